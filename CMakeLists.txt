@@ -1,0 +1,60 @@
+cmake_minimum_required(VERSION 3.25)
+project(flowslam VERSION 1.0.0 LANGUAGES C CXX
+  DESCRIPTION "Plugin-based monocular SLAM from dense optical flow and its uncertainty")
+
+option(FLOWSLAM_BUILD_TESTS "Build the tests and benchmarks" OFF)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+# GLOBAL lets a project that fetches this one link them through our targets.
+set(CMAKE_FIND_PACKAGE_TARGETS_GLOBAL ON)
+find_package(Boost 1.74 REQUIRED COMPONENTS filesystem program_options)
+find_package(Ceres 2.1 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(OpenCV 4 REQUIRED COMPONENTS calib3d core dnn imgcodecs imgproc video videoio ximgproc)
+find_package(TBB REQUIRED)
+find_package(yaml-cpp REQUIRED)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
+add_link_options(LINKER:--as-needed)
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)  # Most of a file's compile time is Eigen's and OpenCV's headers.
+endif()
+
+# The build tree has the layout of an installed one: the core finds plugins and presets from
+# its own location in both.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib")
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
+
+# One of the two public libraries, with the headers in include/ of the current folder.
+function(flowslam_add_library name)
+  add_library(flowslam_${name} SHARED ${ARGN})
+  add_library(flowslam::${name} ALIAS flowslam_${name})
+  set_target_properties(flowslam_${name} PROPERTIES EXPORT_NAME ${name} SOVERSION 1)
+  target_include_directories(flowslam_${name} PUBLIC
+    "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:include>")
+  target_link_options(flowslam_${name} PRIVATE LINKER:-Bsymbolic-functions)
+  install(TARGETS flowslam_${name} EXPORT flowslam-targets LIBRARY DESTINATION lib)
+  install(DIRECTORY include/ DESTINATION include)
+endfunction()
+
+add_subdirectory(interfaces)
+add_subdirectory(core)
+add_subdirectory(plugins)
+add_subdirectory(apps)
+add_subdirectory(configs)
+include(interfaces/cmake/package.cmake)
+if(FLOWSLAM_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

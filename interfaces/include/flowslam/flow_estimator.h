@@ -1,0 +1,59 @@
+#pragma once
+
+#include <any>
+#include <optional>
+
+#include "flowslam/frame.h"
+#include "flowslam/grid.h"
+#include "flowslam/plugin.h"
+
+namespace flowslam {
+
+/// The matching cost of the 5x5 displacements centred on each node's match.
+struct CostSlices {
+  static constexpr int kSide = 5;
+
+  Grid grid;           ///< Need not be the flow's.
+  double step_px = 1;  ///< Distance between neighbouring displacements.
+  cv::Mat1f costs;     ///< A row a node, both in row-major order. 0 is alike, 1 is unrelated.
+};
+
+struct PrepareRequest {
+  const Frame& frame;
+};
+
+struct PrepareResult {
+  std::any cache;  ///< Whatever depends on one frame alone, such as its features.
+};
+
+struct FlowRequest {
+  const Frame& first;
+  const Frame& second;
+  const PrepareResult& first_prepared;
+  const PrepareResult& second_prepared;
+  Grid grid;  ///< Where the flow is wanted.
+  std::optional<Camera> camera = {};
+  cv::Mat2f predicted_flow = {};  ///< On `grid`, from depth and recent motion. May be empty.
+  std::uint64_t seed = 0;
+};
+
+/// The matrices have the size of the request's grid or of the image, which the core then samples.
+struct FlowResult {
+  cv::Mat2f flow;        ///< Pixel x of the first frame is seen at x + flow in the second.
+  cv::Mat1b valid;       ///< Zero where the flow is a guess. Empty if all of it is valid.
+  cv::Mat3f covariance;  ///< Optional: (xx, xy, yy) in px^2, as far as the estimator knows it.
+  CostSlices slices;     ///< Optional.
+};
+
+class FlowEstimator : public Plugin {
+ public:
+  static constexpr const char* kKind = "flow";
+
+  /// Called once a frame, possibly while other calls run.
+  virtual PrepareResult Prepare(const PrepareRequest& /*request*/) const { return {}; }
+
+  /// The frames need not be consecutive, nor in order.
+  virtual FlowResult Estimate(const FlowRequest& request) = 0;
+};
+
+}  // namespace flowslam

@@ -1,0 +1,78 @@
+// The conventions of all flowslam code.
+//
+// Axes        A camera looks along +z, with +x to the right and +y down. The world frame is the
+//             first camera's.
+// Pixels      (0, 0) is the centre of the top-left pixel. Images are free of lens distortion.
+// Transforms  point_in_target = target_from_source * point_in_source.
+// Epipolar    x2' F x1 = 0, for homogeneous pixels x1 in the first image and x2 in the second.
+// Covariance  Of a pose: a small motion (translation, then rotation vector in radians) in the
+//             frame of the later camera. Information is the inverse of covariance.
+// Quaternions Hamilton's. Files hold x y z w, except EuRoC's, which hold w x y z.
+#pragma once
+
+#include <Eigen/Core>
+#include <Eigen/Geometry>
+
+namespace flowslam {
+
+using Vector6d = Eigen::Matrix<double, 6, 1>;
+using Matrix6d = Eigen::Matrix<double, 6, 6>;
+
+/// A pinhole camera, in pixels.
+struct Camera {
+  int width = 0;
+  int height = 0;
+  double fx = 0;
+  double fy = 0;
+  double cx = 0;
+  double cy = 0;
+
+  /// The point at depth 1 that `pixel` sees.
+  Eigen::Vector3d Ray(const Eigen::Vector2d& pixel) const {
+    return {(pixel.x() - cx) / fx, (pixel.y() - cy) / fy, 1};
+  }
+  Eigen::Vector2d Project(const Eigen::Vector3d& point) const {
+    return {fx * point.x() / point.z() + cx, fy * point.y() / point.z() + cy};
+  }
+  Eigen::Matrix3d Matrix() const;
+};
+
+/// point_in_target = rigid * (scale * point_in_source).
+struct Similarity {
+  Eigen::Isometry3d rigid = Eigen::Isometry3d::Identity();
+  double scale = 1;
+};
+
+/// The matrix for which Skew(a) * b = a x b.
+Eigen::Matrix3d Skew(const Eigen::Vector3d& vector);
+
+Eigen::Matrix3d RotationFromVector(const Eigen::Vector3d& rotation_vector);
+Eigen::Vector3d VectorFromRotation(const Eigen::Matrix3d& rotation);
+
+/// The rotation closest to `matrix` in the Frobenius norm.
+Eigen::Matrix3d NearestRotation(const Eigen::Matrix3d& matrix);
+
+Eigen::Isometry3d MakePose(const Eigen::Matrix3d& rotation, const Eigen::Vector3d& translation);
+
+/// The pose of a small motion, ordered as in a covariance.
+Eigen::Isometry3d PoseFromMotion(const Vector6d& motion);
+
+Eigen::Isometry3d ScaleTranslation(Eigen::Isometry3d pose, double scale);
+
+/// Carries small motions from the source frame to the target frame.
+Matrix6d Adjoint(const Eigen::Isometry3d& target_from_source);
+
+Eigen::Matrix3d FundamentalFromPose(const Camera& camera,
+                                    const Eigen::Isometry3d& second_from_first);
+
+/// Weight that turns the algebraic residual x2' F x1 into the Mahalanobis distance of x2 from its
+/// epipolar line F x1.
+inline double MahalanobisWeight(const Eigen::Vector3d& line, const Eigen::Matrix2d& information) {
+  const double a = line.x();
+  const double b = line.y();
+  const double spread =
+      a * a * information(1, 1) + b * b * information(0, 0) - 2 * a * b * information(0, 1);
+  return spread > 0 ? std::sqrt(information.determinant() / spread) : 0;
+}
+
+}  // namespace flowslam

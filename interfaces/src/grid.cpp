@@ -1,0 +1,21 @@
+#include "flowslam/grid.h"
+
+#include <opencv2/imgproc.hpp>
+
+namespace flowslam {
+
+cv::Mat SampleOnGrid(const cv::Mat& image, const Grid& grid) {
+  return Regrid(image, Grid::Over(image.size(), 1), grid, cv::INTER_NEAREST);
+}
+
+cv::Mat Regrid(const cv::Mat& values, const Grid& from, const Grid& to, int interpolation) {
+  if (from.stride_px == to.stride_px && from.Size() == to.Size()) return values;
+  const double step = static_cast<double>(to.stride_px) / from.stride_px;
+  const Eigen::Vector2d origin = from.Node(to.Pixel(0, 0));
+  cv::Mat result;
+  cv::warpAffine(values, result, cv::Matx23d(step, 0, origin.x(), 0, step, origin.y()), to.Size(),
+                 interpolation | cv::WARP_INVERSE_MAP, cv::BORDER_REPLICATE);
+  return result;
+}
+
+}  // namespace flowslam

@@ -1,0 +1,113 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "flowslam/error.h"
+#include "flowslam/text.h"
+
+namespace flowslam {
+namespace {
+
+// These bound the memory that a file of very short rows or fields can take.
+constexpr std::size_t kMaxRows = 2'000'000;
+constexpr std::size_t kMaxFields = 20'000'000;
+constexpr std::size_t kMaxLineBytes = 65'536;
+constexpr std::size_t kMaxHeaderRows = 5;
+
+std::vector<std::string> SplitAt(std::string_view line, std::string_view separators) {
+  std::vector<std::string> fields;
+  for (std::size_t start = line.find_first_not_of(separators); start != std::string_view::npos;) {
+    const std::size_t end = std::min(line.find_first_of(separators, start), line.size());
+    fields.emplace_back(line.substr(start, end - start));
+    start = line.find_first_not_of(separators, end);
+  }
+  return fields;
+}
+
+/// A comma separates fields, unless something else does and it stands alone between digits, as in
+/// "0,5 1,25". Such a field stays whole, so that reading it as a number names the decimal comma.
+bool HasDecimalCommas(const std::vector<std::string>& words) {
+  const auto has_decimal_comma = [](std::string word) {
+    const std::size_t comma = word.find(',');
+    if (comma == std::string::npos || comma + 1 == word.size()) return false;
+    word[comma] = '.';
+    return ParseNumber(word).has_value();
+  };
+  return words.size() > 1 && std::any_of(words.begin(), words.end(), has_decimal_comma);
+}
+
+std::vector<std::string> SplitFields(std::string_view line) {
+  std::vector<std::string> words = SplitAt(line, " \t;|\"[]");
+  if (line.find(',') == std::string_view::npos || HasDecimalCommas(words)) return words;
+  return SplitAt(line, " \t;|\"[],");
+}
+
+bool StartsLikeNumber(const std::string& field) {
+  const std::size_t digit = field.find_first_not_of("+-.");
+  return (digit != std::string::npos && field[digit] >= '0' && field[digit] <= '9') ||
+         field == "nan" || field == "-nan" || field == "inf" || field == "-inf";
+}
+
+}  // namespace
+
+std::optional<double> ParseNumber(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return {};
+  return value;
+}
+
+double TextRow::Number(std::size_t column) const {
+  if (column >= fields.size()) {
+    throw InputError(fmt::format("{}: the row ends after {} values; complete or remove it", where,
+                                 fields.size()));
+  }
+  if (const auto value = ParseNumber(fields[column])) return *value;
+  const bool comma = fields[column].find(',') != std::string::npos;
+  throw InputError(fmt::format(
+      "{}: '{:.40}' {}", where, fields[column],
+      comma ? "seems to have a decimal comma; save the file with decimal points"
+            : "is not a finite number; correct it, or start the line with # if it is a comment"));
+}
+
+std::vector<double> TextRow::Numbers(std::size_t first_column) const {
+  std::vector<double> numbers;
+  for (std::size_t i = first_column; i < fields.size(); ++i) numbers.push_back(Number(i));
+  return numbers;
+}
+
+std::vector<TextRow> SplitRows(std::string_view text, const std::string& source) {
+  std::vector<TextRow> rows;
+  std::size_t field_count = 0;
+  for (int number = 1; !text.empty(); ++number) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    if (line.size() > kMaxLineBytes || rows.size() >= kMaxRows || field_count > kMaxFields) {
+      throw InputError(fmt::format(
+          "{}:{}: over the limit of {} bytes a line, {} rows or {} values; shorten the file",
+          source, number, kMaxLineBytes, kMaxRows, kMaxFields));
+    }
+    std::vector<std::string> fields = SplitFields(line.substr(0, line.find('#')));
+    field_count += fields.size();
+    if (!fields.empty()) rows.push_back({fmt::format("{}:{}", source, number), std::move(fields)});
+  }
+  return rows;
+}
+
+std::vector<TextRow> SplitTable(std::string_view text, const std::string& source) {
+  std::vector<TextRow> rows = SplitRows(text, source);
+  const auto last_header = rows.begin() + static_cast<int>(std::min(rows.size(), kMaxHeaderRows));
+  rows.erase(rows.begin(), std::find_if(rows.begin(), last_header, [](const TextRow& row) {
+               return StartsLikeNumber(row.fields.front());
+             }));
+  return rows;
+}
+
+std::vector<TextRow> ReadTable(const std::filesystem::path& file) {
+  return SplitTable(ReadText(file), file.string());
+}
+
+}  // namespace flowslam
