@@ -1,0 +1,24 @@
+# A static library that is linked into plugins, and is no part of the SDK.
+function(flowslam_add_helper name)
+  add_library(${name} STATIC ${ARGN})
+  set_target_properties(${name} PROPERTIES CXX_VISIBILITY_PRESET hidden)
+endfunction()
+
+# flowslam_ship_plugin(NAME LIBRARY...) builds the sources of the current folder as a third party
+# would, and installs the result.
+function(flowslam_ship_plugin name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  flowslam_add_plugin(${name} ${sources})
+  target_link_libraries(${name} PRIVATE ${ARGN})
+  set_target_properties(${name} PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/flowslam"
+    INSTALL_RPATH "$ORIGIN/..")
+  add_dependencies(flowslam_core ${name})
+  install(TARGETS ${name} LIBRARY DESTINATION lib/flowslam)
+endfunction()
+
+file(GLOB projects CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(project IN LISTS projects)
+  cmake_path(GET project PARENT_PATH folder)
+  add_subdirectory("${folder}")
+endforeach()

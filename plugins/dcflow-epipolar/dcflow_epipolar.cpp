@@ -1,0 +1,85 @@
+#include <tbb/parallel_invoke.h>
+
+#include <opencv2/imgproc.hpp>
+
+#include "epipolar_guide.h"
+#include "flowslam/flow_estimator.h"
+#include "interpolation.h"
+#include "pyramid_search.h"
+#include "refinement.h"
+
+namespace flowslam::dcflow {
+
+/// DCFlow (Xu, Ranftl and Koltun) with the epipolar cost of section III-A.
+class DcflowEpipolar : public FlowEstimator {
+ public:
+  struct Options {
+    std::filesystem::path weights;
+    int reach_px = 240;
+    double epipolar_weight = 0.1;
+    double epipolar_truncation_px = 6;
+    int adjacent_penalty = 12;
+    int jump_penalty = 200;
+
+    void Declare(ParameterList& list) {
+      list.Add("weights", weights, "Feature network: ours, or DCFlow's .caffemodel. Built in if empty");
+      list.Add("reach_px", reach_px, {24, 480}, "Largest displacement searched");
+      list.Add("epipolar_weight", epipolar_weight, {0, 4}, "Cost of a match far from its epipolar line, in units of 1 - f1.f2. 0 is off");
+      list.Add("epipolar_truncation_px", epipolar_truncation_px, {0.5, 100}, "Distance from the line at which that cost stops growing");
+      list.Add("adjacent_penalty", adjacent_penalty, {0, 1000}, "P1 of semi-global matching, where unrelated features cost 127");
+      list.Add("jump_penalty", jump_penalty, {0, 2000}, "P2 of semi-global matching");
+    }
+  };
+
+  explicit DcflowEpipolar(Options options) : options_(std::move(options)), network_(LoadNetwork(options_.weights)) {}
+
+  PrepareResult Prepare(const PrepareRequest& request) const override {
+    Prepared prepared;
+    tbb::parallel_invoke(
+        [&] {
+          prepared.pyramid = ComputeFeatures(network_, request.frame);
+          if (options_.epipolar_weight > 0) prepared.corners = DetectCorners(prepared.pyramid);
+        },
+        [&] { prepared.packed = PackForRefinement(request.frame.grey); });
+    return {std::move(prepared)};
+  }
+
+  FlowResult Estimate(const FlowRequest& request) override {
+    const auto& first = std::any_cast<const Prepared&>(request.first_prepared.cache);
+    const auto& second = std::any_cast<const Prepared&>(request.second_prepared.cache);
+    const auto guide = [&](const FlowField& rough) -> EpipolarTerm {
+      const auto fundamental = EstimateGuide(first.corners, second.corners, rough.grid, rough.flow, request.seed);
+      if (!fundamental) return {};
+      return {*fundamental, options_.epipolar_weight, options_.epipolar_truncation_px};
+    };
+    auto [matches, slices] = search_.Run({first.pyramid, second.pyramid, request.first.grey.size(),
+                                          std::max(1, request.grid.stride_px / kCellPx), options_.reach_px,
+                                          {options_.adjacent_penalty, options_.jump_penalty, static_cast<int>(10)},
+                                          {request.grid, request.predicted_flow, {}}, guide});
+    const cv::Mat3f covariance = RefineMatches(first.packed, second.packed, matches);
+
+    const auto on_grid = [&, from = matches.grid](const cv::Mat& values, int interpolation) {
+      return Regrid(values, from, request.grid, interpolation);
+    };
+    const bool finer_than_cells = request.grid.stride_px < kCellPx;
+    return {finer_than_cells ? SampleOnGrid(Densify(request.first, request.second, matches), request.grid)
+                             : on_grid(matches.flow, cv::INTER_LINEAR),
+            on_grid(matches.valid, cv::INTER_NEAREST), on_grid(covariance, cv::INTER_NEAREST), slices};
+  }
+
+ private:
+  struct Prepared {
+    FeaturePyramid pyramid;
+    Corners corners;
+    cv::Mat1i packed;
+  };
+
+  Options options_;
+  Network network_;
+  PyramidSearch search_;
+};
+
+}  // namespace flowslam::dcflow
+
+FLOWSLAM_PLUGIN(flowslam::dcflow::DcflowEpipolar, "dcflow-epipolar", "1.0",
+                "Learned features, an epipolar cost and semi-global matching")

@@ -1,0 +1,66 @@
+#include "epipolar_guide.h"
+
+#include <opencv2/imgproc.hpp>
+#include <opencv2/video/tracking.hpp>
+
+#include "two_view/eight_point.h"
+
+namespace flowslam::dcflow {
+namespace {
+
+constexpr int kMaxCorners = 150;
+constexpr int kMinInliers = 20;
+constexpr double kMinInlierShare = 0.5;
+constexpr double kTrackSigmaPx = 0.6;
+constexpr int kTrackWindow = 8;
+constexpr int kTrackLevels = 1;
+
+Eigen::Vector2d PixelOfCell(cv::Point2f cell) {
+  return {kCellPx * (cell.x + 0.5) - 0.5, kCellPx * (cell.y + 0.5) - 0.5};
+}
+
+}  // namespace
+
+Corners DetectCorners(const FeaturePyramid& levels) {
+  // A corner need not be located exactly, so the second level is enough to find them.
+  const FeatureLevel& level = levels[std::min<std::size_t>(1, levels.size() - 1)];
+  const double spacing = 0.5 * std::sqrt(static_cast<double>(level.grey.total()) / kMaxCorners);
+  Corners corners;
+  cv::goodFeaturesToTrack(level.grey, corners.points, kMaxCorners, 0.005, spacing);
+  for (cv::Point2f& point : corners.points) point *= level.cell_px / kCellPx;
+  cv::buildOpticalFlowPyramid(levels[0].grey, corners.pyramid, {kTrackWindow, kTrackWindow}, kTrackLevels);
+  return corners;
+}
+
+std::optional<Eigen::Matrix3d> EstimateGuide(const Corners& first, const Corners& second,
+                                             const Grid& grid, const cv::Mat2f& rough_flow,
+                                             std::uint64_t seed) {
+  if (std::ssize(first.points) < kMinInliers) return {};
+  std::vector<cv::Point2f> tracked;
+  for (const cv::Point2f& point : first.points) {
+    const Eigen::Vector2d node = grid.Node(PixelOfCell(point));
+    const cv::Point2f flow = rough_flow(std::clamp(cvRound(node.y()), 0, grid.rows - 1),
+                                        std::clamp(cvRound(node.x()), 0, grid.cols - 1));
+    tracked.push_back(point + flow / kCellPx);
+  }
+  std::vector<uchar> found;
+  cv::calcOpticalFlowPyrLK(first.pyramid, second.pyramid, first.points, tracked, found, cv::noArray(),
+                           {kTrackWindow, kTrackWindow}, kTrackLevels,
+                           {cv::TermCriteria::COUNT | cv::TermCriteria::EPS, 8, 0.03},
+                           cv::OPTFLOW_USE_INITIAL_FLOW);
+  std::vector<Match> matches;
+  for (std::size_t i = 0; i < tracked.size(); ++i) {
+    if (found[i] == 0) continue;
+    matches.push_back({PixelOfCell(first.points[i]), PixelOfCell(tracked[i]),
+                       Eigen::Matrix2d::Identity() / (kTrackSigmaPx * kTrackSigmaPx)});
+  }
+  const two_view::FitOptions options{.max_iterations = 50};
+  auto fundamental = two_view::EstimateFundamental(matches, options, seed);
+  if (!fundamental) return {};
+  const std::vector<bool> inliers = two_view::EpipolarInliers(*fundamental, matches, options.inlier_sigmas);
+  const auto count = static_cast<double>(std::count(inliers.begin(), inliers.end(), true));
+  if (count < kMinInliers || count < kMinInlierShare * static_cast<double>(matches.size())) return {};
+  return fundamental;
+}
+
+}  // namespace flowslam::dcflow

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "flowslam/grid.h"
+
+namespace flowslam::dcflow {
+
+/// Flow in full-size pixels on a grid.
+struct FlowField {
+  Grid grid;
+  cv::Mat2f flow;
+  cv::Mat1b valid;
+};
+
+/// Marks as valid the nodes that `opposite` leads back to within `tolerance_px`.
+void CheckConsistency(FlowField& field, const FlowField& opposite, double tolerance_px);
+
+/// Gives each invalid node the flow of a near valid one.
+void FillFromNearest(FlowField& field);
+
+/// The flow from the second frame to the first, on the same grid.
+cv::Mat2f InvertFlow(const Grid& grid, const cv::Mat2f& flow);
+
+}  // namespace flowslam::dcflow

@@ -1,0 +1,113 @@
+#include "interpolation.h"
+
+#include <opencv2/calib3d.hpp>
+#include <opencv2/imgproc.hpp>
+#include <opencv2/video/tracking.hpp>
+#include <opencv2/ximgproc/segmentation.hpp>
+#include <opencv2/ximgproc/sparse_match_interpolator.hpp>
+
+namespace flowslam::dcflow {
+namespace {
+
+struct PointPairs {
+  std::vector<cv::Point2f> first;
+  std::vector<cv::Point2f> second;
+
+  void Add(const FlowField& field, cv::Point node) {
+    first.emplace_back(field.grid.Point(node.x, node.y));
+    second.push_back(first.back() + cv::Point2f(field.flow(node)));
+  }
+  int Count() const { return static_cast<int>(first.size()); }
+};
+
+/// Small islands of consistent matches are mostly accidents, and interpolation would spread them.
+cv::Mat1b WithoutIslands(const FlowField& field) {
+  const int min_nodes = 30;
+  const cv::Scalar step = cv::Scalar::all(field.grid.stride_px);
+  cv::Mat3f flow(field.grid.Size());
+  std::transform(field.flow.begin(), field.flow.end(), flow.begin(), [](const cv::Vec2f& value) { return cv::Vec3f(value[0], value[1], 0); });
+  cv::Mat1b labels;  // 0 is yet to visit, 1 is dropped, 2 is being measured and 3 is kept.
+  cv::copyMakeBorder((field.valid == 0) / 255, labels, 1, 1, 1, 1, cv::BORDER_CONSTANT, 1);
+  const cv::Mat1b inner = labels(cv::Rect({1, 1}, flow.size()));
+  for (int row = 0; row < flow.rows; ++row) {
+    for (int col = 0; col < flow.cols; ++col) {
+      if (inner(row, col) != 0) continue;
+      cv::Rect box;
+      const int area = cv::floodFill(flow, labels, {col, row}, {}, &box, step, step, 4 | 2 << 8 | cv::FLOODFILL_MASK_ONLY);
+      inner(box).setTo(area < min_nodes ? 1 : 3, inner(box) == 2);
+    }
+  }
+  return inner == 3;
+}
+
+cv::Mat2f InterpolateAlongEdges(const cv::Mat& image, const FlowField& matches) {
+  // OpenCV's interpolator takes fewer than 2^15 matches.
+  constexpr int kMaxSeeds = 30000;
+  const int neighbours = 100;
+  std::vector<cv::Point> nodes;
+  cv::findNonZero(matches.valid, nodes);
+  PointPairs seeds;
+  const std::size_t step = nodes.size() / kMaxSeeds + 1;
+  for (std::size_t i = 0; i < nodes.size(); i += step) seeds.Add(matches, nodes[i]);
+  if (seeds.Count() <= 2 * neighbours) {
+    return Regrid(matches.flow, matches.grid, Grid::Over(image.size(), 1), cv::INTER_LINEAR);
+  }
+  const auto interpolator = cv::ximgproc::createEdgeAwareInterpolator();
+  interpolator->setK(neighbours);
+  interpolator->setSigma(0.05);
+  interpolator->setLambda(999);
+  interpolator->setUsePostProcessing(1);
+  cv::Mat flow;
+  interpolator->interpolate(image, seeds.first, image, seeds.second, flow);
+  return flow;
+}
+
+/// Where a large segment's matches fit one homography, it predicts the segment's unmatched pixels
+/// better than their nearest matches do, above all where they leave the image.
+void ApplyHomographies(const cv::Mat& image, const FlowField& matches, cv::Mat2f& flow) {
+  const double min_area_share = 0.02;
+  const Grid pixels = Grid::Over(image.size(), 1);
+  cv::Mat small;
+  cv::resize(image, small, matches.grid.Size(), 0, 0, cv::INTER_AREA);
+  cv::Mat1i segments;
+  cv::ximgproc::segmentation::createGraphSegmentation(0.8, 300, 50)->processImage(small, segments);
+  const cv::Mat1b unmatched = Regrid(matches.valid, matches.grid, pixels, cv::INTER_NEAREST) == 0;
+
+  const int count = *std::max_element(segments.begin(), segments.end()) + 1;
+  for (int segment = 0; segment < count; ++segment) {
+    const cv::Mat1b members = segments == segment;
+    if (cv::countNonZero(members) < min_area_share * matches.grid.Count()) continue;
+    std::vector<cv::Point> nodes;
+    cv::findNonZero(members & matches.valid, nodes);
+    PointPairs pairs;
+    for (const cv::Point& node : nodes) pairs.Add(matches, node);
+    if (pairs.Count() < std::max(50.0, 0.1 * cv::countNonZero(members))) continue;
+    cv::Mat1b inliers;
+    const cv::Mat homography = cv::findHomography(pairs.first, pairs.second, cv::RANSAC, 2, inliers);
+    if (homography.empty() || cv::countNonZero(inliers) < 0.6 * pairs.Count()) continue;
+
+    std::vector<cv::Point> targets;
+    cv::findNonZero(Regrid(members, matches.grid, pixels, cv::INTER_NEAREST) & unmatched, targets);
+    const cv::Matx33d second_from_first = homography;
+    const double side = (second_from_first * cv::Vec3d(pairs.first[0].x, pairs.first[0].y, 1))[2];
+    for (const cv::Point& pixel : targets) {
+      const cv::Vec3d seen = second_from_first * cv::Vec3d(pixel.x, pixel.y, 1);
+      if (seen[2] / side > 0.2) flow(pixel) = cv::Vec2d(seen[0] / seen[2] - pixel.x, seen[1] / seen[2] - pixel.y);
+    }
+  }
+}
+
+}  // namespace
+
+cv::Mat2f Densify(const Frame& first, const Frame& second, const FlowField& matches) {
+  const cv::Mat image = first.colour.empty() ? cv::Mat(first.grey) : cv::Mat(first.colour);
+  const FlowField seeds{matches.grid, matches.flow, WithoutIslands(matches)};
+  cv::Mat2f flow = InterpolateAlongEdges(image, seeds);
+  if (1) ApplyHomographies(image, seeds, flow);
+  const auto refinement = cv::VariationalRefinement::create();
+  refinement->setFixedPointIterations(5);
+  refinement->calc(first.grey, second.grey, flow);
+  return flow;
+}
+
+}  // namespace flowslam::dcflow

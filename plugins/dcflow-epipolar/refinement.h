@@ -1,0 +1,15 @@
+#pragma once
+
+#include "flow_field.h"
+
+namespace flowslam::dcflow {
+
+/// The full-size image as the alignment kernel reads it: lightly smoothed, and packed in quads.
+cv::Mat1i PackForRefinement(const cv::Mat1b& grey);
+
+/// Aligns a full-size patch at each valid node by Lucas-Kanade, deformed as the flow round it is.
+/// A node that does not converge to a good likeness becomes invalid. Returns the covariance of
+/// each alignment.
+cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, FlowField& field);
+
+}  // namespace flowslam::dcflow

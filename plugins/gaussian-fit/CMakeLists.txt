@@ -1,0 +1,1 @@
+flowslam_ship_plugin(gaussian-fit TBB::tbb)

@@ -1,0 +1,77 @@
+#include "robust_optimizer.h"
+
+#include "flowslam/statistics.h"
+#include "graph_solver.h"
+
+namespace flowslam::pose_graph {
+namespace {
+
+constexpr int kFinalIterations = 100;
+// A true loop exceeds this chi-square about once in 10,000.
+constexpr double kMaxChiSquare = 30;
+
+std::vector<double> LoopErrors(const PoseGraph& graph, const Poses& poses) {
+  std::vector<double> errors;
+  for (const PoseEdge& loop : graph.loops) errors.push_back(ChiSquare(loop, poses));
+  return errors;
+}
+
+/// The chi-square above which a loop is false. Some graphs understate their information so much
+/// that false loops would pass the usual test, so with enough loops their own errors set it.
+double Threshold(const std::vector<double>& errors) {
+  constexpr std::size_t kEnoughLoops = 50;
+  std::vector<double> plausible;
+  std::copy_if(errors.begin(), errors.end(), std::back_inserter(plausible), [](double error) { return error < kMaxChiSquare; });
+  if (plausible.size() < kEnoughLoops) return kMaxChiSquare;
+  return std::clamp(1000 * Median(plausible), 1e-6, kMaxChiSquare);
+}
+
+/// The expectation step. Loops far beyond the threshold barely pull, but fill in the sparse
+/// factorisation, so only the best few of them take part in a round.
+std::vector<double> CauchyWeights(const std::vector<double>& errors) {
+  const std::size_t max_doubtful = 100;
+  const double threshold = Threshold(errors);
+  std::vector<double> doubtful;
+  std::copy_if(errors.begin(), errors.end(), std::back_inserter(doubtful), [&](double error) { return error > threshold; });
+  const double limit = Quantile(doubtful, static_cast<double>(max_doubtful) / static_cast<double>(doubtful.size() + 1));
+  std::vector<double> weights;
+  for (const double error : errors) weights.push_back(error <= std::max(limit, threshold) ? CauchyWeight(error, threshold * 0.3) : 0);
+  return weights;
+}
+
+std::vector<double> Verdicts(const std::vector<double>& errors) {
+  const double threshold = Threshold(errors);
+  std::vector<double> verdicts;
+  for (const double error : errors) verdicts.push_back(error <= threshold ? 1 : 0);
+  return verdicts;
+}
+
+}  // namespace
+
+GraphResult OptimizePlain(const PoseGraph& graph) {
+  const std::vector<double> weights(graph.loops.size(), 1.0);
+  return {SolveNonlinear(graph, weights, SolveLinear(graph, weights), kFinalIterations), weights};
+}
+
+GraphResult OptimizeRobust(const PoseGraph& graph) {
+  constexpr int kMaxRounds = 60;
+  Poses poses = SolveLinear(graph, std::vector<double>(graph.loops.size(), 0.0));
+  std::vector<double> weights;
+  for (int round = 0; round < kMaxRounds; ++round) {
+    const std::vector<double> errors = LoopErrors(graph, poses);
+    const std::vector<double> next = CauchyWeights(errors);
+    const auto settled = [](double before, double after) { return before == 0 || after < 1.1 * before; };
+    if (round > 0 && std::equal(weights.begin(), weights.end(), next.begin(), settled)) break;
+    weights = next;
+    poses = SolveNonlinear(graph, weights, poses, 2);
+  }
+  for (int round = 0; round < kMaxRounds; ++round) {
+    const std::vector<double> next = Verdicts(LoopErrors(graph, poses));
+    if (round > 0 && next == weights) break;
+    weights = next;
+    poses = SolveNonlinear(graph, weights, poses, kFinalIterations);
+  }
+  return {poses, weights};
+}
+
+}  // namespace flowslam::pose_graph
