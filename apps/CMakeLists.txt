@@ -1,0 +1,11 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(flowslam ${sources})
+target_link_libraries(flowslam PRIVATE flowslam_internals Boost::program_options)
+set_target_properties(flowslam PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+install(TARGETS flowslam EXPORT flowslam-targets RUNTIME DESTINATION bin)
+
+file(GLOB templates CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" templates/*)
+foreach(template IN LISTS templates)
+  configure_file(${template} "${PROJECT_BINARY_DIR}/share/flowslam/${template}" COPYONLY)
+endforeach()
+install(DIRECTORY templates DESTINATION share/flowslam)

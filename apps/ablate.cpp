@@ -1,0 +1,44 @@
+#include <fmt/core.h>
+#include <tbb/info.h>
+
+#include "apps/command_line.h"
+#include "core/loading/suggestion.h"
+#include "core/output/escaping.h"
+#include "core/study/results.h"
+#include "core/study/runner.h"
+
+namespace flowslam {
+
+int AblateCommand(const Arguments& arguments) {
+  CommandLine line("ablate", {"STUDY"},
+                   "Runs every variant on every sequence with every seed, and writes the tables.\n"
+                   "STUDY is a YAML file or the name of a shipped study. A second call resumes.");
+  line.AddValue("out", "DIR", "The study's folder (default: out/STUDY)");
+  line.AddFlag("force", "Run every cell again");
+  line.AddValue("data", "DIR", "Where relative sequence paths start (default: beside STUDY)");
+  line.AddValue("executor", "local|slurm", "Where the cells run (default: local)");
+  line.AddList("sbatch-option", "OPTION", "Passed to sbatch, as in --sbatch-option=--partition=long");
+  line.AddValue("threads", "N", "Cores in all (default: all), or on Slurm for each cell (default: 1)");
+  line.AddPluginPath();
+  if (!line.Parse(arguments)) return 0;
+
+  const std::string executor = line.Value("executor", "local");
+  RequireChoice("--executor", executor, "an executor", {"local", "slurm"});
+  const Study study = LoadStudy(line.Operand(0), line.Value("data"), line.Value("out"), PluginRegistry(line.PluginPaths()));
+  const int cores = line.Count("threads", executor == "local" ? tbb::info::default_concurrency() : 1, 4096);
+  RunStudy(study, {executor, cores, line.List("sbatch-option"), line.Has("force"), &CatchStopSignals()});
+
+  const StudyResults results = CollectResults(study);
+  WriteStudyResults(study, results);
+  fmt::print("{}results  {}\n", TerminalTable(results), (study.out / "report.html").string());
+  int code = 0;
+  for (const ResultRow& row : results.rows) {
+    for (const std::string& failure : row.failures) {
+      fmt::print(stderr, "failed: {}\n", Printable(failure));
+      code = 1;
+    }
+  }
+  return code;
+}
+
+}  // namespace flowslam

@@ -1,0 +1,41 @@
+#include "core/run/run.h"
+
+#include <fmt/core.h>
+
+#include "apps/command_line.h"
+
+namespace flowslam {
+
+int RunCommand(const Arguments& arguments) {
+  CommandLine line("run", {"[INPUT]"},
+                   "Tracks a video, a folder of images, or a KITTI, EuRoC or TUM sequence.\n"
+                   "INPUT may be left out if the config names it, as a run's config.yaml does.");
+  line.AddValue("out", "DIR", "The run folder (default: out)");
+  line.AddFlag("force", "Replace an earlier run there");
+  line.AddValue("calib", "FILE", "The camera's calibration (default: the dataset's)");
+  line.AddFlag("rescale-calib", "Adapt a calibration made at another image size");
+  line.AddValue("fov", "DEG", "Horizontal field of view, if there is no calibration");
+  line.AddValue("mask", "FILE", "An image that is black where frames must be ignored");
+  line.AddValue("frames", "FIRST:END[:STEP]", "The frames to use, without END");
+  line.AddValue("truth", "FILE", "A trajectory to score against (default: the dataset's)");
+  line.AddFlag("save-depth", "Write each frame's depth and its deviation");
+  line.AddValue("video", "FILE", "Write flow, uncertainty and depth as a video");
+  line.AddConfigOptions();
+  if (!line.Parse(arguments)) return 0;
+
+  // The options become settings, so that the run's config.yaml repeats it.
+  Layer settings;
+  if (!line.Operand(0).empty()) settings.push_back({"input.path", line.Operand(0), "INPUT", {}});
+  for (const auto& [option, key] : {std::pair("calib", "input.calib"), {"fov", "input.fov_deg"}, {"mask", "input.mask"}, {"frames", "input.frames"}, {"truth", "input.truth"}}) {
+    if (line.Has(option)) settings.push_back({key, line.Value(option), std::string("--") + option, {}});
+  }
+  if (line.Has("rescale-calib")) settings.push_back({"input.rescale_calib", "true", "", {}});
+  if (line.Has("save-depth")) settings.push_back({"output.depth", "true", "", {}});
+
+  const RunRequest request{line.Value("out", "out"), line.Value("video"), line.Has("force"), &CatchStopSignals()};
+  const RunLog log = RunSequence(line.MakeConfig(settings), request);
+  fmt::print("{}results      {}\n", Describe(log), (request.out / "report.html").string());
+  return log.outcome == "complete" ? 0 : 1;
+}
+
+}  // namespace flowslam

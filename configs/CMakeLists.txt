@@ -1,0 +1,5 @@
+file(GLOB_RECURSE configs CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.yaml)
+foreach(config IN LISTS configs)
+  configure_file(${config} "${PROJECT_BINARY_DIR}/share/flowslam/configs/${config}" COPYONLY)
+endforeach()
+install(DIRECTORY . DESTINATION share/flowslam/configs FILES_MATCHING PATTERN *.yaml)

@@ -1,0 +1,8 @@
+# Any camera. No height is known, so the scale is consistent but arbitrary.
+# Every other config starts from this one.
+version: 1
+flow: {plugin: dcflow-epipolar}
+uncertainty: {plugin: gaussian-fit}
+solver: {plugin: mahalanobis-eight-point}
+scale: {plugin: ground-and-depth}
+loop: {plugin: robust-pose-graph}

@@ -1,0 +1,150 @@
+#include <fmt/core.h>
+#include <yaml-cpp/emitter.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <boost/algorithm/string/replace.hpp>
+#include <map>
+#include <optional>
+#include <set>
+#include <sstream>
+
+#include "core/config/yaml_tree.h"
+#include "flowslam/error.h"
+#include "flowslam/text.h"
+
+namespace flowslam {
+namespace {
+
+[[noreturn]] void RefuseNesting(const std::string& where) {
+  throw InputError(fmt::format("{}: nested deeper than the limit of {} levels; flatten it", where, kMaxYamlDepth));
+}
+
+/// Builds the tree from the parser's events, and counts what aliases and anchors copy.
+class TreeBuilder : public YAML::EventHandler {
+ public:
+  explicit TreeBuilder(const std::string& source) : source_(source) { root_.where = source; }
+
+  YamlNode TakeRoot() { return std::move(root_); }
+
+  void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { Attach({YamlNode::Type::kNull, Where(mark)}, anchor); }
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, const std::string& value) override {
+    Attach({YamlNode::Type::kScalar, Where(mark), "", value}, anchor);
+  }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    if (!anchors_.contains(anchor)) throw InputError(Where(mark) + ": an alias refers to itself; remove it");
+    Count(anchors_[anchor], open_.size());
+    Attach(anchors_[anchor], YAML::NullAnchor);
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override {
+    Open({YamlNode::Type::kList, Where(mark)}, anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override {
+    Open({YamlNode::Type::kMap, Where(mark)}, anchor);
+  }
+  void OnSequenceEnd() override { Close(); }
+  void OnMapEnd() override { Close(); }
+
+ private:
+  struct OpenNode {
+    YamlNode node;
+    YAML::anchor_t anchor;
+    std::optional<YamlNode> key;
+    std::set<std::string> keys;
+  };
+
+  std::string Where(const YAML::Mark& mark) const { return fmt::format("{}:{}", source_, mark.line + 1); }
+
+  void Spend(const YamlNode& node) {
+    nodes_ += 1 + (node.scalar.size() + node.key.size()) / 64;
+    if (nodes_ <= kMaxYamlNodes) return;
+    throw InputError(fmt::format("{}: over the limit of {} values, counting those that aliases repeat; simplify it", node.where, kMaxYamlNodes));
+  }
+
+  void Count(const YamlNode& node, std::size_t depth) {
+    if (depth > kMaxYamlDepth) RefuseNesting(node.where);
+    Spend(node);
+    for (const YamlNode& child : node.children) Count(child, depth + 1);
+  }
+
+  void Open(YamlNode node, YAML::anchor_t anchor) {
+    if (open_.size() == kMaxYamlDepth) RefuseNesting(node.where);
+    open_.push_back({std::move(node), anchor});
+  }
+
+  void Close() {
+    OpenNode closed = std::move(open_.back());
+    open_.pop_back();
+    Attach(std::move(closed.node), closed.anchor);
+  }
+
+  void Attach(YamlNode node, YAML::anchor_t anchor) {
+    Spend(node);
+    if (anchor != YAML::NullAnchor) {
+      Count(node, open_.size());
+      anchors_[anchor] = node;
+    }
+    if (open_.empty()) {
+      root_ = std::move(node);
+      return;
+    }
+    OpenNode& parent = open_.back();
+    if (parent.node.type == YamlNode::Type::kMap) {
+      if (!parent.key) {
+        parent.key = std::move(node);
+        return;
+      }
+      node.key = parent.key->Text();
+      node.where = parent.key->where;
+      parent.key.reset();
+      if (!parent.keys.insert(node.key).second) {
+        throw InputError(fmt::format("{}: {:.80} appears twice; keep one", node.where, node.key));
+      }
+    }
+    parent.node.children.push_back(std::move(node));
+  }
+
+  const std::string& source_;
+  YamlNode root_;
+  std::vector<OpenNode> open_;
+  std::map<YAML::anchor_t, YamlNode> anchors_;
+  std::size_t nodes_ = 0;
+};
+
+/// The scanner reads to the end of a run of brackets before the builder hears of the first.
+void RefuseBracketRuns(const std::string& text, const std::string& source) {
+  std::size_t depth = 0;
+  for (const char letter : text) {
+    if (letter == '[' || letter == '{') ++depth;
+    if ((letter == ']' || letter == '}') && depth > 0) --depth;
+    if (depth > 10 * kMaxYamlDepth) RefuseNesting(source);
+  }
+}
+
+}  // namespace
+
+YamlNode ParseYaml(std::string text, const std::string& source) {
+  RefuseBracketRuns(text, source);
+  boost::replace_first(text, "%YAML", "#YAML");  // OpenCV's "%YAML:1.0" is no valid directive.
+  std::istringstream stream(boost::replace_all_copy(text, "\t", "    "));
+  TreeBuilder builder(source);
+  try {
+    YAML::Parser(stream).HandleNextDocument(builder);
+  } catch (const YAML::Exception& error) {
+    throw InputError(fmt::format("{}:{}: invalid YAML ({}); check the colons, brackets and indentation", source, error.mark.line + 1, error.msg));
+  }
+  return builder.TakeRoot();
+}
+
+YamlNode ReadYaml(const std::filesystem::path& file) { return ParseYaml(ReadText(file, kMaxYamlBytes), file.string()); }
+
+std::string QuoteYaml(const std::string& text) {
+  YAML::Emitter emitter;
+  emitter << text;
+  return emitter.c_str();
+}
+
+}  // namespace flowslam

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+#include <opencv2/core/mat.hpp>
+
+#include "core/input/dataset.h"
+
+namespace flowslam {
+
+struct RawFrame {
+  int index = 0;
+  Nanoseconds time = 0;
+  std::string name;  ///< For messages.
+  cv::Mat image;     ///< Empty if it could not be read.
+};
+
+/// The selected frames of a dataset, decoded one at a time.
+class FrameSource {
+ public:
+  virtual ~FrameSource() = default;
+
+  virtual std::optional<RawFrame> Next() = 0;
+  /// How many frames Next will give. For a video this is what its header claims, or 0.
+  virtual int ExpectedCount() const = 0;
+  /// After the last frame: why the input ended early, or nothing.
+  virtual std::string Truncation() const { return ""; }
+};
+
+std::unique_ptr<FrameSource> OpenFrames(const Dataset& dataset, const FrameRange& range);
+
+}  // namespace flowslam

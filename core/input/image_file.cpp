@@ -1,0 +1,85 @@
+#include "core/input/image_file.h"
+
+#include <fmt/core.h>
+
+#include <fstream>
+#include <opencv2/imgcodecs.hpp>
+#include <opencv2/imgproc.hpp>
+
+#include "flowslam/error.h"
+
+namespace flowslam {
+namespace {
+
+std::int64_t ReadBigEndian(std::istream& file, int bytes) {
+  std::int64_t value = 0;
+  for (int i = 0; i < bytes; ++i) value = value << 8 | (file.get() & 0xFF);
+  return file ? value : 0;
+}
+
+/// The width and height in a PNG's or a JPEG's header, or zeros.
+std::pair<std::int64_t, std::int64_t> DeclaredSize(std::istream& file) {
+  const std::int64_t magic = ReadBigEndian(file, 2);
+  if (magic == 0x8950) {
+    const std::int64_t width = ReadBigEndian(file.seekg(16), 4);
+    return {width, ReadBigEndian(file, 4)};
+  }
+  while (magic == 0xFFD8 && file) {
+    const std::int64_t marker = ReadBigEndian(file, 2);
+    const std::int64_t length = ReadBigEndian(file, 2);
+    if (marker < 0xFF00 || length < 2) break;
+    if (marker >= 0xFFC0 && marker <= 0xFFC3) {
+      const std::int64_t height = ReadBigEndian(file.ignore(1), 2);
+      return {ReadBigEndian(file, 2), height};
+    }
+    file.ignore(length - 2);
+  }
+  return {0, 0};
+}
+
+}  // namespace
+
+void RequireImageWithinLimit(const std::filesystem::path& file, std::int64_t width, std::int64_t height) {
+  if (width == 0 || height <= kMaxImagePixels / width) return;
+  throw InputError(fmt::format("{} is {}x{}, over the limit of {} megapixels; shrink it", file.string(), width, height, kMaxImagePixels / 1'000'000));
+}
+
+cv::Mat DecodeImage(const std::filesystem::path& file) {
+  if (std::error_code error; !std::filesystem::is_regular_file(file, error)) return {};
+  std::ifstream header(file, std::ios::binary);
+  const auto [width, height] = DeclaredSize(header);
+  RequireImageWithinLimit(file, width, height);
+  cv::Mat image;
+  try {
+    image = cv::imread(file, cv::IMREAD_ANYCOLOR | cv::IMREAD_ANYDEPTH);
+  } catch (const cv::Exception&) {
+    return {};
+  }
+  RequireImageWithinLimit(file, image.cols, image.rows);
+  return image;
+}
+
+cv::Mat BitDepthReducer::operator()(const cv::Mat& image) {
+  if (image.depth() == CV_8U) return image;
+  const double largest = cv::norm(image, cv::NORM_INF);
+  while (range_ <= largest && range_ < 65536) range_ *= 4;
+  const bool unit_range = image.depth() >= CV_32F && largest <= 1;
+  cv::Mat bytes;
+  image.convertTo(bytes, CV_8U, unit_range ? 255 : 255 / (range_ - 1));
+  return bytes;
+}
+
+Frame FrameFromImage(const cv::Mat& image) {
+  if (image.channels() == 1) return {.grey = image};
+  Frame frame{.colour = image};
+  cv::cvtColor(image, frame.grey, cv::COLOR_BGR2GRAY);
+  return frame;
+}
+
+Frame ReadFrame(const std::filesystem::path& file) {
+  const cv::Mat image = DecodeImage(file);
+  if (image.empty()) throw InputError(fmt::format("{} is missing, or is no image; check the path and the format", file.string()));
+  return FrameFromImage(BitDepthReducer()(image));
+}
+
+}  // namespace flowslam

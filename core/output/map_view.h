@@ -1,0 +1,31 @@
+#pragma once
+
+#include <opencv2/core/types.hpp>
+#include <vector>
+
+#include "flowslam/geometry.h"
+
+namespace flowslam {
+
+/// Looks at a path along the world axis on which it varies least, which is taken for the vertical.
+class MapView {
+ public:
+  explicit MapView(const std::vector<Eigen::Isometry3d>& path);
+
+  cv::Point2d Place(const Eigen::Isometry3d& pose) const { return {pose.translation()[across_], pose.translation()[along_]}; }
+  std::vector<cv::Point2d> Place(const std::vector<Eigen::Isometry3d>& path) const;
+  double Height(const Eigen::Isometry3d& pose) const { return pose.translation().dot(up_); }
+
+  std::string AcrossName() const { return {"xyz"[across_]}; }
+  std::string AlongName() const { return {"xyz"[along_]}; }
+
+ private:
+  int across_;
+  int along_;
+  Eigen::Vector3d up_;
+};
+
+/// The poses of a path after a similarity.
+std::vector<Eigen::Isometry3d> Transformed(const Similarity& target_from_source, std::vector<Eigen::Isometry3d> path);
+
+}  // namespace flowslam

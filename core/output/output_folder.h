@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/output/output_file.h"
+
+namespace flowslam {
+
+/// A folder that a command fills. It lists what it writes in a hidden manifest, so that a later
+/// --force removes those files and no others.
+class OutputFolder {
+ public:
+  /// `names` are the files and folders that may be written. If one exists already, or an earlier
+  /// manifest does, this throws InputError unless `force`.
+  OutputFolder(std::filesystem::path path, const std::vector<std::string>& names, bool force);
+
+  const std::filesystem::path& Path() const { return path_; }
+
+  /// Records a file as ours, makes its parent folder, and returns its path.
+  std::filesystem::path Claim(const std::string& name);
+
+ private:
+  std::filesystem::path path_;
+  OutputFile manifest_;
+};
+
+}  // namespace flowslam

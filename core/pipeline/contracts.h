@@ -1,0 +1,25 @@
+// What the core demands of a plugin's results, in a run and in `flowslam plugins check` alike.
+#pragma once
+
+#include "flowslam/fundamental_solver.h"
+#include "flowslam/loop_closer.h"
+#include "flowslam/scale_estimator.h"
+#include "flowslam/uncertainty_model.h"
+
+namespace flowslam {
+
+/// Its message starts with the name of the rule.
+class ContractViolation : public std::runtime_error {
+ public:
+  ContractViolation(const std::string& rule, const std::string& detail) : std::runtime_error(rule + ": " + detail) {}
+};
+
+// These throw ContractViolation.
+void CheckResult(const FlowRequest& request, const FlowResult& result);
+void CheckResult(const UncertaintyRequest& request, const UncertaintyResult& result);
+void CheckResult(const SolverRequest& request, const SolverResult& result);
+void CheckResult(const ScaleRequest& request, const ScaleResult& result);
+void CheckResult(const LoopRequest& request, const LoopResult& result);
+void CheckResult(const GraphRequest& request, const GraphResult& result);
+
+}  // namespace flowslam

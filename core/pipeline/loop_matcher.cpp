@@ -1,0 +1,59 @@
+#include "core/pipeline/loop_matcher.h"
+
+#include "core/pipeline/depth_filter.h"
+#include "core/pipeline/history.h"
+#include "core/pipeline/matching.h"
+#include "flowslam/statistics.h"
+
+namespace flowslam {
+namespace {
+
+/// The logarithms of each point's depth in the current unit over its depth in the earlier one.
+std::vector<double> LogUnitRatios(const DepthMap& seen_from_earlier, const DepthMap& earlier) {
+  constexpr float kMaxSigma = 0.15F;
+  std::vector<double> ratios;
+  for (int row = 0; row < earlier.grid.rows; ++row) {
+    for (int col = 0; col < earlier.grid.cols; ++col) {
+      const Eigen::Vector2d node = seen_from_earlier.grid.Node(earlier.grid.Pixel(col, row));
+      const cv::Point at(cvRound(node.x()), cvRound(node.y()));
+      if (cv::Rect({}, seen_from_earlier.grid.Size()).contains(at) && earlier.Within(col, row, kMaxSigma) &&
+          seen_from_earlier.Within(at.x, at.y, kMaxSigma)) {
+        ratios.push_back(std::log(earlier.inverse_depth(row, col) / seen_from_earlier.inverse_depth(at)));
+      }
+    }
+  }
+  return ratios;
+}
+
+}  // namespace
+
+KeyframeMatch MatchKeyframes(Stages& stages, const Camera& camera, const OdometryOptions& options,
+                             const PreparedFrame& prepared, const Keyframe& current, const Keyframe& earlier) {
+  constexpr std::size_t kMinRatios = 20;
+  // Two views of one place agree on its shape, to this spread in log depth.
+  constexpr double kMaxRatioSpread = 0.2;
+  constexpr double kLogScaleSigma = 0.02;
+
+  StageTimes untimed;
+  const Grid grid = Grid::Over(current.frame.grey.size(), options.grid_stride_px);
+  const DenseMatches dense = MatchFrames(stages, prepared, stages.Prepare(earlier.frame), grid, camera, {}, untimed);
+  KeyframeMatch result{CertainShare(dense), {}};
+  const std::vector<Match> matches = SelectMatches(dense, options.max_matches);
+  const SolverResult solution = stages.Solve({matches, camera, stages.Seed(current.frame.index)}, current.frame.index);
+  const double inverse_depth = MedianInverseDepth(current.depth);
+  if (solution.label == TwoViewLabel::kFailed || inverse_depth == 0) return result;
+
+  // PnP needs only a rough length to start from, and with small motion that is 0.
+  const double length = ParallaxPx(matches, solution, camera) / (camera.fx * inverse_depth);
+  const auto motion = SolvePnp(matches, current.depth, camera, ScaleTranslation(solution.second_from_first, length));
+  if (!motion || earlier.depth.Empty()) return result;
+
+  std::vector<double> ratios = LogUnitRatios(PropagateDepth(current.depth, camera, motion->second_from_first), earlier.depth);
+  if (ratios.size() < kMinRatios || Quantile(ratios, 0.75) - Quantile(ratios, 0.25) > kMaxRatioSpread) return result;
+  const double typical_length = motion->second_from_first.translation().norm() + 0.1 / inverse_depth;
+  result.edge = {current.node, earlier.node, {motion->second_from_first.inverse(), std::exp(Median(ratios))},
+                 EdgeInformation(*motion, typical_length), 1 / (kLogScaleSigma * kLogScaleSigma)};
+  return result;
+}
+
+}  // namespace flowslam

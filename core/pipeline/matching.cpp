@@ -1,0 +1,99 @@
+#include "core/pipeline/matching.h"
+
+#include "flowslam/statistics.h"
+
+namespace flowslam {
+namespace {
+
+void ApplyMasks(const Frame& first, const Frame& second, const Grid& grid, FlowResult& result) {
+  const cv::Rect image({}, first.grey.size());
+  for (int row = 0; row < grid.rows; ++row) {
+    for (int col = 0; col < grid.cols; ++col) {
+      const cv::Point start = grid.Point(col, row);
+      const cv::Point end = start + cv::Point(cv::Point2f(result.flow(row, col)));
+      if (!image.contains(end) || (!first.mask.empty() && first.mask(start) == 0) || (!second.mask.empty() && second.mask(end) == 0)) {
+        result.valid(row, col) = 0;
+      }
+    }
+  }
+}
+
+/// Grows with the smaller eigenvalue, like Shi and Tomasi's measure.
+double Cornerness(const Eigen::Matrix2d& information) { return information.determinant() / information.trace(); }
+
+}  // namespace
+
+DenseMatches MatchFrames(Stages& stages, const PreparedFrame& first, const PreparedFrame& second,
+                         const Grid& grid, const std::optional<Camera>& camera,
+                         const cv::Mat2f& predicted_flow, StageTimes& milliseconds) {
+  const auto estimate = [&](const PreparedFrame& from, const PreparedFrame& to, const cv::Mat2f& predicted) {
+    FlowResult result = stages.Flow({from.frame, to.frame, from.prepared, to.prepared, grid, camera, predicted, stages.Seed(to.frame.index)});
+    ApplyMasks(from.frame, to.frame, grid, result);
+    return result;
+  };
+  const FlowResult flow = Timed(milliseconds.flow, [&] { return estimate(first, second, predicted_flow); });
+  const UncertaintyResult uncertainty = Timed(milliseconds.uncertainty, [&] {
+    return stages.Uncertainty({first.frame, second.frame, grid, flow, [&] { return estimate(second, first, {}); }});
+  });
+  return {first.frame, grid, flow.flow, flow.valid, uncertainty.information};
+}
+
+std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles) {
+  const Grid& grid = dense.grid;
+  const int side = std::max(1, cvRound(std::sqrt(static_cast<double>(grid.Count()) / tiles)));
+  std::vector<Match> matches;
+  for (int top = 0; top < grid.rows; top += side) {
+    for (int left = 0; left < grid.cols; left += side) {
+      cv::Point best;
+      double best_certainty = 0;
+      for (int row = top; row < std::min(top + side, grid.rows); ++row) {
+        for (int col = left; col < std::min(left + side, grid.cols); ++col) {
+          if (dense.valid(row, col) == 0) continue;
+          const double certainty = SymmetricMatrix(dense.information(row, col)).determinant();
+          if (certainty > best_certainty) std::tie(best, best_certainty) = std::pair(cv::Point(col, row), certainty);
+        }
+      }
+      if (best_certainty > 0) matches.push_back(MatchAt(dense, best.x, best.y));
+    }
+  }
+  // In raster order, every n-th match could fall in a few columns.
+  cv::RNG random;
+  for (int i = static_cast<int>(matches.size()); i > 1; --i) std::swap(matches[i - 1], matches[random.uniform(0, i)]);
+  return matches;
+}
+
+double CertainShare(const DenseMatches& dense) {
+  int certain = 0;
+  for (int node = 0; node < dense.grid.Count(); ++node) {
+    certain += static_cast<int>(dense.valid(node) != 0 && dense.information(node)[0] + dense.information(node)[2] > 1);
+  }
+  return static_cast<double>(certain) / dense.grid.Count();
+}
+
+ImageMotion MeasureMotion(std::span<const Match> matches) {
+  std::vector<double> lengths;
+  std::vector<double> cornerness;
+  for (const Match& match : matches) {
+    lengths.push_back((match.second - match.first).norm());
+    cornerness.push_back(Cornerness(match.information));
+  }
+  const double threshold = Quantile(cornerness, 0.75);
+  std::vector<double> corner_lengths;
+  for (std::size_t i = 0; i < matches.size(); ++i) {
+    if (cornerness[i] >= threshold) corner_lengths.push_back(lengths[i]);
+  }
+  return {Median(corner_lengths), Quantile(lengths, 0.75)};
+}
+
+double ParallaxPx(std::span<const Match> matches, const SolverResult& solution, const Camera& camera) {
+  if (solution.label == TwoViewLabel::kRotationOnly) return 0;
+  std::vector<double> lengths;
+  for (std::size_t i = 0; i < matches.size(); ++i) {
+    if (!solution.inliers[i]) continue;
+    const Eigen::Vector2d at_infinity = camera.Project(solution.second_from_first.linear() * camera.Ray(matches[i].first));
+    lengths.push_back((matches[i].second - at_infinity).norm());
+  }
+  return Quantile(lengths, 0.75);
+}
+
+}  // namespace flowslam

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "core/pipeline/stages.h"
+
+namespace flowslam {
+
+/// Smaller images leave no room for a patch in a pyramid.
+inline constexpr int kMinImageSide = 48;
+
+/// Flow and uncertainty between two frames. Matches that start or end under a mask are invalid.
+DenseMatches MatchFrames(Stages& stages, const PreparedFrame& first, const PreparedFrame& second,
+                         const Grid& grid, const std::optional<Camera>& camera,
+                         const cv::Mat2f& predicted_flow, StageTimes& milliseconds);
+
+inline Match MatchAt(const DenseMatches& dense, int col, int row) {
+  const Eigen::Vector2d pixel = dense.grid.Pixel(col, row);
+  const cv::Vec2f flow = dense.flow(row, col);
+  return {pixel, pixel + Eigen::Vector2d(flow[0], flow[1]), SymmetricMatrix(dense.information(row, col))};
+}
+
+/// The most certain valid match of each tile, in an order whose every part is spread out.
+std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles);
+
+/// The share of all nodes that are valid and, in their better direction, certain to a pixel.
+double CertainShare(const DenseMatches& dense);
+
+/// How far the matches moved, in pixels.
+struct ImageMotion {
+  double corner_median = 0;  ///< Corners are the matches that are most certain in both directions.
+  double third_quartile = 0;
+};
+
+ImageMotion MeasureMotion(std::span<const Match> matches);
+
+/// The third quartile of the inliers' motion that the rotation does not explain.
+double ParallaxPx(std::span<const Match> matches, const SolverResult& solution, const Camera& camera);
+
+}  // namespace flowslam

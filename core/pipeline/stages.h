@@ -1,0 +1,70 @@
+#pragma once
+
+#include <chrono>
+
+#include "core/pipeline/contracts.h"
+#include "flowslam/pipeline.h"
+
+namespace flowslam {
+
+/// Adds the time that it lives to a total.
+class StageTimer {
+ public:
+  explicit StageTimer(double& milliseconds) : milliseconds_(milliseconds) {}
+  StageTimer(const StageTimer&) = delete;
+  StageTimer& operator=(const StageTimer&) = delete;
+  ~StageTimer() { milliseconds_ += std::chrono::duration<double, std::milli>(Clock::now() - start_).count(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  double& milliseconds_;
+  Clock::time_point start_ = Clock::now();
+};
+
+/// Returns what `call` does, and adds its time to a total.
+template <typename Call>
+auto Timed(double& milliseconds, Call call) {
+  const StageTimer timer(milliseconds);
+  return call();
+}
+
+/// The five plugins of a config. Each result is checked against its contract, and a failure becomes
+/// a PluginError that names the plugin and the frame.
+class Stages {
+ public:
+  explicit Stages(const Config& config);
+
+  PreparedFrame Prepare(Frame frame) const;
+  /// The result is on the request's grid, with `valid` filled in.
+  FlowResult Flow(const FlowRequest& request);
+  UncertaintyResult Uncertainty(const UncertaintyRequest& request);
+  SolverResult Solve(const SolverRequest& request, int frame);
+  ScaleResult Scale(const ScaleRequest& request);
+  LoopResult Detect(const LoopRequest& request);
+  GraphResult Optimize(const GraphRequest& request);
+
+  /// Differs from frame to frame, and depends on nothing but the frame and the config.
+  std::uint64_t Seed(int frame) const { return seed_ * 1'000'003 + frame; }
+
+ private:
+  template <typename Interface>
+  struct Stage {
+    explicit Stage(const Config& config);
+    template <typename Call>
+    auto Guard(const std::string& when, Call call) const;
+    template <typename Request, typename Result>
+    Result Run(Result (Interface::*method)(const Request&), const Request& request, const std::string& when);
+
+    std::string name;
+    std::unique_ptr<Interface> plugin;
+  };
+
+  std::uint64_t seed_;
+  Stage<FlowEstimator> flow_;
+  Stage<UncertaintyModel> uncertainty_;
+  Stage<FundamentalSolver> solver_;
+  Stage<ScaleEstimator> scale_;
+  Stage<LoopCloser> loop_;
+};
+
+}  // namespace flowslam

@@ -1,0 +1,148 @@
+#include "core/run/run.h"
+
+#include <fmt/core.h>
+
+#include <opencv2/imgproc.hpp>
+
+#include "core/output/pictures.h"
+#include "core/output/progress.h"
+#include "core/run/panel_video.h"
+#include "core/run/run_folder.h"
+
+namespace flowslam {
+namespace {
+
+class Runner {
+ public:
+  Runner(const Config& config, const RunRequest& request)
+      : request_(request),
+        input_(OptionsOf<InputOptions>(config)),
+        sequence_(input_),
+        pipeline_(config, sequence_.Pinhole()),
+        log_{sequence_.Files().path, sequence_.Files().layout, sequence_.Pinhole()} {
+    // All that can be refused is refused before anything is written.
+    if (!sequence_.Files().truth.empty()) ReadTrajectory(sequence_.Files().truth);
+    if (std::error_code error; std::filesystem::equivalent(request.video, input_.path, error)) {
+      throw InputError(fmt::format("--video {} is the input; choose another name", request.video.string()));
+    }
+    if (!request.video.empty()) video_ = std::make_unique<PanelVideo>(request.video, WorkingSize() * 2, input_.fps, request.force);
+    folder_ = std::make_unique<RunFolder>(request.out, request.force, config);
+  }
+
+  RunLog Run() {
+    Attempt([&] { ProcessFrames(); });
+    Attempt([&] {
+      log_.result = pipeline_.Finish();
+      log_.result.world_from_camera.resize(log_.frames.size());
+      folder_->WriteResult(log_);
+      Score();
+      log_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+      if (video_) Attempt([&] { video_->Close(); });
+      folder_->WriteSummary(log_);
+    });
+    if (failure_) std::rethrow_exception(failure_);
+    return std::move(log_);
+  }
+
+ private:
+  struct Upcoming {
+    InputFrame input;
+    PreparedFrame prepared;
+  };
+
+  cv::Size WorkingSize() const { return {log_.camera.width, log_.camera.height}; }
+
+  /// Keeps the first failure for later, so that the work after it still happens.
+  template <typename Work>
+  void Attempt(Work work) {
+    try {
+      work();
+    } catch (const std::exception& error) {
+      if (failure_) return;
+      failure_ = std::current_exception();
+      log_.outcome = "failed";
+      log_.error = error.what();
+    }
+  }
+
+  void ProcessFrames() {
+    Progress progress("frames", sequence_.Source().ExpectedCount());
+    const auto warn = [&](const std::string& warning) {
+      progress.Say("warning: " + warning);
+      log_.warnings.push_back(warning);
+    };
+    if (sequence_.Files().calibration.empty()) warn("--fov ignores lens distortion and the true centre, so expect drift; calibrate the camera for accuracy");
+    if (const cv::Size original = sequence_.OriginalSize(); original != WorkingSize()) {
+      warn(fmt::format("the {}x{} frames are processed at {}x{}; input.max_side_px sets this working size", original.width, original.height, log_.camera.width, log_.camera.height));
+    }
+    std::optional<Upcoming> next;
+    const auto read_next = [&] {
+      next.reset();
+      Attempt([&] {
+        if (const auto input = sequence_.Next()) next = {*input, pipeline_.Prepare(input->frame)};
+      });
+    };
+    for (read_next(); next; progress.Advance()) {
+      if (request_.stop != nullptr && *request_.stop != 0) {
+        log_.outcome = "interrupted";
+        return;
+      }
+      const Upcoming current = std::move(*next);
+      if (!current.input.problem.empty()) warn(current.input.problem + ", and is skipped");
+      Record(current.input, pipeline_.Process(current.prepared, read_next));
+    }
+    if (const std::string truncation = sequence_.Source().Truncation(); !truncation.empty()) {
+      log_.outcome = "truncated";
+      warn(truncation);
+    }
+  }
+
+  void Record(const InputFrame& input, const FrameResult& result) {
+    folder_->Append(input, result);
+    log_.frames.push_back({input.frame.index, input.time, result.status, result.inliers, result.milliseconds});
+    if (!result.scale_source.empty()) ++log_.scale_sources[result.scale_source];
+    if (video_) video_->Write(input.problem.empty() ? DrawPanels(input.frame, result) : cv::Mat3b(cv::Mat3b::zeros(WorkingSize() * 2)));
+
+    // One sample from each third of the run: a keyframe, unless the run is about to end with none.
+    constexpr int kSamples = 3;
+    constexpr double kSampleWidthPx = 1400;
+    const auto frames = std::ssize(log_.frames);
+    const auto samples = std::ssize(log_.samples);
+    const int expected = sequence_.Source().ExpectedCount();
+    const bool due = samples < kSamples && frames * 2 * kSamples >= (2 * samples + 1) * expected;
+    if (due && (result.status == FrameStatus::kTracked || (frames == expected && input.problem.empty()))) {
+      const double shrink = std::min(1.0, kSampleWidthPx / (2 * log_.camera.width));
+      cv::resize(DrawPanels(input.frame, result), log_.samples.emplace_back(), {}, shrink, shrink, cv::INTER_AREA);
+    }
+  }
+
+  /// Scores the files as `flowslam eval` would, so that the two always agree.
+  void Score() {
+    const std::filesystem::path& truth = sequence_.Files().truth;
+    if (truth.empty() || log_.frames.size() < 2) return;
+    const std::string alignment = log_.result.metric ? "se3" : "sim3";
+    try {
+      log_.score = ScoreFiles(folder_->FinalTrajectory(), truth, alignment);
+      log_.live_score = ScoreFiles(folder_->LiveTrajectory(), truth, alignment);
+    } catch (const InputError& error) {
+      log_.warnings.emplace_back(error.what());
+      fmt::print(stderr, "warning: {}\n", error.what());
+    }
+  }
+
+  const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  const RunRequest& request_;
+  const InputOptions input_;
+  Sequence sequence_;
+  Pipeline pipeline_;
+  RunLog log_;
+  std::unique_ptr<PanelVideo> video_;
+  std::unique_ptr<RunFolder> folder_;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+RunLog RunSequence(const Config& config, const RunRequest& request) { return Runner(config, request).Run(); }
+
+}  // namespace flowslam

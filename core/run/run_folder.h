@@ -1,0 +1,33 @@
+#pragma once
+
+#include "core/input/sequence.h"
+#include "core/output/output_folder.h"
+#include "core/run/run_log.h"
+
+namespace flowslam {
+
+/// The files of a run. The live ones grow a row at a time, so they survive a crash.
+class RunFolder {
+ public:
+  RunFolder(const std::filesystem::path& path, bool force, const Config& config);
+
+  void Append(const InputFrame& input, const FrameResult& result);
+
+  /// The final trajectories, the graph and the map.
+  void WriteResult(const RunLog& log);
+  void WriteSummary(const RunLog& log);
+
+  std::filesystem::path FinalTrajectory() const { return folder_.Path() / "trajectory.kitti.txt"; }
+  std::filesystem::path LiveTrajectory() const { return folder_.Path() / "odometry.kitti.txt"; }
+
+ private:
+  void WriteDepth(const Frame& frame, const DepthMap& depth);
+
+  const Config& config_;
+  bool save_depth_;
+  OutputFolder folder_;
+  OutputFile odometry_;
+  OutputFile frames_;
+};
+
+}  // namespace flowslam

@@ -1,0 +1,86 @@
+#include "core/run/run_log.h"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "core/config/core_options.h"
+#include "core/loading/installation.h"
+
+namespace flowslam {
+
+int RunLog::Count(FrameStatus status) const {
+  return static_cast<int>(std::count_if(frames.begin(), frames.end(), [&](const FrameRecord& frame) { return frame.status == status; }));
+}
+
+int RunLog::AcceptedLoops() const {
+  return static_cast<int>(std::count_if(result.loops.begin(), result.loops.end(), [](const Loop& loop) { return loop.weight > 0.5; }));
+}
+
+double RunLog::MeanMilliseconds(double StageTimes::*stage) const {
+  double mean = 0;
+  for (const FrameRecord& frame : frames) mean += frame.milliseconds.*stage / static_cast<double>(frames.size());
+  return mean;
+}
+
+std::vector<std::array<int, 2>> RunLog::Breaks() const {
+  std::vector<std::array<int, 2>> breaks;
+  for (std::size_t i = 1; i < frames.size(); ++i) {
+    if (frames[i].status != FrameStatus::kLost) continue;
+    if (frames[i - 1].status != FrameStatus::kLost) breaks.push_back({frames[i].index, 0});
+    breaks.back()[1] = frames[i].index;
+  }
+  return breaks;
+}
+
+nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
+  using Json = nlohmann::ordered_json;
+  Json summary{{"version", kRunFolderVersion},
+               {"flowslam", Version()},
+               {"outcome", log.outcome},
+               {"input", log.input},
+               {"layout", log.layout},
+               {"working_size", {log.camera.width, log.camera.height}},
+               {"frames", log.frames.size()},
+               {"lost_frames", log.Count(FrameStatus::kLost)},
+               {"skipped_frames", log.Count(FrameStatus::kSkipped)},
+               {"breaks", log.Breaks()},
+               {"metric", log.result.metric},
+               {"scale", log.result.metric ? "metres" : "arbitrary"},
+               {"scale_sources", log.scale_sources},
+               {"keyframes", log.result.graph.world_from_node.size()},
+               {"map_points", log.result.map.size()},
+               {"accepted_loops", log.AcceptedLoops()},
+               {"loops", Json::array()},
+               {"seconds", log.seconds},
+               {"ms_per_frame", 1000 * log.seconds / std::max<double>(1, static_cast<double>(log.frames.size()))},
+               {"warnings", log.warnings}};
+  if (!log.error.empty()) summary["error"] = log.error;
+  for (const Loop& loop : log.result.loops) {
+    summary["loops"].push_back({{"frame", loop.frame}, {"earlier_frame", loop.earlier_frame}, {"weight", loop.weight}});
+  }
+  for (const auto& [name, stage] : kStages) summary["stage_ms"][name] = log.MeanMilliseconds(stage);
+  for (const std::string& kind : kPluginKinds) {
+    const PluginInfo& plugin = config.Section(kind).plugin;
+    summary["plugins"][kind] = {{"name", plugin.name}, {"version", plugin.version}};
+  }
+  if (log.score) summary["score"] = ToJson(*log.score);
+  if (log.live_score) summary["live_score"] = ToJson(*log.live_score);
+  return summary;
+}
+
+std::string Describe(const RunLog& log) {
+  std::string text = fmt::format("frames       {} ({}), {} lost, {} skipped, {:.1f} a second\n", log.frames.size(), log.outcome,
+                                 log.Count(FrameStatus::kLost), log.Count(FrameStatus::kSkipped), static_cast<double>(log.frames.size()) / log.seconds);
+  const auto breaks = log.Breaks();
+  if (!breaks.empty()) {
+    text += fmt::format("breaks       {} in tracking, the first at frames {} to {}\n", breaks.size(), breaks[0][0], breaks[0][1]);
+  }
+  std::vector<std::string> sources;
+  for (const auto& [source, frames] : log.scale_sources) sources.push_back(fmt::format("{} {}", source, frames));
+  text += fmt::format("scale        {}; frames by source: {}\n", log.result.metric ? "metres" : "arbitrary, not metres", sources.empty() ? "none" : fmt::to_string(fmt::join(sources, ", ")));
+  text += fmt::format("loops        {} closed, {} switched off\n", log.AcceptedLoops(), std::ssize(log.result.loops) - log.AcceptedLoops());
+  return log.score ? text + Describe(*log.score) : text;
+}
+
+}  // namespace flowslam

@@ -1,0 +1,122 @@
+#include "core/study/runner.h"
+
+#include <fmt/core.h>
+
+#include <fstream>
+#include <set>
+
+#include "core/input/sequence.h"
+#include "core/input/trajectory.h"
+#include "core/loading/installation.h"
+#include "core/output/escaping.h"
+#include "core/output/output_file.h"
+#include "core/pipeline/stages.h"
+#include "core/simulation/simulate.h"
+#include "core/study/executors.h"
+#include "core/study/fingerprint.h"
+
+namespace flowslam {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string FirstLine(const fs::path& file) {
+  std::ifstream stream(file);
+  std::string line;
+  std::getline(stream, line);
+  return line;
+}
+
+void ClaimStudyFolder(const fs::path& out, bool force) {
+  for (const char* name : {"report.html", "results.csv", "results.md", "results.tex", "cells", "data", "slurm"}) {
+    if (force || fs::exists(out / ".flowslam-study") || !fs::exists(out / name)) continue;
+    throw InputError(fmt::format("{} already holds {}, but no study; choose another --out, or pass --force to replace it", out.string(), name));
+  }
+  fs::create_directories(out);
+  WriteFile(out / ".flowslam-study", fmt::format("{}\n", kStudyVersion));
+}
+
+void RenderSequences(const Study& study) {
+  for (const StudySequence& sequence : study.sequences) {
+    if (sequence.scene.empty() || FirstLine(sequence.path / "rendered-by") == Version()) continue;
+    WriteSimulation(MakeScene(sequence.scene), sequence.path, {sequence.scene_frames, false, true});
+    WriteFile(sequence.path / "rendered-by", Version() + '\n');
+  }
+}
+
+/// Makes each distinct set of plugins and opens each distinct input, which is where they refuse.
+void Validate(const Study& study, bool simulated) {
+  std::set<ParameterValues> inputs;
+  std::set<std::pair<int, int>> pairs;
+  for (const StudyCell& cell : study.cells) {
+    if (!pairs.emplace(cell.variant, cell.sequence).second) continue;
+    try {
+      if (!simulated) Stages{cell.config};
+      if (study.sequences[cell.sequence].scene.empty() == simulated || !inputs.insert(cell.config.Section(InputOptions::kSection).values).second) continue;
+      const Sequence sequence(OptionsOf<InputOptions>(cell.config));
+      if (!sequence.Files().truth.empty()) ReadTrajectory(sequence.Files().truth);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("variant '{}' on '{}': {}", study.variants[cell.variant], study.sequences[cell.sequence].name, error.what()));
+    } catch (const PluginError&) {
+      continue;  // A broken plugin fails its own cells, and no others.
+    }
+  }
+}
+
+fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, int threads) {
+  fs::create_directories(cell.folder);
+  for (const char* stale : {"exit-code", "log.txt"}) fs::remove(cell.folder / stale);
+  std::string command = QuoteShell((InstallPrefix() / "bin/flowslam").string());
+  command += fmt::format(" run --config ./cell.yaml --out . --force --threads {}", threads);
+  for (const ConfigSection& section : cell.config.sections) {
+    if (!section.plugin.name.empty() && section.plugin.file.parent_path() != ShippedPluginFolder()) command += " --plugin-path " + QuoteShell(section.plugin.file.string());
+  }
+  WriteFile(cell.folder / "cell.yaml", cell.config.Dump());
+  WriteFile(cell.folder / "fingerprint", fingerprint + '\n');
+  WriteFile(cell.folder / "run.sh", fmt::format("#!/bin/sh\ncd {} || exit\nunset FLOWSLAM_PLUGIN_PATH\n{} >log.txt 2>&1\necho $? >exit-code\n", QuoteShell(cell.folder.string()), command));
+  return cell.folder / "run.sh";
+}
+
+}  // namespace
+
+std::string CellFailure(const StudyCell& cell) {
+  const std::string code = FirstLine(cell.folder / "exit-code");
+  if (code == "0" && fs::exists(cell.folder / "summary.json") && fs::exists(cell.folder / "trajectory.kitti.txt")) return "";
+  if (code.empty() || code == "0") return "did not finish";
+  std::ifstream log(cell.folder / "log.txt");
+  for (std::string line; std::getline(log, line);) {
+    if (line.starts_with("error: ")) return line.substr(7);
+  }
+  const double number = ParseNumber(code).value_or(0);
+  return number > 128 ? fmt::format("crashed with signal {}", number - 128) : "ended with exit code " + code;
+}
+
+int RunStudy(const Study& study, const StudyOptions& options) {
+  Validate(study, false);
+  ClaimStudyFolder(study.out, options.force);
+  RenderSequences(study);
+  Validate(study, true);
+
+  Fingerprinter fingerprinter;
+  std::vector<std::pair<const StudyCell*, std::string>> pending;
+  for (const StudyCell& cell : study.cells) {
+    const std::string fingerprint = fingerprinter.Of(cell.config);
+    if (options.force || FirstLine(cell.folder / "fingerprint") != fingerprint || !CellFailure(cell).empty()) pending.emplace_back(&cell, fingerprint);
+  }
+  fmt::print(stderr, "{} cells: {} to run, {} reused\n", study.cells.size(), pending.size(), study.cells.size() - pending.size());
+
+  // Threads go by the size of the study, not of what is left, so that times stay comparable.
+  const bool local = options.executor == "local";
+  const int jobs = std::min(options.cores, static_cast<int>(study.cells.size()));
+  const int threads = local ? options.cores / jobs : options.cores;
+  Batch batch{{}, options.stop};
+  for (const auto& [cell, fingerprint] : pending) batch.scripts.push_back(WriteCell(*cell, fingerprint, threads));
+  if (local) {
+    RunLocally(batch, jobs);
+  } else {
+    RunOnSlurm(batch, study.out / "slurm", threads, options.sbatch_options);
+  }
+  return static_cast<int>(pending.size());
+}
+
+}  // namespace flowslam

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <atomic>
+
+#include "core/study/study.h"
+
+namespace flowslam {
+
+struct StudyOptions {
+  std::string executor = "local";  ///< Or "slurm".
+  int cores = 1;                   ///< Locally in all, and on Slurm for each cell.
+  std::vector<std::string> sbatch_options;
+  bool force = false;  ///< Run every cell again, and take over a folder that holds other results.
+  const std::atomic<int>* stop = nullptr;
+};
+
+/// Checks every cell, then runs those that have no current result. Returns how many that were.
+int RunStudy(const Study& study, const StudyOptions& options);
+
+/// Why a cell has no result, or nothing if it has one.
+std::string CellFailure(const StudyCell& cell);
+
+}  // namespace flowslam

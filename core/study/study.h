@@ -1,0 +1,39 @@
+#pragma once
+
+#include "flowslam/config.h"
+
+namespace flowslam {
+
+inline constexpr int kStudyVersion = 1;
+inline constexpr std::size_t kMaxCells = 10'000;
+
+struct StudySequence {
+  std::string name;
+  std::filesystem::path path;
+  std::string scene;  ///< If not empty, the sequence is rendered to `path` first.
+  int scene_frames = std::numeric_limits<int>::max();
+};
+
+/// One run of a study.
+struct StudyCell {
+  int variant = 0;
+  int sequence = 0;
+  Config config;
+  std::filesystem::path folder;
+};
+
+struct Study {
+  std::string name;
+  std::filesystem::path out;
+  std::vector<std::string> variants;
+  std::vector<StudySequence> sequences;
+  std::vector<std::string> metrics;
+  std::vector<StudyCell> cells;
+};
+
+/// Reads a study by file or by the name of a shipped one, and resolves the config of every cell.
+/// Relative sequences are under `data`, or else beside the file. Throws InputError.
+Study LoadStudy(const std::string& name_or_file, const std::filesystem::path& data,
+                const std::filesystem::path& out, const PluginRegistry& registry);
+
+}  // namespace flowslam

@@ -1,0 +1,63 @@
+#include <fmt/core.h>
+
+#include <span>
+
+#include "core/evaluation/trajectory_score.h"
+#include "core/input/dataset.h"
+#include "core/output/html.h"
+#include "core/output/map_view.h"
+#include "core/output/output_file.h"
+#include "core/study/results.h"
+
+namespace flowslam {
+namespace {
+
+/// The paths and errors of every variant's first seed on one sequence.
+std::string Overlay(std::span<const ResultRow> variants) {
+  Chart paths{variants[0].sequence + ": trajectories", "", "", {}, true};
+  Chart errors{variants[0].sequence + ": position error", "frame", "m"};
+  std::optional<MapView> view;
+  for (const ResultRow& row : variants) {
+    if (row.example == nullptr) continue;
+    const Trajectory estimate = ReadTrajectory(row.example->folder / "trajectory.kitti.txt");
+    TrajectoryScore score;
+    if (!row.alignment.empty()) {
+      score = ScoreTrajectory(estimate, ReadTrajectory(FindDataset(OptionsOf<InputOptions>(row.example->config)).truth), row.alignment);
+    }
+    const auto aligned = Transformed(score.truth_from_estimate, estimate.world_from_camera);
+    if (!view) {
+      view.emplace(score.truth.empty() ? aligned : score.truth);
+      paths.x_label = view->AcrossName();
+      paths.y_label = view->AlongName();
+      paths.series.push_back({"truth", view->Place(score.truth), kTruthColour});
+    }
+    paths.series.push_back({row.variant, view->Place(aligned)});
+    errors.series.push_back({row.variant});
+    for (std::size_t i = 0; i < score.rows.size(); ++i) {
+      errors.series.back().points.emplace_back(estimate.frames[score.rows[i]], (aligned[score.rows[i]].translation() - score.truth[i].translation()).norm());
+    }
+  }
+  return fmt::format("<div class=\"grid\">{}{}</div>\n", HtmlChart(paths), HtmlChart(errors));
+}
+
+std::string StudyReport(const Study& study, const StudyResults& results) {
+  std::string body = HtmlTable(results) + "<p>Mean ± standard deviation over the seeds. The best on each sequence is bold.</p>\n";
+  for (const ResultRow& row : results.rows) {
+    for (const std::string& failure : row.failures) body += fmt::format("<pre>{}</pre>\n", EscapeHtml(failure));
+  }
+  for (std::size_t first = 0; first < results.rows.size(); first += study.variants.size()) {
+    body += Overlay(std::span(results.rows).subspan(first, study.variants.size()));
+  }
+  return HtmlPage("flowslam study: " + study.name, body);
+}
+
+}  // namespace
+
+void WriteStudyResults(const Study& study, const StudyResults& results) {
+  WriteFile(study.out / "results.csv", CsvTable(results));
+  WriteFile(study.out / "results.md", MarkdownTable(results));
+  WriteFile(study.out / "results.tex", LatexTable(results));
+  WriteFile(study.out / "report.html", StudyReport(study, results));
+}
+
+}  // namespace flowslam
