@@ -5,7 +5,7 @@
 class MyScale : public flowslam::ScaleEstimator {
  public:
   struct Options {
-    double camera_height_m = 1.68;
+    double camera_height_m = 1.66;
 
     void Declare(flowslam::ParameterList& list) {
       list.Add("camera_height_m", camera_height_m, {0.01, 100}, "Above the road");

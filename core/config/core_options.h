@@ -24,7 +24,7 @@ struct OdometryOptions {
     list.Add("min_corner_motion_px", min_corner_motion_px, {0, 100}, "Motion is small if the corners' median displacement is less");
     list.Add("min_flow_px", min_flow_px, {0, 100}, "Motion is small if the flow's third quartile is less");
     list.Add("min_parallax_px", min_parallax_px, {0, 200}, "The reference frame is kept until the third quartile of parallax reaches this");
-    list.Add("pnp_fusion", pnp_fusion, {"weighted", "average", "off"}, "How PnP joins the solver's pose: by uncertainty, by the paper's average, or not");
+    list.Add("pnp_fusion", pnp_fusion, {"weighted", "average", "off"}, "How PnP joins the solver's pose: as far as that is uncertain, by the paper's average, or not");
     list.Add("smooth_scale", smooth_scale, "Smooth the scale over the whole run in the final trajectory");
   }
 };

@@ -124,12 +124,22 @@ void RefuseBracketRuns(const std::string& text, const std::string& source) {
   }
 }
 
+/// OpenCV's dialect has "%YAML:1.0", which is no valid directive, and allows `key:value`.
+std::string FromOpenCvDialect(const std::string& text) {
+  std::istringstream lines(boost::replace_first_copy(text, "%YAML", "#YAML"));
+  std::string standard;
+  for (std::string line; std::getline(lines, line); standard += line + '\n') {
+    const std::size_t colon = line.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._");
+    if (colon != std::string::npos && line[colon] == ':') line.insert(colon + 1, 1, ' ');
+  }
+  return standard;
+}
+
 }  // namespace
 
-YamlNode ParseYaml(std::string text, const std::string& source) {
+YamlNode ParseYaml(const std::string& text, const std::string& source) {
   RefuseBracketRuns(text, source);
-  boost::replace_first(text, "%YAML", "#YAML");  // OpenCV's "%YAML:1.0" is no valid directive.
-  std::istringstream stream(boost::replace_all_copy(text, "\t", "    "));
+  std::istringstream stream(boost::replace_all_copy(FromOpenCvDialect(text), "\t", "    "));
   TreeBuilder builder(source);
   try {
     YAML::Parser(stream).HandleNextDocument(builder);

@@ -33,7 +33,7 @@ struct YamlNode {
 };
 
 /// Parses decoded text, within the limits above. Also takes OpenCV's dialect, and tabs.
-YamlNode ParseYaml(std::string text, const std::string& source);
+YamlNode ParseYaml(const std::string& text, const std::string& source);
 YamlNode ReadYaml(const std::filesystem::path& file);
 
 /// Refuses a document whose `version` is from a later release.

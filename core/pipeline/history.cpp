@@ -36,7 +36,7 @@ Matrix6d EdgeInformation(const PoseEstimate& estimate, double typical_length) {
   // Calibration errors and the like do not average out over the matches, as the fit assumes.
   const double rotation_sigma_rad = 0.0007 + 0.01 * VectorFromRotation(estimate.second_from_first.linear()).norm();
   const double translation_sigma = 0.01 * typical_length;
-  Matrix6d covariance = estimate.covariance;
+  Matrix6d covariance = 150 * estimate.covariance;
   covariance.diagonal().head<3>().array() += translation_sigma * translation_sigma;
   covariance.diagonal().tail<3>().array() += rotation_sigma_rad * rotation_sigma_rad;
   return covariance.ldlt().solve(Matrix6d::Identity());
@@ -66,7 +66,7 @@ PoseGraph History::MakeGraph(const std::vector<SmoothedScale>& scales) const {
     const PoseEstimate& step = nodes_[node].step;
     // A step of no length, as in a turn on the spot, is no more certain than the ones round it.
     typical_length = std::max({step.second_from_first.translation().norm(), typical_length * 0.9, 1e-4});
-    const PoseEdge edge{node - 1, node, {step.second_from_first.inverse(), 1}, EdgeInformation(step, typical_length), 1 / nodes_[node].scale.change.variance};
+    const PoseEdge edge{node - 1, node, {step.second_from_first.inverse(), 1}, EdgeInformation(step, typical_length), 1 / (16 * nodes_[node].scale.change.variance)};
     graph.odometry.push_back(InUnits(edge, unit(node), unit(node)));
     graph.world_from_node.push_back({graph.world_from_node.back().rigid * graph.odometry.back().first_from_second.rigid, 1});
     graph.log_scale_prior_information.push_back(scales[node].information);

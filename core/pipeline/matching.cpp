@@ -63,11 +63,16 @@ std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles) {
 }
 
 double CertainShare(const DenseMatches& dense) {
+  constexpr float kCertainInformation = 0.25F;
+  const cv::Rect image({}, dense.reference.grey.size());
   int certain = 0;
+  int in_view = 0;
   for (int node = 0; node < dense.grid.Count(); ++node) {
-    certain += static_cast<int>(dense.valid(node) != 0 && dense.information(node)[0] + dense.information(node)[2] > 1);
+    const cv::Point pixel = dense.grid.Point(node % dense.grid.cols, node / dense.grid.cols);
+    in_view += static_cast<int>(image.contains(pixel + cv::Point(cv::Point2f(dense.flow(node)))));
+    certain += static_cast<int>(dense.valid(node) != 0 && dense.information(node)[0] + dense.information(node)[2] > kCertainInformation);
   }
-  return static_cast<double>(certain) / dense.grid.Count();
+  return certain / std::max<double>(in_view, dense.grid.Count() / 2.0);
 }
 
 ImageMotion MeasureMotion(std::span<const Match> matches) {

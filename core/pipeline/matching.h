@@ -21,7 +21,8 @@ inline Match MatchAt(const DenseMatches& dense, int col, int row) {
 /// The most certain valid match of each tile, in an order whose every part is spread out.
 std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles);
 
-/// The share of all nodes that are valid and, in their better direction, certain to a pixel.
+/// Of the nodes that stay in view, taken to be at least half, the share that are valid and, in
+/// their better direction, certain to 2 px.
 double CertainShare(const DenseMatches& dense);
 
 /// How far the matches moved, in pixels.

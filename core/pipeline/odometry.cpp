@@ -130,10 +130,26 @@ bool Odometry::HasParallax(const Observation& observation, bool fading) const {
          ParallaxPx(observation.matches, observation.solution, camera_) > needed_px;
 }
 
+/// The solver's pose, moved towards PnP's as far as its own uncertainty warrants. PnP inherits the
+/// depth map's errors, so it helps only where two views say little, as with texture in one strip.
+Eigen::Isometry3d Odometry::SteadiedPose(const Observation& observation) const {
+  const double even_sigma_rad = 0.03 * M_PI / 180;
+  const Eigen::Isometry3d& pose = observation.solution.second_from_first;
+  const double variance = observation.solution.covariance.diagonal().tail<3>().sum();
+  const double share = variance / (variance + even_sigma_rad * even_sigma_rad);
+  if (options_.pnp_fusion != "weighted" || share < 0.1) return pose;
+  const auto pnp = SolvePnp(observation.matches, keyframe_.depth, camera_, Predicted());
+  if (!pnp) return pose;
+  const Eigen::Isometry3d unit_pnp = MakePose(pnp->second_from_first.linear(), pnp->second_from_first.translation().normalized());
+  if (!PosesAgree(unit_pnp, pose)) return pose;
+  const Eigen::Isometry3d blend = BlendPoses(pose, unit_pnp, share);
+  return MakePose(blend.linear(), blend.translation().normalized());
+}
+
 void Odometry::AddKeyframe(const PreparedFrame& frame, const Observation& observation) {
   StageTimes& times = result_.milliseconds;
-  const Eigen::Isometry3d& unit_pose = observation.solution.second_from_first;
-  const DepthMap unit_depth = Timed(times.depth, [&] { return Triangulate(observation.dense, camera_, unit_pose); });
+  const Eigen::Isometry3d unit_pose = Timed(times.depth, [&] { return SteadiedPose(observation); });
+  DepthMap unit_depth = Timed(times.depth, [&] { return Triangulate(observation.dense, camera_, unit_pose); });
   const ScaleResult scale = Timed(times.scale, [&] {
     return stages_.Scale({reference_->frame, frame.frame, camera_, unit_pose, unit_depth, keyframe_.depth, keyframe_.world_from_camera});
   });
@@ -142,18 +158,14 @@ void Odometry::AddKeyframe(const PreparedFrame& frame, const Observation& observ
   DepthMap fused;
   {
     const StageTimer timer(times.depth);
-    double old_length = scale.relative ? scale.relative->scale : length;
-    const auto pnp = options_.pnp_fusion == "off" ? std::nullopt : SolvePnp(observation.matches, keyframe_.depth, camera_, ScaleTranslation(unit_pose, old_length));
+    const double old_length = scale.relative ? scale.relative->scale : length;
+    const auto pnp = options_.pnp_fusion == "average" ? SolvePnp(observation.matches, keyframe_.depth, camera_, ScaleTranslation(unit_pose, old_length)) : std::nullopt;
     if (pnp && PosesAgree(pnp->second_from_first, placed.motion.second_from_first)) {
-      old_length = pnp->second_from_first.translation().norm();
-      if (options_.pnp_fusion == "average") {
-        placed.motion.second_from_first = AveragePose(pnp->second_from_first, placed.motion.second_from_first);
-      } else {
-        placed.motion = {ScaleTranslation(pnp->second_from_first, length / old_length), ScaleCovariance(pnp->covariance, length / old_length), pnp->inliers};
-      }
+      placed.motion.second_from_first = BlendPoses(placed.motion.second_from_first, pnp->second_from_first, 0.5);
+      unit_depth = Triangulate(observation.dense, camera_, ScaleTranslation(placed.motion.second_from_first, 1 / length));
     }
     const Eigen::Isometry3d& pose = placed.motion.second_from_first;
-    fused = FuseDepth(keyframe_.depth.Scaled(pose.translation().norm() / old_length), Triangulate(observation.dense, camera_, pose));
+    fused = FuseDepth(keyframe_.depth.Scaled(length / old_length), unit_depth.Scaled(length));
     placed.depth = PropagateDepth(fused, camera_, pose);
     for (const Waiting& waiting : waiting_) {
       if (const auto revised = SolvePnp(waiting.matches, fused, camera_, ScaleTranslation(waiting.camera_from_reference, length / old_length))) {

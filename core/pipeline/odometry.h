@@ -43,6 +43,7 @@ class Odometry {
   void Place(const PreparedFrame& frame, Observation observation);
   bool Recover(const PreparedFrame& frame, Observation& observation);
   bool HasParallax(const Observation& observation, bool fading) const;
+  Eigen::Isometry3d SteadiedPose(const Observation& observation) const;
   void AddKeyframe(const PreparedFrame& frame, const Observation& observation);
   void AddSmallMotion(const PreparedFrame& frame, const Observation& observation, bool fading);
   double FallbackScale(const DepthMap& unit_depth) const;

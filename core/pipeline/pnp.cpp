@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "core/pipeline/depth_filter.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {
@@ -16,7 +17,7 @@ struct PnpPoint {
   double prior_information = 0;
 };
 
-/// A point's share of the normal equations, at its best inverse depth for a pose.
+/// A point's share of the normal equations.
 struct PnpTerm {
   Eigen::Matrix<double, 2, 6> jacobian;
   Eigen::Matrix2d information;
@@ -41,8 +42,7 @@ std::vector<PnpPoint> WithDepth(std::span<const Match> matches, const DepthMap& 
   }
   if (known.size() < kMinKnown || static_cast<double>(known.size()) < kMinShare * static_cast<double>(matches.size())) return {};
 
-  // Even an unknown depth is probably not far from the others. Without that, a camera at rest
-  // could explain any noise by a tiny step past very near points.
+  // Even an unknown depth is probably not far from the others.
   const double typical = Median(known);
   const double weakest = 1 / (4 * typical * typical);
   for (PnpPoint& point : points) {
@@ -51,33 +51,23 @@ std::vector<PnpPoint> WithDepth(std::span<const Match> matches, const DepthMap& 
   return points;
 }
 
+/// The depth's uncertainty widens the match's along its epipolar line. The depth itself stays
+/// fixed: were it free, an ever longer step would explain the matches ever better.
 PnpTerm Linearise(const PnpPoint& point, const Eigen::Isometry3d& pose) {
-  const Eigen::Vector3d rotated = pose.linear() * point.ray;
   const Eigen::Vector3d& shift = pose.translation();
-  double inverse_depth = point.prior;
+  const Eigen::Vector3d moved = pose.linear() * point.ray + point.prior * shift;
   PnpTerm term;
-  for (int pass = 0; pass < 2; ++pass) {
-    const Eigen::Vector3d moved = rotated + inverse_depth * shift;
-    if (moved.z() < 0.05) return term;
-    const double per_z = 1 / moved.z();
-    const Eigen::Vector2d image = moved.head<2>() * per_z;
-    const Eigen::Vector2d error = image - point.seen;
-    // The slope at the match itself makes one step almost exact, however far the prior is.
-    const Eigen::Vector2d slope = (shift.head<2>() - (pass == 0 ? point.seen : image) * shift.z()) * per_z;
-    const Eigen::Vector2d weighted_slope = point.information * slope;
-    const double stiffness = slope.dot(weighted_slope) + point.prior_information;
-    const double offset = inverse_depth - point.prior;
-    const double step = -(weighted_slope.dot(error) + point.prior_information * offset) / stiffness;
-    inverse_depth += step;
-    if (pass == 0) continue;
-    const double x = image.x();
-    const double y = image.y();
-    const double nearness = inverse_depth * per_z;
-    term.jacobian << nearness, 0, -x * nearness, -x * y, 1 + x * x, -y, 0, nearness, -y * nearness, -1 - y * y, x * y, x;
-    term.information = point.information - weighted_slope * weighted_slope.transpose() / stiffness;
-    term.weighted_error = point.information * error + weighted_slope * step;
-    term.chi_square = error.dot(point.information * error) + point.prior_information * offset * offset - step * step * stiffness;
-  }
+  if (moved.z() < 0.05) return term;
+  const double x = moved.x() / moved.z();
+  const double y = moved.y() / moved.z();
+  const double nearness = point.prior / moved.z();
+  const Eigen::Vector2d error = Eigen::Vector2d(x, y) - point.seen;
+  const Eigen::Vector2d slope = Eigen::Vector2d(shift.x() - x * shift.z(), shift.y() - y * shift.z()) / moved.z();
+  const Eigen::Vector2d weighted_slope = point.information * slope;
+  term.jacobian << nearness, 0, -x * nearness, -x * y, 1 + x * x, -y, 0, nearness, -y * nearness, -1 - y * y, x * y, x;
+  term.information = point.information - weighted_slope * weighted_slope.transpose() / (slope.dot(weighted_slope) + point.prior_information);
+  term.weighted_error = term.information * error;
+  term.chi_square = error.dot(term.weighted_error);
   return term;
 }
 
@@ -122,7 +112,9 @@ std::optional<PoseEstimate> SolvePnp(std::span<const Match> matches, const Depth
   if (points.empty()) return {};
   const PoseEstimate rough = IteratePnp(std::span(points).first(std::min(points.size(), kRoughPoints)), start, 12);
   const PoseEstimate estimate = IteratePnp(points, rough.second_from_first, 4);
-  if (estimate.inliers < kMinInlierShare * static_cast<double>(points.size()) || !estimate.second_from_first.matrix().allFinite()) return {};
+  // Views further apart than the scene is distant do not match, so such a fit has diverged.
+  const bool plausible = estimate.second_from_first.translation().norm() * MedianInverseDepth(depth) < 1;
+  if (!plausible || estimate.inliers < kMinInlierShare * static_cast<double>(points.size())) return {};
   return estimate;
 }
 
@@ -133,8 +125,9 @@ bool PosesAgree(const Eigen::Isometry3d& pnp, const Eigen::Isometry3d& two_view)
          VectorFromRotation(pnp.linear() * two_view.linear().transpose()).norm() < kMaxTurnRad;
 }
 
-Eigen::Isometry3d AveragePose(const Eigen::Isometry3d& left, const Eigen::Isometry3d& right) {
-  return MakePose(NearestRotation(left.linear() + right.linear()), (left.translation() + right.translation()) / 2);
+Eigen::Isometry3d BlendPoses(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to, double share) {
+  const Eigen::Matrix4d blend = (1 - share) * from.matrix() + share * to.matrix();
+  return MakePose(NearestRotation(blend.topLeftCorner<3, 3>()), blend.topRightCorner<3, 1>());
 }
 
 }  // namespace flowslam

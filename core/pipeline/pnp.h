@@ -20,6 +20,6 @@ std::optional<PoseEstimate> SolvePnp(std::span<const Match> matches, const Depth
 /// The paper's gates: the scales are within 30 % and the rotations within 0.5 rad.
 bool PosesAgree(const Eigen::Isometry3d& pnp, const Eigen::Isometry3d& two_view);
 
-Eigen::Isometry3d AveragePose(const Eigen::Isometry3d& left, const Eigen::Isometry3d& right);
+Eigen::Isometry3d BlendPoses(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to, double share);
 
 }  // namespace flowslam

@@ -34,7 +34,7 @@ struct Scene {
 inline const std::vector<std::string> kSceneNames{"street", "highway", "forest"};
 
 /// The camera height of the two road scenes, which is the `kitti` preset's.
-inline constexpr double kVehicleCameraHeightM = 1.68;
+inline constexpr double kVehicleCameraHeightM = 1.66;
 
 /// A closed loop round a block, with a stop. It goes on a little past its last lap.
 Scene MakeStreet(int laps);

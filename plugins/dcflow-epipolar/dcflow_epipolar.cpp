@@ -16,9 +16,9 @@ class DcflowEpipolar : public FlowEstimator {
   struct Options {
     std::filesystem::path weights;
     int reach_px = 240;
-    double epipolar_weight = 0.1;
+    double epipolar_weight = 0.2;
     double epipolar_truncation_px = 6;
-    int adjacent_penalty = 12;
+    int adjacent_penalty = 7;
     int jump_penalty = 200;
 
     void Declare(ParameterList& list) {
@@ -58,13 +58,13 @@ class DcflowEpipolar : public FlowEstimator {
                                           {request.grid, request.predicted_flow, {}}, guide});
     const cv::Mat3f covariance = RefineMatches(first.packed, second.packed, matches);
 
-    const auto on_grid = [&, from = matches.grid](const cv::Mat& values, int interpolation) {
-      return Regrid(values, from, request.grid, interpolation);
-    };
-    const bool finer_than_cells = request.grid.stride_px < kCellPx;
-    return {finer_than_cells ? SampleOnGrid(Densify(request.first, request.second, matches), request.grid)
-                             : on_grid(matches.flow, cv::INTER_LINEAR),
-            on_grid(matches.valid, cv::INTER_NEAREST), on_grid(covariance, cv::INTER_NEAREST), slices};
+    if (request.grid.stride_px < kCellPx) {
+      FlowResult dense = Densify(request.first, request.second, matches, covariance);
+      dense.slices = slices;
+      return dense;
+    }
+    return {Regrid(matches.flow, matches.grid, request.grid, cv::INTER_LINEAR), Regrid(matches.valid, matches.grid, request.grid, cv::INTER_NEAREST),
+            Regrid(covariance, matches.grid, request.grid, cv::INTER_NEAREST), slices};
   }
 
  private:

@@ -70,7 +70,7 @@ void ApplyHomographies(const cv::Mat& image, const FlowField& matches, cv::Mat2f
   cv::Mat small;
   cv::resize(image, small, matches.grid.Size(), 0, 0, cv::INTER_AREA);
   cv::Mat1i segments;
-  cv::ximgproc::segmentation::createGraphSegmentation(0.8, 300, 50)->processImage(small, segments);
+  cv::ximgproc::segmentation::createGraphSegmentation(0.8, 150, 50)->processImage(small, segments);
   const cv::Mat1b unmatched = Regrid(matches.valid, matches.grid, pixels, cv::INTER_NEAREST) == 0;
 
   const int count = *std::max_element(segments.begin(), segments.end()) + 1;
@@ -97,17 +97,49 @@ void ApplyHomographies(const cv::Mat& image, const FlowField& matches, cv::Mat2f
   }
 }
 
+/// What an alignment's covariance misses at a single pixel: that the flow changes nearby, as at the
+/// border of an object, and that a patch which moves far also changes more than it can model.
+cv::Mat3f InterpolationCovariance(const cv::Mat2f& flow) {
+  const int window_px = 21;
+  const float roughness_share = 3;
+  const float sigma_per_px = 0.015;
+  cv::Mat2f smooth;
+  cv::blur(flow, smooth, {window_px, window_px});
+  cv::Mat3f covariance(flow.size());
+  for (int i = 0; i < flow.size().area(); ++i) {
+    const cv::Vec2f bend = flow(i) - smooth(i);
+    covariance(i) = roughness_share * cv::Vec3f(bend[0] * bend[0], bend[0] * bend[1], bend[1] * bend[1]);
+  }
+  cv::blur(covariance, covariance, {window_px, window_px});
+  for (int i = 0; i < flow.size().area(); ++i) {
+    // The share of the trace keeps the matrix positive definite despite rounding.
+    const float round = sigma_per_px * sigma_per_px * flow(i).dot(flow(i)) + 0.01F * std::abs(covariance(i)[0] + covariance(i)[2]);
+    covariance(i) += cv::Vec3f(round, 0, round);
+  }
+  return covariance;
+}
+
 }  // namespace
 
-cv::Mat2f Densify(const Frame& first, const Frame& second, const FlowField& matches) {
+FlowResult Densify(const Frame& first, const Frame& second, const FlowField& matches, const cv::Mat3f& covariance) {
+  // Along an edge a match can slide and still be consistent, so the least certain seed nothing.
+  const double max_seed_sigma_px = 1.2;
+  const double max_disagreement_px = 2;
   const cv::Mat image = first.colour.empty() ? cv::Mat(first.grey) : cv::Mat(first.colour);
-  const FlowField seeds{matches.grid, matches.flow, WithoutIslands(matches)};
+  cv::Mat1f variance;
+  cv::transform(covariance, variance, cv::Matx13f(1, 0, 1));
+  const cv::Mat1b trusted = WithoutIslands(matches);
+  const FlowField seeds{matches.grid, matches.flow, trusted & (variance < max_seed_sigma_px * max_seed_sigma_px)};
   cv::Mat2f flow = InterpolateAlongEdges(image, seeds);
-  if (1) ApplyHomographies(image, seeds, flow);
+  ApplyHomographies(image, seeds, flow);
   const auto refinement = cv::VariationalRefinement::create();
-  refinement->setFixedPointIterations(5);
+  refinement->setFixedPointIterations(10);
   refinement->calc(first.grey, second.grey, flow);
-  return flow;
+
+  const auto at_pixels = [&](const cv::Mat& values) { return Regrid(values, matches.grid, Grid::Over(flow.size(), 1), cv::INTER_NEAREST); };
+  cv::Mat1b agrees;
+  cv::inRange(flow - at_pixels(matches.flow), cv::Scalar::all(-max_disagreement_px), cv::Scalar::all(max_disagreement_px), agrees);
+  return {flow, at_pixels(trusted) & agrees, cv::Mat3f(at_pixels(covariance) + InterpolationCovariance(flow)), {}};
 }
 
 }  // namespace flowslam::dcflow

@@ -1,12 +1,12 @@
 #pragma once
 
 #include "flow_field.h"
-#include "flowslam/frame.h"
+#include "flowslam/flow_estimator.h"
 
 namespace flowslam::dcflow {
 
 /// Flow at every pixel from the valid matches: edge-aware interpolation as in EpicFlow, DCFlow's
 /// homographies on large planar segments, then variational refinement.
-cv::Mat2f Densify(const Frame& first, const Frame& second, const FlowField& matches);
+FlowResult Densify(const Frame& first, const Frame& second, const FlowField& matches, const cv::Mat3f& covariance);
 
 }  // namespace flowslam::dcflow

@@ -62,7 +62,13 @@ SearchResult PyramidSearch::Run(const SearchRequest& request) {
         return;
       }
       const std::vector<int> shifts = thorough ? std::vector{4, 10} : level >= 2 ? std::vector{2} : std::vector<int>{};
-      const cv::Mat2f centres = ChooseCentres(from, to, grid, Candidates(field, level > 0 ? predicted : FlowField(), grid, shifts));
+      std::vector<cv::Mat2f> candidates = Candidates(field, level > 0 ? predicted : FlowField(), grid, shifts);
+      if (thorough && level > 0 && 1) {
+        const Grid sparse = Grid::Over(request.image, cell_px * (level == 1 ? 3 : 1));
+        const FlowField wide = matcher.Match(from, to, sparse, cv::Mat2f(sparse.Size(), cv::Vec2f()), WindowSide(request.reach_px, from), term, request.penalties);
+        candidates.emplace_back(Regrid(wide.flow, sparse, grid, cv::INTER_NEAREST));
+      }
+      const cv::Mat2f centres = ChooseCentres(from, to, grid, candidates);
       field = matcher.Match(from, to, grid, centres, thorough ? 16 : kBlockSide, term, request.penalties);
     };
     if (level == std::min(kGuidedLevel, top - 1)) epipolar = request.guide(forward);

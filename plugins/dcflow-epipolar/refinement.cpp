@@ -65,19 +65,18 @@ std::optional<Alignment> Align(const QuadImage& first, const QuadImage& second, 
   const cv::Vec2f along_grey(patch.grey_x, patch.grey_y);
   const cv::Matx22f hessian = cv::Matx22f(patch.xx, patch.xy, patch.xy, patch.yy) - along_grey * along_grey.t() * (1 / (patch.grey_grey + 1));
   cv::Vec2f shift;
-  cv::Matx22f covariance;
+  float variance = 0;
   float correlation = 0;
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
     const cv::Vec2f origin = centre + start + deformation * (shift + to_corner);
     const PatchProducts products = ComparePatch(patch, second, {origin[0], origin[1], deformation(0, 0), deformation(0, 1), deformation(1, 0), deformation(1, 1)});
     const float gain = std::sqrt(patch.grey_grey / (products.warped_warped + 1e-3F));
     correlation = gain * products.warped_grey / (patch.grey_grey + 1e-3F);
-    const float variance = kNoiseVariance + std::max(0.0F, 2 * patch.grey_grey * (1 - correlation)) / (kPatchSide * kPatchSide);
+    variance = kNoiseVariance + std::max(0.0F, 2 * patch.grey_grey * (1 - correlation)) / (kPatchSide * kPatchSide);
     const float prior = variance * 4 / (kDiscreteSigmaPx * kDiscreteSigmaPx);
     const cv::Matx22f inverse = (hessian + cv::Matx22f::eye() * prior).inv();
     const cv::Vec2f step = inverse * (correlation * along_grey - gain * cv::Vec2f(products.warped_x, products.warped_y) - prior * shift);
     shift += step;
-    covariance = inverse * (variance * 4);
     if (!(shift.dot(shift) < kMaxCorrectionPx * kMaxCorrectionPx)) return {};
     if (step.dot(step) < kConvergedPx * kConvergedPx) break;
   }
@@ -85,8 +84,34 @@ std::optional<Alignment> Align(const QuadImage& first, const QuadImage& second, 
   const cv::Vec2f target = centre + flow;
   const cv::Rect2f inside(2, 2, static_cast<float>(second.width - 5), static_cast<float>(second.height - 5));
   if (correlation < 0.7 || !inside.contains(target)) return {};
-  covariance = deformation * covariance * deformation.t();
+  // Noise has gradients too. The second term discounts a direction that has little else.
+  const cv::Matx22f spread = (hessian * (1 / variance) + cv::Matx22f::eye() * 0.5).inv();
+  const cv::Matx22f covariance = deformation * (spread + spread * spread * 20) * deformation.t() * 4;
   return Alignment{flow, {covariance(0, 0), covariance(0, 1), covariance(1, 1)}};
+}
+
+/// On a smooth surface some patches align by chance, but their neighbours then do not follow.
+cv::Mat1b SupportedNodes(const FlowField& field, const cv::Mat3f& covariance, const std::array<cv::Mat2f, 2>& derivatives) {
+  const int min_neighbours = 3;
+  const auto stride = static_cast<float>(field.grid.stride_px);
+  const float tolerance_px = 0.5 + 0.08F * stride;
+  const cv::Rect nodes({}, field.grid.Size());
+  cv::Mat1b supported(field.grid.Size(), 0);
+  tbb::parallel_for(0, field.grid.rows, [&](int row) {
+    for (int col = 0; col < field.grid.cols; ++col) {
+      if (field.valid(row, col) == 0) continue;
+      int agreeing = -1;  // The node agrees with itself.
+      for (int i = 0; i < 9 && agreeing < min_neighbours; ++i) {
+        const cv::Point step(i % 3 - 1, i / 3 - 1);
+        const cv::Point other = cv::Point(col, row) + step;
+        if (!nodes.contains(other) || field.valid(other) == 0) continue;
+        const cv::Vec2f gap = field.flow(other) - field.flow(row, col) - (derivatives[0](row, col) * step.x + derivatives[1](row, col) * step.y) * stride;
+        agreeing += static_cast<int>(gap.dot(gap) < tolerance_px * tolerance_px + std::min<float>(1, covariance(row, col)[0] + covariance(row, col)[2]));
+      }
+      if (agreeing >= min_neighbours) supported(row, col) = 255;
+    }
+  });
+  return supported;
 }
 
 }  // namespace
@@ -109,8 +134,9 @@ cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, FlowFie
       if (field.valid(row, col) == 0) continue;
       const cv::Vec2f by_x = derivatives[0](row, col);
       const cv::Vec2f by_y = derivatives[1](row, col);
-      const auto alignment = Align(View(first), View(second), field.grid.Point(col, row), field.flow(row, col),
-                                   {1 + by_x[0], by_y[0], by_x[1], 1 + by_y[1]});
+      const cv::Matx22f deformation(1 + by_x[0], by_y[0], by_x[1], 1 + by_y[1]);
+      const cv::Point pixel = field.grid.Point(col, row);
+      const auto alignment = Align(View(first), View(second), pixel, field.flow(row, col), deformation);
       if (alignment) {
         field.flow(row, col) = alignment->flow;
         covariance(row, col) = alignment->covariance;
@@ -119,6 +145,7 @@ cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, FlowFie
       }
     }
   });
+  field.valid = SupportedNodes(field, covariance, derivatives);
   return covariance;
 }
 

@@ -9,7 +9,7 @@ namespace {
 
 // These bound the cost of a search, however long the run.
 constexpr std::size_t kMaxNearby = 300;
-constexpr std::size_t kMaxCompared = 12;
+constexpr std::size_t kMaxCompared = 8;
 // Flow cannot relate views that look in directions further apart.
 constexpr double kMaxTurnRad = 0.6;
 
@@ -62,7 +62,7 @@ LoopDetector::Candidates LoopDetector::Nearby(const Keyframe& current) const {
 LoopDetector::Candidates LoopDetector::MostAlike(Candidates candidates, const cv::Mat1b& thumbnail) const {
   KeepLowest(candidates, kMaxCompared, [&](const StoredKeyframe& stored) { return cv::norm(stored.Thumb(), thumbnail, cv::NORM_L1); });
   KeepLowest(candidates, options_.max_candidates, [&](const StoredKeyframe& stored) {
-    const double ssim = Ssim(stored.Thumb(), thumbnail);
+    const double ssim = AlignedSsim(stored.Thumb(), thumbnail);
     return ssim >= options_.min_ssim ? -ssim : INFINITY;
   });
   return candidates;
@@ -72,7 +72,7 @@ std::optional<PoseEdge> LoopDetector::Add(const LoopRequest& request) {
   const Keyframe& current = request.keyframe;
   const bool search = !last_search_ || current.frame.index - *last_search_ >= options_.search_every;
   const bool store = stored_.empty() || current.frame.index - stored_.back().Summary().frame.index >= (options_.search_every + 1) / 2;
-  if (current.depth.Empty() || !(search || store)) return {};
+  if (!search && !store) return {};
 
   const cv::Mat1b thumbnail = Thumbnail(current.frame);
   std::optional<PoseEdge> loop;

@@ -8,9 +8,9 @@ namespace flowslam::pose_graph {
 
 struct DetectorOptions {
   int search_every = 10;
-  int min_frame_gap = 100;
+  int min_frame_gap = 50;
   double radius_growth = 0.05;
-  double min_ssim = 0.25;
+  double min_ssim = 0.3;
   int max_candidates = 3;
   double min_certain_share = 0.2;
 };

@@ -14,6 +14,8 @@ cv::Mat1b Thumbnail(const Frame& frame) {
   return thumbnail;
 }
 
+namespace {
+
 double Ssim(const cv::Mat1b& first, const cv::Mat1b& second) {
   constexpr float kMeanFloor = 2.55F * 2.55F;
   constexpr float kVarianceFloor = 7.65F * 7.65F;
@@ -31,6 +33,20 @@ double Ssim(const cv::Mat1b& first, const cv::Mat1b& second) {
            ((a * a + b * b + kMeanFloor) * (squares - a * a - b * b + kVarianceFloor));
   }
   return sum / first.size().area();
+}
+
+}  // namespace
+
+double AlignedSsim(const cv::Mat1b& first, const cv::Mat1b& second) {
+  const cv::Rect whole({}, first.size());
+  const cv::Rect middle(first.cols / 5, first.rows / 5, first.cols * 3 / 5, first.rows * 3 / 5);
+  cv::Mat1f correlation;
+  cv::matchTemplate(second, first(middle), correlation, cv::TM_CCOEFF_NORMED);
+  cv::Point best;
+  cv::minMaxLoc(correlation, nullptr, nullptr, nullptr, &best);
+  const cv::Point shift = best - middle.tl();
+  const cv::Rect shared = whole & (whole - shift);
+  return Ssim(first(shared).clone(), second(shared + shift).clone());
 }
 
 StoredKeyframe::StoredKeyframe(const Keyframe& keyframe, cv::Mat1b thumbnail)

@@ -7,8 +7,9 @@ namespace flowslam::pose_graph {
 /// A frame at about an eighth of its size, where SSIM tells revisits from other places best.
 cv::Mat1b Thumbnail(const Frame& frame);
 
-/// The mean structural similarity (Wang et al.) of two images of one size.
-double Ssim(const cv::Mat1b& first, const cv::Mat1b& second);
+/// The mean structural similarity (Wang et al.) of two images of one size, after the shift that
+/// aligns them best. Without it, a turn of two degrees would hide a revisit.
+double AlignedSsim(const cv::Mat1b& first, const cv::Mat1b& second);
 
 /// A keyframe in about a fifth of the memory: its image as JPEG and its depth thinned.
 class StoredKeyframe {

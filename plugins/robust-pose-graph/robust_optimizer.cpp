@@ -9,6 +9,8 @@ namespace {
 constexpr int kFinalIterations = 100;
 // A true loop exceeds this chi-square about once in 10,000.
 constexpr double kMaxChiSquare = 30;
+// The squared width of the Cauchy kernel, as a share of the threshold.
+#define kWidthShare 0.3
 
 std::vector<double> LoopErrors(const PoseGraph& graph, const Poses& poses) {
   std::vector<double> errors;
@@ -35,7 +37,7 @@ std::vector<double> CauchyWeights(const std::vector<double>& errors) {
   std::copy_if(errors.begin(), errors.end(), std::back_inserter(doubtful), [&](double error) { return error > threshold; });
   const double limit = Quantile(doubtful, static_cast<double>(max_doubtful) / static_cast<double>(doubtful.size() + 1));
   std::vector<double> weights;
-  for (const double error : errors) weights.push_back(error <= std::max(limit, threshold) ? CauchyWeight(error, threshold * 0.3) : 0);
+  for (const double error : errors) weights.push_back(error <= std::max(limit, threshold) ? CauchyWeight(error, kWidthShare * threshold) : 0);
   return weights;
 }
 
@@ -44,6 +46,38 @@ std::vector<double> Verdicts(const std::vector<double>& errors) {
   std::vector<double> verdicts;
   for (const double error : errors) verdicts.push_back(error <= threshold ? 1 : 0);
   return verdicts;
+}
+
+/// The odometry's errors plus the loops' Cauchy losses.
+double RobustCost(const PoseGraph& graph, const Poses& poses, double threshold) {
+  const double width = kWidthShare * threshold;
+  double cost = 0;
+  for (const PoseEdge& edge : graph.odometry) cost += ChiSquare(edge, poses);
+  for (const double error : LoopErrors(graph, poses)) cost += width * std::log1p(error / width);
+  return cost;
+}
+
+/// Odometry can drift so far that true loops look false. This reweights linear solves, with a
+/// kernel that starts as wide as the better loops' errors and narrows, and returns the result
+/// unless the odometry alone is the better explanation.
+Poses RobustStart(const PoseGraph& graph) {
+  constexpr int kMaxRounds = 30;
+  constexpr double kMinWeight = 0.003;
+  const Poses odometry = SolveLinear(graph, std::vector<double>(graph.loops.size(), 0.0));
+  Poses poses = odometry;
+  std::vector<double> errors = LoopErrors(graph, poses);
+  double width = 4 * Quantile(errors, 0.25) + kMaxChiSquare;
+  for (int round = 0; round < kMaxRounds && width > kWidthShare * Threshold(errors); ++round, width /= 2) {
+    std::vector<double> weights;
+    for (const double error : errors) {
+      const double weight = std::pow(CauchyWeight(error, width), 2);
+      weights.push_back(weight < kMinWeight ? 0 : weight);
+    }
+    poses = SolveLinear(graph, weights);
+    errors = LoopErrors(graph, poses);
+  }
+  const double threshold = Threshold(errors);
+  return RobustCost(graph, poses, threshold) < RobustCost(graph, odometry, threshold) ? poses : odometry;
 }
 
 }  // namespace
@@ -55,12 +89,12 @@ GraphResult OptimizePlain(const PoseGraph& graph) {
 
 GraphResult OptimizeRobust(const PoseGraph& graph) {
   constexpr int kMaxRounds = 60;
-  Poses poses = SolveLinear(graph, std::vector<double>(graph.loops.size(), 0.0));
+  Poses poses = RobustStart(graph);
   std::vector<double> weights;
   for (int round = 0; round < kMaxRounds; ++round) {
     const std::vector<double> errors = LoopErrors(graph, poses);
     const std::vector<double> next = CauchyWeights(errors);
-    const auto settled = [](double before, double after) { return before == 0 || after < 1.1 * before; };
+    const auto settled = [](double before, double after) { return after < (before == 0 ? 0.1 : 1.2 * before); };
     if (round > 0 && std::equal(weights.begin(), weights.end(), next.begin(), settled)) break;
     weights = next;
     poses = SolveNonlinear(graph, weights, poses, 2);

@@ -14,7 +14,7 @@ class RobustPoseGraph : public LoopCloser {
       list.Add("min_frame_gap", detector.min_frame_gap, {1, 1e9}, "Fewest frames between the ends of a loop");
       list.Add("radius_growth", detector.radius_growth, {0, 1}, "Search radius per distance travelled, on top of what the scale's uncertainty adds");
       list.Add("min_ssim", detector.min_ssim, {-1, 1}, "Least structural similarity of a candidate, at an eighth of the size");
-      list.Add("max_candidates", detector.max_candidates, {1, 12}, "Most alike candidates that are tried with dense flow");
+      list.Add("max_candidates", detector.max_candidates, {1, 8}, "Most alike candidates that are tried with dense flow");
       list.Add("min_certain_share", detector.min_certain_share, {0, 1}, "Share of certain matches that accepts a loop");
       list.Add("robust", robust, "Switch false loops off. Without it every loop is trusted");
     }

@@ -27,10 +27,12 @@ struct RoadSample {
 /// Axes on the road, in the second camera's frame. A vehicle moves along the road, so its
 /// direction gives the road's pitch better than a fit does.
 struct RoadAxes {
+  Eigen::Vector3d travel, sideways;
   Eigen::Vector3d right, down, ahead;
 
   explicit RoadAxes(const Eigen::Vector3d& direction)
-      : down((Eigen::Vector3d::UnitY() - direction.y() * direction).normalized()) {
+      : travel(direction), down((Eigen::Vector3d::UnitY() - direction.y() * direction).normalized()) {
+    sideways = down.cross(travel);
     right = down.cross(Eigen::Vector3d::UnitZ()).normalized();
     ahead = right.cross(down);
   }
@@ -136,7 +138,7 @@ struct RoadAlignment {
     double variance = 0;
     for (int iteration = -1; iteration < 5; ++iteration) {
       const double length = std::exp(state[0]);
-      const Eigen::Vector3d plane = length * (axes.down + state[1] * axes.ahead + state[2] * axes.right);
+      const Eigen::Vector3d plane = length * (axes.down + state[1] * axes.travel + state[2] * axes.sideways);
       hessian = prior.asDiagonal();
       hessian(0, 0) = 1;
       Eigen::Vector3d gradient = prior.cwiseProduct(state);
@@ -152,7 +154,7 @@ struct RoadAlignment {
         const double speed = motion.norm() + 1e-9;
         const Eigen::Vector2d half = motion * (0.5 / speed);
         const double slope = (first.Sample(pixel + half) - first.Sample(pixel - half)) * speed;
-        const Eigen::Vector3d jacobian = slope * Eigen::Vector3d(plane.dot(sample.ray), length * axes.ahead.dot(sample.ray), length * axes.right.dot(sample.ray));
+        const Eigen::Vector3d jacobian = slope * Eigen::Vector3d(plane.dot(sample.ray), length * axes.travel.dot(sample.ray), length * axes.sideways.dot(sample.ray));
         const double weight = CauchyWeight(residual * residual, 4 * variance) / (variance * 30);
         hessian += weight * jacobian * jacobian.transpose();
         gradient += weight * residual * jacobian;

@@ -3,7 +3,6 @@
 #include <opencv2/calib3d.hpp>
 #include <opencv2/core/eigen.hpp>
 
-#include "flowslam/statistics.h"
 #include "two_view/eight_point.h"
 #include "two_view/linear_fit.h"
 #include "two_view/pose_refit.h"
@@ -140,14 +139,15 @@ SolverResult Interpret(const std::optional<Eigen::Matrix3d>& fundamental,
   const double sigmas = inlier_sigmas * std::clamp(general.noise, 0.2, kMaxNoise);
   const double explained = kSimplerModelShare * Share(EpipolarInliers(FundamentalFromPose(camera, general.second_from_first), few, sigmas));
   const double final_sigmas = std::max(sigmas, inlier_sigmas);
-  if (Share(HomographyInliers(RotationHomography(camera, FitRotation(few_rays)), few, sigmas)) >= explained) {
+  const Eigen::Matrix3d turn = RotationHomography(camera, FitRotation(few_rays));
+  if (Share(HomographyInliers(turn, few, sigmas)) >= explained) {
     const PoseFit fit = FitRotation(rays);
     return Checked({TwoViewLabel::kRotationOnly, Eigen::Matrix3d::Zero(), fit.second_from_first, fit.covariance,
                     HomographyInliers(RotationHomography(camera, fit), request.matches, final_sigmas)});
   }
   const bool is_planar = !planar.empty() && Share(HomographyInliers(*homography, few, sigmas)) >= explained;
   if (!refit && !is_planar && !fundamental) return {};
-  const PoseFit fit = refit ? RefitPose(general.second_from_first, rays, 6)
+  const PoseFit fit = refit ? RefitPose(general.second_from_first, NotBehind(general.second_from_first, rays), 6)
                             : RefitPose(is_planar ? ChoosePose(planar, few_rays, predicted) : candidates.back(), rays, 0);
   const Eigen::Matrix3d result = refit || is_planar ? FundamentalFromPose(camera, fit.second_from_first) : *fundamental;
   return Checked({is_planar ? TwoViewLabel::kPlanar : TwoViewLabel::kGeneral, result, fit.second_from_first,

@@ -33,6 +33,10 @@ double SquaredTransferError(const Eigen::Vector3d& point, const RayMatch& ray) {
   return error.dot(ray.covariance.inverse() * error);
 }
 
+bool InFront(const Eigen::Vector3d& rotated, const Eigen::Vector3d& direction, const RayMatch& ray) {
+  return direction.cross(ray.second).dot(ray.second.cross(rotated)) > 0;
+}
+
 }  // namespace
 
 std::vector<RayMatch> ToRays(std::span<const Match> matches, const Camera& camera) {
@@ -88,6 +92,14 @@ PoseFit RefitPose(const Eigen::Isometry3d& second_from_first, std::span<const Ra
   }
 }
 
+std::vector<RayMatch> NotBehind(const Eigen::Isometry3d& second_from_first, std::vector<RayMatch> rays) {
+  std::erase_if(rays, [&](const RayMatch& ray) {
+    const Eigen::Vector3d rotated = second_from_first.linear() * ray.first;
+    return !InFront(rotated, second_from_first.translation(), ray) && SquaredTransferError(rotated, ray) > 9;
+  });
+  return rays;
+}
+
 double PoseCost(const Eigen::Isometry3d& second_from_first, std::span<const RayMatch> rays) {
   constexpr double kWidthSquared = 4;
   const Eigen::Vector3d direction = second_from_first.translation();
@@ -96,8 +108,7 @@ double PoseCost(const Eigen::Isometry3d& second_from_first, std::span<const RayM
     const Eigen::Vector3d rotated = second_from_first.linear() * ray.first;
     const Eigen::Vector3d line = direction.cross(rotated);
     // A point that would lie behind the camera is at best at infinity.
-    const bool in_front = direction.cross(ray.second).dot(ray.second.cross(rotated)) > 0;
-    const double square = in_front ? std::pow(line.dot(ray.second), 2) / (line.head<2>().dot(ray.covariance * line.head<2>()) + 1e-30)
+    const double square = InFront(rotated, direction, ray) ? std::pow(line.dot(ray.second), 2) / (line.head<2>().dot(ray.covariance * line.head<2>()) + 1e-30)
                                    : SquaredTransferError(rotated, ray);
     cost += rotated.z() > 0 ? 1 - CauchyWeight(square, kWidthSquared) : 1;
   }
