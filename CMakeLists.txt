@@ -3,6 +3,7 @@ project(flowslam VERSION 1.0.0 LANGUAGES C CXX
   DESCRIPTION "Plugin-based monocular SLAM from dense optical flow and its uncertainty")
 
 option(FLOWSLAM_BUILD_TESTS "Build the tests and benchmarks" OFF)
+option(FLOWSLAM_BUILD_FUZZER "Build the libFuzzer target, which needs clang" OFF)
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
@@ -24,6 +25,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 misreads std::string.
 add_link_options(LINKER:--as-needed)
 if(NOT DEFINED CMAKE_UNITY_BUILD)
   set(CMAKE_UNITY_BUILD ON)  # Most of a file's compile time is Eigen's and OpenCV's headers.
@@ -57,4 +59,7 @@ include(interfaces/cmake/package.cmake)
 if(FLOWSLAM_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(FLOWSLAM_BUILD_FUZZER)
+  add_subdirectory(tests/fuzz)
 endif()

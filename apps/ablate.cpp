@@ -17,16 +17,21 @@ int AblateCommand(const Arguments& arguments) {
   line.AddFlag("force", "Run every cell again");
   line.AddValue("data", "DIR", "Where relative sequence paths start (default: beside STUDY)");
   line.AddValue("executor", "local|slurm", "Where the cells run (default: local)");
-  line.AddList("sbatch-option", "OPTION", "Passed to sbatch, as in --sbatch-option=--partition=long");
-  line.AddValue("threads", "N", "Cores in all (default: all), or on Slurm for each cell (default: 1)");
+  line.AddList("sbatch-option", "OPTION",
+               "Passed to sbatch, as in --sbatch-option=--partition=long");
+  line.AddValue("threads", "N",
+                "Cores in all (default: all), or on Slurm for each cell (default: 1)");
   line.AddPluginPath();
   if (!line.Parse(arguments)) return 0;
 
   const std::string executor = line.Value("executor", "local");
   RequireChoice("--executor", executor, "an executor", {"local", "slurm"});
-  const Study study = LoadStudy(line.Operand(0), line.Value("data"), line.Value("out"), PluginRegistry(line.PluginPaths()));
-  const int cores = line.Count("threads", executor == "local" ? tbb::info::default_concurrency() : 1, 4096);
-  RunStudy(study, {executor, cores, line.List("sbatch-option"), line.Has("force"), &CatchStopSignals()});
+  const Study study = LoadStudy(line.Operand(0), line.Value("data"), line.Value("out"),
+                                PluginRegistry(line.PluginPaths()));
+  const int cores =
+      line.Count("threads", executor == "local" ? tbb::info::default_concurrency() : 1, 4096);
+  RunStudy(study,
+           {executor, cores, line.List("sbatch-option"), line.Has("force"), &CatchStopSignals()});
 
   const StudyResults results = CollectResults(study);
   WriteStudyResults(study, results);

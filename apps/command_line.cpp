@@ -12,12 +12,18 @@ namespace flowslam {
 
 namespace po = boost::program_options;
 
-CommandLine::CommandLine(std::string command, std::vector<std::string> operands, std::string summary)
-    : command_(std::move(command)), operands_(std::move(operands)), summary_(std::move(summary)), options_("Options", 100) {
+CommandLine::CommandLine(std::string command, std::vector<std::string> operands,
+                         std::string summary)
+    : command_(std::move(command)),
+      operands_(std::move(operands)),
+      summary_(std::move(summary)),
+      options_("Options", 100) {
   AddFlag("help,h", "Show this help");
 }
 
-void CommandLine::AddFlag(const char* name, const char* help) { options_.add_options()(name, help); }
+void CommandLine::AddFlag(const char* name, const char* help) {
+  options_.add_options()(name, help);
+}
 
 void CommandLine::AddValue(const char* name, const char* value_name, const char* help) {
   options_.add_options()(name, po::value<std::string>()->value_name(value_name), help);
@@ -27,9 +33,13 @@ void CommandLine::AddList(const char* name, const char* value_name, const char* 
   options_.add_options()(name, po::value<Arguments>()->value_name(value_name), help);
 }
 
-void CommandLine::AddPluginPath() { AddList("plugin-path", "PATH", "Another plugin, or a folder of them; may be repeated"); }
+void CommandLine::AddPluginPath() {
+  AddList("plugin-path", "PATH", "Another plugin, or a folder of them; may be repeated");
+}
 
-void CommandLine::AddThreads() { AddValue("threads", "N", "Most threads to use (default: all cores)"); }
+void CommandLine::AddThreads() {
+  AddValue("threads", "N", "Most threads to use (default: all cores)");
+}
 
 void CommandLine::AddConfigOptions() {
   AddValue("config", "PRESET|FILE", "default, kitti, aerial, fast, paper, or a YAML file");
@@ -45,8 +55,10 @@ void CommandLine::Refuse(const std::string& cause) const {
 bool CommandLine::Parse(const Arguments& arguments) {
   try {
     // An abbreviation would stop working as soon as a later release adds an option.
-    const auto style = po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
-    const po::parsed_options parsed = po::command_line_parser(arguments).options(options_).style(style).run();
+    const auto style =
+        po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
+    const po::parsed_options parsed =
+        po::command_line_parser(arguments).options(options_).style(style).run();
     po::store(parsed, values_);
     given_ = po::collect_unrecognized(parsed.options, po::include_positional);
   } catch (const po::unknown_option& error) {
@@ -57,11 +69,15 @@ bool CommandLine::Parse(const Arguments& arguments) {
     Refuse(error.what());
   }
   if (Has("help")) {
-    std::cout << fmt::format("Usage: flowslam {} {} [options]\n\n{}\n\n", command_, fmt::join(operands_, " "), summary_) << options_;
+    std::cout << fmt::format("Usage: flowslam {} {} [options]\n\n{}\n\n", command_,
+                             fmt::join(operands_, " "), summary_)
+              << options_;
     return false;
   }
-  if (given_.size() > operands_.size()) Refuse(fmt::format("unexpected argument '{}'", given_[operands_.size()]));
-  if (given_.size() < operands_.size() && !operands_[given_.size()].starts_with('[')) Refuse(operands_[given_.size()] + " is missing");
+  if (given_.size() > operands_.size())
+    Refuse(fmt::format("unexpected argument '{}'", given_[operands_.size()]));
+  if (given_.size() < operands_.size() && !operands_[given_.size()].starts_with('['))
+    Refuse(operands_[given_.size()] + " is missing");
   if (Has("threads")) {
     const int threads = Count("threads", 0, 4096);
     thread_limit_.emplace(tbb::global_control::max_allowed_parallelism, threads);
@@ -81,10 +97,13 @@ std::string CommandLine::Required(const char* name) const {
 
 int CommandLine::Count(const char* name, int fallback, int most) const {
   if (!Has(name)) return fallback;
-  return std::get<int>(ParseValue({name, 0, "", {1, static_cast<double>(most)}, {}}, {name, Value(name), std::string("--") + name, {}}));
+  return std::get<int>(ParseValue({name, 0, "", {1, static_cast<double>(most)}, {}},
+                                  {name, Value(name), std::string("--") + name, {}}));
 }
 
-Arguments CommandLine::List(const char* name) const { return Has(name) ? values_[name].as<Arguments>() : Arguments(); }
+Arguments CommandLine::List(const char* name) const {
+  return Has(name) ? values_[name].as<Arguments>() : Arguments();
+}
 
 std::vector<std::filesystem::path> CommandLine::PluginPaths() const {
   const Arguments paths = List("plugin-path");

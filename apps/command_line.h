@@ -44,7 +44,9 @@ class CommandLine {
   std::string Required(const char* name) const;
   int Count(const char* name, int fallback, int most) const;
   Arguments List(const char* name) const;
-  std::string Operand(std::size_t index) const { return index < given_.size() ? given_[index] : ""; }
+  std::string Operand(std::size_t index) const {
+    return index < given_.size() ? given_[index] : "";
+  }
 
   std::vector<std::filesystem::path> PluginPaths() const;
   /// From --config and --set, and then `extra`.

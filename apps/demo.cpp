@@ -8,16 +8,20 @@ namespace flowslam {
 
 int DemoCommand(const Arguments& arguments) {
   constexpr int kDemoFrames = 200;
-  CommandLine line("demo", {}, "Renders a short drive, runs the kitti preset on it, and scores the result.");
-  line.AddValue("out", "DIR", "The run folder (default: flowslam-demo, or the first free flowslam-demo-N)");
+  CommandLine line("demo", {},
+                   "Renders a short drive, runs the kitti preset on it, and scores the result.");
+  line.AddValue("out", "DIR",
+                "The run folder (default: flowslam-demo, or the first free flowslam-demo-N)");
   line.AddFlag("force", "Replace an earlier run there");
   line.AddThreads();
   if (!line.Parse(arguments)) return 0;
 
   std::filesystem::path out = line.Value("out", "flowslam-demo");
-  for (int i = 2; !line.Has("out") && !line.Has("force") && std::filesystem::exists(out); ++i) out = fmt::format("flowslam-demo-{}", i);
+  for (int i = 2; !line.Has("out") && !line.Has("force") && std::filesystem::exists(out); ++i)
+    out = fmt::format("flowslam-demo-{}", i);
   WriteSimulation(MakeStreet(1), out / "street", {kDemoFrames, false, line.Has("force")});
-  const RunLog log = RunSequence(LoadConfig("kitti", {"input.path=" + (out / "street").string()}), {out, {}, line.Has("force"), &CatchStopSignals()});
+  const RunLog log = RunSequence(LoadConfig("kitti", {"input.path=" + (out / "street").string()}),
+                                 {out, {}, line.Has("force"), &CatchStopSignals()});
   fmt::print("{}results      {}\n", Describe(log), (out / "report.html").string());
   return log.outcome == "complete" ? 0 : 1;
 }

@@ -9,7 +9,8 @@
 namespace flowslam {
 
 int EvalCommand(const Arguments& arguments) {
-  CommandLine line("eval", {"ESTIMATE", "TRUTH"}, "Scores a KITTI, TUM or EuRoC trajectory: KITTI's drift, ATE and RPE.");
+  CommandLine line("eval", {"ESTIMATE", "TRUTH"},
+                   "Scores a KITTI, TUM or EuRoC trajectory: KITTI's drift, ATE and RPE.");
   line.AddValue("align", "none|se3|sim3", "Default: se3, or sim3 for a run of arbitrary scale");
   line.AddFlag("json", "Print JSON");
   if (!line.Parse(arguments)) return 0;

@@ -9,7 +9,8 @@
 namespace flowslam {
 
 int FlowCommand(const Arguments& arguments) {
-  CommandLine line("flow", {"FIRST", "SECOND"}, "Writes the flow from FIRST to SECOND, its covariance, and pictures of both.");
+  CommandLine line("flow", {"FIRST", "SECOND"},
+                   "Writes the flow from FIRST to SECOND, its covariance, and pictures of both.");
   line.AddValue("out", "DIR", "The folder to write (required)");
   line.AddFlag("force", "Replace earlier results there");
   line.AddValue("truth", "FILE", "True flow to score against, as .flo or KITTI PNG");
@@ -21,20 +22,26 @@ int FlowCommand(const Arguments& arguments) {
   const FlowFile truth = line.Has("truth") ? ReadFlowFile(line.Value("truth")) : FlowFile();
   const DenseMatches matches = MatchImages(line.MakeConfig(), line.Operand(0), line.Operand(1));
   if (line.Has("truth") && truth.flow.size() != matches.flow.size()) {
-    throw InputError(fmt::format("{} is {}x{}, but the images are {}x{}; give the truth of this pair", line.Value("truth"),
-                                 truth.flow.cols, truth.flow.rows, matches.flow.cols, matches.flow.rows));
+    throw InputError(fmt::format(
+        "{} is {}x{}, but the images are {}x{}; give the truth of this pair", line.Value("truth"),
+        truth.flow.cols, truth.flow.rows, matches.flow.cols, matches.flow.rows));
   }
   WriteMatches(matches, out, line.Has("force"));
 
   nlohmann::ordered_json json{{"results", out}};
   if (line.Has("truth")) {
     const FlowScore score = ScoreFlow(matches, truth);
-    json.update({{"epe_px", score.epe_px}, {"outliers_percent", score.outliers_percent}, {"ause", score.ause},
-                 {"valid_percent", score.valid_percent}, {"coverage_percent", score.coverage_percent}});
+    json.update({{"epe_px", score.epe_px},
+                 {"outliers_percent", score.outliers_percent},
+                 {"ause", score.ause},
+                 {"valid_percent", score.valid_percent},
+                 {"coverage_percent", score.coverage_percent}});
     if (!line.Has("json")) {
-      fmt::print("endpoint error    {:.3f} px\noutliers          {:.2f} %\nAUSE              {:.3f}\n"
-                 "valid matches     {:.1f} %\nellipse coverage  {:.1f} % of them, in the 95 % ellipse\n",
-                 score.epe_px, score.outliers_percent, score.ause, score.valid_percent, score.coverage_percent);
+      fmt::print(
+          "endpoint error    {:.3f} px\noutliers          {:.2f} %\nAUSE              {:.3f}\n"
+          "valid matches     {:.1f} %\nellipse coverage  {:.1f} % of them, in the 95 % ellipse\n",
+          score.epe_px, score.outliers_percent, score.ause, score.valid_percent,
+          score.coverage_percent);
     }
   }
   fmt::print("{}\n", line.Has("json") ? json.dump(2) : "results           " + out);

@@ -30,12 +30,16 @@ constexpr std::array kSubcommands{
 
 void PrintUsage(std::FILE* stream) {
   fmt::print(stream, "Usage: flowslam COMMAND [arguments]\n\n");
-  for (const Subcommand& command : kSubcommands) fmt::print(stream, "  {:<10}{}\n", command.name, command.summary);
-  fmt::print(stream, "\nflowslam COMMAND --help describes each, and flowslam --version gives the release.\n");
+  for (const Subcommand& command : kSubcommands)
+    fmt::print(stream, "  {:<10}{}\n", command.name, command.summary);
+  fmt::print(
+      stream,
+      "\nflowslam COMMAND --help describes each, and flowslam --version gives the release.\n");
 }
 
 int Dispatch(const Arguments& arguments) {
-  if (arguments.empty() || arguments[0] == "--help" || arguments[0] == "-h" || arguments[0] == "help") {
+  if (arguments.empty() || arguments[0] == "--help" || arguments[0] == "-h" ||
+      arguments[0] == "help") {
     PrintUsage(arguments.empty() ? stderr : stdout);
     return arguments.empty() ? 2 : 0;
   }
@@ -48,7 +52,8 @@ int Dispatch(const Arguments& arguments) {
     if (arguments[0] == command.name) return command.run({arguments.begin() + 1, arguments.end()});
     names.emplace_back(command.name);
   }
-  throw InputError(fmt::format("{} is not a command; {}", arguments[0], Suggest(arguments[0], names)));
+  throw InputError(
+      fmt::format("{} is not a command; {}", arguments[0], Suggest(arguments[0], names)));
 }
 
 }  // namespace
@@ -62,7 +67,8 @@ int main(int argc, char** argv) {
   cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_ERROR);
   try {
     const int code = flowslam::Dispatch({argv + 1, argv + argc});
-    if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output; free some space");
+    if (std::fflush(stdout) != 0)
+      throw std::runtime_error("cannot write to standard output; free some space");
     return code;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());

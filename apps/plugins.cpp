@@ -16,9 +16,13 @@ int PluginsCommand(const Arguments& arguments) {
                "  check LIBRARY  Run the conformance suite of its interface\n");
     return arguments.empty() ? 2 : 0;
   }
-  const std::map<std::string, int (*)(const Arguments&)> actions{
-      {"list", PluginsList}, {"show", PluginsShow}, {"reference", PluginsReference}, {"new", PluginsNew}, {"check", PluginsCheck}};
-  RequireChoice("plugins", arguments[0], "an action", {"list", "show", "reference", "new", "check"});
+  const std::map<std::string, int (*)(const Arguments&)> actions{{"list", PluginsList},
+                                                                 {"show", PluginsShow},
+                                                                 {"reference", PluginsReference},
+                                                                 {"new", PluginsNew},
+                                                                 {"check", PluginsCheck}};
+  RequireChoice("plugins", arguments[0], "an action",
+                {"list", "show", "reference", "new", "check"});
   return actions.at(arguments[0])({arguments.begin() + 1, arguments.end()});
 }
 

@@ -11,8 +11,9 @@ namespace {
 std::vector<PluginInfo> UsablePlugins(const PluginRegistry& registry) {
   std::vector<PluginInfo> plugins;
   for (const std::string& kind : kPluginKinds) {
-    std::copy_if(registry.Plugins().begin(), registry.Plugins().end(), std::back_inserter(plugins),
-                 [&](const PluginInfo& plugin) { return plugin.kind == kind && plugin.problem.empty(); });
+    std::copy_if(
+        registry.Plugins().begin(), registry.Plugins().end(), std::back_inserter(plugins),
+        [&](const PluginInfo& plugin) { return plugin.kind == kind && plugin.problem.empty(); });
   }
   return plugins;
 }
@@ -21,28 +22,36 @@ void PrintMarkdown(const std::vector<Parameter>& parameters) {
   if (parameters.empty()) return;
   fmt::print("\n| Parameter | Default | Takes | Meaning |\n|---|---|---|---|\n");
   for (const Parameter& parameter : parameters) {
-    fmt::print("| `{}` | `{}` | {} | {} |\n", parameter.name, FormatValue(parameter.default_value), DescribeType(parameter), parameter.help);
+    fmt::print("| `{}` | `{}` | {} | {} |\n", parameter.name, FormatValue(parameter.default_value),
+               DescribeType(parameter), parameter.help);
   }
 }
 
 }  // namespace
 
 int PluginsList(const Arguments& arguments) {
-  CommandLine line("plugins list", {}, "Lists the plugins that can be selected, without running any of them.");
+  CommandLine line("plugins list", {},
+                   "Lists the plugins that can be selected, without running any of them.");
   line.AddPluginPath();
   if (!line.Parse(arguments)) return 0;
 
   const PluginRegistry registry(line.PluginPaths());
   const std::vector<PluginInfo> plugins = UsablePlugins(registry);
   for (const PluginInfo& plugin : plugins) {
-    const auto namesakes = std::count_if(plugins.begin(), plugins.end(), [&](const PluginInfo& other) { return other.kind == plugin.kind && other.name == plugin.name; });
+    const auto namesakes =
+        std::count_if(plugins.begin(), plugins.end(), [&](const PluginInfo& other) {
+          return other.kind == plugin.kind && other.name == plugin.name;
+        });
     fmt::print("{:<12} {:<24} {:<5} {}\n", plugin.kind, plugin.name, plugin.version,
-               namesakes > 1 ? "unusable, because its name is a duplicate: " + plugin.file.string() : plugin.summary);
+               namesakes > 1 ? "unusable, because its name is a duplicate: " + plugin.file.string()
+                             : plugin.summary);
   }
   for (const PluginInfo& plugin : registry.Plugins()) {
-    if (!plugin.problem.empty()) fmt::print("{:<12} {}: {}\n", "unusable", plugin.file.string(), plugin.problem);
+    if (!plugin.problem.empty())
+      fmt::print("{:<12} {}: {}\n", "unusable", plugin.file.string(), plugin.problem);
   }
-  for (const auto& path : registry.SearchPaths()) fmt::print("{:<12} {}\n", "searched", path.string());
+  for (const auto& path : registry.SearchPaths())
+    fmt::print("{:<12} {}\n", "searched", path.string());
   return 0;
 }
 
@@ -57,9 +66,11 @@ int PluginsShow(const Arguments& arguments) {
     if (!plugin.name.empty()) names.push_back(plugin.name);
     if (plugin.name != line.Operand(0)) continue;
     const std::vector<Parameter> parameters = LoadPlugin(plugin).declare();
-    fmt::print("{} {}: {}\nselect it with {}.plugin; loaded from {}\n", plugin.name, plugin.version, plugin.summary, plugin.kind, plugin.file.string());
+    fmt::print("{} {}: {}\nselect it with {}.plugin; loaded from {}\n", plugin.name, plugin.version,
+               plugin.summary, plugin.kind, plugin.file.string());
     for (const Parameter& parameter : parameters) {
-      fmt::print("\n  {}: {}  ({})\n      {}\n", parameter.name, FormatValue(parameter.default_value), DescribeType(parameter), parameter.help);
+      fmt::print("\n  {}: {}  ({})\n      {}\n", parameter.name,
+                 FormatValue(parameter.default_value), DescribeType(parameter), parameter.help);
     }
   }
   RequireChoice("plugins show", line.Operand(0), "a plugin", names);
@@ -67,12 +78,15 @@ int PluginsShow(const Arguments& arguments) {
 }
 
 int PluginsReference(const Arguments& arguments) {
-  CommandLine line("plugins reference", {}, "Prints every parameter of the core and of the plugins, as Markdown.");
+  CommandLine line("plugins reference", {},
+                   "Prints every parameter of the core and of the plugins, as Markdown.");
   line.AddPluginPath();
   if (!line.Parse(arguments)) return 0;
 
-  fmt::print("# Parameters\n\n`flowslam plugins reference` writes this page from the declarations. The defaults are those before\n"
-             "any preset. At the top level, `seed` (default 0) seeds every random choice.\n");
+  fmt::print(
+      "# Parameters\n\n`flowslam plugins reference` writes this page from the declarations. The "
+      "defaults are those before\n"
+      "any preset. At the top level, `seed` (default 0) seeds every random choice.\n");
   for (const ConfigSection& section : DefaultCoreSections()) {
     fmt::print("\n## {}\n", section.name);
     PrintMarkdown(section.parameters);

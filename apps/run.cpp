@@ -26,13 +26,19 @@ int RunCommand(const Arguments& arguments) {
   // The options become settings, so that the run's config.yaml repeats it.
   Layer settings;
   if (!line.Operand(0).empty()) settings.push_back({"input.path", line.Operand(0), "INPUT", {}});
-  for (const auto& [option, key] : {std::pair("calib", "input.calib"), {"fov", "input.fov_deg"}, {"mask", "input.mask"}, {"frames", "input.frames"}, {"truth", "input.truth"}}) {
-    if (line.Has(option)) settings.push_back({key, line.Value(option), std::string("--") + option, {}});
+  for (const auto& [option, key] : {std::pair("calib", "input.calib"),
+                                    {"fov", "input.fov_deg"},
+                                    {"mask", "input.mask"},
+                                    {"frames", "input.frames"},
+                                    {"truth", "input.truth"}}) {
+    if (line.Has(option))
+      settings.push_back({key, line.Value(option), std::string("--") + option, {}});
   }
   if (line.Has("rescale-calib")) settings.push_back({"input.rescale_calib", "true", "", {}});
   if (line.Has("save-depth")) settings.push_back({"output.depth", "true", "", {}});
 
-  const RunRequest request{line.Value("out", "out"), line.Value("video"), line.Has("force"), &CatchStopSignals()};
+  const RunRequest request{line.Value("out", "out"), line.Value("video"), line.Has("force"),
+                           &CatchStopSignals()};
   const RunLog log = RunSequence(line.MakeConfig(settings), request);
   fmt::print("{}results      {}\n", Describe(log), (request.out / "report.html").string());
   return log.outcome == "complete" ? 0 : 1;

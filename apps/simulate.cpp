@@ -7,7 +7,8 @@
 namespace flowslam {
 
 int SimulateCommand(const Arguments& arguments) {
-  CommandLine line("simulate", {"street|highway|forest"}, "Renders a sequence in the KITTI layout, with exact poses, depth and flow.");
+  CommandLine line("simulate", {"street|highway|forest"},
+                   "Renders a sequence in the KITTI layout, with exact poses, depth and flow.");
   line.AddValue("out", "DIR", "The folder to write (required)");
   line.AddFlag("force", "Replace an earlier rendering there");
   line.AddValue("frames", "N", "Stop after this many frames");
@@ -18,9 +19,13 @@ int SimulateCommand(const Arguments& arguments) {
 
   const std::string out = line.Required("out");
   const Scene scene = MakeScene(line.Operand(0), line.Count("laps", 1, 1000));
-  if (line.Has("laps") && scene.lap_frames == 0) throw InputError("only the street is a loop; leave out --laps");
-  const int frames = WriteSimulation(scene, out, {line.Count("frames", 1'000'000, 1'000'000), !line.Has("no-dense-truth"), line.Has("force")});
-  fmt::print("frames         {}\ncamera height  {} m at the start\nresults        {}\n", frames, scene.StartHeight(), out);
+  if (line.Has("laps") && scene.lap_frames == 0)
+    throw InputError("only the street is a loop; leave out --laps");
+  const int frames = WriteSimulation(
+      scene, out,
+      {line.Count("frames", 1'000'000, 1'000'000), !line.Has("no-dense-truth"), line.Has("force")});
+  fmt::print("frames         {}\ncamera height  {} m at the start\nresults        {}\n", frames,
+             scene.StartHeight(), out);
   return 0;
 }
 

@@ -27,7 +27,8 @@ class MySolver : public flowslam::FundamentalSolver {
     cv::Mat intrinsics;
     cv::eigen2cv(request.camera.Matrix(), intrinsics);
     std::vector<uchar> inliers;
-    const cv::Mat essential = cv::findEssentialMat(first, second, intrinsics, cv::RANSAC, 0.999, options_.inlier_px, inliers);
+    const cv::Mat essential = cv::findEssentialMat(first, second, intrinsics, cv::RANSAC, 0.999,
+                                                   options_.inlier_px, inliers);
     if (essential.rows != 3 || !cv::checkRange(essential)) return {};
     cv::Matx33d rotation;
     cv::Vec3d translation;
@@ -35,7 +36,8 @@ class MySolver : public flowslam::FundamentalSolver {
 
     flowslam::SolverResult result;
     result.label = flowslam::TwoViewLabel::kGeneral;
-    result.second_from_first = flowslam::MakePose(Eigen::Matrix3d(rotation.val).transpose(), Eigen::Vector3d(translation.val));
+    result.second_from_first = flowslam::MakePose(Eigen::Matrix3d(rotation.val).transpose(),
+                                                  Eigen::Vector3d(translation.val));
     result.fundamental = flowslam::FundamentalFromPose(request.camera, result.second_from_first);
     result.inliers.assign(inliers.begin(), inliers.end());
     return result;

@@ -10,7 +10,8 @@ namespace flowslam {
 namespace {
 
 ConfigSection WithDefaults(ConfigSection section) {
-  for (const Parameter& parameter : section.parameters) section.values[parameter.name] = parameter.default_value;
+  for (const Parameter& parameter : section.parameters)
+    section.values[parameter.name] = parameter.default_value;
   return section;
 }
 
@@ -19,10 +20,13 @@ ConfigSection CoreSection() {
   return WithDefaults({Options::kSection, {}, DeclaredParameters<Options>(), {}});
 }
 
-std::string SectionOf(const Setting& setting) { return setting.key.substr(0, setting.key.find('.')); }
+std::string SectionOf(const Setting& setting) {
+  return setting.key.substr(0, setting.key.find('.'));
+}
 
 /// A layer that changes the plugin drops the settings that the old one inherited.
-ConfigSection ResolvePlugin(const std::string& kind, const std::vector<Layer>& layers, const PluginRegistry& registry) {
+ConfigSection ResolvePlugin(const std::string& kind, const std::vector<Layer>& layers,
+                            const PluginRegistry& registry) {
   Setting choice;
   Layer settings;
   for (const Layer& layer : layers) {
@@ -31,9 +35,10 @@ ConfigSection ResolvePlugin(const std::string& kind, const std::vector<Layer>& l
       if (setting.value != choice.value) settings.clear();
       choice = setting;
     }
-    std::copy_if(layer.begin(), layer.end(), std::back_inserter(settings), [&](const Setting& setting) {
-      return SectionOf(setting) == kind && setting.key != kind + ".plugin";
-    });
+    std::copy_if(layer.begin(), layer.end(), std::back_inserter(settings),
+                 [&](const Setting& setting) {
+                   return SectionOf(setting) == kind && setting.key != kind + ".plugin";
+                 });
   }
   ConfigSection section;
   try {
@@ -52,16 +57,19 @@ ConfigSection DefaultSection(const PluginInfo& plugin) {
 }
 
 std::vector<ConfigSection> DefaultCoreSections() {
-  return {CoreSection<OdometryOptions>(), CoreSection<InputOptions>(), CoreSection<OutputOptions>()};
+  return {CoreSection<OdometryOptions>(), CoreSection<InputOptions>(),
+          CoreSection<OutputOptions>()};
 }
 
 void ApplySetting(const Setting& setting, ConfigSection& section) {
   const bool is_plugin = !section.plugin.name.empty();
   if (setting.key == section.name) {
     if (setting.value.empty()) return;
-    throw InputError(fmt::format("{0}: {1} is a section; write {1}.{2}: {3:.80}", setting.where, section.name, is_plugin ? "plugin" : "NAME", setting.value));
+    throw InputError(fmt::format("{0}: {1} is a section; write {1}.{2}: {3:.80}", setting.where,
+                                 section.name, is_plugin ? "plugin" : "NAME", setting.value));
   }
-  const std::string name = setting.key.substr(std::min(setting.key.size(), section.name.size() + 1));
+  const std::string name =
+      setting.key.substr(std::min(setting.key.size(), section.name.size() + 1));
   std::vector<std::string> names(is_plugin ? 1 : 0, "plugin");
   for (const Parameter& parameter : section.parameters) {
     if (parameter.name == name) {
@@ -70,8 +78,9 @@ void ApplySetting(const Setting& setting, ConfigSection& section) {
     }
     names.push_back(parameter.name);
   }
-  throw InputError(fmt::format("{}: {:.80} is not a parameter of {}; {}", setting.where, setting.key,
-                               is_plugin ? section.plugin.name : "flowslam", Suggest(name.substr(0, 80), names)));
+  throw InputError(fmt::format("{}: {:.80} is not a parameter of {}; {}", setting.where,
+                               setting.key, is_plugin ? section.plugin.name : "flowslam",
+                               Suggest(name.substr(0, 80), names)));
 }
 
 Config ResolveConfig(const std::vector<Layer>& layers, const PluginRegistry& registry) {
@@ -86,7 +95,8 @@ Config ResolveConfig(const std::vector<Layer>& layers, const PluginRegistry& reg
       const std::string name = SectionOf(setting);
       RequireChoice(setting.where, name, "a key of a config", keys);
       if (name == "extends" || name == "version") {
-        throw InputError(fmt::format("{}: {} belongs at the top of a config file; move it there", setting.where, name));
+        throw InputError(fmt::format("{}: {} belongs at the top of a config file; move it there",
+                                     setting.where, name));
       }
       if (name == "seed") config.seed = std::get<int>(ParseValue(seed, setting));
       for (ConfigSection& section : config.sections) {
@@ -95,7 +105,8 @@ Config ResolveConfig(const std::vector<Layer>& layers, const PluginRegistry& reg
     }
   }
   for (const std::string& kind : kPluginKinds) {
-    config.sections.insert(config.sections.end() - std::ssize(DefaultCoreSections()), ResolvePlugin(kind, layers, registry));
+    config.sections.insert(config.sections.end() - std::ssize(DefaultCoreSections()),
+                           ResolvePlugin(kind, layers, registry));
   }
   return config;
 }
@@ -118,9 +129,11 @@ std::string Config::Dump() const {
   std::string yaml = fmt::format("version: {}\nseed: {}\n", kConfigVersion, seed);
   for (const ConfigSection& section : sections) {
     yaml += section.name + ":\n";
-    if (!section.plugin.name.empty()) yaml += fmt::format("  plugin: {}\n", QuoteYaml(section.plugin.name));
+    if (!section.plugin.name.empty())
+      yaml += fmt::format("  plugin: {}\n", QuoteYaml(section.plugin.name));
     for (const Parameter& parameter : section.parameters) {
-      yaml += fmt::format("  {}: {}\n", parameter.name, FormatValue(section.values.at(parameter.name)));
+      yaml +=
+          fmt::format("  {}: {}\n", parameter.name, FormatValue(section.values.at(parameter.name)));
     }
   }
   return yaml;

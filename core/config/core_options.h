@@ -5,7 +5,8 @@
 
 namespace flowslam {
 
-inline const std::vector<std::string> kPluginKinds{"flow", "uncertainty", "solver", "scale", "loop"};
+inline const std::vector<std::string> kPluginKinds{"flow", "uncertainty", "solver", "scale",
+                                                   "loop"};
 
 struct OdometryOptions {
   static constexpr const char* kSection = "odometry";
@@ -14,18 +15,26 @@ struct OdometryOptions {
   int max_matches = 3000;
   double min_corner_motion_px = 2.5;
   double min_flow_px = 5;
-  double min_parallax_px = 12;
+  double min_parallax_px = 20;
   std::string pnp_fusion = "weighted";
   bool smooth_scale = true;
 
   void Declare(ParameterList& list) {
-    list.Add("grid_stride_px", grid_stride_px, {1, 24}, "Spacing of flow and depth. Multiples of 3 suit dcflow-epipolar");
-    list.Add("max_matches", max_matches, {50, 1e7}, "The solver gets the most certain match of each of about this many tiles");
-    list.Add("min_corner_motion_px", min_corner_motion_px, {0, 100}, "Motion is small if the corners' median displacement is less");
-    list.Add("min_flow_px", min_flow_px, {0, 100}, "Motion is small if the flow's third quartile is less");
-    list.Add("min_parallax_px", min_parallax_px, {0, 200}, "The reference frame is kept until the third quartile of parallax reaches this");
-    list.Add("pnp_fusion", pnp_fusion, {"weighted", "average", "off"}, "How PnP joins the solver's pose: as far as that is uncertain, by the paper's average, or not");
-    list.Add("smooth_scale", smooth_scale, "Smooth the scale over the whole run in the final trajectory");
+    list.Add("grid_stride_px", grid_stride_px, {1, 24},
+             "Spacing of flow and depth. Multiples of 3 suit dcflow-epipolar");
+    list.Add("max_matches", max_matches, {50, 1e7},
+             "The solver gets the most certain match of each of about this many tiles");
+    list.Add("min_corner_motion_px", min_corner_motion_px, {0, 100},
+             "Motion is small if the corners' median displacement is less");
+    list.Add("min_flow_px", min_flow_px, {0, 100},
+             "Motion is small if the flow's third quartile is less");
+    list.Add("min_parallax_px", min_parallax_px, {0, 200},
+             "The reference frame is kept until the third quartile of parallax reaches this");
+    list.Add("pnp_fusion", pnp_fusion, {"weighted", "average", "off"},
+             "How PnP joins the solver's pose: as far as that is uncertain, by the paper's "
+             "average, or not");
+    list.Add("smooth_scale", smooth_scale,
+             "Smooth the scale over the whole run in the final trajectory");
   }
 };
 
@@ -46,11 +55,15 @@ struct InputOptions {
     list.Add("path", path, "The video or folder, as the argument of `run`");
     list.Add("frames", frames, "FIRST:END[:STEP], as --frames. END is not included");
     list.Add("calib", calib, "Calibration file, as --calib. Looked for in the dataset if empty");
-    list.Add("rescale_calib", rescale_calib, "Adapt a calibration made at another size, as --rescale-calib");
-    list.Add("fov_deg", fov_deg, {0, 170}, "Horizontal field of view in place of a calibration, as --fov");
+    list.Add("rescale_calib", rescale_calib,
+             "Adapt a calibration made at another size, as --rescale-calib");
+    list.Add("fov_deg", fov_deg, {0, 170},
+             "Horizontal field of view in place of a calibration, as --fov");
     list.Add("mask", mask, "Image that is black where the frames must be ignored, as --mask");
-    list.Add("truth", truth, "Trajectory to score against, as --truth. Looked for in the dataset if empty");
-    list.Add("max_side_px", max_side_px, {128, 4096}, "Larger frames are shrunk to this working size");
+    list.Add("truth", truth,
+             "Trajectory to score against, as --truth. Looked for in the dataset if empty");
+    list.Add("max_side_px", max_side_px, {128, 4096},
+             "Larger frames are shrunk to this working size");
     list.Add("fps", fps, {0.001, 1e5}, "Frame rate of images that have no times");
   }
 };
@@ -65,7 +78,8 @@ struct OutputOptions {
   void Declare(ParameterList& list) {
     list.Add("depth", depth, "Write each frame's depth and its deviation, as --save-depth");
     list.Add("map_points", map_points, {0, 1e6}, "Most points that a keyframe adds to the map");
-    list.Add("map_max_sigma", map_max_sigma, {0, 1}, "Largest deviation of a map point's depth, as a share of it");
+    list.Add("map_max_sigma", map_max_sigma, {0, 1},
+             "Largest deviation of a map point's depth, as a share of it");
   }
 };
 

@@ -22,13 +22,17 @@ std::filesystem::path LocateConfig(const Setting& reference) {
   }
   std::filesystem::path file = reference.folder / name;
   if (std::error_code error; std::filesystem::is_regular_file(file, error)) return file;
-  throw InputError(fmt::format("{}: there is no file {}; check the path, or name a preset", reference.where, file.string()));
+  throw InputError(fmt::format("{}: there is no file {}; check the path, or name a preset",
+                               reference.where, file.string()));
 }
 
 /// In {a: 1,5} YAML sees a key 5 with no value.
 void RefuseDecimalComma(const YamlNode& entry) {
-  if (entry.type != YamlNode::Type::kNull || entry.key.find_first_not_of("0123456789") != std::string::npos) return;
-  throw InputError(fmt::format("{}: ',{}' looks like a decimal comma; write a decimal point", entry.where, entry.key));
+  if (entry.type != YamlNode::Type::kNull ||
+      entry.key.find_first_not_of("0123456789") != std::string::npos)
+    return;
+  throw InputError(fmt::format("{}: ',{}' looks like a decimal comma; write a decimal point",
+                               entry.where, entry.key));
 }
 
 }  // namespace
@@ -54,7 +58,8 @@ Layer LayerFromOverrides(const std::vector<std::string>& overrides) {
   for (const std::string& text : overrides) {
     const std::size_t equals = text.find('=');
     if (equals == std::string::npos) {
-      throw InputError(fmt::format("--set {}: no value; write KEY=VALUE, as in scale.camera_height_m=1.7", text));
+      throw InputError(fmt::format(
+          "--set {}: no value; write KEY=VALUE, as in scale.camera_height_m=1.7", text));
     }
     layer.push_back({text.substr(0, equals), text.substr(equals + 1), "--set " + text, {}});
   }
@@ -65,19 +70,27 @@ std::vector<Layer> ReadLayers(const Setting& preset_or_file) {
   const std::filesystem::path root = LocateConfig({"", "default", "the installation", {}});
   std::vector<Layer> layers;
   std::vector<std::string> chain;
-  for (Setting reference = preset_or_file; chain.empty() || !std::filesystem::equivalent(chain.back(), root);) {
+  for (Setting reference = preset_or_file;
+       chain.empty() || !std::filesystem::equivalent(chain.back(), root);) {
     const std::filesystem::path file = LocateConfig(reference);
-    const bool seen = std::any_of(chain.begin(), chain.end(), [&](const std::string& earlier) { return std::filesystem::equivalent(earlier, file); });
+    const bool seen = std::any_of(chain.begin(), chain.end(), [&](const std::string& earlier) {
+      return std::filesystem::equivalent(earlier, file);
+    });
     chain.push_back(file);
     if (seen || chain.size() > kMaxExtends) {
-      throw InputError(fmt::format("{}: extends forms a cycle, or a chain of over {} files: {}; remove one link", reference.where, kMaxExtends, fmt::join(chain, " -> ")));
+      throw InputError(
+          fmt::format("{}: extends forms a cycle, or a chain of over {} files: {}; remove one link",
+                      reference.where, kMaxExtends, fmt::join(chain, " -> ")));
     }
     const YamlNode document = ReadYaml(file);
     RequireVersion(document, kConfigVersion);
     const YamlNode* parent = document.Find("extends");
-    reference = {"extends", parent ? parent->Text() : "default", parent ? parent->where : "", file.parent_path()};
+    reference = {"extends", parent ? parent->Text() : "default", parent ? parent->where : "",
+                 file.parent_path()};
     std::vector<YamlNode> entries = document.Entries();
-    std::erase_if(entries, [](const YamlNode& entry) { return entry.key == "extends" || entry.key == "version"; });
+    std::erase_if(entries, [](const YamlNode& entry) {
+      return entry.key == "extends" || entry.key == "version";
+    });
     layers.insert(layers.begin(), LayerFromYaml(entries, file.parent_path()));
   }
   return layers;

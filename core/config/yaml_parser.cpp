@@ -18,7 +18,8 @@ namespace flowslam {
 namespace {
 
 [[noreturn]] void RefuseNesting(const std::string& where) {
-  throw InputError(fmt::format("{}: nested deeper than the limit of {} levels; flatten it", where, kMaxYamlDepth));
+  throw InputError(fmt::format("{}: nested deeper than the limit of {} levels; flatten it", where,
+                               kMaxYamlDepth));
 }
 
 /// Builds the tree from the parser's events, and counts what aliases and anchors copy.
@@ -30,19 +31,25 @@ class TreeBuilder : public YAML::EventHandler {
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
-  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { Attach({YamlNode::Type::kNull, Where(mark)}, anchor); }
-  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, const std::string& value) override {
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    Attach({YamlNode::Type::kNull, Where(mark)}, anchor);
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& value) override {
     Attach({YamlNode::Type::kScalar, Where(mark), "", value}, anchor);
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-    if (!anchors_.contains(anchor)) throw InputError(Where(mark) + ": an alias refers to itself; remove it");
+    if (!anchors_.contains(anchor))
+      throw InputError(Where(mark) + ": an alias refers to itself; remove it");
     Count(anchors_[anchor], open_.size());
     Attach(anchors_[anchor], YAML::NullAnchor);
   }
-  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override {
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
     Open({YamlNode::Type::kList, Where(mark)}, anchor);
   }
-  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override {
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
     Open({YamlNode::Type::kMap, Where(mark)}, anchor);
   }
   void OnSequenceEnd() override { Close(); }
@@ -56,12 +63,16 @@ class TreeBuilder : public YAML::EventHandler {
     std::set<std::string> keys;
   };
 
-  std::string Where(const YAML::Mark& mark) const { return fmt::format("{}:{}", source_, mark.line + 1); }
+  std::string Where(const YAML::Mark& mark) const {
+    return fmt::format("{}:{}", source_, mark.line + 1);
+  }
 
   void Spend(const YamlNode& node) {
     nodes_ += 1 + (node.scalar.size() + node.key.size()) / 64;
     if (nodes_ <= kMaxYamlNodes) return;
-    throw InputError(fmt::format("{}: over the limit of {} values, counting those that aliases repeat; simplify it", node.where, kMaxYamlNodes));
+    throw InputError(fmt::format(
+        "{}: over the limit of {} values, counting those that aliases repeat; simplify it",
+        node.where, kMaxYamlNodes));
   }
 
   void Count(const YamlNode& node, std::size_t depth) {
@@ -129,7 +140,8 @@ std::string FromOpenCvDialect(const std::string& text) {
   std::istringstream lines(boost::replace_first_copy(text, "%YAML", "#YAML"));
   std::string standard;
   for (std::string line; std::getline(lines, line); standard += line + '\n') {
-    const std::size_t colon = line.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._");
+    const std::size_t colon =
+        line.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._");
     if (colon != std::string::npos && line[colon] == ':') line.insert(colon + 1, 1, ' ');
   }
   return standard;
@@ -144,12 +156,16 @@ YamlNode ParseYaml(const std::string& text, const std::string& source) {
   try {
     YAML::Parser(stream).HandleNextDocument(builder);
   } catch (const YAML::Exception& error) {
-    throw InputError(fmt::format("{}:{}: invalid YAML ({}); check the colons, brackets and indentation", source, error.mark.line + 1, error.msg));
+    throw InputError(
+        fmt::format("{}:{}: invalid YAML ({}); check the colons, brackets and indentation", source,
+                    error.mark.line + 1, error.msg));
   }
   return builder.TakeRoot();
 }
 
-YamlNode ReadYaml(const std::filesystem::path& file) { return ParseYaml(ReadText(file, kMaxYamlBytes), file.string()); }
+YamlNode ReadYaml(const std::filesystem::path& file) {
+  return ParseYaml(ReadText(file, kMaxYamlBytes), file.string());
+}
 
 std::string QuoteYaml(const std::string& text) {
   YAML::Emitter emitter;

@@ -31,17 +31,25 @@ DepthMap Clip::Depth(int frame) const {
 
 std::vector<Match> MakeMatches(const Camera& camera, const MatchRecipe& recipe) {
   cv::RNG random(recipe.seed + 1);
-  const auto any_pixel = [&] { return Eigen::Vector2d{random.uniform(0, camera.width), random.uniform(0, camera.height)}; };
+  const auto any_pixel = [&] {
+    return Eigen::Vector2d{random.uniform(0, camera.width), random.uniform(0, camera.height)};
+  };
   std::vector<Match> matches;
   for (int i = 0; i < recipe.count; ++i) {
     const Eigen::Vector2d first = any_pixel();
     const Eigen::Vector3d ray = camera.Ray(first);
     const double inverse_depth = recipe.planar ? 0.1 + 0.02 * ray.y() : random.uniform(0.02, 0.2);
     const Eigen::Matrix2d turn = Eigen::Rotation2Dd(random.uniform(0.0, std::numbers::pi)).matrix();
-    const Eigen::Matrix2d shape = turn * Eigen::Vector2d(recipe.major_sigma_px, recipe.minor_sigma_px).asDiagonal() * random.uniform(0.5, 1.5);
+    const Eigen::Matrix2d shape =
+        turn * Eigen::Vector2d(recipe.major_sigma_px, recipe.minor_sigma_px).asDiagonal() *
+        random.uniform(0.5, 1.5);
     const Eigen::Vector2d noise = shape * Eigen::Vector2d{random.gaussian(1), random.gaussian(1)};
     const bool outlier = random.uniform(0.0, 1.0) < recipe.outlier_share;
-    matches.push_back({first, outlier ? any_pixel() : camera.Project(recipe.second_from_first * (ray / inverse_depth)) + noise, (shape * shape.transpose()).inverse()});
+    matches.push_back(
+        {first,
+         outlier ? any_pixel()
+                 : camera.Project(recipe.second_from_first * (ray / inverse_depth)) + noise,
+         (shape * shape.transpose()).inverse()});
   }
   return matches;
 }
@@ -50,18 +58,24 @@ GraphWithTruth MakeCircleGraph(int false_loops) {
   constexpr int kLap = 100;
   const Vector6d sigmas = (Vector6d() << 0.02, 0.02, 0.02, 0.004, 0.004, 0.004).finished();
   const Matrix6d information = sigmas.cwiseAbs2().cwiseInverse().asDiagonal();
-  const Eigen::Isometry3d step = MakePose(RotationFromVector({0, 2 * std::numbers::pi / kLap, 0}), {0, 0, 1});
+  const Eigen::Isometry3d step =
+      MakePose(RotationFromVector({0, 2 * std::numbers::pi / kLap, 0}), {0, 0, 1});
   cv::RNG random(1);
   GraphWithTruth result{{{Similarity()}}, {Eigen::Isometry3d::Identity()}};
   const auto measure = [&](int first, int second) -> PoseEdge {
     const Vector6d noise = sigmas.unaryExpr([&](double sigma) { return random.gaussian(sigma); });
-    return {first, second, {result.truth[first].inverse() * result.truth[second] * PoseFromMotion(noise), 1}, information, 0};
+    return {first,
+            second,
+            {result.truth[first].inverse() * result.truth[second] * PoseFromMotion(noise), 1},
+            information,
+            0};
   };
   PoseGraph& graph = result.graph;
   for (int node = 1; node < 2 * kLap; ++node) {
     result.truth.push_back(result.truth.back() * step);
     graph.odometry.push_back(measure(node - 1, node));
-    graph.world_from_node.push_back({graph.world_from_node.back().rigid * graph.odometry.back().first_from_second.rigid, 1});
+    graph.world_from_node.push_back(
+        {graph.world_from_node.back().rigid * graph.odometry.back().first_from_second.rigid, 1});
     if (node >= kLap && node % 10 == 0) graph.loops.push_back(measure(node, node - kLap));
   }
   for (int i = 0; i < false_loops; ++i) {
@@ -73,7 +87,8 @@ GraphWithTruth MakeCircleGraph(int false_loops) {
 
 TemporaryFolder::TemporaryFolder() {
   std::string name = std::filesystem::temp_directory_path() / "flowslam-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) throw std::runtime_error("cannot make " + name + "; set TMPDIR to a writable folder");
+  if (mkdtemp(name.data()) == nullptr)
+    throw std::runtime_error("cannot make " + name + "; set TMPDIR to a writable folder");
   path_ = name;
 }
 

@@ -12,7 +12,9 @@ namespace flowslam {
 struct Clip {
   explicit Clip(int length);
 
-  Eigen::Isometry3d SecondFromFirst(int first, int second) const { return scene.world_from_camera[second].inverse() * scene.world_from_camera[first]; }
+  Eigen::Isometry3d SecondFromFirst(int first, int second) const {
+    return scene.world_from_camera[second].inverse() * scene.world_from_camera[first];
+  }
   /// A frame's true depth, with a deviation of 1 %.
   DepthMap Depth(int frame) const;
 

@@ -13,7 +13,8 @@ double SparsificationArea(std::vector<std::pair<double, double>> keyed_errors) {
   double sum = 0;
   for (std::size_t begin = 0, end = 0; begin < keyed_errors.size(); begin = end) {
     double tied = 0;
-    for (; end < keyed_errors.size() && keyed_errors[end].first == keyed_errors[begin].first; ++end) tied += keyed_errors[end].second;
+    for (; end < keyed_errors.size() && keyed_errors[end].first == keyed_errors[begin].first; ++end)
+      tied += keyed_errors[end].second;
     for (std::size_t i = begin; i < end; ++i) {
       sum += tied / static_cast<double>(end - begin);
       area += sum / static_cast<double>(i + 1);
@@ -42,14 +43,17 @@ FlowScore ScoreFlow(const DenseMatches& matches, const FlowFile& truth) {
     sum += error.norm();
     outliers += static_cast<int>(error.norm() > std::max(3.0, 0.05 * cv::norm(true_flow(node))));
     valid += static_cast<int>(matches.valid(node) != 0);
-    covered += static_cast<int>(matches.valid(node) != 0 && error.dot(information * error) <= kChiSquare95);
+    covered += static_cast<int>(matches.valid(node) != 0 &&
+                                error.dot(information * error) <= kChiSquare95);
     by_uncertainty.emplace_back(information.inverse().trace(), error.norm());
     by_error.emplace_back(error.norm(), error.norm());
   }
   if (by_error.empty()) throw InputError("the true flow has no valid pixel; check the file");
   const auto count = static_cast<double>(by_error.size());
-  const double gap = SparsificationArea(std::move(by_uncertainty)) - SparsificationArea(std::move(by_error));
-  return {sum / count, 100 * outliers / count, 100 * valid / count, 100.0 * covered / std::max(valid, 1), sum > 0 ? gap * count / sum : 0};
+  const double gap =
+      SparsificationArea(std::move(by_uncertainty)) - SparsificationArea(std::move(by_error));
+  return {sum / count, 100 * outliers / count, 100 * valid / count,
+          100.0 * covered / std::max(valid, 1), sum > 0 ? gap * count / sum : 0};
 }
 
 }  // namespace flowslam

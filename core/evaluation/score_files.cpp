@@ -10,7 +10,8 @@ namespace flowslam {
 namespace {
 
 bool HasArbitraryScale(const std::filesystem::path& estimate) {
-  const auto summary = nlohmann::json::parse(std::ifstream(estimate.parent_path() / "summary.json"), nullptr, false);
+  const auto summary =
+      nlohmann::json::parse(std::ifstream(estimate.parent_path() / "summary.json"), nullptr, false);
   return summary.is_object() && summary.contains("metric") && summary["metric"] == false;
 }
 
@@ -20,14 +21,16 @@ nlohmann::ordered_json OrNull(const std::optional<double>& value) {
 
 }  // namespace
 
-TrajectoryScore ScoreFiles(const std::filesystem::path& estimate, const std::filesystem::path& truth, std::string alignment) {
+TrajectoryScore ScoreFiles(const std::filesystem::path& estimate,
+                           const std::filesystem::path& truth, std::string alignment) {
   if (alignment.empty()) alignment = HasArbitraryScale(estimate) ? "sim3" : "se3";
   const Trajectory estimated = ReadTrajectory(estimate);
   const Trajectory real = ReadTrajectory(truth);
   try {
     return ScoreTrajectory(estimated, real, alignment);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("cannot score {} against {}: {}", estimate.string(), truth.string(), error.what()));
+    throw InputError(fmt::format("cannot score {} against {}: {}", estimate.string(),
+                                 truth.string(), error.what()));
   }
 }
 
@@ -50,15 +53,21 @@ nlohmann::ordered_json ToJson(const TrajectoryScore& score) {
 }
 
 std::string Describe(const TrajectoryScore& score) {
-  std::string text = fmt::format("matched      {} of {} poses by {}, covering {:.0f} % of the truth, {:.1f} m\nalignment    {}",
-                                 score.matched_poses, score.estimated_poses, score.association, 100 * score.coverage, score.path_m, score.alignment);
+  std::string text = fmt::format(
+      "matched      {} of {} poses by {}, covering {:.0f} % of the truth, {:.1f} m\nalignment    "
+      "{}",
+      score.matched_poses, score.estimated_poses, score.association, 100 * score.coverage,
+      score.path_m, score.alignment);
   text += score.alignment == "sim3" ? fmt::format(", scaled by {:.4g}\n", score.scale) : "\n";
   if (score.t_rel_percent && score.r_rel_deg_per_100m) {
-    text += fmt::format("drift        {:.3f} %, {:.3f} deg/100 m\n", *score.t_rel_percent, *score.r_rel_deg_per_100m);
+    text += fmt::format("drift        {:.3f} %, {:.3f} deg/100 m\n", *score.t_rel_percent,
+                        *score.r_rel_deg_per_100m);
   }
-  text += fmt::format("ATE          {:.{}f} m\nRPE          {:.4f} m, {:.4f} deg\norientation  {:.3f} deg\n",
-                      score.ate_m, score.ate_m < 0.1 ? 4 : 3, score.rpe_m, score.rpe_deg, score.orientation_deg);
-  if (score.scale_drift_percent) text += fmt::format("scale drift  {:+.2f} %\n", *score.scale_drift_percent);
+  text += fmt::format(
+      "ATE          {:.{}f} m\nRPE          {:.4f} m, {:.4f} deg\norientation  {:.3f} deg\n",
+      score.ate_m, score.ate_m < 0.1 ? 4 : 3, score.rpe_m, score.rpe_deg, score.orientation_deg);
+  if (score.scale_drift_percent)
+    text += fmt::format("scale drift  {:+.2f} %\n", *score.scale_drift_percent);
   for (const std::string& caveat : score.caveats) text += fmt::format("caveat       {}\n", caveat);
   return text;
 }

@@ -28,15 +28,17 @@ struct TrajectoryScore {
 
   // For plots.
   Similarity truth_from_estimate;
-  std::vector<int> rows;  ///< The estimate's matched rows.
+  std::vector<int> rows;                 ///< The estimate's matched rows.
   std::vector<Eigen::Isometry3d> truth;  ///< Their true poses.
 };
 
 /// Throws InputError if fewer than two poses can be associated.
-TrajectoryScore ScoreTrajectory(const Trajectory& estimate, const Trajectory& truth, const std::string& alignment);
+TrajectoryScore ScoreTrajectory(const Trajectory& estimate, const Trajectory& truth,
+                                const std::string& alignment);
 
 /// Scores two files. Without an alignment it is sim3 for a run of arbitrary scale, and else se3.
-TrajectoryScore ScoreFiles(const std::filesystem::path& estimate, const std::filesystem::path& truth, std::string alignment);
+TrajectoryScore ScoreFiles(const std::filesystem::path& estimate,
+                           const std::filesystem::path& truth, std::string alignment);
 
 nlohmann::ordered_json ToJson(const TrajectoryScore& score);
 std::string Describe(const TrajectoryScore& score);

@@ -25,7 +25,8 @@ struct CameraChoice {
 };
 
 /// Recognises the format from decoded text. Throws InputError.
-Calibration ParseCalibration(const std::string& text, const std::string& source, const CameraChoice& choice);
+Calibration ParseCalibration(const std::string& text, const std::string& source,
+                             const CameraChoice& choice);
 Calibration ReadCalibration(const std::filesystem::path& file, const CameraChoice& choice);
 
 Calibration CalibrationFromFov(double horizontal_fov_deg, cv::Size image);

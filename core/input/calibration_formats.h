@@ -13,7 +13,8 @@ std::optional<Calibration> CalibrationFromTree(const YamlNode& root, const Camer
 YamlNode ParseOpenCvXml(const std::string& text, const std::string& source);
 
 /// KITTI, COLMAP and bare numbers. Nothing if the rows are none of them.
-std::optional<Calibration> CalibrationFromRows(const std::vector<TextRow>& rows, const CameraChoice& choice);
+std::optional<Calibration> CalibrationFromRows(const std::vector<TextRow>& rows,
+                                               const CameraChoice& choice);
 
 /// From a 3x3 camera matrix or a 3x4 projection, row by row.
 Camera CameraFromMatrix(const std::vector<double>& values, const std::string& where);

@@ -15,7 +15,10 @@ struct FrameRange {
 
   /// From "FIRST:END[:STEP]", in which any part may be left out.
   static FrameRange Parse(const std::string& text);
-  int CountWithin(int frames) const { return static_cast<int>(std::max<std::int64_t>(0, (std::int64_t{std::min(end, frames)} - first + step - 1) / step)); }
+  int CountWithin(int frames) const {
+    return static_cast<int>(
+        std::max<std::int64_t>(0, (std::int64_t{std::min(end, frames)} - first + step - 1) / step));
+  }
 };
 
 /// Where a sequence's parts are.

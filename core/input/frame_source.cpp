@@ -16,10 +16,13 @@ class ImageSource : public FrameSource {
   std::optional<RawFrame> Next() override {
     if (given_ == ExpectedCount()) return {};
     const int index = range_.first + range_.step * given_++;
-    return RawFrame{index, dataset_.times[index], dataset_.images[index], DecodeImage(dataset_.images[index])};
+    return RawFrame{index, dataset_.times[index], dataset_.images[index],
+                    DecodeImage(dataset_.images[index])};
   }
 
-  int ExpectedCount() const override { return range_.CountWithin(static_cast<int>(dataset_.images.size())); }
+  int ExpectedCount() const override {
+    return range_.CountWithin(static_cast<int>(dataset_.images.size()));
+  }
 
  private:
   const Dataset& dataset_;
@@ -29,11 +32,16 @@ class ImageSource : public FrameSource {
 
 class VideoSource : public FrameSource {
  public:
-  VideoSource(const std::filesystem::path& file, const FrameRange& range) : file_(file), range_(range), capture_(file_, cv::CAP_FFMPEG) {
+  VideoSource(const std::filesystem::path& file, const FrameRange& range)
+      : file_(file), range_(range), capture_(file_, cv::CAP_FFMPEG) {
     if (!capture_.isOpened()) {
-      throw InputError(fmt::format("{} is not a video, or is truncated before its index; check that it plays, or copy it again", file_));
+      throw InputError(
+          fmt::format("{} is not a video, or is truncated before its index; check that it plays, "
+                      "or copy it again",
+                      file_));
     }
-    RequireImageWithinLimit(file, std::llround(capture_.get(cv::CAP_PROP_FRAME_WIDTH)), std::llround(capture_.get(cv::CAP_PROP_FRAME_HEIGHT)));
+    RequireImageWithinLimit(file, std::llround(capture_.get(cv::CAP_PROP_FRAME_WIDTH)),
+                            std::llround(capture_.get(cv::CAP_PROP_FRAME_HEIGHT)));
     declared_ = static_cast<int>(std::clamp(capture_.get(cv::CAP_PROP_FRAME_COUNT), 0.0, 1e9));
     if (const double fps = capture_.get(cv::CAP_PROP_FPS); fps > 0) period_ms_ = 1000 / fps;
   }
@@ -49,7 +57,8 @@ class VideoSource : public FrameSource {
       time_ms_ = grabbed_ == 0 ? 0 : time_ms > time_ms_ ? time_ms : time_ms_ + period_ms_;
       const int index = grabbed_++;
       if (index < range_.first || (index - range_.first) % range_.step != 0) continue;
-      RawFrame frame{index, std::llround(time_ms_ * 1e6), fmt::format("frame {} of {}", index, file_), {}};
+      RawFrame frame{
+          index, std::llround(time_ms_ * 1e6), fmt::format("frame {} of {}", index, file_), {}};
       capture_.retrieve(frame.image);
       return frame;
     }
@@ -60,9 +69,12 @@ class VideoSource : public FrameSource {
 
   std::string Truncation() const override {
     // Some containers only estimate the count from the duration, and frame rates vary.
-    const double missing = std::min<double>(declared_ - grabbed_, declared_ - time_ms_ / period_ms_ - 1);
+    const double missing =
+        std::min<double>(declared_ - grabbed_, declared_ - time_ms_ / period_ms_ - 1);
     if (!ended_ || missing <= 2 + 0.005 * declared_) return "";
-    return fmt::format("{} is truncated or damaged: it ends after {} of its {} frames; copy it again", file_, grabbed_, declared_);
+    return fmt::format(
+        "{} is truncated or damaged: it ends after {} of its {} frames; copy it again", file_,
+        grabbed_, declared_);
   }
 
  private:

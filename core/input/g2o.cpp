@@ -25,7 +25,8 @@ std::int64_t IdAt(const TextRow& row, std::size_t column) {
   std::int64_t id = 0;
   const auto [end, error] = std::from_chars(field.data(), field.data() + field.size(), id);
   if (error == std::errc() && end == field.data() + field.size()) return id;
-  throw InputError(fmt::format("{}: '{:.40}' is not a vertex id; correct the row", row.where, field));
+  throw InputError(
+      fmt::format("{}: '{:.40}' is not a vertex id; correct the row", row.where, field));
 }
 
 Matrix6d InformationOf(const TextRow& row) {
@@ -35,8 +36,11 @@ Matrix6d InformationOf(const TextRow& row) {
     for (int j = i; j < 6; ++j) information(i, j) = information(j, i) = row.Number(column++);
   }
   const double size = information.norm();
-  if (!(size < 1e100) || (information + (1e-6 * size + 1e-30) * Matrix6d::Identity()).llt().info() != Eigen::Success) {
-    throw InputError(row.where + ": the information matrix is not positive semi-definite; give its upper triangle, row by row");
+  if (!(size < 1e100) ||
+      (information + (1e-6 * size + 1e-30) * Matrix6d::Identity()).llt().info() != Eigen::Success) {
+    throw InputError(row.where +
+                     ": the information matrix is not positive semi-definite; give its upper "
+                     "triangle, row by row");
   }
   return ScaleRotationPart(information, 0.5);
 }
@@ -48,12 +52,16 @@ G2oGraph ParseG2o(const std::vector<TextRow>& rows, const std::string& source) {
   for (const TextRow& row : rows) {
     const std::string& tag = row.fields[0];
     if (tag == "VERTEX_SE3:QUAT") {
-      if (!vertices.emplace(IdAt(row, 1), PoseAt(row, 2)).second) throw InputError(row.where + ": this vertex appears twice; keep one");
+      if (!vertices.emplace(IdAt(row, 1), PoseAt(row, 2)).second)
+        throw InputError(row.where + ": this vertex appears twice; keep one");
     } else if (tag != "EDGE_SE3:QUAT" && tag != "FIX") {
-      throw InputError(fmt::format("{}: {:.40} is not supported; a graph has VERTEX_SE3:QUAT, EDGE_SE3:QUAT and FIX rows", row.where, tag));
+      throw InputError(fmt::format(
+          "{}: {:.40} is not supported; a graph has VERTEX_SE3:QUAT, EDGE_SE3:QUAT and FIX rows",
+          row.where, tag));
     }
   }
-  if (vertices.empty()) throw InputError(source + " has no VERTEX_SE3:QUAT rows; give a 3D g2o file");
+  if (vertices.empty())
+    throw InputError(source + " has no VERTEX_SE3:QUAT rows; give a 3D g2o file");
   G2oGraph file;
   for (const auto& [id, pose] : vertices) {
     file.ids.push_back(id);
@@ -61,16 +69,21 @@ G2oGraph ParseG2o(const std::vector<TextRow>& rows, const std::string& source) {
   }
   const auto node_at = [&](const TextRow& row, std::size_t column) {
     const std::int64_t id = IdAt(row, column);
-    if (!vertices.contains(id)) throw InputError(fmt::format("{}: there is no vertex {}; add it, or remove the row", row.where, id));
-    return static_cast<int>(std::lower_bound(file.ids.begin(), file.ids.end(), id) - file.ids.begin());
+    if (!vertices.contains(id))
+      throw InputError(
+          fmt::format("{}: there is no vertex {}; add it, or remove the row", row.where, id));
+    return static_cast<int>(std::lower_bound(file.ids.begin(), file.ids.end(), id) -
+                            file.ids.begin());
   };
 
   std::vector<bool> chained(vertices.size(), false);
   for (const TextRow& row : rows) {
     if (row.fields[0] == "FIX") file.fixed.push_back(node_at(row, 1));
     if (row.fields[0] != "EDGE_SE3:QUAT") continue;
-    const PoseEdge edge{node_at(row, 1), node_at(row, 2), {PoseAt(row, 3), 1}, InformationOf(row), 0};
-    if (edge.first == edge.second) throw InputError(row.where + ": the edge joins a vertex to itself; remove it");
+    const PoseEdge edge{
+        node_at(row, 1), node_at(row, 2), {PoseAt(row, 3), 1}, InformationOf(row), 0};
+    if (edge.first == edge.second)
+      throw InputError(row.where + ": the edge joins a vertex to itself; remove it");
     const int lower = std::min(edge.first, edge.second);
     const bool is_odometry = std::abs(edge.first - edge.second) == 1 && !chained[lower];
     if (is_odometry) chained[lower] = true;
@@ -83,12 +96,14 @@ std::string FormatG2o(const G2oGraph& file) {
   const auto id = [&](int node) { return file.ids.empty() ? node : file.ids[node]; };
   std::string text;
   for (int node = 0; node < std::ssize(file.graph.world_from_node); ++node) {
-    text += fmt::format("VERTEX_SE3:QUAT {} {}\n", id(node), QuaternionRow(file.graph.world_from_node[node].rigid));
+    text += fmt::format("VERTEX_SE3:QUAT {} {}\n", id(node),
+                        QuaternionRow(file.graph.world_from_node[node].rigid));
   }
   for (const int node : file.fixed) text += fmt::format("FIX {}\n", id(node));
   for (const auto* edges : {&file.graph.odometry, &file.graph.loops}) {
     for (const PoseEdge& edge : *edges) {
-      text += fmt::format("EDGE_SE3:QUAT {} {} {}", id(edge.first), id(edge.second), QuaternionRow(edge.first_from_second.rigid));
+      text += fmt::format("EDGE_SE3:QUAT {} {} {}", id(edge.first), id(edge.second),
+                          QuaternionRow(edge.first_from_second.rigid));
       const Matrix6d information = ScaleRotationPart(edge.information, 2);
       for (int i = 0; i < 6; ++i) {
         for (int j = i; j < 6; ++j) text += fmt::format(" {:.10g}", information(i, j));
@@ -100,7 +115,8 @@ std::string FormatG2o(const G2oGraph& file) {
 }
 
 double G2oChiSquare(const PoseEdge& edge, const std::vector<Similarity>& poses) {
-  const Eigen::Isometry3d gap = (poses[edge.first].rigid * edge.first_from_second.rigid).inverse() * poses[edge.second].rigid;
+  const Eigen::Isometry3d gap =
+      (poses[edge.first].rigid * edge.first_from_second.rigid).inverse() * poses[edge.second].rigid;
   const Eigen::Quaterniond turn(gap.linear());
   Vector6d error;
   error << gap.translation(), (turn.w() < 0 ? -2 : 2) * turn.vec();

@@ -39,9 +39,11 @@ std::pair<std::int64_t, std::int64_t> DeclaredSize(std::istream& file) {
 
 }  // namespace
 
-void RequireImageWithinLimit(const std::filesystem::path& file, std::int64_t width, std::int64_t height) {
+void RequireImageWithinLimit(const std::filesystem::path& file, std::int64_t width,
+                             std::int64_t height) {
   if (width == 0 || height <= kMaxImagePixels / width) return;
-  throw InputError(fmt::format("{} is {}x{}, over the limit of {} megapixels; shrink it", file.string(), width, height, kMaxImagePixels / 1'000'000));
+  throw InputError(fmt::format("{} is {}x{}, over the limit of {} megapixels; shrink it",
+                               file.string(), width, height, kMaxImagePixels / 1'000'000));
 }
 
 cv::Mat DecodeImage(const std::filesystem::path& file) {
@@ -78,7 +80,9 @@ Frame FrameFromImage(const cv::Mat& image) {
 
 Frame ReadFrame(const std::filesystem::path& file) {
   const cv::Mat image = DecodeImage(file);
-  if (image.empty()) throw InputError(fmt::format("{} is missing, or is no image; check the path and the format", file.string()));
+  if (image.empty())
+    throw InputError(
+        fmt::format("{} is missing, or is no image; check the path and the format", file.string()));
   return FrameFromImage(BitDepthReducer()(image));
 }
 

@@ -13,7 +13,8 @@ inline constexpr std::int64_t kMaxImagePixels = 100'000'000;
 /// it is over the size limit, which for PNG and JPEG is known before decoding.
 cv::Mat DecodeImage(const std::filesystem::path& file);
 
-void RequireImageWithinLimit(const std::filesystem::path& file, std::int64_t width, std::int64_t height);
+void RequireImageWithinLimit(const std::filesystem::path& file, std::int64_t width,
+                             std::int64_t height);
 
 /// Brings images to 8 bits. Cameras store 10 to 14 bits in 16, so the range is the smallest that
 /// holds every value seen so far.

@@ -9,27 +9,33 @@ namespace flowslam {
 
 Rectifier::Rectifier(const Calibration& calibration, int max_side_px, const cv::Mat1b& mask) {
   const cv::Size original(calibration.camera.width, calibration.camera.height);
-  const double shrink = std::min(1.0, static_cast<double>(max_side_px) / std::max(original.width, original.height));
-  const cv::Size size(std::max(1, cvRound(original.width * shrink)), std::max(1, cvRound(original.height * shrink)));
+  const double shrink =
+      std::min(1.0, static_cast<double>(max_side_px) / std::max(original.width, original.height));
+  const cv::Size size(std::max(1, cvRound(original.width * shrink)),
+                      std::max(1, cvRound(original.height * shrink)));
   camera_ = Resized(calibration.camera, size);
 
   // The pinhole keeps the focal length, so the middle of the image keeps its sharpness.
   const cv::Matx33d matrix(camera_.fx, 0, camera_.cx, 0, camera_.fy, camera_.cy, 0, 0, 1);
   if (calibration.lens == Lens::kEquidistant) {
-    cv::fisheye::initUndistortRectifyMap(matrix, calibration.distortion, cv::Matx33d::eye(), matrix, size, CV_16SC2, whole_pixels_, fractions_);
+    cv::fisheye::initUndistortRectifyMap(matrix, calibration.distortion, cv::Matx33d::eye(), matrix,
+                                         size, CV_16SC2, whole_pixels_, fractions_);
   } else if (!calibration.distortion.empty()) {
-    cv::initUndistortRectifyMap(matrix, calibration.distortion, cv::noArray(), matrix, size, CV_16SC2, whole_pixels_, fractions_);
+    cv::initUndistortRectifyMap(matrix, calibration.distortion, cv::noArray(), matrix, size,
+                                CV_16SC2, whole_pixels_, fractions_);
   }
   if (mask.empty() && whole_pixels_.empty()) return;
 
   // A match is found with a patch, which must not touch what is masked or lies beyond the image.
   constexpr int kPatchPx = 11;
-  mask_ = Warp(mask.empty() ? cv::Mat1b(size, 255) : cv::Mat1b(mask != 0), cv::BORDER_CONSTANT) == 255;
+  mask_ =
+      Warp(mask.empty() ? cv::Mat1b(size, 255) : cv::Mat1b(mask != 0), cv::BORDER_CONSTANT) == 255;
   cv::erode(mask_, mask_, cv::Mat1b::ones(kPatchPx, kPatchPx));
 }
 
 cv::Mat Rectifier::Warp(cv::Mat image, int border) const {
-  if (const cv::Size size(camera_.width, camera_.height); image.size() != size) cv::resize(image, image, size, 0, 0, cv::INTER_AREA);
+  if (const cv::Size size(camera_.width, camera_.height); image.size() != size)
+    cv::resize(image, image, size, 0, 0, cv::INTER_AREA);
   if (whole_pixels_.empty()) return image;
   cv::Mat undistorted;
   cv::remap(image, undistorted, whole_pixels_, fractions_, cv::INTER_LINEAR, border);

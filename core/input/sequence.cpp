@@ -7,20 +7,28 @@ namespace {
 
 Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& options, cv::Size size) {
   if (!dataset.calibration.empty()) {
-    return FitToImage(ReadCalibration(dataset.calibration, {dataset.camera_index, size}), size, options.rescale_calib);
+    return FitToImage(ReadCalibration(dataset.calibration, {dataset.camera_index, size}), size,
+                      options.rescale_calib);
   }
   if (options.fov_deg >= 1) return CalibrationFromFov(options.fov_deg, size);
-  throw InputError(fmt::format("{} has no calibration; pass --calib FILE, or --fov DEG if you only know the horizontal field of view", dataset.path.string()));
+  throw InputError(
+      fmt::format("{} has no calibration; pass --calib FILE, or --fov DEG if you only know the "
+                  "horizontal field of view",
+                  dataset.path.string()));
 }
 
 cv::Mat1b ReadMask(const std::filesystem::path& file, cv::Size size) {
   if (file.empty()) return {};
   const cv::Mat1b grey = ReadFrame(file).grey;
   if (grey.size() != size) {
-    throw InputError(fmt::format("the mask {} is {}x{}, but the frames are {}x{}; draw it on a copy of a frame", file.string(), grey.cols, grey.rows, size.width, size.height));
+    throw InputError(
+        fmt::format("the mask {} is {}x{}, but the frames are {}x{}; draw it on a copy of a frame",
+                    file.string(), grey.cols, grey.rows, size.width, size.height));
   }
   const double brightest = cv::norm(grey, cv::NORM_INF);
-  if (brightest == 0) throw InputError(fmt::format("the mask {} is all black; make it white where the frames are to be used", file.string()));
+  if (brightest == 0)
+    throw InputError(fmt::format(
+        "the mask {} is all black; make it white where the frames are to be used", file.string()));
   return grey > brightest / 2;
 }
 
@@ -30,7 +38,8 @@ Sequence::Sequence(const InputOptions& options)
     : dataset_(FindDataset(options)),
       source_(OpenFrames(dataset_, FrameRange::Parse(options.frames))),
       size_(ReadAhead()),
-      rectifier_(ChooseCalibration(dataset_, options, size_), options.max_side_px, ReadMask(options.mask, size_)) {}
+      rectifier_(ChooseCalibration(dataset_, options, size_), options.max_side_px,
+                 ReadMask(options.mask, size_)) {}
 
 /// Reads up to the second readable frame, and returns the size of the first.
 cv::Size Sequence::ReadAhead() {
@@ -38,8 +47,10 @@ cv::Size Sequence::ReadAhead() {
   while (sizes.size() < 2) {
     std::optional<RawFrame> frame = source_->Next();
     if (!frame) {
-      throw InputError(fmt::format("{} has {} readable frames{}, but at least two are needed; check the path and --frames",
-                                   dataset_.path.string(), sizes.size(), source_->Truncation().empty() ? "" : " and is truncated"));
+      throw InputError(fmt::format(
+          "{} has {} readable frames{}, but at least two are needed; check the path and --frames",
+          dataset_.path.string(), sizes.size(),
+          source_->Truncation().empty() ? "" : " and is truncated"));
     }
     if (!frame->image.empty()) sizes.push_back(frame->image.size());
     ahead_.push_back(std::move(*frame));
@@ -60,7 +71,8 @@ std::optional<InputFrame> Sequence::Next() {
   if (raw.image.empty()) {
     input.problem = raw.name + " is missing, empty or unreadable";
   } else if (raw.image.size() != size_) {
-    input.problem = fmt::format("{} is {}x{}, not {}x{} like the first frame", raw.name, raw.image.cols, raw.image.rows, size_.width, size_.height);
+    input.problem = fmt::format("{} is {}x{}, not {}x{} like the first frame", raw.name,
+                                raw.image.cols, raw.image.rows, size_.width, size_.height);
   } else {
     input.frame = rectifier_.Rectify(to_bytes_(raw.image));
   }

@@ -22,12 +22,14 @@ std::optional<Nanoseconds> ParseTimestamp(const std::string& text) {
 Nanoseconds TimestampAt(const TextRow& row, std::size_t column) {
   const double value = row.Number(column);
   if (const auto time = ParseTimestamp(row.fields[column])) return *time;
-  throw InputError(fmt::format("{}: {} is not a time; give seconds, or nanoseconds since 1970", row.where, value));
+  throw InputError(fmt::format("{}: {} is not a time; give seconds, or nanoseconds since 1970",
+                               row.where, value));
 }
 
 std::string FormatTimestamp(Nanoseconds time) {
   constexpr Nanoseconds kSecond = 1'000'000'000;
-  return fmt::format("{}{}.{:09}", time < 0 ? "-" : "", std::abs(time) / kSecond, std::abs(time) % kSecond);
+  return fmt::format("{}{}.{:09}", time < 0 ? "-" : "", std::abs(time) / kSecond,
+                     std::abs(time) % kSecond);
 }
 
 }  // namespace flowslam

@@ -13,6 +13,8 @@ std::filesystem::path CoreLibrary();
 inline std::filesystem::path InstallPrefix() { return CoreLibrary().parent_path().parent_path(); }
 inline std::filesystem::path ShippedPluginFolder() { return InstallPrefix() / "lib/flowslam"; }
 inline std::filesystem::path PresetFolder() { return InstallPrefix() / "share/flowslam/configs"; }
-inline std::filesystem::path TemplateFolder() { return InstallPrefix() / "share/flowslam/templates"; }
+inline std::filesystem::path TemplateFolder() {
+  return InstallPrefix() / "share/flowslam/templates";
+}
 
 }  // namespace flowslam

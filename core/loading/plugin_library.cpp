@@ -31,14 +31,19 @@ std::string Incompatibility(const PluginDescriptor& plugin) {
       {"plugin ABI version", std::to_string(plugin.abi_version), std::to_string(core.abi_version)},
       {"standard library", Text(plugin.standard_library), Text(core.standard_library)},
       {"OpenCV", Text(plugin.opencv), Text(core.opencv)},
-      {"Eigen alignment", std::to_string(plugin.eigen_alignment), std::to_string(core.eigen_alignment)},
+      {"Eigen alignment", std::to_string(plugin.eigen_alignment),
+       std::to_string(core.eigen_alignment)},
   }};
   for (const auto& [what, theirs, ours] : fingerprint) {
     if (theirs == ours) continue;
-    return fmt::format("it was built with {} {}, but flowslam with {}; rebuild it with flowslam_add_plugin against this installation", what, theirs, ours);
+    return fmt::format(
+        "it was built with {} {}, but flowslam with {}; rebuild it with flowslam_add_plugin "
+        "against this installation",
+        what, theirs, ours);
   }
   if (!ProcessorRuns(Text(plugin.instructions))) {
-    return fmt::format("it needs {}, which this processor lacks; rebuild it without -march=native", Text(plugin.instructions));
+    return fmt::format("it needs {}, which this processor lacks; rebuild it without -march=native",
+                       Text(plugin.instructions));
   }
   return "";
 }
@@ -48,7 +53,8 @@ std::string Incompatibility(const PluginDescriptor& plugin) {
 PluginInfo InspectPlugin(const std::filesystem::path& file) {
   PluginInfo info{std::filesystem::absolute(file)};
   std::ifstream stream;
-  if (std::error_code error; std::filesystem::is_regular_file(file, error)) stream.open(file, std::ios::binary);
+  if (std::error_code error; std::filesystem::is_regular_file(file, error))
+    stream.open(file, std::ios::binary);
   const auto bytes = ReadElfSection(stream, ".flowslam", sizeof(PluginDescriptor));
   if (!stream.is_open()) {
     info.problem = "it cannot be opened; check the path and its permissions";
@@ -59,8 +65,12 @@ PluginInfo InspectPlugin(const std::filesystem::path& file) {
   } else {
     PluginDescriptor descriptor;
     std::memcpy(static_cast<void*>(&descriptor), bytes->data(), bytes->size());
-    info = {info.file, Text(descriptor.kind), Text(descriptor.name), Text(descriptor.version),
-            Text(descriptor.summary), Incompatibility(descriptor)};
+    info = {info.file,
+            Text(descriptor.kind),
+            Text(descriptor.name),
+            Text(descriptor.version),
+            Text(descriptor.summary),
+            Incompatibility(descriptor)};
   }
   return info;
 }
@@ -69,13 +79,17 @@ const PluginFactory& LoadPlugin(const PluginInfo& plugin) {
   std::string problem = plugin.problem;
   if (problem.empty()) {
     try {
-      const auto mode = boost::dll::load_mode::rtld_now | boost::dll::load_mode::rtld_local | static_cast<boost::dll::load_mode::type>(RTLD_NODELETE);
-      return boost::dll::shared_library(plugin.file.string(), mode).get<const PluginFactory>("flowslam_factory");
+      const auto mode = boost::dll::load_mode::rtld_now | boost::dll::load_mode::rtld_local |
+                        static_cast<boost::dll::load_mode::type>(RTLD_NODELETE);
+      return boost::dll::shared_library(plugin.file.string(), mode)
+          .get<const PluginFactory>("flowslam_factory");
     } catch (const boost::system::system_error& error) {
       // Boost wraps the linker's reason in words of its own and an unrelated error code.
       const std::string message = error.what();
       const std::size_t start = message.find("dlerror: ");
-      problem = start == std::string::npos ? message : message.substr(start + 9, message.rfind(')') - start - 9);
+      problem = start == std::string::npos
+                    ? message
+                    : message.substr(start + 9, message.rfind(')') - start - 9);
       problem += "; link it with all that it uses, and rebuild it";
     }
   }

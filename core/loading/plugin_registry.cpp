@@ -23,24 +23,33 @@ std::vector<std::filesystem::path> EnvironmentPaths() {
   return paths;
 }
 
-std::string ExplainAbsence(const PluginRegistry& registry, const std::string& kind, const std::string& name) {
+std::string ExplainAbsence(const PluginRegistry& registry, const std::string& kind,
+                           const std::string& name) {
   std::vector<std::string> names;
   for (const PluginInfo& plugin : registry.Plugins()) {
-    if (plugin.name == name) return fmt::format("{0} is a {1} plugin, not a {2} plugin; select it with {1}.plugin", name, plugin.kind, kind);
-    if (plugin.name.empty() && plugin.file.stem() == name) return fmt::format("cannot load {}: {}", plugin.file.string(), plugin.problem);
+    if (plugin.name == name)
+      return fmt::format("{0} is a {1} plugin, not a {2} plugin; select it with {1}.plugin", name,
+                         plugin.kind, kind);
+    if (plugin.name.empty() && plugin.file.stem() == name)
+      return fmt::format("cannot load {}: {}", plugin.file.string(), plugin.problem);
     if (plugin.kind == kind) names.push_back(plugin.name);
   }
   std::vector<std::string> paths(registry.SearchPaths().begin(), registry.SearchPaths().end());
-  return fmt::format("there is no {} plugin named {:.80}; {}. Searched {}; add a folder with --plugin-path or FLOWSLAM_PLUGIN_PATH",
-                     kind, name, Suggest(name.substr(0, 80), names), fmt::join(paths, ", "));
+  return fmt::format(
+      "there is no {} plugin named {:.80}; {}. Searched {}; add a folder with --plugin-path or "
+      "FLOWSLAM_PLUGIN_PATH",
+      kind, name, Suggest(name.substr(0, 80), names), fmt::join(paths, ", "));
 }
 
 }  // namespace
 
-PluginRegistry::PluginRegistry(const std::vector<std::filesystem::path>& extra_paths) : search_paths_(extra_paths) {
+PluginRegistry::PluginRegistry(const std::vector<std::filesystem::path>& extra_paths)
+    : search_paths_(extra_paths) {
   for (const auto& path : extra_paths) {
     if (!std::filesystem::exists(path)) {
-      throw InputError(fmt::format("the plugin path {} does not exist; build the plugin, or correct the path", path.string()));
+      throw InputError(
+          fmt::format("the plugin path {} does not exist; build the plugin, or correct the path",
+                      path.string()));
     }
   }
   for (const auto& path : EnvironmentPaths()) search_paths_.push_back(path);
@@ -51,18 +60,23 @@ PluginRegistry::PluginRegistry(const std::vector<std::filesystem::path>& extra_p
     path = std::filesystem::absolute(path).lexically_normal();
     std::error_code error;
     if (!std::filesystem::exists(path, error)) continue;
-    for (const auto& file : std::filesystem::is_directory(path) ? ListFiles(path, {".so"}) : std::vector{path}) {
-      if (seen.insert(std::filesystem::weakly_canonical(file, error)).second) plugins_.push_back(InspectPlugin(file));
+    for (const auto& file :
+         std::filesystem::is_directory(path) ? ListFiles(path, {".so"}) : std::vector{path}) {
+      if (seen.insert(std::filesystem::weakly_canonical(file, error)).second)
+        plugins_.push_back(InspectPlugin(file));
     }
   }
 }
 
 const PluginInfo& PluginRegistry::Find(const std::string& kind, const std::string& name) const {
-  const auto matches = [&](const PluginInfo& plugin) { return plugin.kind == kind && plugin.name == name; };
+  const auto matches = [&](const PluginInfo& plugin) {
+    return plugin.kind == kind && plugin.name == name;
+  };
   const auto found = std::find_if(plugins_.begin(), plugins_.end(), matches);
   if (found == plugins_.end()) throw InputError(ExplainAbsence(*this, kind, name));
   if (const auto twin = std::find_if(found + 1, plugins_.end(), matches); twin != plugins_.end()) {
-    throw InputError(fmt::format("two {} plugins are named {}: {} and {}; rename or remove one", kind, name, found->file.string(), twin->file.string()));
+    throw InputError(fmt::format("two {} plugins are named {}: {} and {}; rename or remove one",
+                                 kind, name, found->file.string(), twin->file.string()));
   }
   return *found;
 }

@@ -28,17 +28,21 @@ std::size_t EditDistance(std::string_view from, std::string_view to) {
 
 std::string Suggest(const std::string& name, const std::vector<std::string>& choices) {
   if (choices.empty()) return "there are none";
-  const auto nearest = std::min_element(choices.begin(), choices.end(), [&](const auto& left, const auto& right) {
-    const auto rank = [&](const std::string& choice) { return std::pair(!choice.starts_with(name), EditDistance(name, choice)); };
-    return rank(left) < rank(right);
-  });
+  const auto nearest =
+      std::min_element(choices.begin(), choices.end(), [&](const auto& left, const auto& right) {
+        const auto rank = [&](const std::string& choice) {
+          return std::pair(!choice.starts_with(name), EditDistance(name, choice));
+        };
+        return rank(left) < rank(right);
+      });
   return fmt::format("did you mean {}? The choices are {}", *nearest, fmt::join(choices, ", "));
 }
 
 void RequireChoice(const std::string& where, const std::string& name, const std::string& what,
                    const std::vector<std::string>& choices) {
   if (std::find(choices.begin(), choices.end(), name) != choices.end()) return;
-  throw InputError(fmt::format("{}: {:.80} is not {}; {}", where, name, what, Suggest(name.substr(0, 80), choices)));
+  throw InputError(fmt::format("{}: {:.80} is not {}; {}", where, name, what,
+                               Suggest(name.substr(0, 80), choices)));
 }
 
 }  // namespace flowslam

@@ -5,11 +5,13 @@
 namespace flowslam {
 namespace {
 
-std::string Substitute(std::string_view text, const std::map<char, std::string_view>& replacements) {
+std::string Substitute(std::string_view text,
+                       const std::map<char, std::string_view>& replacements) {
   std::string result;
   for (const char letter : text) {
     const auto replacement = replacements.find(letter);
-    result += replacement == replacements.end() ? std::string_view(&letter, 1) : replacement->second;
+    result +=
+        replacement == replacements.end() ? std::string_view(&letter, 1) : replacement->second;
   }
   return result;
 }
@@ -17,27 +19,56 @@ std::string Substitute(std::string_view text, const std::map<char, std::string_v
 }  // namespace
 
 std::string EscapeHtml(std::string_view text) {
-  return Substitute(text, {{'&', "&amp;"}, {'<', "&lt;"}, {'>', "&gt;"}, {'"', "&quot;"}, {'\'', "&#39;"}});
+  return Substitute(
+      text, {{'&', "&amp;"}, {'<', "&lt;"}, {'>', "&gt;"}, {'"', "&quot;"}, {'\'', "&#39;"}});
 }
 
 std::string EscapeMarkdown(std::string_view text) {
-  return Substitute(Printable(text), {{'&', "&amp;"}, {'<', "&lt;"}, {'>', "&gt;"}, {'\\', "\\\\"}, {'|', "\\|"}, {'*', "\\*"},
-                                      {'_', "\\_"}, {'`', "\\`"}, {'[', "\\["}, {']', "\\]"}, {'$', "\\$"}, {'~', "\\~"}});
+  return Substitute(Printable(text), {{'&', "&amp;"},
+                                      {'<', "&lt;"},
+                                      {'>', "&gt;"},
+                                      {'\\', "\\\\"},
+                                      {'|', "\\|"},
+                                      {'*', "\\*"},
+                                      {'_', "\\_"},
+                                      {'`', "\\`"},
+                                      {'[', "\\["},
+                                      {']', "\\]"},
+                                      {'$', "\\$"},
+                                      {'~', "\\~"}});
 }
 
 std::string EscapeLatex(std::string_view text) {
-  return Substitute(Printable(text), {{'\\', "\\textbackslash{}"}, {'~', "\\textasciitilde{}"}, {'^', "\\textasciicircum{}"}, {'<', "\\textless{}"},
-                                      {'>', "\\textgreater{}"}, {'|', "\\textbar{}"}, {'&', "\\&"}, {'%', "\\%"}, {'$', "\\$"}, {'#', "\\#"},
-                                      {'_', "\\_"}, {'{', "\\{"}, {'}', "\\}"}, {'[', "{[}"}, {']', "{]}"}, {'*', "{*}"}});
+  return Substitute(Printable(text), {{'\\', "\\textbackslash{}"},
+                                      {'~', "\\textasciitilde{}"},
+                                      {'^', "\\textasciicircum{}"},
+                                      {'<', "\\textless{}"},
+                                      {'>', "\\textgreater{}"},
+                                      {'|', "\\textbar{}"},
+                                      {'&', "\\&"},
+                                      {'%', "\\%"},
+                                      {'$', "\\$"},
+                                      {'#', "\\#"},
+                                      {'_', "\\_"},
+                                      {'{', "\\{"},
+                                      {'}', "\\}"},
+                                      {'[', "{[}"},
+                                      {']', "{]}"},
+                                      {'*', "{*}"}});
 }
 
 std::string EscapeCsv(std::string_view text) {
   std::string field = Printable(text);
-  if (field.find_first_of("=+-@") == field.find_first_not_of(' ') && !field.empty()) field.insert(0, "'");
-  return field.find_first_of(",;\"") == std::string::npos ? field : '"' + Substitute(field, {{'"', "\"\""}}) + '"';
+  if (field.find_first_of("=+-@") == field.find_first_not_of(' ') && !field.empty())
+    field.insert(0, "'");
+  return field.find_first_of(",;\"") == std::string::npos
+             ? field
+             : '"' + Substitute(field, {{'"', "\"\""}}) + '"';
 }
 
-std::string QuoteShell(std::string_view text) { return "'" + Substitute(text, {{'\'', "'\\''"}}) + "'"; }
+std::string QuoteShell(std::string_view text) {
+  return "'" + Substitute(text, {{'\'', "'\\''"}}) + "'";
+}
 
 std::string Printable(std::string_view text) {
   std::string result(text);

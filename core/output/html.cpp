@@ -23,23 +23,25 @@ pre{background:#f4f6f9;padding:.8em;white-space:pre-wrap;overflow-wrap:anywhere;
 
 }  // namespace
 
-
 std::string HtmlPage(const std::string& title, const std::string& body) {
   return fmt::format(R"(<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>{0}</title><style>{1}</style></head>
 <body><h1>{0}</h1>
 {2}</body></html>
-)", EscapeHtml(title), kStyle, body);
+)",
+                     EscapeHtml(title), kStyle, body);
 }
 
 std::string HtmlImage(const cv::Mat& picture, const std::string& description) {
   namespace iterators = boost::archive::iterators;
-  using Base64 = iterators::base64_from_binary<iterators::transform_width<std::string::const_iterator, 6, 8>>;
+  using Base64 =
+      iterators::base64_from_binary<iterators::transform_width<std::string::const_iterator, 6, 8>>;
   const std::string jpeg = EncodeImage(".jpg", picture);
   std::string encoded(Base64(jpeg.begin()), Base64(jpeg.end()));
   encoded.append((3 - jpeg.size() % 3) % 3, '=');
-  return fmt::format("<img alt=\"{}\" src=\"data:image/jpeg;base64,{}\">\n", EscapeHtml(description), encoded);
+  return fmt::format("<img alt=\"{}\" src=\"data:image/jpeg;base64,{}\">\n",
+                     EscapeHtml(description), encoded);
 }
 
 }  // namespace flowslam

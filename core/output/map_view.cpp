@@ -6,8 +6,10 @@ MapView::MapView(const std::vector<Eigen::Isometry3d>& path) {
   Eigen::AlignedBox3d box;
   for (const Eigen::Isometry3d& pose : path) box.extend(pose.translation());
   // On a straight path two axes are both short. The camera's own y then breaks the tie.
-  const Eigen::Matrix3d camera = path.empty() ? Eigen::Matrix3d::Identity() : Eigen::Matrix3d(path[0].linear());
-  const Eigen::Vector3d extent = box.sizes() - 0.1 * box.sizes().maxCoeff() * camera.col(1).cwiseAbs();
+  const Eigen::Matrix3d camera =
+      path.empty() ? Eigen::Matrix3d::Identity() : Eigen::Matrix3d(path[0].linear());
+  const Eigen::Vector3d extent =
+      box.sizes() - 0.1 * box.sizes().maxCoeff() * camera.col(1).cwiseAbs();
   int vertical = 1;
   if (!path.empty()) extent.minCoeff(&vertical);
   across_ = vertical == 0 ? 1 : 0;
@@ -22,8 +24,10 @@ std::vector<cv::Point2d> MapView::Place(const std::vector<Eigen::Isometry3d>& pa
   return points;
 }
 
-std::vector<Eigen::Isometry3d> Transformed(const Similarity& target_from_source, std::vector<Eigen::Isometry3d> path) {
-  for (Eigen::Isometry3d& pose : path) pose = target_from_source.rigid * ScaleTranslation(pose, target_from_source.scale);
+std::vector<Eigen::Isometry3d> Transformed(const Similarity& target_from_source,
+                                           std::vector<Eigen::Isometry3d> path) {
+  for (Eigen::Isometry3d& pose : path)
+    pose = target_from_source.rigid * ScaleTranslation(pose, target_from_source.scale);
   return path;
 }
 

@@ -12,7 +12,9 @@ class MapView {
  public:
   explicit MapView(const std::vector<Eigen::Isometry3d>& path);
 
-  cv::Point2d Place(const Eigen::Isometry3d& pose) const { return {pose.translation()[across_], pose.translation()[along_]}; }
+  cv::Point2d Place(const Eigen::Isometry3d& pose) const {
+    return {pose.translation()[across_], pose.translation()[along_]};
+  }
   std::vector<cv::Point2d> Place(const std::vector<Eigen::Isometry3d>& path) const;
   double Height(const Eigen::Isometry3d& pose) const { return pose.translation().dot(up_); }
 
@@ -26,6 +28,7 @@ class MapView {
 };
 
 /// The poses of a path after a similarity.
-std::vector<Eigen::Isometry3d> Transformed(const Similarity& target_from_source, std::vector<Eigen::Isometry3d> path);
+std::vector<Eigen::Isometry3d> Transformed(const Similarity& target_from_source,
+                                           std::vector<Eigen::Isometry3d> path);
 
 }  // namespace flowslam

@@ -10,7 +10,9 @@ namespace flowslam {
 namespace {
 
 [[noreturn]] void FailToWrite(const std::filesystem::path& path, int error) {
-  throw std::runtime_error(fmt::format("cannot write {}: {}; free some space, or choose another place", path.string(), std::generic_category().message(error)));
+  throw std::runtime_error(
+      fmt::format("cannot write {}: {}; free some space, or choose another place", path.string(),
+                  std::generic_category().message(error)));
 }
 
 template <typename T>
@@ -21,7 +23,9 @@ std::string_view BytesOf(const T* values, std::size_t count) {
 }  // namespace
 
 OutputFile::OutputFile(std::filesystem::path path, bool append)
-    : path_(std::move(path)), descriptor_(open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | O_APPEND | (append ? 0 : O_TRUNC), 0666)) {
+    : path_(std::move(path)),
+      descriptor_(open(path_.c_str(),
+                       O_WRONLY | O_CREAT | O_CLOEXEC | O_APPEND | (append ? 0 : O_TRUNC), 0666)) {
   if (descriptor_ < 0) FailToWrite(path_, errno);
 }
 
@@ -34,27 +38,35 @@ void OutputFile::Write(std::string_view bytes) {
       done += written;
     } else if (const int error = errno; error != EINTR) {
       std::error_code ignored;
-      std::filesystem::resize_file(path_, std::filesystem::file_size(path_, ignored) - done, ignored);
+      std::filesystem::resize_file(path_, std::filesystem::file_size(path_, ignored) - done,
+                                   ignored);
       FailToWrite(path_, error);
     }
   }
 }
 
-void WriteFile(const std::filesystem::path& path, std::string_view bytes) { OutputFile(path).Write(bytes); }
+void WriteFile(const std::filesystem::path& path, std::string_view bytes) {
+  OutputFile(path).Write(bytes);
+}
 
 std::string EncodeImage(const std::string& extension, const cv::Mat& image) {
   std::vector<uchar> bytes;
-  cv::imencode(extension, image, bytes, extension == ".jpg" ? std::vector<int>{cv::IMWRITE_JPEG_QUALITY, 82} : std::vector<int>());
+  cv::imencode(
+      extension, image, bytes,
+      extension == ".jpg" ? std::vector<int>{cv::IMWRITE_JPEG_QUALITY, 82} : std::vector<int>());
   return {bytes.begin(), bytes.end()};
 }
 
-void WriteImage(const std::filesystem::path& path, const cv::Mat& image) { WriteFile(path, EncodeImage(Extension(path), image)); }
+void WriteImage(const std::filesystem::path& path, const cv::Mat& image) {
+  WriteFile(path, EncodeImage(Extension(path), image));
+}
 
 void WriteFlowFile(const std::filesystem::path& path, const FlowFile& flow) {
   if (Extension(path) == ".png") {
     cv::Mat3w image(flow.flow.size());
     for (int i = 0; i < image.size().area(); ++i) {
-      image(i) = cv::Vec3f(flow.valid(i) != 0 ? 1 : 0, flow.flow(i)[1] * 64 + 32768, flow.flow(i)[0] * 64 + 32768);
+      image(i) = cv::Vec3f(flow.valid(i) != 0 ? 1 : 0, flow.flow(i)[1] * 64 + 32768,
+                           flow.flow(i)[0] * 64 + 32768);
     }
     WriteImage(path, image);
     return;
@@ -69,7 +81,8 @@ void WriteFlowFile(const std::filesystem::path& path, const FlowFile& flow) {
 void WriteCovarianceFile(const std::filesystem::path& path, const cv::Mat3f& covariance) {
   // A negative scale means little-endian, and rows run from the bottom up.
   std::string bytes = fmt::format("PF\n{} {}\n-1\n", covariance.cols, covariance.rows);
-  for (int row = covariance.rows - 1; row >= 0; --row) bytes += BytesOf(covariance[row], covariance.cols);
+  for (int row = covariance.rows - 1; row >= 0; --row)
+    bytes += BytesOf(covariance[row], covariance.cols);
   WriteFile(path, bytes);
 }
 

@@ -19,8 +19,11 @@ void RemoveListedFiles(const fs::path& folder) {
   for (std::string name; std::getline(manifest, name);) {
     std::error_code ignored;
     const fs::path file = root / name;
-    const fs::path inside = fs::weakly_canonical(file.parent_path(), ignored).lexically_relative(root);
-    if (inside.empty() || *inside.begin() == ".." || !fs::is_regular_file(fs::symlink_status(file, ignored))) continue;
+    const fs::path inside =
+        fs::weakly_canonical(file.parent_path(), ignored).lexically_relative(root);
+    if (inside.empty() || *inside.begin() == ".." ||
+        !fs::is_regular_file(fs::symlink_status(file, ignored)))
+      continue;
     fs::remove(file, ignored);
     if (inside != ".") fs::remove(file.parent_path(), ignored);  // Only if that left it empty.
   }
@@ -31,12 +34,15 @@ fs::path MakeRoom(const fs::path& folder, std::vector<std::string> names, bool f
   std::error_code error;
   fs::create_directories(folder, error);
   if (error || !fs::is_directory(folder)) {
-    throw InputError(fmt::format("cannot make the folder {}: {}; choose another --out", folder.string(), error.message()));
+    throw InputError(fmt::format("cannot make the folder {}: {}; choose another --out",
+                                 folder.string(), error.message()));
   }
   names.emplace_back(kManifest);
   for (const std::string& name : names) {
     if (force || !fs::exists(fs::symlink_status(folder / name))) continue;
-    throw InputError(fmt::format("{} already holds {}; choose another --out, or pass --force to replace it", folder.string(), name == kManifest ? "earlier results" : name));
+    throw InputError(
+        fmt::format("{} already holds {}; choose another --out, or pass --force to replace it",
+                    folder.string(), name == kManifest ? "earlier results" : name));
   }
   RemoveListedFiles(folder);
   return folder / kManifest;

@@ -20,7 +20,8 @@ Ellipse EllipseOf(const cv::Vec3f& information) {
   const cv::Vec3f covariance = InvertSymmetric(information);
   const float mean = (covariance[0] + covariance[2]) / 2;
   const float radius = std::hypot(covariance[0] - mean, covariance[1]);
-  return {std::sqrt(mean + radius), std::sqrt(std::max(mean - radius, 0.0F)), cv::fastAtan2(covariance[1], covariance[0] - mean) / 2};
+  return {std::sqrt(mean + radius), std::sqrt(std::max(mean - radius, 0.0F)),
+          cv::fastAtan2(covariance[1], covariance[0] - mean) / 2};
 }
 
 cv::Mat3b Enlarged(const cv::Mat& picture, const Grid& grid, cv::Size size) {
@@ -43,7 +44,8 @@ cv::Mat3b DrawFlow(const DenseMatches& matches) {
   cv::Mat3b picture(matches.grid.Size());
   for (int node = 0; node < matches.grid.Count(); ++node) {
     const cv::Vec2f flow = matches.flow(node);
-    picture(node) = cv::Vec3d(cv::fastAtan2(flow[1], flow[0]) / 2, 255 * std::sqrt(lengths[node] / longest), 255);
+    picture(node) = cv::Vec3d(cv::fastAtan2(flow[1], flow[0]) / 2,
+                              255 * std::sqrt(lengths[node] / longest), 255);
   }
   cv::cvtColor(picture, picture, cv::COLOR_HSV2BGR);
   return Enlarged(picture, matches.grid, matches.reference.grey.size());
@@ -52,7 +54,8 @@ cv::Mat3b DrawFlow(const DenseMatches& matches) {
 cv::Mat3b DrawUncertainty(const DenseMatches& matches) {
   cv::Mat1b certainty(matches.grid.Size());
   for (int node = 0; node < matches.grid.Count(); ++node) {
-    certainty(node) = cv::saturate_cast<uchar>(127.5 * (1 - std::log10(EllipseOf(matches.information(node)).major_sigma)));
+    certainty(node) = cv::saturate_cast<uchar>(
+        127.5 * (1 - std::log10(EllipseOf(matches.information(node)).major_sigma)));
   }
   cv::Mat picture;
   cv::applyColorMap(certainty, picture, cv::COLORMAP_INFERNO);
@@ -68,9 +71,12 @@ cv::Mat3b DrawEllipses(const DenseMatches& matches) {
     for (int col = step / 2; col < matches.grid.cols; col += step) {
       if (matches.valid(row, col) == 0) continue;
       const Ellipse ellipse = EllipseOf(matches.information(row, col));
-      const cv::Size2f axes(std::min(kAxisPerSigma * ellipse.major_sigma, 2.0F * kSpacingPx), std::min(kAxisPerSigma * ellipse.minor_sigma, 2.0F * kSpacingPx));
-      const cv::Scalar colour = ellipse.major_sigma < 1 ? cv::Scalar(90, 255, 90) : cv::Scalar(0, 170, 255);
-      cv::ellipse(picture, {matches.grid.Point(col, row), axes, ellipse.angle_deg}, colour, 1, cv::LINE_AA);
+      const cv::Size2f axes(std::min(kAxisPerSigma * ellipse.major_sigma, 2.0F * kSpacingPx),
+                            std::min(kAxisPerSigma * ellipse.minor_sigma, 2.0F * kSpacingPx));
+      const cv::Scalar colour =
+          ellipse.major_sigma < 1 ? cv::Scalar(90, 255, 90) : cv::Scalar(0, 170, 255);
+      cv::ellipse(picture, {matches.grid.Point(col, row), axes, ellipse.angle_deg}, colour, 1,
+                  cv::LINE_AA);
     }
   }
   return picture;
@@ -100,7 +106,8 @@ cv::Mat3b DrawPanels(const Frame& frame, const FrameResult& result) {
   const std::array<std::pair<std::string, cv::Mat3b>, 4> panels{{
       {fmt::format("frame {}: {}", frame.index, StatusName(result.status)), InColour(frame)},
       {"flow", matched ? DrawFlow(result.matches) : blank},
-      {fmt::format("95 % ellipses, x{}", kEllipseZoom), matched ? DrawEllipses(result.matches) : blank},
+      {fmt::format("95 % ellipses, x{}", kEllipseZoom),
+       matched ? DrawEllipses(result.matches) : blank},
       {result.metric ? "depth" : "depth (arbitrary scale)", DrawDepth(result.depth, size)},
   }};
   cv::Mat3b picture(size * 2);
@@ -109,8 +116,10 @@ cv::Mat3b DrawPanels(const Frame& frame, const FrameResult& result) {
     panels[i].second.copyTo(panel);
     const double height = std::max(0.5, size.width / 1200.0);
     const cv::Point corner(8, cvRound(30 * height));
-    cv::putText(panel, panels[i].first, corner, cv::FONT_HERSHEY_SIMPLEX, height, cv::Scalar::all(0), cvRound(6 * height), cv::LINE_AA);
-    cv::putText(panel, panels[i].first, corner, cv::FONT_HERSHEY_SIMPLEX, height, cv::Scalar::all(255), cvRound(2 * height), cv::LINE_AA);
+    cv::putText(panel, panels[i].first, corner, cv::FONT_HERSHEY_SIMPLEX, height,
+                cv::Scalar::all(0), cvRound(6 * height), cv::LINE_AA);
+    cv::putText(panel, panels[i].first, corner, cv::FONT_HERSHEY_SIMPLEX, height,
+                cv::Scalar::all(255), cvRound(2 * height), cv::LINE_AA);
   }
   return picture;
 }

@@ -12,7 +12,9 @@ std::string KittiRow(const Eigen::Isometry3d& pose) {
 std::string QuaternionRow(const Eigen::Isometry3d& pose) {
   const Eigen::Vector3d& position = pose.translation();
   const Eigen::Quaterniond turn = Eigen::Quaterniond(pose.linear()).normalized();
-  return fmt::format("{:.10g}", fmt::join(std::array{position.x(), position.y(), position.z(), turn.x(), turn.y(), turn.z(), turn.w()}, " "));
+  return fmt::format("{:.10g}", fmt::join(std::array{position.x(), position.y(), position.z(),
+                                                     turn.x(), turn.y(), turn.z(), turn.w()},
+                                          " "));
 }
 
 }  // namespace flowslam

@@ -7,7 +7,8 @@
 
 namespace flowslam {
 
-Progress::Progress(std::string unit, int total) : unit_(std::move(unit)), total_(total), terminal_(isatty(STDERR_FILENO) != 0) {}
+Progress::Progress(std::string unit, int total)
+    : unit_(std::move(unit)), total_(total), terminal_(isatty(STDERR_FILENO) != 0) {}
 
 Progress::~Progress() {
   if (done_ > 0) Draw();
@@ -30,8 +31,11 @@ void Progress::Draw() {
   std::string line = fmt::format("{} {}, {:.1f}/s", done_, unit_, rate);
   if (total_ >= done_) {
     const auto left_s = static_cast<int>((total_ - done_) / rate);
-    line = fmt::format("{}/{} {}, {:.1f}/s, {}:{:02} left", done_, total_, unit_, rate, left_s / 60, left_s % 60);
-    if (terminal_) line = fmt::format("[{:<{}}] {}", std::string(std::int64_t{kBarWidth} * done_ / total_, '#'), kBarWidth, line);
+    line = fmt::format("{}/{} {}, {:.1f}/s, {}:{:02} left", done_, total_, unit_, rate, left_s / 60,
+                       left_s % 60);
+    if (terminal_)
+      line = fmt::format("[{:<{}}] {}", std::string(std::int64_t{kBarWidth} * done_ / total_, '#'),
+                         kBarWidth, line);
   }
   std::fprintf(stderr, terminal_ ? "\r\033[K%s" : "%s\n", line.c_str());
 }

@@ -13,28 +13,36 @@ constexpr double kLargestValue = 1e6;
 
 void RequireSize(const char* what, cv::Size size, cv::Size expected) {
   if (size == expected) return;
-  throw ContractViolation("size", fmt::format("{} is {}x{}, not {}x{}", what, size.width, size.height, expected.width, expected.height));
+  throw ContractViolation("size", fmt::format("{} is {}x{}, not {}x{}", what, size.width,
+                                              size.height, expected.width, expected.height));
 }
 
 void RequireCount(const char* what, std::size_t count, std::size_t expected) {
-  if (count != expected) throw ContractViolation("size", fmt::format("{} has {} entries, not {}", what, count, expected));
+  if (count != expected)
+    throw ContractViolation("size",
+                            fmt::format("{} has {} entries, not {}", what, count, expected));
 }
 
 void RequireFinite(const char* what, bool finite) {
-  if (!finite) throw ContractViolation("finite", fmt::format("{} holds a NaN, an infinity or an absurd value", what));
+  if (!finite)
+    throw ContractViolation("finite",
+                            fmt::format("{} holds a NaN, an infinity or an absurd value", what));
 }
 
 bool AllBelow(const cv::Mat& values, float bound) {
   int beyond = 0;
   for (int row = 0; row < values.rows; ++row) {
-    for (const float value : std::span(values.ptr<float>(row), static_cast<std::size_t>(values.cols) * values.channels())) {
+    for (const float value : std::span(values.ptr<float>(row),
+                                       static_cast<std::size_t>(values.cols) * values.channels())) {
       beyond |= static_cast<int>(!(std::abs(value) < bound));
     }
   }
   return beyond == 0;
 }
 
-bool AllFinite(const cv::Mat& values) { return AllBelow(values, std::numeric_limits<float>::infinity()); }
+bool AllFinite(const cv::Mat& values) {
+  return AllBelow(values, std::numeric_limits<float>::infinity());
+}
 
 void RequirePose(const char* what, const Eigen::Isometry3d& pose) {
   RequireFinite(what, pose.matrix().allFinite());
@@ -59,16 +67,21 @@ void RequireSemiDefinite(const char* what, const Matrix6d& matrix) {
 }  // namespace
 
 void CheckResult(const FlowRequest& request, const FlowResult& result) {
-  for (const auto& [what, values] : {std::pair<const char*, cv::Mat>{"the flow", result.flow}, {"the validity", result.valid}, {"the covariance", result.covariance}}) {
+  for (const auto& [what, values] : {std::pair<const char*, cv::Mat>{"the flow", result.flow},
+                                     {"the validity", result.valid},
+                                     {"the covariance", result.covariance}}) {
     const bool omitted = values.empty() && !result.flow.empty();
-    if (!omitted && values.size() != request.first.grey.size()) RequireSize(what, values.size(), request.grid.Size());
+    if (!omitted && values.size() != request.first.grey.size())
+      RequireSize(what, values.size(), request.grid.Size());
   }
   RequireFinite("the flow", AllBelow(result.flow, kLargestValue));
   RequireFinite("the covariance", AllFinite(result.covariance));
   if (result.slices.costs.empty()) return;
-  RequireSize("the matrix of cost slices", result.slices.costs.size(), {CostSlices::kSide * CostSlices::kSide, result.slices.grid.Count()});
+  RequireSize("the matrix of cost slices", result.slices.costs.size(),
+              {CostSlices::kSide * CostSlices::kSide, result.slices.grid.Count()});
   RequireFinite("a cost slice", AllFinite(result.slices.costs));
-  RequirePositive("the slices' step", std::min<double>(result.slices.step_px, result.slices.grid.stride_px));
+  RequirePositive("the slices' step",
+                  std::min<double>(result.slices.step_px, result.slices.grid.stride_px));
 }
 
 void CheckResult(const UncertaintyRequest& request, const UncertaintyResult& result) {
@@ -78,7 +91,8 @@ void CheckResult(const UncertaintyRequest& request, const UncertaintyResult& res
     for (int col = 0; col < request.grid.cols; ++col) {
       const Eigen::Matrix2d information = SymmetricMatrix(result.information(row, col));
       if (information(0, 0) > 0 && information.determinant() > 0) continue;
-      throw ContractViolation("positive-definite", fmt::format("the information at node ({}, {}) is not", col, row));
+      throw ContractViolation("positive-definite",
+                              fmt::format("the information at node ({}, {}) is not", col, row));
     }
   }
 }
@@ -90,8 +104,10 @@ void CheckResult(const SolverRequest& request, const SolverResult& result) {
   RequirePose("the relative pose", result.second_from_first);
   RequireSemiDefinite("the pose's covariance", result.covariance);
   const double expected = result.label == TwoViewLabel::kRotationOnly ? 0 : 1;
-  if (const double length = result.second_from_first.translation().norm(); std::abs(length - expected) > 1e-4) {
-    throw ContractViolation("pose", fmt::format("the translation has length {}, not {}", length, expected));
+  if (const double length = result.second_from_first.translation().norm();
+      std::abs(length - expected) > 1e-4) {
+    throw ContractViolation("pose",
+                            fmt::format("the translation has length {}, not {}", length, expected));
   }
 }
 
@@ -108,7 +124,8 @@ void CheckResult(const LoopRequest& request, const LoopResult& result) {
   for (const PoseEdge& loop : result.loops) {
     const auto [low, high] = std::minmax(loop.first, loop.second);
     if (low < 0 || low == high || high > request.keyframe.node) {
-      throw ContractViolation("nodes", fmt::format("a loop joins nodes {} and {}, of 0 to {}", loop.first, loop.second, request.keyframe.node));
+      throw ContractViolation("nodes", fmt::format("a loop joins nodes {} and {}, of 0 to {}",
+                                                   loop.first, loop.second, request.keyframe.node));
     }
     RequirePose("a loop", loop.first_from_second.rigid);
     RequirePositive("a loop's scale", loop.first_from_second.scale);
@@ -118,13 +135,15 @@ void CheckResult(const LoopRequest& request, const LoopResult& result) {
 }
 
 void CheckResult(const GraphRequest& request, const GraphResult& result) {
-  RequireCount("the list of poses", result.world_from_node.size(), request.graph.world_from_node.size());
+  RequireCount("the list of poses", result.world_from_node.size(),
+               request.graph.world_from_node.size());
   RequireCount("the list of loop weights", result.loop_weights.size(), request.graph.loops.size());
   for (const Similarity& pose : result.world_from_node) {
     RequirePose("an optimised pose", pose.rigid);
     RequirePositive("an optimised scale", pose.scale);
   }
-  for (const double weight : result.loop_weights) RequireFinite("a loop's weight", weight >= 0 && weight <= 1);
+  for (const double weight : result.loop_weights)
+    RequireFinite("a loop's weight", weight >= 0 && weight <= 1);
 }
 
 }  // namespace flowslam

@@ -11,7 +11,8 @@ namespace flowslam {
 /// Its message starts with the name of the rule.
 class ContractViolation : public std::runtime_error {
  public:
-  ContractViolation(const std::string& rule, const std::string& detail) : std::runtime_error(rule + ": " + detail) {}
+  ContractViolation(const std::string& rule, const std::string& detail)
+      : std::runtime_error(rule + ": " + detail) {}
 };
 
 // These throw ContractViolation.

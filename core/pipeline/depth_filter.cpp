@@ -32,44 +32,53 @@ void Deposit(DepthMap& depth, cv::Point node, float inverse_depth, float varianc
 /// Inverse depth is linear across a plane's image, so triangles carry it over without error.
 void DrawTriangle(const MovedNode& a, const MovedNode& b, const MovedNode& c, DepthMap& depth) {
   // Neighbours that differ by more than noise and this share lie on different surfaces.
-  const float max_step = 0.15;
+  constexpr float kMaxStep = 0.15F;
   constexpr float kMaxArea = 8;
   const float worst = std::max({a.variance, b.variance, c.variance});
   const auto [far, near] = std::minmax({a.inverse_depth, b.inverse_depth, c.inverse_depth});
   const auto area = static_cast<float>((b.at - a.at).cross(c.at - a.at));
-  if (worst == DepthMap::kUnknown || area <= 0 || area > kMaxArea || near - far > max_step * near + 2 * std::sqrt(worst)) return;
+  if (worst == DepthMap::kUnknown || area <= 0 || area > kMaxArea ||
+      near - far > kMaxStep * near + 2 * std::sqrt(worst))
+    return;
 
   const auto [left, right] = std::minmax({a.at.x, b.at.x, c.at.x});
   const auto [top, bottom] = std::minmax({a.at.y, b.at.y, c.at.y});
-  for (int row = std::max(0, cvCeil(top)); row <= std::min(depth.grid.rows - 1, cvFloor(bottom)); ++row) {
-    for (int col = std::max(0, cvCeil(left)); col <= std::min(depth.grid.cols - 1, cvFloor(right)); ++col) {
+  for (int row = std::max(0, cvCeil(top)); row <= std::min(depth.grid.rows - 1, cvFloor(bottom));
+       ++row) {
+    for (int col = std::max(0, cvCeil(left)); col <= std::min(depth.grid.cols - 1, cvFloor(right));
+         ++col) {
       const cv::Point2f offset = cv::Point2f(cv::Point(col, row)) - a.at;
       const float of_b = static_cast<float>(offset.cross(c.at - a.at)) / area;
       const float of_c = static_cast<float>((b.at - a.at).cross(offset)) / area;
       const float of_a = 1 - of_b - of_c;
       if (std::min({of_a, of_b, of_c}) < -1e-4F) continue;
-      Deposit(depth, {col, row}, of_a * a.inverse_depth + of_b * b.inverse_depth + of_c * c.inverse_depth,
+      Deposit(depth, {col, row},
+              of_a * a.inverse_depth + of_b * b.inverse_depth + of_c * c.inverse_depth,
               std::abs(of_a * a.variance + of_b * b.variance + of_c * c.variance));
     }
   }
 }
 
-std::vector<MovedNode> MoveNodes(const DepthMap& depth, const Camera& camera, const Eigen::Isometry3d& second_from_first) {
+std::vector<MovedNode> MoveNodes(const DepthMap& depth, const Camera& camera,
+                                 const Eigen::Isometry3d& second_from_first) {
   // Each step adds this share of deviation, for the pose's error and the resampling.
-  const double step_sigma = 0.005;
+  constexpr double kStepSigma = 0.005;
   const Grid& grid = depth.grid;
   std::vector<MovedNode> moved(grid.Count());
   for (int row = 0; row < grid.rows; ++row) {
     for (int col = 0; col < grid.cols; ++col) {
       if (!depth.Known(col, row)) continue;
       const Eigen::Vector3d rotated = second_from_first.linear() * camera.Ray(grid.Pixel(col, row));
-      const Eigen::Vector3d point = rotated + depth.inverse_depth(row, col) * second_from_first.translation();
+      const Eigen::Vector3d point =
+          rotated + depth.inverse_depth(row, col) * second_from_first.translation();
       if (point.z() < kMinDepthRatio || point.head<2>().norm() > 100) continue;
       const Eigen::Vector2f at = grid.Node(camera.Project(point)).cast<float>();
       const double inverse_depth = depth.inverse_depth(row, col) / point.z();
       const double slope = rotated.z() / (point.z() * point.z());
-      moved[row * grid.cols + col] = {{at.x(), at.y()}, static_cast<float>(inverse_depth),
-                                      static_cast<float>(slope * slope * depth.variance(row, col) + std::pow(step_sigma * inverse_depth, 2))};
+      moved[row * grid.cols + col] = {{at.x(), at.y()},
+                                      static_cast<float>(inverse_depth),
+                                      static_cast<float>(slope * slope * depth.variance(row, col) +
+                                                         std::pow(kStepSigma * inverse_depth, 2))};
     }
   }
   return moved;
@@ -77,7 +86,8 @@ std::vector<MovedNode> MoveNodes(const DepthMap& depth, const Camera& camera, co
 
 }  // namespace
 
-DepthMap Triangulate(const DenseMatches& matches, const Camera& camera, const Eigen::Isometry3d& second_from_first) {
+DepthMap Triangulate(const DenseMatches& matches, const Camera& camera,
+                     const Eigen::Isometry3d& second_from_first) {
   const Eigen::Matrix3d pixel_from_ray = camera.Matrix() * second_from_first.linear();
   const Eigen::Vector3d epipole = camera.Matrix() * second_from_first.translation();
   DepthMap depth = DepthMap::Unknown(matches.grid);
@@ -92,12 +102,15 @@ DepthMap Triangulate(const DenseMatches& matches, const Camera& camera, const Ei
       const Eigen::Vector2d parallax = match.second - infinity.hnormalized();
       const double information = direction.dot(match.information * direction);
       const double along = direction.dot(match.information * parallax) / information;
-      const double off_line = parallax.dot(match.information * parallax) - along * along * information;
+      const double off_line =
+          parallax.dot(match.information * parallax) - along * along * information;
       const double shrink = 1 - along * epipole.z();
       const bool behind = along < 0 && along * along * information > kGateChiSquare;
-      if (!(off_line < kGateChiSquare && infinity.z() > 0 && shrink > kMinDepthRatio) || behind) continue;
+      if (!(off_line < kGateChiSquare && infinity.z() > 0 && shrink > kMinDepthRatio) || behind)
+        continue;
       depth.inverse_depth(row, col) = static_cast<float>(along * infinity.z() / shrink);
-      depth.variance(row, col) = static_cast<float>(std::pow(infinity.z() / (shrink * shrink), 2) / information);
+      depth.variance(row, col) =
+          static_cast<float>(std::pow(infinity.z() / (shrink * shrink), 2) / information);
     }
   });
   return depth;
@@ -125,7 +138,8 @@ DepthMap FuseDepth(const DepthMap& prior, const DepthMap& measured) {
   return fused;
 }
 
-DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera, const Eigen::Isometry3d& second_from_first) {
+DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera,
+                        const Eigen::Isometry3d& second_from_first) {
   if (depth.Empty()) return depth;
   const Grid& grid = depth.grid;
   const std::vector<MovedNode> moved = MoveNodes(depth, camera, second_from_first);
@@ -137,16 +151,21 @@ DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera, const Eigen
     }
   }
   // Triangles alone would lose thin things and the rim of every surface.
-  const float nearest_sigma = 0.02;
+  // The nearest node is up to half a cell away, which adds this share of deviation.
+  constexpr float kNearestSigma = 0.02F;
   for (const MovedNode& node : moved) {
     const cv::Point nearest = node.at;
-    if (node.variance == DepthMap::kUnknown || !cv::Rect({}, grid.Size()).contains(nearest) || result.Known(nearest.x, nearest.y)) continue;
-    Deposit(result, nearest, node.inverse_depth, node.variance + std::pow(nearest_sigma * node.inverse_depth, 2.0F));
+    if (node.variance == DepthMap::kUnknown || !cv::Rect({}, grid.Size()).contains(nearest) ||
+        result.Known(nearest.x, nearest.y))
+      continue;
+    Deposit(result, nearest, node.inverse_depth,
+            node.variance + std::pow(kNearestSigma * node.inverse_depth, 2.0F));
   }
   return result;
 }
 
-cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& camera, const Eigen::Isometry3d& second_from_first) {
+cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& camera,
+                      const Eigen::Isometry3d& second_from_first) {
   const double typical = MedianInverseDepth(depth);
   cv::Mat2f flow(grid.Size());
   tbb::parallel_for(0, grid.rows, [&](int row) {
@@ -154,10 +173,14 @@ cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& cam
     for (const int step : {1, -1}) {
       double inverse_depth = typical;
       for (int col = grid.cols / 2; col >= 0 && col < grid.cols; col += step) {
-        if (!depth.Empty() && depth.Within(col, row, 0.5F)) inverse_depth = depth.inverse_depth(row, col);
-        Eigen::Vector3d point = second_from_first.linear() * camera.Ray(grid.Pixel(col, row)) + inverse_depth * second_from_first.translation();
+        if (!depth.Empty() && depth.Within(col, row, 0.5F))
+          inverse_depth = depth.inverse_depth(row, col);
+        Eigen::Vector3d point = second_from_first.linear() * camera.Ray(grid.Pixel(col, row)) +
+                                inverse_depth * second_from_first.translation();
         point.z() = std::max(point.z(), kMinDepthRatio);
-        const Eigen::Vector2d shift = (camera.Project(point) - grid.Pixel(col, row)).cwiseMin(camera.width).cwiseMax(-camera.width);
+        const Eigen::Vector2d shift = (camera.Project(point) - grid.Pixel(col, row))
+                                          .cwiseMin(camera.width)
+                                          .cwiseMax(-camera.width);
         flow(row, col) = cv::Vec2d(shift.x(), shift.y());
       }
     }

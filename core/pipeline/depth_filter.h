@@ -6,16 +6,19 @@
 namespace flowslam {
 
 /// The first frame's depth at each valid match that lies on its epipolar line.
-DepthMap Triangulate(const DenseMatches& matches, const Camera& camera, const Eigen::Isometry3d& second_from_first);
+DepthMap Triangulate(const DenseMatches& matches, const Camera& camera,
+                     const Eigen::Isometry3d& second_from_first);
 
 /// The product of the two Gaussians where they agree, and the measurement where they do not.
 DepthMap FuseDepth(const DepthMap& prior, const DepthMap& measured);
 
 /// The same surfaces as the second camera sees them.
-DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera, const Eigen::Isometry3d& second_from_first);
+DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera,
+                        const Eigen::Isometry3d& second_from_first);
 
 /// The flow of a static scene. Where the depth is unknown, that of the row's neighbours stands in.
-cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& camera, const Eigen::Isometry3d& second_from_first);
+cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& camera,
+                      const Eigen::Isometry3d& second_from_first);
 
 /// Of the depths that are reasonably certain, or 0 if there are none.
 double MedianInverseDepth(const DepthMap& depth);

@@ -8,6 +8,7 @@ namespace flowslam {
 /// The service behind LoopRequest::match. The motion comes from the configured plugins and its
 /// length from the current depth; the earlier depth gives the change of scale round the loop.
 KeyframeMatch MatchKeyframes(Stages& stages, const Camera& camera, const OdometryOptions& options,
-                             const PreparedFrame& prepared, const Keyframe& current, const Keyframe& earlier);
+                             const PreparedFrame& prepared, const Keyframe& current,
+                             const Keyframe& earlier);
 
 }  // namespace flowslam

@@ -11,7 +11,8 @@ void ApplyMasks(const Frame& first, const Frame& second, const Grid& grid, FlowR
     for (int col = 0; col < grid.cols; ++col) {
       const cv::Point start = grid.Point(col, row);
       const cv::Point end = start + cv::Point(cv::Point2f(result.flow(row, col)));
-      if (!image.contains(end) || (!first.mask.empty() && first.mask(start) == 0) || (!second.mask.empty() && second.mask(end) == 0)) {
+      if (!image.contains(end) || (!first.mask.empty() && first.mask(start) == 0) ||
+          (!second.mask.empty() && second.mask(end) == 0)) {
         result.valid(row, col) = 0;
       }
     }
@@ -19,21 +20,27 @@ void ApplyMasks(const Frame& first, const Frame& second, const Grid& grid, FlowR
 }
 
 /// Grows with the smaller eigenvalue, like Shi and Tomasi's measure.
-double Cornerness(const Eigen::Matrix2d& information) { return information.determinant() / information.trace(); }
+double Cornerness(const Eigen::Matrix2d& information) {
+  return information.determinant() / information.trace();
+}
 
 }  // namespace
 
 DenseMatches MatchFrames(Stages& stages, const PreparedFrame& first, const PreparedFrame& second,
                          const Grid& grid, const std::optional<Camera>& camera,
                          const cv::Mat2f& predicted_flow, StageTimes& milliseconds) {
-  const auto estimate = [&](const PreparedFrame& from, const PreparedFrame& to, const cv::Mat2f& predicted) {
-    FlowResult result = stages.Flow({from.frame, to.frame, from.prepared, to.prepared, grid, camera, predicted, stages.Seed(to.frame.index)});
+  const auto estimate = [&](const PreparedFrame& from, const PreparedFrame& to,
+                            const cv::Mat2f& predicted) {
+    FlowResult result = stages.Flow({from.frame, to.frame, from.prepared, to.prepared, grid, camera,
+                                     predicted, stages.Seed(to.frame.index)});
     ApplyMasks(from.frame, to.frame, grid, result);
     return result;
   };
-  const FlowResult flow = Timed(milliseconds.flow, [&] { return estimate(first, second, predicted_flow); });
+  const FlowResult flow =
+      Timed(milliseconds.flow, [&] { return estimate(first, second, predicted_flow); });
   const UncertaintyResult uncertainty = Timed(milliseconds.uncertainty, [&] {
-    return stages.Uncertainty({first.frame, second.frame, grid, flow, [&] { return estimate(second, first, {}); }});
+    return stages.Uncertainty(
+        {first.frame, second.frame, grid, flow, [&] { return estimate(second, first, {}); }});
   });
   return {first.frame, grid, flow.flow, flow.valid, uncertainty.information};
 }
@@ -50,7 +57,8 @@ std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles) {
         for (int col = left; col < std::min(left + side, grid.cols); ++col) {
           if (dense.valid(row, col) == 0) continue;
           const double certainty = SymmetricMatrix(dense.information(row, col)).determinant();
-          if (certainty > best_certainty) std::tie(best, best_certainty) = std::pair(cv::Point(col, row), certainty);
+          if (certainty > best_certainty)
+            std::tie(best, best_certainty) = std::pair(cv::Point(col, row), certainty);
         }
       }
       if (best_certainty > 0) matches.push_back(MatchAt(dense, best.x, best.y));
@@ -58,7 +66,8 @@ std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles) {
   }
   // In raster order, every n-th match could fall in a few columns.
   cv::RNG random;
-  for (int i = static_cast<int>(matches.size()); i > 1; --i) std::swap(matches[i - 1], matches[random.uniform(0, i)]);
+  for (int i = static_cast<int>(matches.size()); i > 1; --i)
+    std::swap(matches[i - 1], matches[random.uniform(0, i)]);
   return matches;
 }
 
@@ -70,7 +79,9 @@ double CertainShare(const DenseMatches& dense) {
   for (int node = 0; node < dense.grid.Count(); ++node) {
     const cv::Point pixel = dense.grid.Point(node % dense.grid.cols, node / dense.grid.cols);
     in_view += static_cast<int>(image.contains(pixel + cv::Point(cv::Point2f(dense.flow(node)))));
-    certain += static_cast<int>(dense.valid(node) != 0 && dense.information(node)[0] + dense.information(node)[2] > kCertainInformation);
+    certain += static_cast<int>(dense.valid(node) != 0 &&
+                                dense.information(node)[0] + dense.information(node)[2] >
+                                    kCertainInformation);
   }
   return certain / std::max<double>(in_view, dense.grid.Count() / 2.0);
 }
@@ -90,12 +101,14 @@ ImageMotion MeasureMotion(std::span<const Match> matches) {
   return {Median(corner_lengths), Quantile(lengths, 0.75)};
 }
 
-double ParallaxPx(std::span<const Match> matches, const SolverResult& solution, const Camera& camera) {
+double ParallaxPx(std::span<const Match> matches, const SolverResult& solution,
+                  const Camera& camera) {
   if (solution.label == TwoViewLabel::kRotationOnly) return 0;
   std::vector<double> lengths;
   for (std::size_t i = 0; i < matches.size(); ++i) {
     if (!solution.inliers[i]) continue;
-    const Eigen::Vector2d at_infinity = camera.Project(solution.second_from_first.linear() * camera.Ray(matches[i].first));
+    const Eigen::Vector2d at_infinity =
+        camera.Project(solution.second_from_first.linear() * camera.Ray(matches[i].first));
     lengths.push_back((matches[i].second - at_infinity).norm());
   }
   return Quantile(lengths, 0.75);

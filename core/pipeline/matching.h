@@ -15,7 +15,8 @@ DenseMatches MatchFrames(Stages& stages, const PreparedFrame& first, const Prepa
 inline Match MatchAt(const DenseMatches& dense, int col, int row) {
   const Eigen::Vector2d pixel = dense.grid.Pixel(col, row);
   const cv::Vec2f flow = dense.flow(row, col);
-  return {pixel, pixel + Eigen::Vector2d(flow[0], flow[1]), SymmetricMatrix(dense.information(row, col))};
+  return {pixel, pixel + Eigen::Vector2d(flow[0], flow[1]),
+          SymmetricMatrix(dense.information(row, col))};
 }
 
 /// The most certain valid match of each tile, in an order whose every part is spread out.
@@ -34,6 +35,7 @@ struct ImageMotion {
 ImageMotion MeasureMotion(std::span<const Match> matches);
 
 /// The third quartile of the inliers' motion that the rotation does not explain.
-double ParallaxPx(std::span<const Match> matches, const SolverResult& solution, const Camera& camera);
+double ParallaxPx(std::span<const Match> matches, const SolverResult& solution,
+                  const Camera& camera);
 
 }  // namespace flowslam

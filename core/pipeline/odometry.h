@@ -43,8 +43,11 @@ class Odometry {
   void Place(const PreparedFrame& frame, Observation observation);
   bool Recover(const PreparedFrame& frame, Observation& observation);
   bool HasParallax(const Observation& observation, bool fading) const;
-  Eigen::Isometry3d SteadiedPose(const Observation& observation) const;
   void AddKeyframe(const PreparedFrame& frame, const Observation& observation);
+  Eigen::Isometry3d SteadiedPose(const Observation& observation) const;
+  bool AverageWithPnp(const Observation& observation, Eigen::Isometry3d& pose) const;
+  void ReviseWaitingFrames(const DepthMap& depth, const Eigen::Isometry3d& keyframe_from_reference,
+                           double correction);
   void AddSmallMotion(const PreparedFrame& frame, const Observation& observation, bool fading);
   double FallbackScale(const DepthMap& unit_depth) const;
   void Advance(const PoseEstimate& motion);
@@ -57,8 +60,8 @@ class Odometry {
   Stages& stages_;
   History& history_;
 
-  std::optional<PreparedFrame> reference_;
-  Keyframe keyframe_;  ///< The reference's pose and depth.
+  PreparedFrame reference_;
+  Keyframe keyframe_;             ///< The reference's pose and depth.
   std::size_t most_matches_ = 0;  ///< That any frame has had with the reference.
   std::optional<Placed> last_;    ///< The frame before, unless that is the reference.
   bool last_was_lost_ = false;

@@ -25,28 +25,33 @@ struct PnpTerm {
   double chi_square = INFINITY;
 };
 
-std::vector<PnpPoint> WithDepth(std::span<const Match> matches, const DepthMap& depth, const Camera& camera) {
+std::vector<PnpPoint> WithDepth(std::span<const Match> matches, const DepthMap& depth,
+                                const Camera& camera) {
   constexpr double kMinShare = 0.05;
   constexpr std::size_t kMinKnown = 20;
   const Eigen::DiagonalMatrix<double, 2> focal(camera.fx, camera.fy);
   std::vector<PnpPoint> points;
   std::vector<double> known;
   for (const Match& match : matches) {
-    points.push_back({camera.Ray(match.first), camera.Ray(match.second).head<2>(), focal * match.information * focal});
+    points.push_back({camera.Ray(match.first), camera.Ray(match.second).head<2>(),
+                      focal * match.information * focal});
     const Eigen::Vector2d node = depth.grid.Node(match.first);
     const cv::Point at(cvRound(node.x()), cvRound(node.y()));
     if (!cv::Rect({}, depth.grid.Size()).contains(at)) continue;
     points.back().prior = depth.inverse_depth(at);
-    points.back().prior_information = 1 / (1 * depth.variance(at));
+    points.back().prior_information = 1 / depth.variance(at);
     if (depth.Within(at.x, at.y, 0.3F)) known.push_back(depth.inverse_depth(at));
   }
-  if (known.size() < kMinKnown || static_cast<double>(known.size()) < kMinShare * static_cast<double>(matches.size())) return {};
+  if (known.size() < kMinKnown ||
+      static_cast<double>(known.size()) < kMinShare * static_cast<double>(matches.size()))
+    return {};
 
   // Even an unknown depth is probably not far from the others.
   const double typical = Median(known);
   const double weakest = 1 / (4 * typical * typical);
   for (PnpPoint& point : points) {
-    if (point.prior_information < weakest) std::tie(point.prior, point.prior_information) = std::pair(typical, weakest);
+    if (point.prior_information < weakest)
+      std::tie(point.prior, point.prior_information) = std::pair(typical, weakest);
   }
   return points;
 }
@@ -62,18 +67,23 @@ PnpTerm Linearise(const PnpPoint& point, const Eigen::Isometry3d& pose) {
   const double y = moved.y() / moved.z();
   const double nearness = point.prior / moved.z();
   const Eigen::Vector2d error = Eigen::Vector2d(x, y) - point.seen;
-  const Eigen::Vector2d slope = Eigen::Vector2d(shift.x() - x * shift.z(), shift.y() - y * shift.z()) / moved.z();
+  const Eigen::Vector2d slope =
+      Eigen::Vector2d(shift.x() - x * shift.z(), shift.y() - y * shift.z()) / moved.z();
   const Eigen::Vector2d weighted_slope = point.information * slope;
-  term.jacobian << nearness, 0, -x * nearness, -x * y, 1 + x * x, -y, 0, nearness, -y * nearness, -1 - y * y, x * y, x;
-  term.information = point.information - weighted_slope * weighted_slope.transpose() / (slope.dot(weighted_slope) + point.prior_information);
+  term.jacobian << nearness, 0, -x * nearness, -x * y, 1 + x * x, -y, 0, nearness, -y * nearness,
+      -1 - y * y, x * y, x;
+  term.information = point.information - weighted_slope * weighted_slope.transpose() /
+                                             (slope.dot(weighted_slope) + point.prior_information);
   term.weighted_error = term.information * error;
   term.chi_square = error.dot(term.weighted_error);
   return term;
 }
 
 /// Iterates until the pose settles. The robust kernel's width follows the median error.
-PoseEstimate IteratePnp(std::span<const PnpPoint> points, const Eigen::Isometry3d& start, int max_iterations) {
+PoseEstimate IteratePnp(std::span<const PnpPoint> points, const Eigen::Isometry3d& start,
+                        int max_iterations) {
   constexpr double kInlierChiSquare = 30;
+  constexpr double kWidthInMedians = 12;
   PoseEstimate estimate{start};
   std::vector<PnpTerm> terms(points.size());
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
@@ -88,7 +98,7 @@ PoseEstimate IteratePnp(std::span<const PnpPoint> points, const Eigen::Isometry3
     estimate.inliers = 0;
     for (const PnpTerm& term : terms) {
       if (!std::isfinite(term.chi_square)) continue;
-      const double weight = std::pow(CauchyWeight(term.chi_square, 12 * noise), 2);
+      const double weight = std::pow(CauchyWeight(term.chi_square, kWidthInMedians * noise), 2);
       hessian.noalias() += term.jacobian.transpose() * (weight * term.information * term.jacobian);
       gradient.noalias() += term.jacobian.transpose() * (weight * term.weighted_error);
       estimate.inliers += static_cast<int>(term.chi_square < kInlierChiSquare);
@@ -96,7 +106,7 @@ PoseEstimate IteratePnp(std::span<const PnpPoint> points, const Eigen::Isometry3
     estimate.covariance = noise * hessian.ldlt().solve(Matrix6d::Identity());
     const Vector6d step = -estimate.covariance * gradient / noise;
     estimate.second_from_first = PoseFromMotion(step) * estimate.second_from_first;
-    if (-step.dot(gradient) < 1 * noise) break;
+    if (-step.dot(gradient) < noise) break;  // The step is within the noise.
   }
   return estimate;
 }
@@ -110,11 +120,14 @@ std::optional<PoseEstimate> SolvePnp(std::span<const Match> matches, const Depth
   if (depth.Empty()) return {};
   const std::vector<PnpPoint> points = WithDepth(matches, depth, camera);
   if (points.empty()) return {};
-  const PoseEstimate rough = IteratePnp(std::span(points).first(std::min(points.size(), kRoughPoints)), start, 12);
+  const PoseEstimate rough =
+      IteratePnp(std::span(points).first(std::min(points.size(), kRoughPoints)), start, 12);
   const PoseEstimate estimate = IteratePnp(points, rough.second_from_first, 4);
   // Views further apart than the scene is distant do not match, so such a fit has diverged.
-  const bool plausible = estimate.second_from_first.translation().norm() * MedianInverseDepth(depth) < 1;
-  if (!plausible || estimate.inliers < kMinInlierShare * static_cast<double>(points.size())) return {};
+  const bool plausible =
+      estimate.second_from_first.translation().norm() * MedianInverseDepth(depth) < 1;
+  if (!plausible || estimate.inliers < kMinInlierShare * static_cast<double>(points.size()))
+    return {};
   return estimate;
 }
 
@@ -125,7 +138,8 @@ bool PosesAgree(const Eigen::Isometry3d& pnp, const Eigen::Isometry3d& two_view)
          VectorFromRotation(pnp.linear() * two_view.linear().transpose()).norm() < kMaxTurnRad;
 }
 
-Eigen::Isometry3d BlendPoses(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to, double share) {
+Eigen::Isometry3d BlendPoses(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to,
+                             double share) {
   const Eigen::Matrix4d blend = (1 - share) * from.matrix() + share * to.matrix();
   return MakePose(NearestRotation(blend.topLeftCorner<3, 3>()), blend.topRightCorner<3, 1>());
 }

@@ -26,20 +26,24 @@ auto Stages::Stage<Interface>::Guard(const std::string& when, Call call) const {
   } catch (const std::exception& error) {
     throw PluginError(blame(fmt::format("it broke the rule no-exception: {}", error.what())));
   } catch (...) {
-    throw PluginError(blame("it broke the rule no-exception: it threw something that is no std::exception"));
+    throw PluginError(
+        blame("it broke the rule no-exception: it threw something that is no std::exception"));
   }
 }
 
 template <typename Interface>
-Stages::Stage<Interface>::Stage(const Config& config) : name(config.Section(Interface::kKind).plugin.name) {
+Stages::Stage<Interface>::Stage(const Config& config)
+    : name(config.Section(Interface::kKind).plugin.name) {
   const ConfigSection& section = config.Section(Interface::kKind);
   const PluginFactory& factory = LoadPlugin(section.plugin);
-  plugin.reset(static_cast<Interface*>(Guard("to start", [&] { return factory.create(section.values); }).release()));
+  plugin.reset(static_cast<Interface*>(
+      Guard("to start", [&] { return factory.create(section.values); }).release()));
 }
 
 template <typename Interface>
 template <typename Request, typename Result>
-Result Stages::Stage<Interface>::Run(Result (Interface::*method)(const Request&), const Request& request, const std::string& when) {
+Result Stages::Stage<Interface>::Run(Result (Interface::*method)(const Request&),
+                                     const Request& request, const std::string& when) {
   return Guard(when, [&] {
     Result result = (*plugin.*method)(request);
     CheckResult(request, result);
@@ -48,37 +52,49 @@ Result Stages::Stage<Interface>::Run(Result (Interface::*method)(const Request&)
 }
 
 Stages::Stages(const Config& config)
-    : seed_(config.seed), flow_(config), uncertainty_(config), solver_(config), scale_(config), loop_(config) {}
+    : seed_(config.seed),
+      flow_(config),
+      uncertainty_(config),
+      solver_(config),
+      scale_(config),
+      loop_(config) {}
 
 PreparedFrame Stages::Prepare(Frame frame) const {
   PreparedFrame result{std::move(frame)};
   if (result.frame.grey.empty()) return result;
   result.prepared = Timed(result.milliseconds, [&] {
-    return flow_.Guard(AtFrame(result.frame.index), [&] { return flow_.plugin->Prepare({result.frame}); });
+    return flow_.Guard(AtFrame(result.frame.index),
+                       [&] { return flow_.plugin->Prepare({result.frame}); });
   });
   return result;
 }
 
 FlowResult Stages::Flow(const FlowRequest& request) {
-  FlowResult result = flow_.Run(&FlowEstimator::Estimate, request, AtFrame(std::max(request.first.index, request.second.index)));
+  FlowResult result = flow_.Run(&FlowEstimator::Estimate, request,
+                                AtFrame(std::max(request.first.index, request.second.index)));
   // Copies, because a plugin may fill the same buffers on its next call.
   const auto on_grid = [&](const cv::Mat& values) {
-    return values.empty() || values.size() == request.grid.Size() ? values.clone() : SampleOnGrid(values, request.grid);
+    return values.empty() || values.size() == request.grid.Size()
+               ? values.clone()
+               : SampleOnGrid(values, request.grid);
   };
   result.flow = on_grid(result.flow);
-  result.valid = result.valid.empty() ? cv::Mat1b(request.grid.Size(), 255) : cv::Mat1b(on_grid(result.valid) != 0);
+  result.valid = result.valid.empty() ? cv::Mat1b(request.grid.Size(), 255)
+                                      : cv::Mat1b(on_grid(result.valid) != 0);
   result.covariance = on_grid(result.covariance);
   return result;
 }
 
 UncertaintyResult Stages::Uncertainty(const UncertaintyRequest& request) {
-  return {uncertainty_.Run(&UncertaintyModel::Estimate, request, AtFrame(request.second.index)).information.clone()};
+  return {uncertainty_.Run(&UncertaintyModel::Estimate, request, AtFrame(request.second.index))
+              .information.clone()};
 }
 
 SolverResult Stages::Solve(const SolverRequest& request, int frame) {
   SolverResult result = solver_.Run(&FundamentalSolver::Solve, request, AtFrame(frame));
   // Rounding errors, as from single precision, would pile up along the trajectory.
-  if (result.label != TwoViewLabel::kFailed) result.second_from_first.linear() = NearestRotation(result.second_from_first.linear());
+  if (result.label != TwoViewLabel::kFailed)
+    result.second_from_first.linear() = NearestRotation(result.second_from_first.linear());
   return result;
 }
 

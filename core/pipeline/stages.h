@@ -13,7 +13,9 @@ class StageTimer {
   explicit StageTimer(double& milliseconds) : milliseconds_(milliseconds) {}
   StageTimer(const StageTimer&) = delete;
   StageTimer& operator=(const StageTimer&) = delete;
-  ~StageTimer() { milliseconds_ += std::chrono::duration<double, std::milli>(Clock::now() - start_).count(); }
+  ~StageTimer() {
+    milliseconds_ += std::chrono::duration<double, std::milli>(Clock::now() - start_).count();
+  }
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -53,7 +55,8 @@ class Stages {
     template <typename Call>
     auto Guard(const std::string& when, Call call) const;
     template <typename Request, typename Result>
-    Result Run(Result (Interface::*method)(const Request&), const Request& request, const std::string& when);
+    Result Run(Result (Interface::*method)(const Request&), const Request& request,
+               const std::string& when);
 
     std::string name;
     std::unique_ptr<Interface> plugin;

@@ -8,27 +8,36 @@
 
 namespace flowslam {
 
-DenseMatches MatchImages(const Config& config, const std::filesystem::path& first, const std::filesystem::path& second) {
-  // Dense matching takes about 300 bytes a pixel.
+DenseMatches MatchImages(const Config& config, const std::filesystem::path& first,
+                         const std::filesystem::path& second) {
+  // Dense matching takes about a kilobyte a pixel.
   constexpr int kMaxPixels = 9'000'000;
   Stages stages(config);
   std::array frames{ReadFrame(first), ReadFrame(second)};
   frames[1].index = 1;
   const cv::Size size = frames[0].grey.size();
   if (const cv::Size other = frames[1].grey.size(); other != size) {
-    throw InputError(fmt::format("{} is {}x{}, but {} is {}x{}; give two images of one size", first.string(), size.width, size.height, second.string(), other.width, other.height));
+    throw InputError(fmt::format("{} is {}x{}, but {} is {}x{}; give two images of one size",
+                                 first.string(), size.width, size.height, second.string(),
+                                 other.width, other.height));
   }
   if (std::min(size.width, size.height) < kMinImageSide || size.area() > kMaxPixels) {
-    throw InputError(fmt::format("{} is {}x{}; resize it to at least {} pixels a side and at most {} in all", first.string(), size.width, size.height, kMinImageSide, kMaxPixels));
+    throw InputError(
+        fmt::format("{} is {}x{}; resize it to at least {} pixels a side and at most {} in all",
+                    first.string(), size.width, size.height, kMinImageSide, kMaxPixels));
   }
   StageTimes untimed;
-  return MatchFrames(stages, stages.Prepare(frames[0]), stages.Prepare(frames[1]), Grid::Over(size, 1), {}, {}, untimed);
+  return MatchFrames(stages, stages.Prepare(frames[0]), stages.Prepare(frames[1]),
+                     Grid::Over(size, 1), {}, {}, untimed);
 }
 
 void WriteMatches(const DenseMatches& matches, const std::filesystem::path& out, bool force) {
-  OutputFolder folder(out, {"flow.flo", "flow.pfm", "valid.png", "flow.png", "uncertainty.png", "ellipses.png"}, force);
+  OutputFolder folder(
+      out, {"flow.flo", "flow.pfm", "valid.png", "flow.png", "uncertainty.png", "ellipses.png"},
+      force);
   cv::Mat3f covariance(matches.grid.Size());
-  std::transform(matches.information.begin(), matches.information.end(), covariance.begin(), InvertSymmetric);
+  std::transform(matches.information.begin(), matches.information.end(), covariance.begin(),
+                 InvertSymmetric);
   WriteFlowFile(folder.Claim("flow.flo"), {matches.flow, matches.valid});
   WriteCovarianceFile(folder.Claim("flow.pfm"), covariance);
   WriteImage(folder.Claim("valid.png"), matches.valid);

@@ -23,9 +23,12 @@ class Runner {
     // All that can be refused is refused before anything is written.
     if (!sequence_.Files().truth.empty()) ReadTrajectory(sequence_.Files().truth);
     if (std::error_code error; std::filesystem::equivalent(request.video, input_.path, error)) {
-      throw InputError(fmt::format("--video {} is the input; choose another name", request.video.string()));
+      throw InputError(
+          fmt::format("--video {} is the input; choose another name", request.video.string()));
     }
-    if (!request.video.empty()) video_ = std::make_unique<PanelVideo>(request.video, WorkingSize() * 2, input_.fps, request.force);
+    if (!request.video.empty())
+      video_ =
+          std::make_unique<PanelVideo>(request.video, WorkingSize() * 2, input_.fps, request.force);
     folder_ = std::make_unique<RunFolder>(request.out, request.force, config);
   }
 
@@ -36,7 +39,8 @@ class Runner {
       log_.result.world_from_camera.resize(log_.frames.size());
       folder_->WriteResult(log_);
       Score();
-      log_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+      log_.seconds =
+          std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
       if (video_) Attempt([&] { video_->Close(); });
       folder_->WriteSummary(log_);
     });
@@ -71,9 +75,14 @@ class Runner {
       progress.Say("warning: " + warning);
       log_.warnings.push_back(warning);
     };
-    if (sequence_.Files().calibration.empty()) warn("--fov ignores lens distortion and the true centre, so expect drift; calibrate the camera for accuracy");
+    if (sequence_.Files().calibration.empty())
+      warn(
+          "--fov ignores lens distortion and the true centre, so expect drift; calibrate the "
+          "camera for accuracy");
     if (const cv::Size original = sequence_.OriginalSize(); original != WorkingSize()) {
-      warn(fmt::format("the {}x{} frames are processed at {}x{}; input.max_side_px sets this working size", original.width, original.height, log_.camera.width, log_.camera.height));
+      warn(fmt::format(
+          "the {}x{} frames are processed at {}x{}; input.max_side_px sets this working size",
+          original.width, original.height, log_.camera.width, log_.camera.height));
     }
     std::optional<Upcoming> next;
     const auto read_next = [&] {
@@ -99,9 +108,12 @@ class Runner {
 
   void Record(const InputFrame& input, const FrameResult& result) {
     folder_->Append(input, result);
-    log_.frames.push_back({input.frame.index, input.time, result.status, result.inliers, result.milliseconds});
+    log_.frames.push_back(
+        {input.frame.index, input.time, result.status, result.inliers, result.milliseconds});
     if (!result.scale_source.empty()) ++log_.scale_sources[result.scale_source];
-    if (video_) video_->Write(input.problem.empty() ? DrawPanels(input.frame, result) : cv::Mat3b(cv::Mat3b::zeros(WorkingSize() * 2)));
+    if (video_)
+      video_->Write(input.problem.empty() ? DrawPanels(input.frame, result)
+                                          : cv::Mat3b(cv::Mat3b::zeros(WorkingSize() * 2)));
 
     // One sample from each third of the run: a keyframe, unless the run is about to end with none.
     constexpr int kSamples = 3;
@@ -110,9 +122,11 @@ class Runner {
     const auto samples = std::ssize(log_.samples);
     const int expected = sequence_.Source().ExpectedCount();
     const bool due = samples < kSamples && frames * 2 * kSamples >= (2 * samples + 1) * expected;
-    if (due && (result.status == FrameStatus::kTracked || (frames == expected && input.problem.empty()))) {
+    if (due &&
+        (result.status == FrameStatus::kTracked || (frames == expected && input.problem.empty()))) {
       const double shrink = std::min(1.0, kSampleWidthPx / (2 * log_.camera.width));
-      cv::resize(DrawPanels(input.frame, result), log_.samples.emplace_back(), {}, shrink, shrink, cv::INTER_AREA);
+      cv::resize(DrawPanels(input.frame, result), log_.samples.emplace_back(), {}, shrink, shrink,
+                 cv::INTER_AREA);
     }
   }
 
@@ -143,6 +157,8 @@ class Runner {
 
 }  // namespace
 
-RunLog RunSequence(const Config& config, const RunRequest& request) { return Runner(config, request).Run(); }
+RunLog RunSequence(const Config& config, const RunRequest& request) {
+  return Runner(config, request).Run();
+}
 
 }  // namespace flowslam

@@ -14,8 +14,10 @@ namespace flowslam {
 namespace {
 
 std::vector<std::string> RunFileNames(bool with_depth) {
-  std::vector<std::string> names{"trajectory.kitti.txt", "trajectory.tum.txt", "odometry.kitti.txt", "frames.csv",
-                                 "config.yaml", "summary.json", "graph.g2o", "map.ply", "report.html"};
+  std::vector<std::string> names{
+      "trajectory.kitti.txt", "trajectory.tum.txt", "odometry.kitti.txt", "frames.csv",
+      "config.yaml",          "summary.json",       "graph.g2o",          "map.ply",
+      "report.html"};
   if (with_depth) names.insert(names.end(), {"depth", "depth_sigma"});
   return names;
 }
@@ -48,10 +50,12 @@ RunFolder::RunFolder(const std::filesystem::path& path, bool force, const Config
 }
 
 void RunFolder::Append(const InputFrame& input, const FrameResult& result) {
-  std::string row = fmt::format("{},{},{},{},{:.6g},{},{:d},{}", input.frame.index, FormatTimestamp(input.time), StatusName(result.status),
-                                result.inliers, result.scale, EscapeCsv(result.scale_source), result.metric,
-                                result.height ? fmt::format("{:.6g}", *result.height) : "");
-  for (const auto& [name, stage] : kStages) row += fmt::format(",{:.2f}", result.milliseconds.*stage);
+  std::string row = fmt::format(
+      "{},{},{},{},{:.6g},{},{:d},{}", input.frame.index, FormatTimestamp(input.time),
+      StatusName(result.status), result.inliers, result.scale, EscapeCsv(result.scale_source),
+      result.metric, result.height ? fmt::format("{:.6g}", *result.height) : "");
+  for (const auto& [name, stage] : kStages)
+    row += fmt::format(",{:.2f}", result.milliseconds.*stage);
   odometry_.Write(KittiRow(result.world_from_camera) + '\n');
   frames_.Write(row + '\n');
   if (save_depth_ && !input.frame.grey.empty()) WriteDepth(input.frame, result.depth);
@@ -66,18 +70,22 @@ void RunFolder::WriteDepth(const Frame& frame, const DepthMap& depth) {
     distance(node) = 1 / map.inverse_depth(node);
     sigma(node) = std::sqrt(map.variance(node)) * distance(node) * distance(node);
   }
-  for (const auto& [name, values] : {std::pair("depth", distance), std::pair("depth_sigma", sigma)}) {
-    WriteImage(folder_.Claim(fmt::format("{}/{:06}.tiff", name, frame.index)), Regrid(values, map.grid, Grid::Over(frame.grey.size(), 1), cv::INTER_NEAREST));
+  for (const auto& [name, values] :
+       {std::pair("depth", distance), std::pair("depth_sigma", sigma)}) {
+    WriteImage(folder_.Claim(fmt::format("{}/{:06}.tiff", name, frame.index)),
+               Regrid(values, map.grid, Grid::Over(frame.grey.size(), 1), cv::INTER_NEAREST));
   }
 }
 
 void RunFolder::WriteResult(const RunLog& log) {
-  const std::string scale = fmt::format("# scale: {}\n", log.result.metric ? "metres" : "arbitrary");
+  const std::string scale =
+      fmt::format("# scale: {}\n", log.result.metric ? "metres" : "arbitrary");
   std::string kitti;
   std::string tum;
   for (std::size_t i = 0; i < log.frames.size(); ++i) {
     kitti += KittiRow(log.result.world_from_camera[i]) + '\n';
-    tum += fmt::format("{} {}\n", FormatTimestamp(log.frames[i].time), QuaternionRow(log.result.world_from_camera[i]));
+    tum += fmt::format("{} {}\n", FormatTimestamp(log.frames[i].time),
+                       QuaternionRow(log.result.world_from_camera[i]));
   }
   WriteFile(folder_.Claim("trajectory.kitti.txt"), kitti);
   WriteFile(folder_.Claim("trajectory.tum.txt"), tum);
@@ -87,7 +95,9 @@ void RunFolder::WriteResult(const RunLog& log) {
 
 void RunFolder::WriteSummary(const RunLog& log) {
   WriteFile(folder_.Claim("report.html"), RunReport(log, config_));
-  WriteFile(folder_.Claim("summary.json"), Summarise(log, config_).dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+  WriteFile(
+      folder_.Claim("summary.json"),
+      Summarise(log, config_).dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
 }
 
 }  // namespace flowslam

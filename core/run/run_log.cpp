@@ -10,16 +10,20 @@
 namespace flowslam {
 
 int RunLog::Count(FrameStatus status) const {
-  return static_cast<int>(std::count_if(frames.begin(), frames.end(), [&](const FrameRecord& frame) { return frame.status == status; }));
+  return static_cast<int>(
+      std::count_if(frames.begin(), frames.end(),
+                    [&](const FrameRecord& frame) { return frame.status == status; }));
 }
 
 int RunLog::AcceptedLoops() const {
-  return static_cast<int>(std::count_if(result.loops.begin(), result.loops.end(), [](const Loop& loop) { return loop.weight > 0.5; }));
+  return static_cast<int>(std::count_if(result.loops.begin(), result.loops.end(),
+                                        [](const Loop& loop) { return loop.weight > 0.5; }));
 }
 
 double RunLog::MeanMilliseconds(double StageTimes::*stage) const {
   double mean = 0;
-  for (const FrameRecord& frame : frames) mean += frame.milliseconds.*stage / static_cast<double>(frames.size());
+  for (const FrameRecord& frame : frames)
+    mean += frame.milliseconds.*stage / static_cast<double>(frames.size());
   return mean;
 }
 
@@ -53,11 +57,13 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
                {"accepted_loops", log.AcceptedLoops()},
                {"loops", Json::array()},
                {"seconds", log.seconds},
-               {"ms_per_frame", 1000 * log.seconds / std::max<double>(1, static_cast<double>(log.frames.size()))},
+               {"ms_per_frame",
+                1000 * log.seconds / std::max<double>(1, static_cast<double>(log.frames.size()))},
                {"warnings", log.warnings}};
   if (!log.error.empty()) summary["error"] = log.error;
   for (const Loop& loop : log.result.loops) {
-    summary["loops"].push_back({{"frame", loop.frame}, {"earlier_frame", loop.earlier_frame}, {"weight", loop.weight}});
+    summary["loops"].push_back(
+        {{"frame", loop.frame}, {"earlier_frame", loop.earlier_frame}, {"weight", loop.weight}});
   }
   for (const auto& [name, stage] : kStages) summary["stage_ms"][name] = log.MeanMilliseconds(stage);
   for (const std::string& kind : kPluginKinds) {
@@ -70,16 +76,23 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
 }
 
 std::string Describe(const RunLog& log) {
-  std::string text = fmt::format("frames       {} ({}), {} lost, {} skipped, {:.1f} a second\n", log.frames.size(), log.outcome,
-                                 log.Count(FrameStatus::kLost), log.Count(FrameStatus::kSkipped), static_cast<double>(log.frames.size()) / log.seconds);
+  std::string text =
+      fmt::format("frames       {} ({}), {} lost, {} skipped, {:.1f} a second\n", log.frames.size(),
+                  log.outcome, log.Count(FrameStatus::kLost), log.Count(FrameStatus::kSkipped),
+                  static_cast<double>(log.frames.size()) / log.seconds);
   const auto breaks = log.Breaks();
   if (!breaks.empty()) {
-    text += fmt::format("breaks       {} in tracking, the first at frames {} to {}\n", breaks.size(), breaks[0][0], breaks[0][1]);
+    text += fmt::format("breaks       {} in tracking, the first at frames {} to {}\n",
+                        breaks.size(), breaks[0][0], breaks[0][1]);
   }
   std::vector<std::string> sources;
-  for (const auto& [source, frames] : log.scale_sources) sources.push_back(fmt::format("{} {}", source, frames));
-  text += fmt::format("scale        {}; frames by source: {}\n", log.result.metric ? "metres" : "arbitrary, not metres", sources.empty() ? "none" : fmt::to_string(fmt::join(sources, ", ")));
-  text += fmt::format("loops        {} closed, {} switched off\n", log.AcceptedLoops(), std::ssize(log.result.loops) - log.AcceptedLoops());
+  for (const auto& [source, frames] : log.scale_sources)
+    sources.push_back(fmt::format("{} {}", source, frames));
+  text += fmt::format("scale        {}; frames by source: {}\n",
+                      log.result.metric ? "metres" : "arbitrary, not metres",
+                      sources.empty() ? "none" : fmt::to_string(fmt::join(sources, ", ")));
+  text += fmt::format("loops        {} closed, {} switched off\n", log.AcceptedLoops(),
+                      std::ssize(log.result.loops) - log.AcceptedLoops());
   return log.score ? text + Describe(*log.score) : text;
 }
 

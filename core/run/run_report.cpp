@@ -22,36 +22,55 @@ class Plots {
     Series closed{"loop closed", {}, "#2b9a4b", true};
     Series rejected{"loop switched off", {}, "#e03131", true};
     for (const Loop& loop : log_.result.loops) {
-      const auto frame = std::find_if(log_.frames.begin(), log_.frames.end(), [&](const FrameRecord& record) { return record.index == loop.frame; });
-      if (frame != log_.frames.end()) (loop.weight > 0.5 ? closed : rejected).points.push_back(view_.Place(estimate_[frame - log_.frames.begin()]));
+      const auto frame =
+          std::find_if(log_.frames.begin(), log_.frames.end(),
+                       [&](const FrameRecord& record) { return record.index == loop.frame; });
+      if (frame != log_.frames.end())
+        (loop.weight > 0.5 ? closed : rejected)
+            .points.push_back(view_.Place(estimate_[frame - log_.frames.begin()]));
     }
     return {log_.score ? fmt::format("Trajectory, {}-aligned", score_.alignment) : "Trajectory",
-            fmt::format("{} ({})", view_.AcrossName(), unit_), fmt::format("{} ({})", view_.AlongName(), unit_),
-            {{"truth", view_.Place(score_.truth), kTruthColour}, {"estimate", view_.Place(estimate_)}, closed, rejected}, true};
+            fmt::format("{} ({})", view_.AcrossName(), unit_),
+            fmt::format("{} ({})", view_.AlongName(), unit_),
+            {{"truth", view_.Place(score_.truth), kTruthColour},
+             {"estimate", view_.Place(estimate_)},
+             closed,
+             rejected},
+            true};
   }
 
   Chart Height() const {
-    return Compare("Height above the start", unit_, [&](const auto& path, int i, double /*step_s*/) { return view_.Height(path[i]) - view_.Height(path[0]); });
+    return Compare("Height above the start", unit_,
+                   [&](const auto& path, int i, double /*step_s*/) {
+                     return view_.Height(path[i]) - view_.Height(path[0]);
+                   });
   }
 
   Chart Speed() const {
-    return Compare("Speed", unit_ + "/s", [](const auto& path, int i, double step_s) { return (path[i].translation() - path[i - 1].translation()).norm() / step_s; });
+    return Compare("Speed", unit_ + "/s", [](const auto& path, int i, double step_s) {
+      return (path[i].translation() - path[i - 1].translation()).norm() / step_s;
+    });
   }
 
   Chart Error() const {
     Series error{"distance from the truth"};
     for (std::size_t i = 0; i < score_.rows.size(); ++i) {
-      error.points.emplace_back(Time(score_.rows[i]), (estimate_[score_.rows[i]].translation() - score_.truth[i].translation()).norm());
+      error.points.emplace_back(
+          Time(score_.rows[i]),
+          (estimate_[score_.rows[i]].translation() - score_.truth[i].translation()).norm());
     }
     return {"Position error", "time (s)", unit_, {error}};
   }
 
   Chart Status() const {
-    constexpr std::array kColours{"#1c2330", "#1668dc", "#0c9aa8", "#9c36b5", "#8a93a3", "#e03131", "#c9a400"};
+    constexpr std::array kColours{"#1c2330", "#1668dc", "#0c9aa8", "#9c36b5",
+                                  "#8a93a3", "#e03131", "#c9a400"};
     Chart chart{"Frame status", "time (s)", "inliers"};
-    for (std::size_t i = 0; i < kColours.size(); ++i) chart.series.push_back({StatusName(static_cast<FrameStatus>(i)), {}, kColours[i], true});
+    for (std::size_t i = 0; i < kColours.size(); ++i)
+      chart.series.push_back({StatusName(static_cast<FrameStatus>(i)), {}, kColours[i], true});
     for (int row = 0; row < std::ssize(log_.frames); ++row) {
-      chart.series[static_cast<int>(log_.frames[row].status)].points.emplace_back(Time(row), log_.frames[row].inliers);
+      chart.series[static_cast<int>(log_.frames[row].status)].points.emplace_back(
+          Time(row), log_.frames[row].inliers);
     }
     return chart;
   }
@@ -63,7 +82,8 @@ class Plots {
       Series series{fmt::format("{} {:.1f}", name, log_.MeanMilliseconds(stage))};
       for (int row = 0; row + window <= std::ssize(log_.frames); row += window) {
         series.points.emplace_back(Time(row), 0);
-        for (int i = row; i < row + window; ++i) series.points.back().y += log_.frames[i].milliseconds.*stage / window;
+        for (int i = row; i < row + window; ++i)
+          series.points.back().y += log_.frames[i].milliseconds.*stage / window;
       }
       chart.series.push_back(series);
     }
@@ -78,9 +98,11 @@ class Plots {
   Chart Compare(const std::string& title, const std::string& unit, Value value) const {
     Chart chart{title, "time (s)", unit, {{"truth", {}, kTruthColour}, {"estimate"}}};
     const auto add = [&](Series& series, const auto& path, int i, int row, int row_before) {
-      if (Time(row) > Time(row_before)) series.points.emplace_back(Time(row), value(path, i, Time(row) - Time(row_before)));
+      if (Time(row) > Time(row_before))
+        series.points.emplace_back(Time(row), value(path, i, Time(row) - Time(row_before)));
     };
-    for (int i = 1; i < std::ssize(score_.rows); ++i) add(chart.series[0], score_.truth, i, score_.rows[i], score_.rows[i - 1]);
+    for (int i = 1; i < std::ssize(score_.rows); ++i)
+      add(chart.series[0], score_.truth, i, score_.rows[i], score_.rows[i - 1]);
     for (int i = 1; i < std::ssize(log_.frames); ++i) add(chart.series[1], estimate_, i, i, i - 1);
     return chart;
   }
@@ -97,14 +119,19 @@ class Plots {
 std::string RunReport(const RunLog& log, const Config& config) {
   constexpr std::size_t kMaxWarnings = 10;
   std::string summary = Describe(log);
-  for (std::size_t i = 0; i < std::min(log.warnings.size(), kMaxWarnings); ++i) summary += "warning      " + log.warnings[i] + "\n";
+  for (std::size_t i = 0; i < std::min(log.warnings.size(), kMaxWarnings); ++i)
+    summary += "warning      " + log.warnings[i] + "\n";
   if (!log.error.empty()) summary += "error        " + log.error + "\n";
 
   const Plots plots(log);
-  std::string body = fmt::format("<div class=\"grid\">{}<pre>{}</pre>\n", HtmlChart(plots.Path()), EscapeHtml(summary));
-  for (const Chart& chart : {plots.Height(), plots.Speed(), plots.Error(), plots.Status(), plots.Times()}) body += HtmlChart(chart);
+  std::string body = fmt::format("<div class=\"grid\">{}<pre>{}</pre>\n", HtmlChart(plots.Path()),
+                                 EscapeHtml(summary));
+  for (const Chart& chart :
+       {plots.Height(), plots.Speed(), plots.Error(), plots.Status(), plots.Times()})
+    body += HtmlChart(chart);
   body += "</div>\n<h2>Sample frames</h2>\n";
-  for (const cv::Mat3b& sample : log.samples) body += HtmlImage(sample, "A frame with its flow, uncertainty ellipses and depth");
+  for (const cv::Mat3b& sample : log.samples)
+    body += HtmlImage(sample, "A frame with its flow, uncertainty ellipses and depth");
   body += fmt::format("<h2>Config</h2>\n<pre>{}</pre>\n", EscapeHtml(config.Dump()));
   return HtmlPage("flowslam: " + std::filesystem::path(log.input).filename().string(), body);
 }

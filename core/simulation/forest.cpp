@@ -24,12 +24,16 @@ constexpr std::array<Waypoint, 10> kFlight{{
 }};
 
 Eigen::Isometry3d DroneAt(int frame) {
-  const auto* const to = std::find_if(kFlight.begin() + 1, kFlight.end(), [&](const Waypoint& point) { return point.frame >= frame; });
+  const auto* const to = std::find_if(kFlight.begin() + 1, kFlight.end(),
+                                      [&](const Waypoint& point) { return point.frame >= frame; });
   const Waypoint& from = to[-1];
   const double part = static_cast<double>(frame - from.frame) / (to->frame - from.frame);
-  const auto eased = [&](double Waypoint::*value) { return std::lerp(from.*value, to->*value, part * part * (3 - 2 * part)); };
-  return Heading({eased(&Waypoint::x), -eased(&Waypoint::height), eased(&Waypoint::z)}, eased(&Waypoint::yaw),
-                 -0.15 + 0.01 * std::sin(frame / 7.0), 0.015 * std::sin(frame / 11.0));
+  const auto eased = [&](double Waypoint::*value) {
+    return std::lerp(from.*value, to->*value, part * part * (3 - 2 * part));
+  };
+  return Heading({eased(&Waypoint::x), -eased(&Waypoint::height), eased(&Waypoint::z)},
+                 eased(&Waypoint::yaw), -0.15 + 0.01 * std::sin(frame / 7.0),
+                 0.015 * std::sin(frame / 11.0));
 }
 
 }  // namespace
@@ -44,9 +48,11 @@ Scene MakeForest() {
   for (int tree = 0; tree < kTrees; ++tree) {
     const Eigen::Vector3d foot{builder.Uniform(-45, 65), 0, builder.Uniform(-40, 70)};
     const auto too_near = [&](const Eigen::Isometry3d& pose) {
-      return std::hypot(pose.translation().x() - foot.x(), pose.translation().z() - foot.z()) < kClearanceM;
+      return std::hypot(pose.translation().x() - foot.x(), pose.translation().z() - foot.z()) <
+             kClearanceM;
     };
-    if (std::none_of(path.begin(), path.end(), too_near)) builder.AddTree(foot, builder.Uniform(7, 14));
+    if (std::none_of(path.begin(), path.end(), too_near))
+      builder.AddTree(foot, builder.Uniform(7, 14));
   }
   return std::move(builder.scene);
 }

@@ -26,14 +26,18 @@ std::vector<Projected> Project(const Scene& scene, int frame) {
   std::vector<Projected> visible;
   for (const Surface& surface : scene.surfaces) {
     Eigen::Matrix3d to_pixel;
-    to_pixel << camera_from_world.linear() * surface.across, camera_from_world.linear() * surface.along, camera_from_world * (surface.corner + frame * surface.velocity);
+    to_pixel << camera_from_world.linear() * surface.across,
+        camera_from_world.linear() * surface.along,
+        camera_from_world * (surface.corner + frame * surface.velocity);
     to_pixel = intrinsics * to_pixel;
     const Eigen::Array<double, 3, 4> corners = to_pixel * unit_corners;
     if (corners.row(2).maxCoeff() < kNearM || std::abs(to_pixel.determinant()) < 1e-6) continue;
     const Eigen::Array<double, 1, 4> rows = corners.row(1) / corners.row(2);
     const bool bounded = corners.row(2).minCoeff() > kNearM;
-    visible.push_back({&surface, to_pixel.inverse(), Eigen::Array2d(surface.across.norm(), surface.along.norm()) / surface.texel_m,
-                       bounded ? rows.minCoeff() - 1 : -1, bounded ? rows.maxCoeff() + 1 : scene.camera.height});
+    visible.push_back(
+        {&surface, to_pixel.inverse(),
+         Eigen::Array2d(surface.across.norm(), surface.along.norm()) / surface.texel_m,
+         bounded ? rows.minCoeff() - 1 : -1, bounded ? rows.maxCoeff() + 1 : scene.camera.height});
   }
   return visible;
 }
@@ -46,7 +50,8 @@ struct SampleRow {
   void Draw(const Projected& projected, int index, double y) {
     // Along the row, u / depth, v / depth and 1 / depth are linear, and so is each bound on them.
     const Eigen::Vector3d slope = projected.from_pixel.col(0) / kSamples;
-    const Eigen::Vector3d start = projected.from_pixel * Eigen::Vector3d(0, y, 1) - slope * ((kSamples - 1) / 2.0);
+    const Eigen::Vector3d start =
+        projected.from_pixel * Eigen::Vector3d(0, y, 1) - slope * ((kSamples - 1) / 2.0);
     double begin = 0;
     auto end = static_cast<double>(surface.size());
     const auto keep_positive = [&](double at_start, double rise) {
@@ -73,14 +78,23 @@ struct SampleRow {
 float Shade(const Scene& scene, const Projected& projected, const Eigen::Vector2d& pixel) {
   const Eigen::Vector3d hit = projected.from_pixel * pixel.homogeneous();
   const Eigen::Vector2d place = hit.hnormalized();
-  const auto in_texels = [&](const Eigen::Vector2d& unit) { return cv::Point2f(cv::Point2d(unit.x() * projected.texels.x(), unit.y() * projected.texels.y())); };
-  const auto step = [&](int axis) { return in_texels((projected.from_pixel.col(axis).head<2>() - place * projected.from_pixel(2, axis)) / hit.z()); };
+  const auto in_texels = [&](const Eigen::Vector2d& unit) {
+    return cv::Point2f(
+        cv::Point2d(unit.x() * projected.texels.x(), unit.y() * projected.texels.y()));
+  };
+  const auto step = [&](int axis) {
+    return in_texels(
+        (projected.from_pixel.col(axis).head<2>() - place * projected.from_pixel(2, axis)) /
+        hit.z());
+  };
   const Surface& surface = *projected.surface;
-  return surface.brightness * scene.textures[surface.texture].Sample(in_texels(place) + surface.texture_offset, step(0), step(1));
+  return surface.brightness * scene.textures[surface.texture].Sample(
+                                  in_texels(place) + surface.texture_offset, step(0), step(1));
 }
 
 /// Each surface that a pixel's samples see is shaded once, at the first sample that sees it.
-float ShadePixel(const Scene& scene, const std::vector<Projected>& visible, const std::array<SampleRow, kSamples>& rows, int x, int y) {
+float ShadePixel(const Scene& scene, const std::vector<Projected>& visible,
+                 const std::array<SampleRow, kSamples>& rows, int x, int y) {
   constexpr int kCount = kSamples * kSamples;
   std::array<int, kCount> seen{};
   std::array<float, kCount> greys{};
@@ -90,8 +104,11 @@ float ShadePixel(const Scene& scene, const std::vector<Projected>& visible, cons
     const Eigen::Vector2i offset(sample % kSamples, sample / kSamples);
     seen[i] = rows[offset.y()].surface[x * kSamples + offset.x()];
     const auto earlier = std::find(seen.begin(), seen.end(), seen[i]) - seen.begin();
-    const Eigen::Vector2d pixel = Eigen::Array2d(x, y) + (offset.array() - kSamples / 2).cast<double>() / kSamples;
-    greys[i] = earlier < i ? greys[earlier] : seen[i] < 0 ? kSkyGrey : Shade(scene, visible[seen[i]], pixel);
+    const Eigen::Vector2d pixel =
+        Eigen::Array2d(x, y) + (offset.array() - kSamples / 2).cast<double>() / kSamples;
+    greys[i] = earlier < i   ? greys[earlier]
+               : seen[i] < 0 ? kSkyGrey
+                             : Shade(scene, visible[seen[i]], pixel);
     sum += greys[i];
   }
   return sum / kCount;
@@ -114,7 +131,8 @@ View Render(const Scene& scene, int frame, int next_frame) {
       rows[i].inverse_depth.assign(static_cast<std::size_t>(size.width) * kSamples, 0);
       rows[i].surface.assign(rows[i].inverse_depth.size(), -1);
       for (int index = 0; index < std::ssize(visible); ++index) {
-        if (y >= visible[index].top && y <= visible[index].bottom) rows[i].Draw(visible[index], index, y + (i - (kSamples - 1) / 2.0) / kSamples);
+        if (y >= visible[index].top && y <= visible[index].bottom)
+          rows[i].Draw(visible[index], index, y + (i - (kSamples - 1) / 2.0) / kSamples);
       }
     }
     for (int x = 0; x < size.width; ++x) {
@@ -123,7 +141,9 @@ View Render(const Scene& scene, int frame, int next_frame) {
       if (index < 0) continue;
       const Eigen::Vector2d pixel(x, y);
       const double depth = 1 / visible[index].from_pixel.row(2).dot(pixel.homogeneous());
-      const Eigen::Vector3d moved = next_from_world * (scene.world_from_camera[frame] * (depth * camera.Ray(pixel)) + (next_frame - frame) * visible[index].surface->velocity);
+      const Eigen::Vector3d moved =
+          next_from_world * (scene.world_from_camera[frame] * (depth * camera.Ray(pixel)) +
+                             (next_frame - frame) * visible[index].surface->velocity);
       const Eigen::Vector2d flow = camera.Project(moved) - pixel;
       view.depth(y, x) = static_cast<float>(depth);
       // KITTI's format holds flow up to 512 px.

@@ -28,7 +28,9 @@ struct Scene {
   int lap_frames = 0;  ///< The path repeats after this many frames. 0 if it does not.
 
   double StartHeight() const { return -world_from_camera[0].translation().y(); }
-  Eigen::Isometry3d FirstFromCamera(int frame) const { return world_from_camera[0].inverse() * world_from_camera[frame]; }
+  Eigen::Isometry3d FirstFromCamera(int frame) const {
+    return world_from_camera[0].inverse() * world_from_camera[frame];
+  }
 };
 
 inline const std::vector<std::string> kSceneNames{"street", "highway", "forest"};

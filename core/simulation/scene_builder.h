@@ -33,7 +33,8 @@ class SceneBuilder {
 Surface Look(int texture, double texel_m, double brightness);
 
 /// A pose at `position`, turned right by `yaw`, then up by `pitch`, then rolled, in radians.
-Eigen::Isometry3d Heading(const Eigen::Vector3d& position, double yaw, double pitch = 0, double roll = 0);
+Eigen::Isometry3d Heading(const Eigen::Vector3d& position, double yaw, double pitch = 0,
+                          double roll = 0);
 
 /// The camera of a car that stands at `base` and rocks a little as `phase` goes on.
 Eigen::Isometry3d OnVehicle(const Eigen::Isometry3d& base, double phase);

@@ -12,8 +12,10 @@
 
 namespace flowslam {
 
-int WriteSimulation(const Scene& scene, const std::filesystem::path& out, const SimulationOptions& options) {
-  OutputFolder folder(out, {"image_0", "depth", "flow", "calib.txt", "times.txt", "poses.txt"}, options.force);
+int WriteSimulation(const Scene& scene, const std::filesystem::path& out,
+                    const SimulationOptions& options) {
+  OutputFolder folder(out, {"image_0", "depth", "flow", "calib.txt", "times.txt", "poses.txt"},
+                      options.force);
   const int frames = std::min(options.frames, static_cast<int>(scene.world_from_camera.size()));
   const int distinct = scene.lap_frames > 0 ? std::min(frames, scene.lap_frames) : frames;
   Progress progress("frames rendered", distinct);
@@ -24,7 +26,8 @@ int WriteSimulation(const Scene& scene, const std::filesystem::path& out, const 
     const auto write = [&](const char* name, int end, const auto& writer) {
       std::filesystem::path original;
       for (int index = frame; index < end; index += distinct) {
-        const auto file = (std::scoped_lock(mutex), folder.Claim(fmt::format("{}/{:06}.png", name, index)));
+        const auto file =
+            (std::scoped_lock(mutex), folder.Claim(fmt::format("{}/{:06}.png", name, index)));
         std::error_code error;
         if (index > frame) std::filesystem::create_hard_link(original, file, error);
         if (index == frame || error) writer(original = file);
@@ -49,7 +52,8 @@ int WriteSimulation(const Scene& scene, const std::filesystem::path& out, const 
     times += fmt::format("{:.6f}\n", frame / scene.fps);
   }
   const Camera& camera = scene.camera;
-  WriteFile(folder.Claim("calib.txt"), fmt::format("P0: {} 0 {} 0 0 {} {} 0 0 0 1 0\n", camera.fx, camera.cx, camera.fy, camera.cy));
+  WriteFile(folder.Claim("calib.txt"), fmt::format("P0: {} 0 {} 0 0 {} {} 0 0 0 1 0\n", camera.fx,
+                                                   camera.cx, camera.fy, camera.cy));
   WriteFile(folder.Claim("times.txt"), times);
   WriteFile(folder.Claim("poses.txt"), poses);
   return frames;

@@ -13,6 +13,7 @@ struct SimulationOptions {
 };
 
 /// Renders a scene into a folder in the KITTI layout. Returns the number of frames.
-int WriteSimulation(const Scene& scene, const std::filesystem::path& out, const SimulationOptions& options);
+int WriteSimulation(const Scene& scene, const std::filesystem::path& out,
+                    const SimulationOptions& options);
 
 }  // namespace flowslam

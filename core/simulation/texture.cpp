@@ -18,7 +18,9 @@ float Texture::Bilinear(int level, cv::Point2f at) const {
   at = at / (1 << level) - cv::Point2f(0.5F, 0.5F);
   const cv::Point corner(cvFloor(at.x), cvFloor(at.y));
   at -= cv::Point2f(corner);
-  const auto across = [&](const float* row) { return row[corner.x & wrap] + at.x * (row[(corner.x + 1) & wrap] - row[corner.x & wrap]); };
+  const auto across = [&](const float* row) {
+    return row[corner.x & wrap] + at.x * (row[(corner.x + 1) & wrap] - row[corner.x & wrap]);
+  };
   const float upper = across(texels[corner.y & wrap]);
   return upper + at.y * (across(texels[(corner.y + 1) & wrap]) - upper);
 }
@@ -28,7 +30,9 @@ float Texture::Sample(cv::Point2f at, cv::Point2f step_x, cv::Point2f step_y) co
   constexpr int kMaxTaps = 5;
   if (step_x.dot(step_x) < step_y.dot(step_y)) std::swap(step_x, step_y);
   const float length = std::sqrt(step_x.dot(step_x));
-  const float width = std::max({static_cast<float>(std::abs(step_x.cross(step_y))) / (length + 1e-6F), length / kMaxTaps, 1.0F});
+  const float width =
+      std::max({static_cast<float>(std::abs(step_x.cross(step_y))) / (length + 1e-6F),
+                length / kMaxTaps, 1.0F});
   const int taps = std::max(1, cvRound(length / width));
   const float detail = std::min(std::log2(width), static_cast<float>(levels_.size()) - 1.001F);
   const int level = static_cast<int>(detail);
@@ -78,8 +82,9 @@ cv::Mat1f Facade(cv::RNG& random) {
 cv::Mat1f Leaves(cv::RNG& random) {
   cv::Mat1f texels = cv::Mat1f::zeros(Texture::kSide, Texture::kSide);
   for (int leaf = 0; leaf < 2500; ++leaf) {
-    const cv::RotatedRect shape{cv::Point{random.uniform(0, Texture::kSide), random.uniform(0, Texture::kSide)},
-                                cv::Size{random.uniform(6, 24), random.uniform(3, 10)}, random.uniform(0.0F, 180.0F)};
+    const cv::RotatedRect shape{
+        cv::Point{random.uniform(0, Texture::kSide), random.uniform(0, Texture::kSide)},
+        cv::Size{random.uniform(6, 24), random.uniform(3, 10)}, random.uniform(0.0F, 180.0F)};
     cv::ellipse(texels, shape, random.uniform(-40, 50), cv::FILLED);
   }
   return texels + FractalNoise(random, 0.8, 110, 24);

@@ -16,7 +16,8 @@ namespace fs = std::filesystem;
 /// Frames and videos are too large to read twice, so their size and time of change stand for them.
 std::string Stamp(const fs::path& file) {
   std::error_code ignored;
-  return fmt::format("{} {} {}\n", file.string(), fs::file_size(file, ignored), fs::last_write_time(file, ignored).time_since_epoch().count());
+  return fmt::format("{} {} {}\n", file.string(), fs::file_size(file, ignored),
+                     fs::last_write_time(file, ignored).time_since_epoch().count());
 }
 
 std::string Contents(const fs::path& path) {
@@ -24,7 +25,8 @@ std::string Contents(const fs::path& path) {
   std::error_code error;
   if (fs::is_directory(path, error)) {
     std::set<std::string> stamps;
-    for (const auto& entry : fs::directory_iterator(path, error)) stamps.insert(Stamp(entry.path()));
+    for (const auto& entry : fs::directory_iterator(path, error))
+      stamps.insert(Stamp(entry.path()));
     std::string all;
     for (const std::string& stamp : stamps) all += stamp;
     return all;
@@ -54,18 +56,22 @@ const std::string& Fingerprinter::OfInput(const Config& config) {
   std::string& hash = inputs_[config.Section(InputOptions::kSection).values];
   if (!hash.empty()) return hash;
   const Dataset dataset = FindDataset(OptionsOf<InputOptions>(config));
-  std::string all = OfPath(dataset.calibration) + OfPath(dataset.truth) + (dataset.images.empty() ? Stamp(dataset.path) : "");
-  for (std::size_t i = 0; i < dataset.images.size(); ++i) all += std::to_string(dataset.times[i]) + Stamp(dataset.images[i]);
+  std::string all = OfPath(dataset.calibration) + OfPath(dataset.truth) +
+                    (dataset.images.empty() ? Stamp(dataset.path) : "");
+  for (std::size_t i = 0; i < dataset.images.size(); ++i)
+    all += std::to_string(dataset.times[i]) + Stamp(dataset.images[i]);
   return hash = HashText(all);
 }
 
 std::string Fingerprinter::Of(const Config& config) {
-  std::string all = config.Dump() + OfInput(config) + OfPath(CoreLibrary()) + OfPath(CoreLibrary().parent_path() / "libflowslam_interfaces.so.1");
+  std::string all = config.Dump() + OfInput(config) + OfPath(CoreLibrary()) +
+                    OfPath(CoreLibrary().parent_path() / "libflowslam_interfaces.so.1");
   for (const ConfigSection& section : config.sections) {
     all += OfPath(section.plugin.file);
     for (const auto& [name, value] : section.values) {
       const auto* path = std::get_if<fs::path>(&value);
-      if (path != nullptr && !(section.name == InputOptions::kSection && name == "path")) all += OfPath(*path);
+      if (path != nullptr && !(section.name == InputOptions::kSection && name == "path"))
+        all += OfPath(*path);
     }
   }
   return HashText(all);

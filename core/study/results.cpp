@@ -36,9 +36,12 @@ void AddCell(const StudyCell& cell, const std::vector<std::string>& metrics, Res
   ++row.runs;
   std::string failure = CellFailure(cell);
   auto summary = nlohmann::json::parse(std::ifstream(cell.folder / "summary.json"), nullptr, false);
-  if (failure.empty() && !summary.is_object()) failure = "its summary.json is damaged; delete it and run the study again";
+  if (failure.empty() && !summary.is_object())
+    failure = "its summary.json is damaged; delete it and run the study again";
   if (!failure.empty()) {
-    row.failures.push_back(fmt::format("{} on {}, seed {}: {} ({})", row.variant, row.sequence, cell.config.seed, failure, (cell.folder / "log.txt").string()));
+    row.failures.push_back(fmt::format("{} on {}, seed {}: {} ({})", row.variant, row.sequence,
+                                       cell.config.seed, failure,
+                                       (cell.folder / "log.txt").string()));
     return;
   }
   summary.update(summary.value("score", nlohmann::json::object()));
@@ -52,7 +55,8 @@ void AddCell(const StudyCell& cell, const std::vector<std::string>& metrics, Res
 void MarkBest(std::span<ResultRow> variants, std::size_t metric) {
   double best = INFINITY;
   for (const ResultRow& row : variants) {
-    if (row.statistics[metric].count > 0) best = std::min(best, std::abs(row.statistics[metric].mean));
+    if (row.statistics[metric].count > 0)
+      best = std::min(best, std::abs(row.statistics[metric].mean));
   }
   for (ResultRow& row : variants) {
     Statistic& statistic = row.statistics[metric];
@@ -71,7 +75,9 @@ std::vector<std::string> MetricKeys() {
 }
 
 std::string MetricHeading(const std::string& key) {
-  return std::find_if(kMetrics.begin(), kMetrics.end(), [&](const auto& metric) { return metric.first == key; })->second;
+  return std::find_if(kMetrics.begin(), kMetrics.end(),
+                      [&](const auto& metric) { return metric.first == key; })
+      ->second;
 }
 
 StudyResults CollectResults(const Study& study) {
@@ -79,12 +85,16 @@ StudyResults CollectResults(const Study& study) {
   std::erase(results.metrics, "ms_per_frame");
   results.metrics.emplace_back("ms_per_frame");
   for (const StudySequence& sequence : study.sequences) {
-    for (const std::string& variant : study.variants) results.rows.push_back({sequence.name, variant, std::vector<Statistic>(results.metrics.size())});
+    for (const std::string& variant : study.variants)
+      results.rows.push_back(
+          {sequence.name, variant, std::vector<Statistic>(results.metrics.size())});
   }
   const std::size_t variants = study.variants.size();
-  for (const StudyCell& cell : study.cells) AddCell(cell, results.metrics, results.rows[cell.sequence * variants + cell.variant]);
+  for (const StudyCell& cell : study.cells)
+    AddCell(cell, results.metrics, results.rows[cell.sequence * variants + cell.variant]);
   for (std::size_t first = 0; first < results.rows.size(); first += variants) {
-    for (std::size_t metric = 0; metric < results.metrics.size(); ++metric) MarkBest(std::span(results.rows).subspan(first, variants), metric);
+    for (std::size_t metric = 0; metric < results.metrics.size(); ++metric)
+      MarkBest(std::span(results.rows).subspan(first, variants), metric);
   }
   return results;
 }

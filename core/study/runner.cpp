@@ -28,9 +28,12 @@ std::string FirstLine(const fs::path& file) {
 }
 
 void ClaimStudyFolder(const fs::path& out, bool force) {
-  for (const char* name : {"report.html", "results.csv", "results.md", "results.tex", "cells", "data", "slurm"}) {
+  for (const char* name :
+       {"report.html", "results.csv", "results.md", "results.tex", "cells", "data", "slurm"}) {
     if (force || fs::exists(out / ".flowslam-study") || !fs::exists(out / name)) continue;
-    throw InputError(fmt::format("{} already holds {}, but no study; choose another --out, or pass --force to replace it", out.string(), name));
+    throw InputError(fmt::format(
+        "{} already holds {}, but no study; choose another --out, or pass --force to replace it",
+        out.string(), name));
   }
   fs::create_directories(out);
   WriteFile(out / ".flowslam-study", fmt::format("{}\n", kStudyVersion));
@@ -52,11 +55,14 @@ void Validate(const Study& study, bool simulated) {
     if (!pairs.emplace(cell.variant, cell.sequence).second) continue;
     try {
       if (!simulated) Stages{cell.config};
-      if (study.sequences[cell.sequence].scene.empty() == simulated || !inputs.insert(cell.config.Section(InputOptions::kSection).values).second) continue;
+      if (study.sequences[cell.sequence].scene.empty() == simulated ||
+          !inputs.insert(cell.config.Section(InputOptions::kSection).values).second)
+        continue;
       const Sequence sequence(OptionsOf<InputOptions>(cell.config));
       if (!sequence.Files().truth.empty()) ReadTrajectory(sequence.Files().truth);
     } catch (const InputError& error) {
-      throw InputError(fmt::format("variant '{}' on '{}': {}", study.variants[cell.variant], study.sequences[cell.sequence].name, error.what()));
+      throw InputError(fmt::format("variant '{}' on '{}': {}", study.variants[cell.variant],
+                                   study.sequences[cell.sequence].name, error.what()));
     } catch (const PluginError&) {
       continue;  // A broken plugin fails its own cells, and no others.
     }
@@ -69,11 +75,15 @@ fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, int th
   std::string command = QuoteShell((InstallPrefix() / "bin/flowslam").string());
   command += fmt::format(" run --config ./cell.yaml --out . --force --threads {}", threads);
   for (const ConfigSection& section : cell.config.sections) {
-    if (!section.plugin.name.empty() && section.plugin.file.parent_path() != ShippedPluginFolder()) command += " --plugin-path " + QuoteShell(section.plugin.file.string());
+    if (!section.plugin.name.empty() && section.plugin.file.parent_path() != ShippedPluginFolder())
+      command += " --plugin-path " + QuoteShell(section.plugin.file.string());
   }
   WriteFile(cell.folder / "cell.yaml", cell.config.Dump());
   WriteFile(cell.folder / "fingerprint", fingerprint + '\n');
-  WriteFile(cell.folder / "run.sh", fmt::format("#!/bin/sh\ncd {} || exit\nunset FLOWSLAM_PLUGIN_PATH\n{} >log.txt 2>&1\necho $? >exit-code\n", QuoteShell(cell.folder.string()), command));
+  WriteFile(cell.folder / "run.sh",
+            fmt::format("#!/bin/sh\ncd {} || exit\nunset FLOWSLAM_PLUGIN_PATH\n{} >log.txt "
+                        "2>&1\necho $? >exit-code\n",
+                        QuoteShell(cell.folder.string()), command));
   return cell.folder / "run.sh";
 }
 
@@ -81,14 +91,17 @@ fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, int th
 
 std::string CellFailure(const StudyCell& cell) {
   const std::string code = FirstLine(cell.folder / "exit-code");
-  if (code == "0" && fs::exists(cell.folder / "summary.json") && fs::exists(cell.folder / "trajectory.kitti.txt")) return "";
+  if (code == "0" && fs::exists(cell.folder / "summary.json") &&
+      fs::exists(cell.folder / "trajectory.kitti.txt"))
+    return "";
   if (code.empty() || code == "0") return "did not finish";
   std::ifstream log(cell.folder / "log.txt");
   for (std::string line; std::getline(log, line);) {
     if (line.starts_with("error: ")) return line.substr(7);
   }
   const double number = ParseNumber(code).value_or(0);
-  return number > 128 ? fmt::format("crashed with signal {}", number - 128) : "ended with exit code " + code;
+  return number > 128 ? fmt::format("crashed with signal {}", number - 128)
+                      : "ended with exit code " + code;
 }
 
 int RunStudy(const Study& study, const StudyOptions& options) {
@@ -101,16 +114,20 @@ int RunStudy(const Study& study, const StudyOptions& options) {
   std::vector<std::pair<const StudyCell*, std::string>> pending;
   for (const StudyCell& cell : study.cells) {
     const std::string fingerprint = fingerprinter.Of(cell.config);
-    if (options.force || FirstLine(cell.folder / "fingerprint") != fingerprint || !CellFailure(cell).empty()) pending.emplace_back(&cell, fingerprint);
+    if (options.force || FirstLine(cell.folder / "fingerprint") != fingerprint ||
+        !CellFailure(cell).empty())
+      pending.emplace_back(&cell, fingerprint);
   }
-  fmt::print(stderr, "{} cells: {} to run, {} reused\n", study.cells.size(), pending.size(), study.cells.size() - pending.size());
+  fmt::print(stderr, "{} cells: {} to run, {} reused\n", study.cells.size(), pending.size(),
+             study.cells.size() - pending.size());
 
   // Threads go by the size of the study, not of what is left, so that times stay comparable.
   const bool local = options.executor == "local";
   const int jobs = std::min(options.cores, static_cast<int>(study.cells.size()));
   const int threads = local ? options.cores / jobs : options.cores;
   Batch batch{{}, options.stop};
-  for (const auto& [cell, fingerprint] : pending) batch.scripts.push_back(WriteCell(*cell, fingerprint, threads));
+  for (const auto& [cell, fingerprint] : pending)
+    batch.scripts.push_back(WriteCell(*cell, fingerprint, threads));
   if (local) {
     RunLocally(batch, jobs);
   } else {

@@ -27,21 +27,25 @@ struct Contribution {
 fs::path LocateStudy(const std::string& name) {
   if (fs::path(name).has_extension() || fs::path(name).has_parent_path()) return name;
   std::vector<std::string> shipped;
-  for (const fs::path& file : ListFiles(PresetFolder() / "studies", {".yaml"})) shipped.push_back(file.stem());
+  for (const fs::path& file : ListFiles(PresetFolder() / "studies", {".yaml"}))
+    shipped.push_back(file.stem());
   RequireChoice("ablate", name, "a shipped study", shipped);
   return PresetFolder() / "studies" / (name + ".yaml");
 }
 
 Contribution ReadContribution(const YamlNode& node, const fs::path& folder) {
   Contribution contribution{node.key};
-  if (const YamlNode* config = node.Find("config")) contribution.base = ReadLayers({"", config->Text(), config->where, folder});
-  if (const YamlNode* set = node.Find("set")) contribution.overrides.push_back(LayerFromYaml(set->Entries(), folder));
+  if (const YamlNode* config = node.Find("config"))
+    contribution.base = ReadLayers({"", config->Text(), config->where, folder});
+  if (const YamlNode* set = node.Find("set"))
+    contribution.overrides.push_back(LayerFromYaml(set->Entries(), folder));
   return contribution;
 }
 
 void RequireFewCells(std::size_t count, const YamlNode& node) {
   if (count <= kMaxCells) return;
-  throw InputError(fmt::format("{}: the study has over the limit of {} cells; split it", node.where, kMaxCells));
+  throw InputError(
+      fmt::format("{}: the study has over the limit of {} cells; split it", node.where, kMaxCells));
 }
 
 std::vector<Contribution> ReadVariants(const YamlNode& document, const fs::path& folder) {
@@ -51,7 +55,9 @@ std::vector<Contribution> ReadVariants(const YamlNode& document, const fs::path&
     for (const YamlNode& node : named->Entries()) {
       variants.push_back(ReadContribution(node, folder));
       std::vector<YamlNode> settings = node.Entries();
-      std::erase_if(settings, [](const YamlNode& entry) { return entry.key == "config" || entry.key == "set"; });
+      std::erase_if(settings, [](const YamlNode& entry) {
+        return entry.key == "config" || entry.key == "set";
+      });
       variants.back().overrides.push_back(LayerFromYaml(settings, folder));
     }
   }
@@ -61,7 +67,8 @@ std::vector<Contribution> ReadVariants(const YamlNode& document, const fs::path&
 
   std::size_t count = variants.size();
   for (const YamlNode& axis : grid->Entries()) {
-    if (axis.Items().empty()) throw InputError(fmt::format("{}: {} has no values; list some", axis.where, axis.key));
+    if (axis.Items().empty())
+      throw InputError(fmt::format("{}: {} has no values; list some", axis.where, axis.key));
     RequireFewCells(count *= axis.Items().size(), axis);
   }
   for (Contribution& variant : variants) variant.overrides.emplace_back();
@@ -71,7 +78,10 @@ std::vector<Contribution> ReadVariants(const YamlNode& document, const fs::path&
       for (const YamlNode& value : axis.Items()) {
         crossed.push_back(variant);
         crossed.back().overrides.back().push_back({axis.key, value.Text(), value.where, folder});
-        crossed.back().name += (variant.name.empty() ? "" : ", ") + (axis.key.ends_with(".plugin") ? value.Text() : axis.key + "=" + value.Text());
+        if (axis.Items().size() == 1) continue;  // It tells no variant from another.
+        crossed.back().name +=
+            (variant.name.empty() ? "" : ", ") +
+            (axis.key.ends_with(".plugin") ? value.Text() : axis.key + "=" + value.Text());
       }
     }
     variants = std::move(crossed);
@@ -82,52 +92,71 @@ std::vector<Contribution> ReadVariants(const YamlNode& document, const fs::path&
 /// A name that is safe as a folder. If that changes it, a hash keeps it distinct.
 std::string Slug(const std::string& name) {
   std::string slug = name.substr(0, 48);
-  const auto unsafe = [](unsigned char letter) { return letter > 127 || (std::isalnum(letter) == 0 && letter != '-' && letter != '_'); };
+  const auto unsafe = [](unsigned char letter) {
+    return letter > 127 || (std::isalnum(letter) == 0 && letter != '-' && letter != '_');
+  };
   std::replace_if(slug.begin(), slug.end(), unsafe, '_');
   return slug == name && !name.empty() ? slug : slug + "-" + HashText(name).substr(0, 8);
 }
 
-Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs::path& data, Study& study) {
+Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs::path& data,
+                          Study& study) {
   const bool plain = node.type == YamlNode::Type::kScalar;
-  if (!plain) node.RequireKeys("a key of a sequence", {"name", "input", "simulate", "length", "calib", "truth", "mask", "frames", "config", "set"});
+  if (!plain)
+    node.RequireKeys("a key of a sequence", {"name", "input", "simulate", "length", "calib",
+                                             "truth", "mask", "frames", "config", "set"});
   Contribution contribution = ReadContribution(node, folder);
   StudySequence sequence;
   if (const YamlNode* scene = node.Find("simulate")) {
     RequireChoice(scene->where, scene->Text(), "a scene", kSceneNames);
     sequence.name = sequence.scene = scene->Text();
     const YamlNode* length = node.Find("length");
-    if (length != nullptr) sequence.scene_frames = std::get<int>(ParseValue({"", 0, "", {2, 1e6}, {}}, {"length", length->Text(), length->where, {}}));
-    sequence.path = study.out / "data" / (length == nullptr ? sequence.scene : fmt::format("{}-{}", sequence.scene, sequence.scene_frames));
+    if (length != nullptr)
+      sequence.scene_frames = std::get<int>(
+          ParseValue({"", 0, "", {2, 1e6}, {}}, {"length", length->Text(), length->where, {}}));
+    sequence.path =
+        study.out / "data" /
+        (length == nullptr ? sequence.scene
+                           : fmt::format("{}-{}", sequence.scene, sequence.scene_frames));
   } else {
     sequence.path = fs::absolute(data / (plain ? node : node.At("input")).Text());
-    sequence.name = (sequence.path.has_filename() ? sequence.path : sequence.path.parent_path()).filename();
+    sequence.name =
+        (sequence.path.has_filename() ? sequence.path : sequence.path.parent_path()).filename();
     if (!fs::exists(sequence.path)) {
-      throw InputError(fmt::format("{}: {} does not exist; correct it, or pass --data with the folder that holds the sequences", node.where, sequence.path.string()));
+      throw InputError(
+          fmt::format("{}: {} does not exist; correct it, or pass --data with the folder that "
+                      "holds the sequences",
+                      node.where, sequence.path.string()));
     }
   }
   if (const YamlNode* name = node.Find("name")) sequence.name = name->Text();
-  Layer& input = contribution.overrides.emplace_back(Layer{{"input.path", sequence.path, node.where, {}}});
+  Layer& input =
+      contribution.overrides.emplace_back(Layer{{"input.path", sequence.path, node.where, {}}});
   for (const std::string key : {"calib", "truth", "mask", "frames"}) {
-    if (const YamlNode* value = node.Find(key)) input.push_back({"input." + key, value->Text(), value->where, data});
+    if (const YamlNode* value = node.Find(key))
+      input.push_back({"input." + key, value->Text(), value->where, data});
   }
   contribution.name = sequence.name;
   study.sequences.push_back(sequence);
   return contribution;
 }
 
-/// The most specific `config` is the base. The study's, the sequence's and the variant's settings follow.
+/// The most specific `config` is the base. The study's, the sequence's and the variant's settings
+/// follow.
 std::vector<Layer> Combine(std::initializer_list<const Contribution*> contributions) {
   std::vector<Layer> layers;
   for (const Contribution* contribution : contributions) {
     if (!contribution->base.empty()) layers = contribution->base;
   }
-  for (const Contribution* contribution : contributions) layers.insert(layers.end(), contribution->overrides.begin(), contribution->overrides.end());
+  for (const Contribution* contribution : contributions)
+    layers.insert(layers.end(), contribution->overrides.begin(), contribution->overrides.end());
   return layers;
 }
 
 std::vector<std::string> ReadMetrics(const YamlNode& document) {
   const YamlNode* listed = document.Find("metrics");
-  if (listed == nullptr || listed->Items().empty()) return {"t_rel_percent", "r_rel_deg_per_100m", "ate_m"};
+  if (listed == nullptr || listed->Items().empty())
+    return {"t_rel_percent", "r_rel_deg_per_100m", "ate_m"};
   std::vector<std::string> metrics;
   for (const YamlNode& metric : listed->Items()) {
     RequireChoice(metric.where, metric.Text(), "a metric", MetricKeys());
@@ -138,13 +167,16 @@ std::vector<std::string> ReadMetrics(const YamlNode& document) {
 
 }  // namespace
 
-Study LoadStudy(const std::string& name_or_file, const fs::path& data, const fs::path& out, const PluginRegistry& registry) {
+Study LoadStudy(const std::string& name_or_file, const fs::path& data, const fs::path& out,
+                const PluginRegistry& registry) {
   const fs::path file = LocateStudy(name_or_file);
   const fs::path folder = file.parent_path();
   const YamlNode document = ReadYaml(file);
   RequireVersion(document, kStudyVersion);
-  document.RequireKeys("a key of a study", {"version", "name", "config", "set", "sequences", "variants", "grid", "seeds", "metrics"});
-  Study study{document.Find("name") != nullptr ? document.At("name").Text() : file.stem().string(), fs::absolute(out.empty() ? "out" / file.stem() : out)};
+  document.RequireKeys("a key of a study", {"version", "name", "config", "set", "sequences",
+                                            "variants", "grid", "seeds", "metrics"});
+  Study study{document.Find("name") != nullptr ? document.At("name").Text() : file.stem().string(),
+              fs::absolute(out.empty() ? "out" / file.stem() : out)};
   study.metrics = ReadMetrics(document);
 
   Contribution shared = ReadContribution(document, folder);
@@ -152,26 +184,33 @@ Study LoadStudy(const std::string& name_or_file, const fs::path& data, const fs:
   std::vector<Contribution> variants = ReadVariants(document, folder);
   if (variants[0].name.empty()) variants[0].name = "base";
   const YamlNode& listed = document.At("sequences");
-  if (listed.Items().empty()) throw InputError(listed.where + ": the study has no sequences; list some");
+  if (listed.Items().empty())
+    throw InputError(listed.where + ": the study has no sequences; list some");
   std::vector<Contribution> seeds;
   if (const YamlNode* given = document.Find("seeds")) {
-    for (const YamlNode& seed : given->Items()) seeds.push_back({"", {}, {{{"seed", seed.Text(), seed.where, {}}}}});
+    for (const YamlNode& seed : given->Items())
+      seeds.push_back({"", {}, {{{"seed", seed.Text(), seed.where, {}}}}});
   }
   if (seeds.empty()) seeds.emplace_back();
   RequireFewCells(variants.size() * listed.Items().size() * seeds.size(), listed);
 
   std::vector<Contribution> sequences;
-  for (const YamlNode& node : listed.Items()) sequences.push_back(ReadSequence(node, folder, data.empty() ? folder : data, study));
+  for (const YamlNode& node : listed.Items())
+    sequences.push_back(ReadSequence(node, folder, data.empty() ? folder : data, study));
   std::set<fs::path> folders;
   for (int variant = 0; variant < std::ssize(variants); ++variant) {
     study.variants.push_back(variants[variant].name);
     for (int sequence = 0; sequence < std::ssize(sequences); ++sequence) {
       for (const Contribution& seed : seeds) {
-        Config config = ResolveConfig(Combine({&shared, &sequences[sequence], &variants[variant], &seed}), registry);
-        const fs::path cell = study.out / "cells" / Slug(variants[variant].name) / Slug(sequences[sequence].name) / fmt::format("seed-{}", config.seed);
+        Config config = ResolveConfig(
+            Combine({&shared, &sequences[sequence], &variants[variant], &seed}), registry);
+        const fs::path cell = study.out / "cells" / Slug(variants[variant].name) /
+                              Slug(sequences[sequence].name) / fmt::format("seed-{}", config.seed);
         if (!folders.insert(cell).second) {
-          throw InputError(fmt::format("{}: variant '{}', sequence '{}' and seed {} occur twice; remove the repeat, or give each sequence its own name",
-                                       file.string(), variants[variant].name, sequences[sequence].name, config.seed));
+          throw InputError(fmt::format(
+              "{}: variant '{}', sequence '{}' and seed {} occur twice; remove the repeat, or give "
+              "each sequence its own name",
+              file.string(), variants[variant].name, sequences[sequence].name, config.seed));
         }
         study.cells.push_back({variant, sequence, std::move(config), cell});
       }

@@ -22,7 +22,9 @@ std::string Overlay(std::span<const ResultRow> variants) {
     const Trajectory estimate = ReadTrajectory(row.example->folder / "trajectory.kitti.txt");
     TrajectoryScore score;
     if (!row.alignment.empty()) {
-      score = ScoreTrajectory(estimate, ReadTrajectory(FindDataset(OptionsOf<InputOptions>(row.example->config)).truth), row.alignment);
+      score = ScoreTrajectory(
+          estimate, ReadTrajectory(FindDataset(OptionsOf<InputOptions>(row.example->config)).truth),
+          row.alignment);
     }
     const auto aligned = Transformed(score.truth_from_estimate, estimate.world_from_camera);
     if (!view) {
@@ -34,16 +36,21 @@ std::string Overlay(std::span<const ResultRow> variants) {
     paths.series.push_back({row.variant, view->Place(aligned)});
     errors.series.push_back({row.variant});
     for (std::size_t i = 0; i < score.rows.size(); ++i) {
-      errors.series.back().points.emplace_back(estimate.frames[score.rows[i]], (aligned[score.rows[i]].translation() - score.truth[i].translation()).norm());
+      errors.series.back().points.emplace_back(
+          estimate.frames[score.rows[i]],
+          (aligned[score.rows[i]].translation() - score.truth[i].translation()).norm());
     }
   }
   return fmt::format("<div class=\"grid\">{}{}</div>\n", HtmlChart(paths), HtmlChart(errors));
 }
 
 std::string StudyReport(const Study& study, const StudyResults& results) {
-  std::string body = HtmlTable(results) + "<p>Mean ± standard deviation over the seeds. The best on each sequence is bold.</p>\n";
+  std::string body =
+      HtmlTable(results) +
+      "<p>Mean ± standard deviation over the seeds. The best on each sequence is bold.</p>\n";
   for (const ResultRow& row : results.rows) {
-    for (const std::string& failure : row.failures) body += fmt::format("<pre>{}</pre>\n", EscapeHtml(failure));
+    for (const std::string& failure : row.failures)
+      body += fmt::format("<pre>{}</pre>\n", EscapeHtml(failure));
   }
   for (std::size_t first = 0; first < results.rows.size(); first += study.variants.size()) {
     body += Overlay(std::span(results.rows).subspan(first, study.variants.size()));

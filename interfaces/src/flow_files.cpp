@@ -46,11 +46,14 @@ FlowFile ReadMiddleburyFlow(const std::filesystem::path& file) {
   stream.read(reinterpret_cast<char*>(&header), sizeof header);
   const std::int64_t pixels = std::int64_t{header.width} * header.height;
   if (!stream || std::string_view(header.tag, 4) != "PIEH" || header.width <= 0 || pixels <= 0 ||
-      std::cmp_not_equal((std::filesystem::file_size(file) - sizeof header) / sizeof(cv::Vec2f), pixels)) {
-    throw InputError(fmt::format(
-        "{} is missing, cut short, or not a .flo file; check the path and the format", file.string()));
+      std::cmp_not_equal((std::filesystem::file_size(file) - sizeof header) / sizeof(cv::Vec2f),
+                         pixels)) {
+    throw InputError(
+        fmt::format("{} is missing, cut short, or not a .flo file; check the path and the format",
+                    file.string()));
   }
-  FlowFile result{cv::Mat2f(header.height, header.width), cv::Mat1b(header.height, header.width, 255)};
+  FlowFile result{cv::Mat2f(header.height, header.width),
+                  cv::Mat1b(header.height, header.width, 255)};
   stream.read(result.flow.ptr<char>(), pixels * std::int64_t{sizeof(cv::Vec2f)});
   for (int i = 0; i < pixels; ++i) {
     if (std::abs(result.flow(i)[0]) + std::abs(result.flow(i)[1]) < kUnknownFlow) continue;

@@ -31,7 +31,6 @@ std::string Extension(const std::filesystem::path& path) {
   return boost::to_lower_copy(path.extension().string(), std::locale::classic());
 }
 
-
 std::vector<std::filesystem::path> ListFiles(const std::filesystem::path& folder,
                                              const std::vector<std::string>& extensions) {
   std::error_code error;

@@ -17,7 +17,8 @@ std::string FromWide(std::string_view bytes, bool big_endian) {
   std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
   for (std::size_t i = 0; i < units.size() * sizeof(Unit); ++i) {
     const std::size_t place = big_endian ? sizeof(Unit) - 1 - i % sizeof(Unit) : i % sizeof(Unit);
-    units[i / sizeof(Unit)] |= static_cast<Unit>(Unit{static_cast<unsigned char>(bytes[i])} << (8 * place));
+    units[i / sizeof(Unit)] |=
+        static_cast<Unit>(Unit{static_cast<unsigned char>(bytes[i])} << (8 * place));
   }
   return boost::locale::conv::utf_to_utf<char>(units);
 }
@@ -56,7 +57,8 @@ std::string ReadText(const std::filesystem::path& file, std::size_t max_bytes) {
   std::error_code error;
   const std::size_t size = std::filesystem::file_size(file, error);
   if (error) {
-    throw InputError(fmt::format("cannot read {}: {}; check the path", file.string(), error.message()));
+    throw InputError(
+        fmt::format("cannot read {}: {}; check the path", file.string(), error.message()));
   }
   if (size > max_bytes) {
     throw InputError(fmt::format(

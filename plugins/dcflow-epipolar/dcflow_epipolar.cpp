@@ -22,16 +22,21 @@ class DcflowEpipolar : public FlowEstimator {
     int jump_penalty = 200;
 
     void Declare(ParameterList& list) {
-      list.Add("weights", weights, "Feature network: ours, or DCFlow's .caffemodel. Built in if empty");
+      list.Add("weights", weights,
+               "Feature network: ours, or DCFlow's .caffemodel. Built in if empty");
       list.Add("reach_px", reach_px, {24, 480}, "Largest displacement searched");
-      list.Add("epipolar_weight", epipolar_weight, {0, 4}, "Cost of a match far from its epipolar line, in units of 1 - f1.f2. 0 is off");
-      list.Add("epipolar_truncation_px", epipolar_truncation_px, {0.5, 100}, "Distance from the line at which that cost stops growing");
-      list.Add("adjacent_penalty", adjacent_penalty, {0, 1000}, "P1 of semi-global matching, where unrelated features cost 127");
+      list.Add("epipolar_weight", epipolar_weight, {0, 4},
+               "Cost of a match far from its epipolar line, in units of 1 - f1.f2. 0 is off");
+      list.Add("epipolar_truncation_px", epipolar_truncation_px, {0.5, 100},
+               "Distance from the line at which that cost stops growing");
+      list.Add("adjacent_penalty", adjacent_penalty, {0, 1000},
+               "P1 of semi-global matching, where unrelated features cost 127");
       list.Add("jump_penalty", jump_penalty, {0, 2000}, "P2 of semi-global matching");
     }
   };
 
-  explicit DcflowEpipolar(Options options) : options_(std::move(options)), network_(LoadNetwork(options_.weights)) {}
+  explicit DcflowEpipolar(Options options)
+      : options_(std::move(options)), network_(LoadNetwork(options_.weights)) {}
 
   PrepareResult Prepare(const PrepareRequest& request) const override {
     Prepared prepared;
@@ -48,26 +53,39 @@ class DcflowEpipolar : public FlowEstimator {
     const auto& first = std::any_cast<const Prepared&>(request.first_prepared.cache);
     const auto& second = std::any_cast<const Prepared&>(request.second_prepared.cache);
     const auto guide = [&](const FlowField& rough) -> EpipolarTerm {
-      const auto fundamental = EstimateGuide(first.corners, second.corners, rough.grid, rough.flow, request.seed);
+      const auto fundamental =
+          EstimateGuide(first.corners, second.corners, rough.grid, rough.flow, request.seed);
       if (!fundamental) return {};
       return {*fundamental, options_.epipolar_weight, options_.epipolar_truncation_px};
     };
-    auto [matches, slices] = search_.Run({first.pyramid, second.pyramid, request.first.grey.size(),
-                                          std::max(1, request.grid.stride_px / kCellPx), options_.reach_px,
-                                          {options_.adjacent_penalty, options_.jump_penalty, static_cast<int>(10)},
-                                          {request.grid, request.predicted_flow, {}}, guide});
-    const cv::Mat3f covariance = RefineMatches(first.packed, second.packed, matches);
+    const bool interpolate = request.grid.stride_px < kCellPx;
+    auto [matches, slices] =
+        search_.Run({first.pyramid,
+                     second.pyramid,
+                     request.first.grey.size(),
+                     std::max(1, request.grid.stride_px / kCellPx),
+                     interpolate,
+                     options_.reach_px,
+                     {options_.adjacent_penalty, options_.jump_penalty, kEdgeGrey},
+                     {request.grid, request.predicted_flow, {}},
+                     guide});
+    // Interpolation weeds out chance matches in its own way, and needs all the others.
+    const cv::Mat3f covariance = RefineMatches(first.packed, second.packed, !interpolate, matches);
 
-    if (request.grid.stride_px < kCellPx) {
+    if (interpolate) {
       FlowResult dense = Densify(request.first, request.second, matches, covariance);
       dense.slices = slices;
       return dense;
     }
-    return {Regrid(matches.flow, matches.grid, request.grid, cv::INTER_LINEAR), Regrid(matches.valid, matches.grid, request.grid, cv::INTER_NEAREST),
+    return {Regrid(matches.flow, matches.grid, request.grid, cv::INTER_LINEAR),
+            Regrid(matches.valid, matches.grid, request.grid, cv::INTER_NEAREST),
             Regrid(covariance, matches.grid, request.grid, cv::INTER_NEAREST), slices};
   }
 
  private:
+  /// A step in grey of this much between two nodes may be the border of an object.
+  static constexpr int kEdgeGrey = 10;
+
   struct Prepared {
     FeaturePyramid pyramid;
     Corners corners;

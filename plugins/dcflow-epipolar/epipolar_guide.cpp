@@ -28,7 +28,8 @@ Corners DetectCorners(const FeaturePyramid& levels) {
   Corners corners;
   cv::goodFeaturesToTrack(level.grey, corners.points, kMaxCorners, 0.005, spacing);
   for (cv::Point2f& point : corners.points) point *= level.cell_px / kCellPx;
-  cv::buildOpticalFlowPyramid(levels[0].grey, corners.pyramid, {kTrackWindow, kTrackWindow}, kTrackLevels);
+  cv::buildOpticalFlowPyramid(levels[0].grey, corners.pyramid, {kTrackWindow, kTrackWindow},
+                              kTrackLevels);
   return corners;
 }
 
@@ -44,8 +45,8 @@ std::optional<Eigen::Matrix3d> EstimateGuide(const Corners& first, const Corners
     tracked.push_back(point + flow / kCellPx);
   }
   std::vector<uchar> found;
-  cv::calcOpticalFlowPyrLK(first.pyramid, second.pyramid, first.points, tracked, found, cv::noArray(),
-                           {kTrackWindow, kTrackWindow}, kTrackLevels,
+  cv::calcOpticalFlowPyrLK(first.pyramid, second.pyramid, first.points, tracked, found,
+                           cv::noArray(), {kTrackWindow, kTrackWindow}, kTrackLevels,
                            {cv::TermCriteria::COUNT | cv::TermCriteria::EPS, 8, 0.03},
                            cv::OPTFLOW_USE_INITIAL_FLOW);
   std::vector<Match> matches;
@@ -57,9 +58,11 @@ std::optional<Eigen::Matrix3d> EstimateGuide(const Corners& first, const Corners
   const two_view::FitOptions options{.max_iterations = 50};
   auto fundamental = two_view::EstimateFundamental(matches, options, seed);
   if (!fundamental) return {};
-  const std::vector<bool> inliers = two_view::EpipolarInliers(*fundamental, matches, options.inlier_sigmas);
+  const std::vector<bool> inliers =
+      two_view::EpipolarInliers(*fundamental, matches, options.inlier_sigmas);
   const auto count = static_cast<double>(std::count(inliers.begin(), inliers.end(), true));
-  if (count < kMinInliers || count < kMinInlierShare * static_cast<double>(matches.size())) return {};
+  if (count < kMinInliers || count < kMinInlierShare * static_cast<double>(matches.size()))
+    return {};
   return fundamental;
 }
 

@@ -59,7 +59,8 @@ void ComputeBand(const Network& network, const std::vector<cv::Mat>& padded, int
 
   for (int y = begin; y < end + 2 * depth; ++y) {
     for (int channel = 0; channel < network[0].inputs; ++channel) {
-      std::copy_n(padded[channel].ptr<float>(y), padded[0].cols, &rings[0](y % 3, channel * stride));
+      std::copy_n(padded[channel].ptr<float>(y), padded[0].cols,
+                  &rings[0](y % 3, channel * stride));
     }
     for (int i = 0; i < depth && y - 2 * (i + 1) >= begin; ++i) {
       const int row = y - 2 * (i + 1);
@@ -75,7 +76,8 @@ void ComputeBand(const Network& network, const std::vector<cv::Mat>& padded, int
 }
 
 FeatureMap RunNetwork(const Network& network, const cv::Mat& image) {
-  std::vector<cv::Mat> planes = network[0].inputs == 1 ? NormaliseContrast(image) : NormaliseColour(image);
+  std::vector<cv::Mat> planes =
+      network[0].inputs == 1 ? NormaliseContrast(image) : NormaliseColour(image);
   const int margin = static_cast<int>(network.size());
   for (cv::Mat& plane : planes) {
     cv::copyMakeBorder(plane, plane, margin, margin, margin, margin, cv::BORDER_REFLECT);
@@ -92,12 +94,14 @@ FeatureMap RunNetwork(const Network& network, const cv::Mat& image) {
 FeaturePyramid ComputeFeatures(const Network& network, const Frame& frame) {
   const bool use_colour = network[0].inputs == 3 && !frame.colour.empty();
   FeaturePyramid pyramid{{kCellPx, Shrink(frame.grey, kCellPx), {}}};
-  while (pyramid.size() < kMaxLevels && std::min(pyramid.back().grey.rows, pyramid.back().grey.cols) >= 2 * kMinLevelSide) {
+  while (pyramid.size() < kMaxLevels &&
+         std::min(pyramid.back().grey.rows, pyramid.back().grey.cols) >= 2 * kMinLevelSide) {
     pyramid.push_back({2 * pyramid.back().cell_px, Shrink(pyramid.back().grey, 2), {}});
   }
   tbb::parallel_for(std::size_t{0}, pyramid.size(), [&](std::size_t i) {
     FeatureLevel& level = pyramid[i];
-    level.features = RunNetwork(network, use_colour ? Shrink(frame.colour, level.cell_px) : cv::Mat(level.grey));
+    level.features =
+        RunNetwork(network, use_colour ? Shrink(frame.colour, level.cell_px) : cv::Mat(level.grey));
   });
   return pyramid;
 }

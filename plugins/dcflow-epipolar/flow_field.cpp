@@ -1,5 +1,7 @@
 #include "flow_field.h"
 
+#include <tbb/parallel_for.h>
+
 #include <opencv2/core.hpp>
 
 namespace flowslam::dcflow {
@@ -7,10 +9,11 @@ namespace flowslam::dcflow {
 void CheckConsistency(FlowField& field, const FlowField& opposite, double tolerance_px) {
   const Grid& other = opposite.grid;
   field.valid = cv::Mat1b(field.grid.Size(), 0);
-  for (int row = 0; row < field.grid.rows; ++row) {
+  tbb::parallel_for(0, field.grid.rows, [&](int row) {
     for (int col = 0; col < field.grid.cols; ++col) {
       const cv::Vec2f flow = field.flow(row, col);
-      const Eigen::Vector2d target = other.Node(field.grid.Pixel(col, row) + Eigen::Vector2d(flow[0], flow[1]));
+      const Eigen::Vector2d target =
+          other.Node(field.grid.Pixel(col, row) + Eigen::Vector2d(flow[0], flow[1]));
       const int left = cvFloor(target.x());
       const int top = cvFloor(target.y());
       // The match lands between four nodes, which may lie on different surfaces.
@@ -21,7 +24,7 @@ void CheckConsistency(FlowField& field, const FlowField& opposite, double tolera
         }
       }
     }
-  }
+  });
 }
 
 void FillFromNearest(FlowField& field) {
@@ -53,7 +56,8 @@ cv::Mat2f InvertFlow(const Grid& grid, const cv::Mat2f& flow) {
   FlowField inverse{grid, cv::Mat2f(grid.Size(), cv::Vec2f()), cv::Mat1b(grid.Size(), 0)};
   for (int row = 0; row < grid.rows; ++row) {
     for (int col = 0; col < grid.cols; ++col) {
-      const cv::Point target = cv::Point(col, row) + cv::Point(cv::Point2f(flow(row, col) / grid.stride_px));
+      const cv::Point target =
+          cv::Point(col, row) + cv::Point(cv::Point2f(flow(row, col) / grid.stride_px));
       if (!cv::Rect({}, grid.Size()).contains(target)) continue;
       inverse.flow(target) = -flow(row, col);
       inverse.valid(target) = 255;

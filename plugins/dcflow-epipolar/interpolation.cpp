@@ -22,10 +22,11 @@ struct PointPairs {
 
 /// Small islands of consistent matches are mostly accidents, and interpolation would spread them.
 cv::Mat1b WithoutIslands(const FlowField& field) {
-  const int min_nodes = 30;
+  constexpr int kMinNodes = 30;
   const cv::Scalar step = cv::Scalar::all(field.grid.stride_px);
   cv::Mat3f flow(field.grid.Size());
-  std::transform(field.flow.begin(), field.flow.end(), flow.begin(), [](const cv::Vec2f& value) { return cv::Vec3f(value[0], value[1], 0); });
+  std::transform(field.flow.begin(), field.flow.end(), flow.begin(),
+                 [](const cv::Vec2f& value) { return cv::Vec3f(value[0], value[1], 0); });
   cv::Mat1b labels;  // 0 is yet to visit, 1 is dropped, 2 is being measured and 3 is kept.
   cv::copyMakeBorder((field.valid == 0) / 255, labels, 1, 1, 1, 1, cv::BORDER_CONSTANT, 1);
   const cv::Mat1b inner = labels(cv::Rect({1, 1}, flow.size()));
@@ -33,8 +34,9 @@ cv::Mat1b WithoutIslands(const FlowField& field) {
     for (int col = 0; col < flow.cols; ++col) {
       if (inner(row, col) != 0) continue;
       cv::Rect box;
-      const int area = cv::floodFill(flow, labels, {col, row}, {}, &box, step, step, 4 | 2 << 8 | cv::FLOODFILL_MASK_ONLY);
-      inner(box).setTo(area < min_nodes ? 1 : 3, inner(box) == 2);
+      const int area = cv::floodFill(flow, labels, {col, row}, {}, &box, step, step,
+                                     4 | 2 << 8 | cv::FLOODFILL_MASK_ONLY);
+      inner(box).setTo(area < kMinNodes ? 1 : 3, inner(box) == 2);
     }
   }
   return inner == 3;
@@ -43,20 +45,17 @@ cv::Mat1b WithoutIslands(const FlowField& field) {
 cv::Mat2f InterpolateAlongEdges(const cv::Mat& image, const FlowField& matches) {
   // OpenCV's interpolator takes fewer than 2^15 matches.
   constexpr int kMaxSeeds = 30000;
-  const int neighbours = 100;
+  constexpr int kNeighbours = 100;
   std::vector<cv::Point> nodes;
   cv::findNonZero(matches.valid, nodes);
   PointPairs seeds;
   const std::size_t step = nodes.size() / kMaxSeeds + 1;
   for (std::size_t i = 0; i < nodes.size(); i += step) seeds.Add(matches, nodes[i]);
-  if (seeds.Count() <= 2 * neighbours) {
+  if (seeds.Count() <= 2 * kNeighbours) {
     return Regrid(matches.flow, matches.grid, Grid::Over(image.size(), 1), cv::INTER_LINEAR);
   }
   const auto interpolator = cv::ximgproc::createEdgeAwareInterpolator();
-  interpolator->setK(neighbours);
-  interpolator->setSigma(0.05);
-  interpolator->setLambda(999);
-  interpolator->setUsePostProcessing(1);
+  interpolator->setK(kNeighbours);
   cv::Mat flow;
   interpolator->interpolate(image, seeds.first, image, seeds.second, flow);
   return flow;
@@ -65,26 +64,34 @@ cv::Mat2f InterpolateAlongEdges(const cv::Mat& image, const FlowField& matches) 
 /// Where a large segment's matches fit one homography, it predicts the segment's unmatched pixels
 /// better than their nearest matches do, above all where they leave the image.
 void ApplyHomographies(const cv::Mat& image, const FlowField& matches, cv::Mat2f& flow) {
-  const double min_area_share = 0.02;
+  // A segment must fill this share of the image, be this densely matched, and fit this well.
+  constexpr double kMinMatchedShare = 0.1;
+  constexpr double kMinInlierShare = 0.6;
+  constexpr double kInlierPx = 2;
+  // Felzenszwalb's k, in grey levels times nodes. It merges a road, but not the road with a car.
+  constexpr float kSegmentScale = 150;
+  constexpr double kMinAreaShare = 0.02;
   const Grid pixels = Grid::Over(image.size(), 1);
   cv::Mat small;
   cv::resize(image, small, matches.grid.Size(), 0, 0, cv::INTER_AREA);
   cv::Mat1i segments;
-  cv::ximgproc::segmentation::createGraphSegmentation(0.8, 150, 50)->processImage(small, segments);
+  cv::ximgproc::segmentation::createGraphSegmentation(0.8, kSegmentScale, 50)
+      ->processImage(small, segments);
   const cv::Mat1b unmatched = Regrid(matches.valid, matches.grid, pixels, cv::INTER_NEAREST) == 0;
 
   const int count = *std::max_element(segments.begin(), segments.end()) + 1;
   for (int segment = 0; segment < count; ++segment) {
     const cv::Mat1b members = segments == segment;
-    if (cv::countNonZero(members) < min_area_share * matches.grid.Count()) continue;
+    if (cv::countNonZero(members) < kMinAreaShare * matches.grid.Count()) continue;
     std::vector<cv::Point> nodes;
     cv::findNonZero(members & matches.valid, nodes);
     PointPairs pairs;
     for (const cv::Point& node : nodes) pairs.Add(matches, node);
-    if (pairs.Count() < std::max(50.0, 0.1 * cv::countNonZero(members))) continue;
+    if (pairs.Count() < std::max(50.0, kMinMatchedShare * cv::countNonZero(members))) continue;
     cv::Mat1b inliers;
-    const cv::Mat homography = cv::findHomography(pairs.first, pairs.second, cv::RANSAC, 2, inliers);
-    if (homography.empty() || cv::countNonZero(inliers) < 0.6 * pairs.Count()) continue;
+    const cv::Mat homography =
+        cv::findHomography(pairs.first, pairs.second, cv::RANSAC, kInlierPx, inliers);
+    if (homography.empty() || cv::countNonZero(inliers) < kMinInlierShare * pairs.Count()) continue;
 
     std::vector<cv::Point> targets;
     cv::findNonZero(Regrid(members, matches.grid, pixels, cv::INTER_NEAREST) & unmatched, targets);
@@ -92,7 +99,8 @@ void ApplyHomographies(const cv::Mat& image, const FlowField& matches, cv::Mat2f
     const double side = (second_from_first * cv::Vec3d(pairs.first[0].x, pairs.first[0].y, 1))[2];
     for (const cv::Point& pixel : targets) {
       const cv::Vec3d seen = second_from_first * cv::Vec3d(pixel.x, pixel.y, 1);
-      if (seen[2] / side > 0.2) flow(pixel) = cv::Vec2d(seen[0] / seen[2] - pixel.x, seen[1] / seen[2] - pixel.y);
+      if (seen[2] / side > 0.2)
+        flow(pixel) = cv::Vec2d(seen[0] / seen[2] - pixel.x, seen[1] / seen[2] - pixel.y);
     }
   }
 }
@@ -100,20 +108,23 @@ void ApplyHomographies(const cv::Mat& image, const FlowField& matches, cv::Mat2f
 /// What an alignment's covariance misses at a single pixel: that the flow changes nearby, as at the
 /// border of an object, and that a patch which moves far also changes more than it can model.
 cv::Mat3f InterpolationCovariance(const cv::Mat2f& flow) {
-  const int window_px = 21;
-  const float roughness_share = 3;
-  const float sigma_per_px = 0.015;
+  // docs/results.md names the pairs on which these were calibrated.
+  constexpr int kWindowPx = 21;
+  constexpr float kRoughnessShare = 3;
+  constexpr float kSigmaPerPx = 0.015F;
   cv::Mat2f smooth;
-  cv::blur(flow, smooth, {window_px, window_px});
+  cv::blur(flow, smooth, {kWindowPx, kWindowPx});
   cv::Mat3f covariance(flow.size());
   for (int i = 0; i < flow.size().area(); ++i) {
     const cv::Vec2f bend = flow(i) - smooth(i);
-    covariance(i) = roughness_share * cv::Vec3f(bend[0] * bend[0], bend[0] * bend[1], bend[1] * bend[1]);
+    covariance(i) =
+        kRoughnessShare * cv::Vec3f(bend[0] * bend[0], bend[0] * bend[1], bend[1] * bend[1]);
   }
-  cv::blur(covariance, covariance, {window_px, window_px});
+  cv::blur(covariance, covariance, {kWindowPx, kWindowPx});
   for (int i = 0; i < flow.size().area(); ++i) {
     // The share of the trace keeps the matrix positive definite despite rounding.
-    const float round = sigma_per_px * sigma_per_px * flow(i).dot(flow(i)) + 0.01F * std::abs(covariance(i)[0] + covariance(i)[2]);
+    const float round = kSigmaPerPx * kSigmaPerPx * flow(i).dot(flow(i)) +
+                        0.01F * std::abs(covariance(i)[0] + covariance(i)[2]);
     covariance(i) += cv::Vec3f(round, 0, round);
   }
   return covariance;
@@ -121,25 +132,34 @@ cv::Mat3f InterpolationCovariance(const cv::Mat2f& flow) {
 
 }  // namespace
 
-FlowResult Densify(const Frame& first, const Frame& second, const FlowField& matches, const cv::Mat3f& covariance) {
+FlowResult Densify(const Frame& first, const Frame& second, const FlowField& matches,
+                   const cv::Mat3f& covariance) {
   // Along an edge a match can slide and still be consistent, so the least certain seed nothing.
-  const double max_seed_sigma_px = 1.2;
-  const double max_disagreement_px = 2;
+  constexpr double kMaxSeedSigmaPx = 1.2;
+  constexpr int kVariationalIterations = 10;
+  constexpr double kMaxDisagreementPx = 2;
   const cv::Mat image = first.colour.empty() ? cv::Mat(first.grey) : cv::Mat(first.colour);
   cv::Mat1f variance;
   cv::transform(covariance, variance, cv::Matx13f(1, 0, 1));
   const cv::Mat1b trusted = WithoutIslands(matches);
-  const FlowField seeds{matches.grid, matches.flow, trusted & (variance < max_seed_sigma_px * max_seed_sigma_px)};
+  const FlowField seeds{matches.grid, matches.flow,
+                        trusted & (variance < kMaxSeedSigmaPx * kMaxSeedSigmaPx)};
   cv::Mat2f flow = InterpolateAlongEdges(image, seeds);
   ApplyHomographies(image, seeds, flow);
   const auto refinement = cv::VariationalRefinement::create();
-  refinement->setFixedPointIterations(10);
+  refinement->setFixedPointIterations(kVariationalIterations);
   refinement->calc(first.grey, second.grey, flow);
 
-  const auto at_pixels = [&](const cv::Mat& values) { return Regrid(values, matches.grid, Grid::Over(flow.size(), 1), cv::INTER_NEAREST); };
+  const auto at_pixels = [&](const cv::Mat& values) {
+    return Regrid(values, matches.grid, Grid::Over(flow.size(), 1), cv::INTER_NEAREST);
+  };
   cv::Mat1b agrees;
-  cv::inRange(flow - at_pixels(matches.flow), cv::Scalar::all(-max_disagreement_px), cv::Scalar::all(max_disagreement_px), agrees);
-  return {flow, at_pixels(trusted) & agrees, cv::Mat3f(at_pixels(covariance) + InterpolationCovariance(flow)), {}};
+  cv::inRange(flow - at_pixels(matches.flow), cv::Scalar::all(-kMaxDisagreementPx),
+              cv::Scalar::all(kMaxDisagreementPx), agrees);
+  return {flow,
+          at_pixels(trusted) & agrees,
+          cv::Mat3f(at_pixels(covariance) + InterpolationCovariance(flow)),
+          {}};
 }
 
 }  // namespace flowslam::dcflow

@@ -7,6 +7,7 @@ namespace flowslam::dcflow {
 
 /// Flow at every pixel from the valid matches: edge-aware interpolation as in EpicFlow, DCFlow's
 /// homographies on large planar segments, then variational refinement.
-FlowResult Densify(const Frame& first, const Frame& second, const FlowField& matches, const cv::Mat3f& covariance);
+FlowResult Densify(const Frame& first, const Frame& second, const FlowField& matches,
+                   const cv::Mat3f& covariance);
 
 }  // namespace flowslam::dcflow

@@ -17,7 +17,8 @@ Cell CellOfNode(const Grid& grid, int col, int row, int cell_px) {
 
 EpipolarCost CostAlongLine(const EpipolarTerm& term, Cell cell, int cell_px) {
   const double middle = (cell_px - 1) / 2.0;
-  const Eigen::Vector3d line = term.fundamental * Eigen::Vector3d(cell.x * cell_px + middle, cell.y * cell_px + middle, 1);
+  const Eigen::Vector3d line =
+      term.fundamental * Eigen::Vector3d(cell.x * cell_px + middle, cell.y * cell_px + middle, 1);
   const double length = line.head<2>().norm();
   if (length == 0) return {};
   const double truncation = term.weight * kUnrelatedCost;
@@ -29,13 +30,15 @@ EpipolarCost CostAlongLine(const EpipolarTerm& term, Cell cell, int cell_px) {
 
 /// Where the parabola through three equally spaced costs is lowest, relative to the middle one.
 float ParabolaMinimum(int before, int middle, int after) {
-  return 0.5F * static_cast<float>(before - after) / static_cast<float>(std::max(before - 2 * middle + after, 1));
+  return 0.5F * static_cast<float>(before - after) /
+         static_cast<float>(std::max(before - 2 * middle + after, 1));
 }
 
 float Likeness(const FeatureMap& first, Cell cell, const FeatureMap& second, Cell other) {
   // What a wrong match typically scores, so that leaving the image is neither sought nor shunned.
   constexpr float kOutside = 0.3F;
-  if (other.x < 0 || other.y < 0 || other.x >= second.Width() || other.y >= second.Height()) return kOutside;
+  if (other.x < 0 || other.y < 0 || other.x >= second.Width() || other.y >= second.Height())
+    return kOutside;
   const float* left = first.At(cell.x, cell.y);
   const float* right = second.At(other.x, other.y);
   float dot = 0;
@@ -55,7 +58,8 @@ FlowField LevelMatcher::Match(const FeatureLevel& first, const FeatureLevel& sec
   grey_.resize(nodes);
   costs_.resize(std::max(costs_.size(), nodes * side * side));
   sums_.resize(costs_.size());
-  const Volume volume{grid.cols, grid.rows, side, offsets_.data(), grey_.data(), costs_.data(), sums_.data()};
+  const Volume volume{grid.cols,    grid.rows,     side,        offsets_.data(),
+                      grey_.data(), costs_.data(), sums_.data()};
 
   tbb::parallel_for(0, grid.rows, kPathsPerTask, [&](int begin) {
     const int end = std::min(begin + kPathsPerTask, grid.rows);
@@ -93,7 +97,8 @@ cv::Vec2f LevelMatcher::BestDisplacement(int node) {
   int index = CheapestIndex(sums, side_ * side_);
   if (sums[middle] == sums[index]) index = middle;  // Featureless windows do not wander.
   const Cell best = best_[node] = {index % side_, index / side_};
-  cv::Vec2f displacement(static_cast<float>(offsets_[node].x + best.x), static_cast<float>(offsets_[node].y + best.y));
+  cv::Vec2f displacement(static_cast<float>(offsets_[node].x + best.x),
+                         static_cast<float>(offsets_[node].y + best.y));
   if (best.x > 0 && best.x + 1 < side_) {
     displacement[0] += ParabolaMinimum(sums[index - 1], sums[index], sums[index + 1]);
   }
@@ -106,11 +111,13 @@ cv::Vec2f LevelMatcher::BestDisplacement(int node) {
 CostSlices LevelMatcher::Slices(const FlowField& field, int cell_px) const {
   constexpr int kRadius = CostSlices::kSide / 2;
   constexpr float kUnit = 1 / (kPathCount * kUnrelatedCost);
-  CostSlices slices{field.grid, static_cast<double>(cell_px), cv::Mat1f(field.grid.Count(), CostSlices::kSide * CostSlices::kSide)};
+  CostSlices slices{field.grid, static_cast<double>(cell_px),
+                    cv::Mat1f(field.grid.Count(), CostSlices::kSide * CostSlices::kSide)};
   const auto inside = [&](int x, int y) { return x >= 0 && y >= 0 && x < side_ && y < side_; };
   tbb::parallel_for(0, field.grid.Count(), [&](int node) {
     float* slice = slices.costs[node];
-    if (field.valid(node) == 0) return static_cast<void>(std::fill_n(slice, slices.costs.cols, 1.0F));
+    if (field.valid(node) == 0)
+      return static_cast<void>(std::fill_n(slice, slices.costs.cols, 1.0F));
     const Cell best = best_[node];
     const Cost* middle = Sums(node) + best.y * side_ + best.x;
     for (int y = -kRadius; y <= kRadius; ++y) {
@@ -136,7 +143,8 @@ cv::Mat2f ChooseCentres(const FeatureLevel& first, const FeatureLevel& second, c
       for (int col = 0; col < grid.cols; ++col) {
         const Cell cell = CellOfNode(grid, col, row, first.cell_px);
         const cv::Vec2i shift = candidate(row, col) / first.cell_px;
-        likeness(row, col) = Likeness(first.features, cell, second.features, {cell.x + shift[0], cell.y + shift[1]});
+        likeness(row, col) =
+            Likeness(first.features, cell, second.features, {cell.x + shift[0], cell.y + shift[1]});
       }
     }
     cv::blur(likeness, likeness, {5, 5});

@@ -32,7 +32,9 @@ class LevelMatcher {
   CostSlices Slices(const FlowField& field, int cell_px) const;
 
  private:
-  const Cost* Sums(int node) const { return sums_.data() + static_cast<std::ptrdiff_t>(node) * side_ * side_; }
+  const Cost* Sums(int node) const {
+    return sums_.data() + static_cast<std::ptrdiff_t>(node) * side_ * side_;
+  }
   cv::Vec2f BestDisplacement(int node);
 
   int side_ = kBlockSide;

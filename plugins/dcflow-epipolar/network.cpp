@@ -19,7 +19,8 @@ constexpr int kMaxLayers = 16;
 
 [[noreturn]] void RefuseWeights(const std::string& where, const std::string& cause) {
   throw InputError(fmt::format(
-      "{}: {}; flow.weights takes the output of training/train.py or DCFlow's .caffemodel", where, cause));
+      "{}: {}; flow.weights takes the output of training/train.py or DCFlow's .caffemodel", where,
+      cause));
 }
 
 /// `kernels` is ordered by output, input, row and column.
@@ -27,7 +28,8 @@ Layer MakeLayer(std::vector<float> bias, const std::vector<float>& kernels) {
   const int outputs = static_cast<int>(bias.size());
   Layer layer{static_cast<int>(kernels.size()) / (9 * outputs), outputs, std::move(bias), kernels};
   for (int i = 0; i < std::ssize(kernels); ++i) {
-    layer.weights[layer.WeightIndex(i / 9 / layer.inputs, i / 9 % layer.inputs, i / 3 % 3, i % 3)] = kernels[i];
+    layer.weights[layer.WeightIndex(i / 9 / layer.inputs, i / 9 % layer.inputs, i / 3 % 3, i % 3)] =
+        kernels[i];
   }
   return layer;
 }
@@ -49,7 +51,8 @@ Network ParseNetwork(std::string_view text, const std::string& source) {
     std::vector<float> kernels;
     for (++row; std::ssize(bias) < outputs; ++row) {
       const std::vector<double> numbers = row->Numbers();
-      if (std::ssize(numbers) != 1 + 9 * inputs) RefuseWeights(row->where, "wrong count of weights");
+      if (std::ssize(numbers) != 1 + 9 * inputs)
+        RefuseWeights(row->where, "wrong count of weights");
       bias.push_back(static_cast<float>(numbers.front()));
       kernels.insert(kernels.end(), numbers.begin() + 1, numbers.end());
     }
@@ -65,9 +68,10 @@ Network ReadCaffeNetwork(const std::filesystem::path& file) {
   std::string architecture = R"(input: "data")";
   std::string below = "data";
   for (const std::string& name : names) {
-    architecture += fmt::format(R"( layer {{ name: "{0}" type: "Convolution" bottom: "{1}" top: "{0}")"
-                                " convolution_param {{ num_output: {2} kernel_size: 3 }} }}",
-                                name, below, kChannels);
+    architecture +=
+        fmt::format(R"( layer {{ name: "{0}" type: "Convolution" bottom: "{1}" top: "{0}")"
+                    " convolution_param {{ num_output: {2} kernel_size: 3 }} }}",
+                    name, below, kChannels);
     below = name;
   }
   std::ostringstream bytes;
@@ -75,12 +79,15 @@ Network ReadCaffeNetwork(const std::filesystem::path& file) {
   const std::string model = bytes.str();
   Network network;
   try {
-    const cv::dnn::Net net = cv::dnn::readNetFromCaffe(architecture.data(), architecture.size(), model.data(), model.size());
+    const cv::dnn::Net net = cv::dnn::readNetFromCaffe(architecture.data(), architecture.size(),
+                                                       model.data(), model.size());
     for (const std::string& name : names) {
       const cv::Mat kernels = net.getParam(name, 0);
       const cv::Mat bias = net.getParam(name, 1);
-      CV_Assert(bias.total() == kChannels && kernels.total() == 9 * bias.total() * (network.empty() ? 3 : kChannels));
-      network.push_back(MakeLayer({bias.begin<float>(), bias.end<float>()}, {kernels.begin<float>(), kernels.end<float>()}));
+      CV_Assert(bias.total() == kChannels &&
+                kernels.total() == 9 * bias.total() * (network.empty() ? 3 : kChannels));
+      network.push_back(MakeLayer({bias.begin<float>(), bias.end<float>()},
+                                  {kernels.begin<float>(), kernels.end<float>()}));
     }
   } catch (const cv::Exception&) {
     RefuseWeights(file.string(), "cannot be read as DCFlow's feature network");

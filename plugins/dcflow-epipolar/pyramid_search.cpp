@@ -7,83 +7,132 @@
 namespace flowslam::dcflow {
 namespace {
 
-// The epipolar term applies from this level down.
-constexpr int kGuidedLevel = 1;
+// Forward and backward flow agree if they differ by under this many cells.
+constexpr double kConsistentCells = 0.8;
 
-int WindowSide(int reach_px, const FeatureLevel& level) {
-  const int reach = std::min((reach_px + level.cell_px - 1) / level.cell_px, std::max(level.grey.cols, level.grey.rows));
+/// How one level is searched.
+struct LevelPlan {
+  int level = 0;
+  Grid grid;
+  int side = kBlockSide;
+  /// A coarse level smears flow across the borders of objects, so the flow this many nodes to each
+  /// side is a candidate for the window's centre too.
+  std::vector<int> shifts;
+  /// Where to search the whole reach. At the coarsest level that is the only search, and at any
+  /// other it gives one more candidate.
+  std::optional<Grid> wide_grid;
+};
+
+/// The coarsest level comes first.
+std::vector<LevelPlan> PlanLevels(const SearchRequest& request) {
+  const int top = std::min(request.thorough ? 2 : 3, static_cast<int>(request.first.size()) - 1);
+  std::vector<LevelPlan> plans;
+  for (int level = top; level >= 0; --level) {
+    const auto grid = [&](int step) {
+      return Grid::Over(request.image, request.first[level].cell_px * step);
+    };
+    LevelPlan plan{level, grid(level >= 2 ? std::min(request.step, 2) : request.step)};
+    if (level == top) {
+      plan.wide_grid = plan.grid = grid(level > 0 ? 1 : request.step);
+    } else if (request.thorough) {
+      plan.side = 2 * kBlockSide;
+      plan.shifts = {4, 10};
+      if (level > 0) plan.wide_grid = grid(3);
+    } else if (level >= 2) {
+      plan.shifts = {2};
+    }
+    plans.push_back(plan);
+  }
+  return plans;
+}
+
+int WideSide(int reach_px, const FeatureLevel& level) {
+  const int reach = std::min((reach_px + level.cell_px - 1) / level.cell_px,
+                             std::max(level.grey.cols, level.grey.rows));
   return (2 * reach + kBlockSide) / kBlockSide * kBlockSide;
 }
 
-cv::Mat2f Shifted(const cv::Mat2f& flow, int right, int down) {
-  const int margin = std::max(std::abs(right), std::abs(down));
+cv::Mat2f Shifted(const cv::Mat2f& flow, cv::Point shift) {
+  const int margin = std::max(std::abs(shift.x), std::abs(shift.y));
   cv::Mat2f padded;
   cv::copyMakeBorder(flow, padded, margin, margin, margin, margin, cv::BORDER_REPLICATE);
-  return padded(cv::Rect({margin + right, margin + down}, flow.size()));
+  return padded(cv::Rect(shift + cv::Point(margin, margin), flow.size()));
 }
 
-/// A coarse level smears flow across the borders of objects, so the flow a little to each side is
-/// a candidate too.
-std::vector<cv::Mat2f> Candidates(const FlowField& above, const FlowField& predicted, const Grid& grid, const std::vector<int>& shifts) {
-  cv::Mat2f smooth;
-  cv::medianBlur(above.flow, smooth, 3);
-  std::vector<cv::Mat2f> candidates{Regrid(smooth, above.grid, grid, cv::INTER_LINEAR)};
-  if (!predicted.flow.empty()) {
-    candidates.emplace_back(Regrid(predicted.flow, predicted.grid, grid, cv::INTER_NEAREST));
-  }
-  for (const int shift : shifts) {
-    for (const cv::Point side : {cv::Point(1, 0), cv::Point(-1, 0), cv::Point(0, 1), cv::Point(0, -1)}) {
-      candidates.push_back(Shifted(candidates.front(), shift * side.x, shift * side.y));
+/// The search from one frame to the other.
+struct Direction {
+  LevelMatcher& matcher;
+  const FeaturePyramid& from;
+  const FeaturePyramid& to;
+  cv::Mat2f predicted;
+  FlowField field;
+
+  /// Replaces the field by that of the next finer level.
+  void Descend(const SearchRequest& request, const LevelPlan& plan, const EpipolarTerm& epipolar) {
+    const FeatureLevel& first = from[plan.level];
+    const FeatureLevel& second = to[plan.level];
+    FlowField wide;
+    if (const auto& grid = plan.wide_grid) {
+      wide = matcher.Match(first, second, *grid, cv::Mat2f::zeros(grid->Size()),
+                           WideSide(request.reach_px, first), epipolar, request.penalties);
     }
+    if (field.flow.empty()) {
+      field = wide;
+      return;
+    }
+    cv::Mat2f above;
+    cv::medianBlur(field.flow, above, 3);
+    std::vector<cv::Mat2f> candidates{Regrid(above, field.grid, plan.grid, cv::INTER_LINEAR)};
+    if (!predicted.empty() && plan.level > 0)
+      candidates.emplace_back(
+          Regrid(predicted, request.predicted.grid, plan.grid, cv::INTER_NEAREST));
+    for (const int shift : plan.shifts) {
+      for (const cv::Point side : {cv::Point(1, 0), {-1, 0}, {0, 1}, {0, -1}})
+        candidates.push_back(Shifted(candidates.front(), shift * side));
+    }
+    if (plan.wide_grid)
+      candidates.emplace_back(Regrid(wide.flow, wide.grid, plan.grid, cv::INTER_NEAREST));
+    field =
+        matcher.Match(first, second, plan.grid, ChooseCentres(first, second, plan.grid, candidates),
+                      plan.side, epipolar, request.penalties);
   }
-  return candidates;
-}
+};
 
 }  // namespace
 
 SearchResult PyramidSearch::Run(const SearchRequest& request) {
-  const bool thorough = request.step == 1;
-  const int top = std::min<int>(thorough ? 2 : 3, request.first.size() - 1);
-  FlowField predicted_backward{request.predicted.grid, {}, {}};
-  if (!request.predicted.flow.empty()) {
-    predicted_backward.flow = InvertFlow(request.predicted.grid, request.predicted.flow);
-  }
-  FlowField forward;
-  FlowField backward;
+  Direction forward{forward_, request.first, request.second, request.predicted.flow};
+  Direction backward{backward_, request.second, request.first};
+  SearchResult result;
   EpipolarTerm epipolar;
-  for (int level = top; level >= 0; --level) {
-    const int cell_px = request.first[level].cell_px;
-    const int step = level == top && level > 0 ? (thorough ? 1 : 1) : level >= 2 ? std::min<int>(request.step, 2) : request.step;
-    const Grid grid = Grid::Over(request.image, cell_px * step);
-    const auto match = [&](LevelMatcher& matcher, const FeatureLevel& from, const FeatureLevel& to,
-                           const FlowField& predicted, const EpipolarTerm& term, FlowField& field) {
-      if (level == top) {
-        field = matcher.Match(from, to, grid, cv::Mat2f(grid.Size(), cv::Vec2f()), WindowSide(request.reach_px, from), term, request.penalties);
-        return;
-      }
-      const std::vector<int> shifts = thorough ? std::vector{4, 10} : level >= 2 ? std::vector{2} : std::vector<int>{};
-      std::vector<cv::Mat2f> candidates = Candidates(field, level > 0 ? predicted : FlowField(), grid, shifts);
-      if (thorough && level > 0 && 1) {
-        const Grid sparse = Grid::Over(request.image, cell_px * (level == 1 ? 3 : 1));
-        const FlowField wide = matcher.Match(from, to, sparse, cv::Mat2f(sparse.Size(), cv::Vec2f()), WindowSide(request.reach_px, from), term, request.penalties);
-        candidates.emplace_back(Regrid(wide.flow, sparse, grid, cv::INTER_NEAREST));
-      }
-      const cv::Mat2f centres = ChooseCentres(from, to, grid, candidates);
-      field = matcher.Match(from, to, grid, centres, thorough ? 16 : kBlockSide, term, request.penalties);
-    };
-    if (level == std::min(kGuidedLevel, top - 1)) epipolar = request.guide(forward);
-    tbb::parallel_invoke(
-        [&] { match(forward_, request.first[level], request.second[level], request.predicted, epipolar, forward); },
-        [&] { match(backward_, request.second[level], request.first[level], predicted_backward, epipolar.Reversed(), backward); });
-    const double tolerance_px = 0.8 * cell_px;
-    CheckConsistency(forward, backward, tolerance_px);
-    if (level > 0) {
-      CheckConsistency(backward, forward, tolerance_px);
-      FillFromNearest(backward);
-    }
-    FillFromNearest(forward);
+  for (const LevelPlan& plan : PlanLevels(request)) {
+    // The epipolar term is for the finest level, and is found while the one above it is matched.
+    const FlowField rough = forward.field;
+    const EpipolarTerm term = epipolar;
+    tbb::parallel_invoke([&] { forward.Descend(request, plan, term); },
+                         [&] {
+                           if (plan.level == 1 && !rough.flow.empty())
+                             epipolar = request.guide(rough);
+                         },
+                         [&] {
+                           if (rough.flow.empty() && !forward.predicted.empty())
+                             backward.predicted =
+                                 InvertFlow(request.predicted.grid, forward.predicted);
+                           backward.Descend(request, plan, term.Reversed());
+                         });
+
+    const int cell_px = request.first[plan.level].cell_px;
+    CheckConsistency(forward.field, backward.field, kConsistentCells * cell_px);
+    if (plan.level > 0) CheckConsistency(backward.field, forward.field, kConsistentCells * cell_px);
+    tbb::parallel_invoke([&] { FillFromNearest(forward.field); },
+                         [&] {
+                           if (plan.level > 0) FillFromNearest(backward.field);
+                           if (plan.level == 0)
+                             result.slices = forward_.Slices(forward.field, cell_px);
+                         });
   }
-  return {forward, forward_.Slices(forward, kCellPx)};
+  result.field = forward.field;
+  return result;
 }
 
 }  // namespace flowslam::dcflow

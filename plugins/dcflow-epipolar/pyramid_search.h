@@ -10,7 +10,8 @@ struct SearchRequest {
   const FeaturePyramid& first;
   const FeaturePyramid& second;
   cv::Size image;
-  int step = 1;  ///< Cells between the nodes of the finest level.
+  int step = 1;           ///< Cells between the nodes of the finest level.
+  bool thorough = false;  ///< Spends many times as long to find small things that move far.
   int reach_px = 0;
   Penalties penalties;
   FlowField predicted;  ///< Its flow may be empty.

@@ -17,6 +17,16 @@ constexpr float kMaxCorrectionPx = 3;
 constexpr float kDiscreteSigmaPx = 1.5F;
 // Of a grey value, from quantisation and compression. No residual is believed to be smaller.
 constexpr float kNoiseVariance = 0.5F;
+// Smoothing makes about this many pixels count as one.
+constexpr float kCorrelatedPixels = 4;
+// A patch's summed squared gradients, over its noise variance, when it holds noise alone.
+constexpr float kNoiseGradients = 20;
+// Bounds the deviation along a perfect edge at about 20 px.
+constexpr float kLeastInformation = 0.5F;
+// Half a grey level a pixel, over a patch. Less than that is quantisation.
+constexpr float kMinGradientEnergy = 16;
+constexpr float kMinCorrelation = 0.7F;
+constexpr int kDerivativeWindowPx = 24;
 
 struct Alignment {
   cv::Vec2f flow;
@@ -40,11 +50,13 @@ cv::Mat2f FlowDerivative(const FlowField& field, cv::Point axis) {
       }
     }
   }
-  const int side = std::max<int>(3, 36 / field.grid.stride_px) | 1;
-  cv::boxFilter(sums, sums, -1, {side - axis.x, side - axis.y}, {-1, -1}, false, cv::BORDER_CONSTANT);
+  const int side = std::max(3, kDerivativeWindowPx / field.grid.stride_px) | 1;
+  cv::boxFilter(sums, sums, -1, {side - axis.x, side - axis.y}, {-1, -1}, false,
+                cv::BORDER_CONSTANT);
   cv::Mat2f derivative(sums.size());
   std::transform(sums.begin(), sums.end(), derivative.begin(), [&](const cv::Vec3f& sum) {
-    return cv::Vec2f(sum[0], sum[1]) / (std::max(sum[2], 2.0F) * static_cast<float>(field.grid.stride_px));
+    return cv::Vec2f(sum[0], sum[1]) /
+           (std::max(sum[2], 2.0F) * static_cast<float>(field.grid.stride_px));
   });
   return derivative;
 }
@@ -57,58 +69,76 @@ std::optional<Alignment> Align(const QuadImage& first, const QuadImage& second, 
                          std::clamp(pixel.y - kPatchSide / 2, 1, first.height - kPatchSide - 1));
   Patch patch;
   ExtractPatch(first, corner.x, corner.y, patch);
-  if (patch.xx + patch.yy < 16) return {};
+  if (patch.xx + patch.yy < kMinGradientEnergy) return {};
 
   const cv::Vec2f centre(static_cast<float>(pixel.x), static_cast<float>(pixel.y));
-  const cv::Vec2f to_corner(static_cast<float>(corner.x - pixel.x), static_cast<float>(corner.y - pixel.y));
+  const cv::Vec2f to_corner(static_cast<float>(corner.x - pixel.x),
+                            static_cast<float>(corner.y - pixel.y));
   // A gain absorbs the part of the gradients that looks like the patch itself.
   const cv::Vec2f along_grey(patch.grey_x, patch.grey_y);
-  const cv::Matx22f hessian = cv::Matx22f(patch.xx, patch.xy, patch.xy, patch.yy) - along_grey * along_grey.t() * (1 / (patch.grey_grey + 1));
+  const cv::Matx22f hessian = cv::Matx22f(patch.xx, patch.xy, patch.xy, patch.yy) -
+                              along_grey * along_grey.t() * (1 / (patch.grey_grey + 1));
   cv::Vec2f shift;
   float variance = 0;
   float correlation = 0;
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
     const cv::Vec2f origin = centre + start + deformation * (shift + to_corner);
-    const PatchProducts products = ComparePatch(patch, second, {origin[0], origin[1], deformation(0, 0), deformation(0, 1), deformation(1, 0), deformation(1, 1)});
+    const PatchProducts products =
+        ComparePatch(patch, second,
+                     {origin[0], origin[1], deformation(0, 0), deformation(0, 1), deformation(1, 0),
+                      deformation(1, 1)});
     const float gain = std::sqrt(patch.grey_grey / (products.warped_warped + 1e-3F));
     correlation = gain * products.warped_grey / (patch.grey_grey + 1e-3F);
-    variance = kNoiseVariance + std::max(0.0F, 2 * patch.grey_grey * (1 - correlation)) / (kPatchSide * kPatchSide);
-    const float prior = variance * 4 / (kDiscreteSigmaPx * kDiscreteSigmaPx);
+    variance = kNoiseVariance +
+               std::max(0.0F, 2 * patch.grey_grey * (1 - correlation)) / (kPatchSide * kPatchSide);
+    const float prior = variance * kCorrelatedPixels / (kDiscreteSigmaPx * kDiscreteSigmaPx);
     const cv::Matx22f inverse = (hessian + cv::Matx22f::eye() * prior).inv();
-    const cv::Vec2f step = inverse * (correlation * along_grey - gain * cv::Vec2f(products.warped_x, products.warped_y) - prior * shift);
+    const cv::Vec2f step =
+        inverse * (correlation * along_grey -
+                   gain * cv::Vec2f(products.warped_x, products.warped_y) - prior * shift);
     shift += step;
     if (!(shift.dot(shift) < kMaxCorrectionPx * kMaxCorrectionPx)) return {};
     if (step.dot(step) < kConvergedPx * kConvergedPx) break;
   }
   const cv::Vec2f flow = start + deformation * shift;
   const cv::Vec2f target = centre + flow;
-  const cv::Rect2f inside(2, 2, static_cast<float>(second.width - 5), static_cast<float>(second.height - 5));
-  if (correlation < 0.7 || !inside.contains(target)) return {};
+  const cv::Rect2f inside(2, 2, static_cast<float>(second.width - 5),
+                          static_cast<float>(second.height - 5));
+  if (correlation < kMinCorrelation || !inside.contains(target)) return {};
   // Noise has gradients too. The second term discounts a direction that has little else.
-  const cv::Matx22f spread = (hessian * (1 / variance) + cv::Matx22f::eye() * 0.5).inv();
-  const cv::Matx22f covariance = deformation * (spread + spread * spread * 20) * deformation.t() * 4;
+  const cv::Matx22f spread =
+      (hessian * (1 / variance) + cv::Matx22f::eye() * kLeastInformation).inv();
+  const cv::Matx22f covariance = deformation * (spread + spread * spread * kNoiseGradients) *
+                                 deformation.t() * kCorrelatedPixels;
   return Alignment{flow, {covariance(0, 0), covariance(0, 1), covariance(1, 1)}};
 }
 
 /// On a smooth surface some patches align by chance, but their neighbours then do not follow.
-cv::Mat1b SupportedNodes(const FlowField& field, const cv::Mat3f& covariance, const std::array<cv::Mat2f, 2>& derivatives) {
-  const int min_neighbours = 3;
+cv::Mat1b SupportedNodes(const FlowField& field, const cv::Mat3f& covariance,
+                         const std::array<cv::Mat2f, 2>& derivatives) {
+  constexpr float kDerivativeVariance = 0.3F;  // Relative to the derivative squared.
+  constexpr int kMinNeighbours = 3;
   const auto stride = static_cast<float>(field.grid.stride_px);
-  const float tolerance_px = 0.5 + 0.08F * stride;
+  const float tolerance_px = 0.5F + 0.08F * stride;
   const cv::Rect nodes({}, field.grid.Size());
   cv::Mat1b supported(field.grid.Size(), 0);
   tbb::parallel_for(0, field.grid.rows, [&](int row) {
     for (int col = 0; col < field.grid.cols; ++col) {
       if (field.valid(row, col) == 0) continue;
+      const float noise = std::min(1.0F, covariance(row, col)[0] + covariance(row, col)[2]);
       int agreeing = -1;  // The node agrees with itself.
-      for (int i = 0; i < 9 && agreeing < min_neighbours; ++i) {
+      for (int i = 0; i < 9 && agreeing < kMinNeighbours; ++i) {
         const cv::Point step(i % 3 - 1, i / 3 - 1);
         const cv::Point other = cv::Point(col, row) + step;
         if (!nodes.contains(other) || field.valid(other) == 0) continue;
-        const cv::Vec2f gap = field.flow(other) - field.flow(row, col) - (derivatives[0](row, col) * step.x + derivatives[1](row, col) * step.y) * stride;
-        agreeing += static_cast<int>(gap.dot(gap) < tolerance_px * tolerance_px + std::min<float>(1, covariance(row, col)[0] + covariance(row, col)[2]));
+        const cv::Vec2f expected =
+            (derivatives[0](row, col) * step.x + derivatives[1](row, col) * step.y) * stride;
+        const cv::Vec2f gap = field.flow(other) - field.flow(row, col) - expected;
+        agreeing += static_cast<int>(gap.dot(gap) <
+                                     tolerance_px * tolerance_px +
+                                         kDerivativeVariance * expected.dot(expected) + noise);
       }
-      if (agreeing >= min_neighbours) supported(row, col) = 255;
+      if (agreeing >= kMinNeighbours) supported(row, col) = 255;
     }
   });
   return supported;
@@ -125,9 +155,12 @@ cv::Mat1i PackForRefinement(const cv::Mat1b& grey) {
   return packed;
 }
 
-cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, FlowField& field) {
+cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, bool need_support,
+                        FlowField& field) {
   std::array<cv::Mat2f, 2> derivatives;
-  tbb::parallel_for(0, 2, [&](int axis) { derivatives[axis] = FlowDerivative(field, {1 - axis, axis}); });
+  tbb::parallel_for(0, 2, [&](int axis) {
+    derivatives[axis] = FlowDerivative(field, {1 - axis, axis});
+  });
   cv::Mat3f covariance(field.grid.Size(), InvertSymmetric(IsotropicInformation(kLargestSigmaPx)));
   tbb::parallel_for(0, field.grid.rows, [&](int row) {
     for (int col = 0; col < field.grid.cols; ++col) {
@@ -136,7 +169,8 @@ cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, FlowFie
       const cv::Vec2f by_y = derivatives[1](row, col);
       const cv::Matx22f deformation(1 + by_x[0], by_y[0], by_x[1], 1 + by_y[1]);
       const cv::Point pixel = field.grid.Point(col, row);
-      const auto alignment = Align(View(first), View(second), pixel, field.flow(row, col), deformation);
+      const auto alignment =
+          Align(View(first), View(second), pixel, field.flow(row, col), deformation);
       if (alignment) {
         field.flow(row, col) = alignment->flow;
         covariance(row, col) = alignment->covariance;
@@ -145,7 +179,7 @@ cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, FlowFie
       }
     }
   });
-  field.valid = SupportedNodes(field, covariance, derivatives);
+  if (need_support) field.valid = SupportedNodes(field, covariance, derivatives);
   return covariance;
 }
 

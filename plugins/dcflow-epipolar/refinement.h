@@ -8,8 +8,9 @@ namespace flowslam::dcflow {
 cv::Mat1i PackForRefinement(const cv::Mat1b& grey);
 
 /// Aligns a full-size patch at each valid node by Lucas-Kanade, deformed as the flow round it is.
-/// A node that does not converge to a good likeness becomes invalid. Returns the covariance of
-/// each alignment.
-cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, FlowField& field);
+/// A node that does not converge to a good likeness becomes invalid, and with `need_support` so
+/// does one whose neighbours do not follow it. Returns the covariance of each alignment.
+cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, bool need_support,
+                        FlowField& field);
 
 }  // namespace flowslam::dcflow

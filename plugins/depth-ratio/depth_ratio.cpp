@@ -14,4 +14,5 @@ class DepthRatio : public ScaleEstimator {
 
 }  // namespace flowslam
 
-FLOWSLAM_PLUGIN(flowslam::DepthRatio, "depth-ratio", "1.0", "A consistent but arbitrary scale, from consecutive depth maps")
+FLOWSLAM_PLUGIN(flowslam::DepthRatio, "depth-ratio", "1.0",
+                "A consistent but arbitrary scale, from consecutive depth maps")

@@ -14,11 +14,14 @@ class Dis : public FlowEstimator {
   };
 
   explicit Dis(const Options& options)
-      : method_(cv::DISOpticalFlow::create(options.preset == "medium" ? cv::DISOpticalFlow::PRESET_MEDIUM
-                                           : options.preset == "fast" ? cv::DISOpticalFlow::PRESET_FAST
-                                                                      : cv::DISOpticalFlow::PRESET_ULTRAFAST)) {}
+      : method_(cv::DISOpticalFlow::create(
+            options.preset == "medium" ? cv::DISOpticalFlow::PRESET_MEDIUM
+            : options.preset == "fast" ? cv::DISOpticalFlow::PRESET_FAST
+                                       : cv::DISOpticalFlow::PRESET_ULTRAFAST)) {}
 
-  FlowResult Estimate(const FlowRequest& request) override { return RunOpenCvFlow(*method_, request); }
+  FlowResult Estimate(const FlowRequest& request) override {
+    return RunOpenCvFlow(*method_, request);
+  }
 
  private:
   cv::Ptr<cv::DISOpticalFlow> method_;

@@ -2,4 +2,5 @@
 
 using EightPoint = flowslam::two_view::IsotropicEightPoint<flowslam::two_view::Weighting::kNone>;
 
-FLOWSLAM_PLUGIN(EightPoint, "eight-point", "1.0", "Hartley's normalised eight-point algorithm, unweighted")
+FLOWSLAM_PLUGIN(EightPoint, "eight-point", "1.0",
+                "Hartley's normalised eight-point algorithm, unweighted")

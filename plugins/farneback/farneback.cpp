@@ -15,9 +15,12 @@ class Farneback : public FlowEstimator {
   };
 
   explicit Farneback(const Options& options)
-      : method_(cv::FarnebackOpticalFlow::create(options.levels, 0.5, false, options.window_px, 3)) {}
+      : method_(
+            cv::FarnebackOpticalFlow::create(options.levels, 0.5, false, options.window_px, 3)) {}
 
-  FlowResult Estimate(const FlowRequest& request) override { return RunOpenCvFlow(*method_, request); }
+  FlowResult Estimate(const FlowRequest& request) override {
+    return RunOpenCvFlow(*method_, request);
+  }
 
  private:
   cv::Ptr<cv::FarnebackOpticalFlow> method_;
@@ -25,4 +28,5 @@ class Farneback : public FlowEstimator {
 
 }  // namespace flowslam
 
-FLOWSLAM_PLUGIN(flowslam::Farneback, "farneback", "1.0", "OpenCV's polynomial expansion, after Farneback")
+FLOWSLAM_PLUGIN(flowslam::Farneback, "farneback", "1.0",
+                "OpenCV's polynomial expansion, after Farneback")

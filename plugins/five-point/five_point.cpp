@@ -13,7 +13,8 @@ class FivePoint : public FundamentalSolver {
   explicit FivePoint(Options options) : options_(options) {}
 
   SolverResult Solve(const SolverRequest& request) override {
-    return two_view::SolveIsotropic(request, options_, [&](const SolverRequest& plain) { return RunUsac(plain); });
+    return two_view::SolveIsotropic(request, options_,
+                                    [&](const SolverRequest& plain) { return RunUsac(plain); });
   }
 
  private:
@@ -33,7 +34,8 @@ class FivePoint : public FundamentalSolver {
     usac.threshold = options_.inlier_px;
     usac.randomGeneratorState = static_cast<int>(request.seed % 1'000'003);
     cv::Mat inliers;
-    const cv::Mat found = cv::findEssentialMat(first, second, intrinsics, intrinsics, cv::noArray(), cv::noArray(), inliers, usac);
+    const cv::Mat found = cv::findEssentialMat(first, second, intrinsics, intrinsics, cv::noArray(),
+                                               cv::noArray(), inliers, usac);
     if (found.size() != cv::Size(3, 3) || !cv::checkRange(found)) return {};
     Eigen::Matrix3d essential;
     cv::cv2eigen(found, essential);

@@ -11,7 +11,8 @@ class ForwardBackward : public UncertaintyModel {
     double min_sigma_px = 0.25;
 
     void Declare(ParameterList& list) {
-      list.Add("min_sigma_px", min_sigma_px, {0.01, 10}, "Deviation of a match that returns exactly");
+      list.Add("min_sigma_px", min_sigma_px, {0.01, 10},
+               "Deviation of a match that returns exactly");
     }
   };
 
@@ -19,15 +20,19 @@ class ForwardBackward : public UncertaintyModel {
 
   UncertaintyResult Estimate(const UncertaintyRequest& request) override {
     cv::Mat2f targets = cv::Mat2f(request.flow.flow / request.grid.stride_px);
-    targets.forEach([](cv::Vec2f& target, const int* at) { target += cv::Vec2f(cv::Vec2i(at[1], at[0])); });
+    targets.forEach(
+        [](cv::Vec2f& target, const int* at) { target += cv::Vec2f(cv::Vec2i(at[1], at[0])); });
     cv::Mat2f back;
-    cv::remap(request.estimate_backward().flow, back, targets, cv::noArray(), cv::INTER_LINEAR, cv::BORDER_REPLICATE);
+    cv::remap(request.estimate_backward().flow, back, targets, cv::noArray(), cv::INTER_LINEAR,
+              cv::BORDER_REPLICATE);
 
     cv::Mat3f information(request.grid.Size(), IsotropicInformation(kLargestSigmaPx));
     for (int node = 0; node < request.grid.Count(); ++node) {
       if (request.flow.valid(node) == 0) continue;
-      const double sigma_px = std::hypot(options_.min_sigma_px, cv::norm(request.flow.flow(node) + back(node)));
-      information(node) = IsotropicInformation(std::min(static_cast<float>(sigma_px), kLargestSigmaPx));
+      const double sigma_px =
+          std::hypot(options_.min_sigma_px, cv::norm(request.flow.flow(node) + back(node)));
+      information(node) =
+          IsotropicInformation(std::min(static_cast<float>(sigma_px), kLargestSigmaPx));
     }
     return {information};
   }
@@ -38,4 +43,5 @@ class ForwardBackward : public UncertaintyModel {
 
 }  // namespace flowslam
 
-FLOWSLAM_PLUGIN(flowslam::ForwardBackward, "forward-backward", "1.0", "Certainty from the disagreement of forward and backward flow")
+FLOWSLAM_PLUGIN(flowslam::ForwardBackward, "forward-backward", "1.0",
+                "Certainty from the disagreement of forward and backward flow")

@@ -15,8 +15,10 @@ class GaussianFit : public UncertaintyModel {
     double min_sigma_px = 0.05;
 
     void Declare(ParameterList& list) {
-      list.Add("cost_scale", cost_scale, {0.1, 1e6}, "Squared Mahalanobis distance of a rise in cost of 1");
-      list.Add("max_cost_rise", max_cost_rise, {0, 10}, "Cells that cost this much more than the match are left out of the fit");
+      list.Add("cost_scale", cost_scale, {0.1, 1e6},
+               "Squared Mahalanobis distance of a rise in cost of 1");
+      list.Add("max_cost_rise", max_cost_rise, {0, 10},
+               "Cells that cost this much more than the match are left out of the fit");
       list.Add("min_sigma_px", min_sigma_px, {0.01, 10}, "Deviation added to every match");
     }
   };
@@ -31,10 +33,13 @@ class GaussianFit : public UncertaintyModel {
     if (!flow.slices.costs.empty()) {
       covariance += FitAll(flow.slices, request.grid);
     } else if (flow.covariance.empty()) {
-      covariance += FitAll(LocalSlices(request), request.grid) * 10;
+      // A patch's correlation falls off much faster than an aggregated cost rises.
+      constexpr double kLocalVarianceFactor = 10;
+      covariance += FitAll(LocalSlices(request), request.grid) * kLocalVarianceFactor;
     }
 
-    const cv::Vec3f floor = InvertSymmetric(IsotropicInformation(static_cast<float>(options_.min_sigma_px)));
+    const cv::Vec3f floor =
+        InvertSymmetric(IsotropicInformation(static_cast<float>(options_.min_sigma_px)));
     cv::Mat3f information(request.grid.Size(), IsotropicInformation(kLargestSigmaPx));
     for (int node = 0; node < request.grid.Count(); ++node) {
       if (flow.valid(node) != 0) information(node) = InvertSymmetric(covariance(node) + floor);
@@ -48,8 +53,10 @@ class GaussianFit : public UncertaintyModel {
     const double information_per_cost = options_.cost_scale / (slices.step_px * slices.step_px);
     cv::Mat3f covariance(slices.grid.Size());
     tbb::parallel_for(0, slices.grid.Count(), [&](int node) {
-      const cv::Vec3f fit = FitSlice(slices.costs[node], static_cast<float>(options_.max_cost_rise));
-      covariance(node) = InvertSymmetric(fit * information_per_cost + IsotropicInformation(kLargestSigmaPx));
+      const cv::Vec3f fit =
+          FitSlice(slices.costs[node], static_cast<float>(options_.max_cost_rise));
+      covariance(node) =
+          InvertSymmetric(fit * information_per_cost + IsotropicInformation(kLargestSigmaPx));
     });
     return Regrid(covariance, slices.grid, grid, cv::INTER_NEAREST);
   }

@@ -23,7 +23,7 @@ cv::Vec3f ClampEigenvalues(const cv::Vec3f& matrix) {
 
 cv::Vec3f FitSlice(const float* slice, float max_rise) {
   // One of each pair of opposite cells, nearest first.
-  static constexpr int kOffsets[12][2] = {{1, 0}, {0, 1}, {1, 1}, {-1, 1}, {2, 0}, {0, 2},
+  static constexpr int kOffsets[12][2] = {{1, 0}, {0, 1}, {1, 1},  {-1, 1}, {2, 0}, {0, 2},
                                           {2, 1}, {1, 2}, {-1, 2}, {-2, 1}, {2, 2}, {-2, 2}};
   const float* match = slice + kSide * kSide / 2;
   Eigen::Matrix3f normal = Eigen::Matrix3f::Zero();
@@ -49,7 +49,8 @@ CostSlices LocalSlices(const UncertaintyRequest& request) {
   constexpr double kNoiseVariance = 8;
   const Grid pixels = Grid::Over(request.first.grey.size(), 1);
   cv::Mat2f targets = Regrid(request.flow.flow, request.grid, pixels, cv::INTER_LINEAR).clone();
-  targets.forEach([](cv::Vec2f& target, const int* at) { target += cv::Vec2f(cv::Vec2i(at[1], at[0])); });
+  targets.forEach(
+      [](cv::Vec2f& target, const int* at) { target += cv::Vec2f(cv::Vec2i(at[1], at[0])); });
   const auto local_mean = [](const cv::Mat& image) {
     cv::Mat1f mean;
     cv::boxFilter(image, mean, CV_32F, {kWindowPx, kWindowPx});
@@ -62,16 +63,20 @@ CostSlices LocalSlices(const UncertaintyRequest& request) {
   };
   const cv::Mat1f first = detail(request.first.grey);
   cv::Mat1f second;
-  cv::remap(detail(request.second.grey), second, targets, cv::noArray(), cv::INTER_LINEAR, cv::BORDER_REPLICATE);
-  const cv::Mat1f energy = SampleOnGrid(local_mean(first.mul(first) + second.mul(second)) + kNoiseVariance, request.grid);
+  cv::remap(detail(request.second.grey), second, targets, cv::noArray(), cv::INTER_LINEAR,
+            cv::BORDER_REPLICATE);
+  const cv::Mat1f energy = SampleOnGrid(
+      local_mean(first.mul(first) + second.mul(second)) + kNoiseVariance, request.grid);
   constexpr int kMarginPx = kSide / 2 * kStepPx;
-  cv::copyMakeBorder(second, second, kMarginPx, kMarginPx, kMarginPx, kMarginPx, cv::BORDER_REPLICATE);
+  cv::copyMakeBorder(second, second, kMarginPx, kMarginPx, kMarginPx, kMarginPx,
+                     cv::BORDER_REPLICATE);
 
   cv::Mat1f by_cell(kSide * kSide, request.grid.Count());
   tbb::parallel_for(0, by_cell.rows, [&](int cell) {
     const cv::Point corner(cell % kSide * kStepPx, cell / kSide * kStepPx);
     const cv::Mat1f difference = first - second(cv::Rect(corner, first.size()));
-    const cv::Mat1f costs = SampleOnGrid(local_mean(difference.mul(difference)), request.grid) / energy;
+    const cv::Mat1f costs =
+        SampleOnGrid(local_mean(difference.mul(difference)), request.grid) / energy;
     costs.reshape(1, 1).copyTo(by_cell.row(cell));
   });
   return {request.grid, kStepPx, by_cell.t()};

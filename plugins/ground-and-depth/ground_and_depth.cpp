@@ -15,17 +15,22 @@ class GroundAndDepth : public ScaleEstimator {
     std::string fusion = "weighted";
 
     void Declare(ParameterList& list) {
-      list.Add("camera_height_m", camera_height_m, {0, 1e4}, "Above the ground. With 0 the scale is consistent but arbitrary");
+      list.Add("camera_height_m", camera_height_m, {0, 1e4},
+               "Above the ground. With 0 the scale is consistent but arbitrary");
       list.Add("vehicle", vehicle, {"any", "ground", "aerial"},
-               "ground keeps its height, and needs it. aerial has it at the start only. any is ground if a height is given");
+               "ground keeps its height, and needs it. aerial has it at the start only. any is "
+               "ground if a height is given");
       scale_cues::DeclareGroundFit(list, ground_fit);
-      list.Add("fusion", fusion, {"weighted", "average"}, "Weigh the cues by their uncertainty, or take the paper's median and average");
+      list.Add("fusion", fusion, {"weighted", "average"},
+               "Weigh the cues by their uncertainty, or take the paper's median and average");
     }
   };
 
-  explicit GroundAndDepth(Options options) : options_(std::move(options)), height_tracker_(options_.camera_height_m) {
+  explicit GroundAndDepth(Options options)
+      : options_(std::move(options)), height_tracker_(options_.camera_height_m) {
     if (options_.vehicle == "ground" && options_.camera_height_m == 0) {
-      throw InputError("a ground vehicle's scale needs the camera's height: set scale.camera_height_m");
+      throw InputError(
+          "a ground vehicle's scale needs the camera's height: set scale.camera_height_m");
     }
   }
 
@@ -35,15 +40,24 @@ class GroundAndDepth : public ScaleEstimator {
     if (options_.vehicle == "aerial") return height_tracker_.Update(request, by_depth);
     if (options_.camera_height_m == 0) return {by_depth, "depth", false, {}, by_depth, {}};
 
-    const auto by_ground = options_.ground_fit == "plane"
+    const auto by_ground =
+        options_.ground_fit == "plane"
             ? scale_cues::RoadFromPoints(request, options_.camera_height_m)
-            : scale_cues::RoadFromImages(request, options_.camera_height_m, by_depth ? std::optional(by_depth->scale) : std::nullopt);
+            : scale_cues::RoadFromImages(request, options_.camera_height_m,
+                                         by_depth ? std::optional(by_depth->scale) : std::nullopt);
     seen_ground_ |= by_ground.has_value();
-    ScaleResult result{by_ground ? by_ground : by_depth, by_ground ? "ground" : "depth", seen_ground_, by_ground, by_depth, {}};
-    log_variance_ = by_depth ? log_variance_ + by_depth->log_variance : by_ground.value_or(ScaleCue()).log_variance;
+    ScaleResult result{by_ground ? by_ground : by_depth,
+                       by_ground ? "ground" : "depth",
+                       seen_ground_,
+                       by_ground,
+                       by_depth,
+                       {}};
+    log_variance_ = by_depth ? log_variance_ + by_depth->log_variance
+                             : by_ground.value_or(ScaleCue()).log_variance;
     if (by_ground && by_depth) {
       result.estimate = weighted ? Filter(*by_depth, *by_ground)
-                                 : ScaleCue{(by_depth->scale + by_ground->scale) / 2, by_ground->log_variance / 4};
+                                 : ScaleCue{(by_depth->scale + by_ground->scale) / 2,
+                                            by_ground->log_variance / 4};
       result.source = "ground+depth";
     }
     return result;
@@ -54,7 +68,8 @@ class GroundAndDepth : public ScaleEstimator {
   /// times wrong, but does not drift.
   ScaleCue Filter(const ScaleCue& by_depth, const ScaleCue& by_ground) {
     const double innovation = std::log(by_ground.scale / by_depth.scale);
-    const double trust = CauchyWeight(innovation * innovation, 4 * (log_variance_ + by_ground.log_variance));
+    const double trust =
+        CauchyWeight(innovation * innovation, 4 * (log_variance_ + by_ground.log_variance));
     const double gain = log_variance_ / (log_variance_ + by_ground.log_variance / trust);
     log_variance_ *= 1 - gain;
     return {by_depth.scale * std::exp(gain * innovation), log_variance_};

@@ -18,11 +18,13 @@ constexpr double kHeightLogVariance = 0.02 * 0.02;
 
 std::optional<Plane> HeightTracker::FindGround(const ScaleRequest& request) const {
   const auto fit = [&](const Eigen::Vector3d& down, double max_tilt_rad) {
-    const auto plane = scale_cues::FitGround(request.unit_depth, request.camera, down, max_tilt_rad);
+    const auto plane =
+        scale_cues::FitGround(request.unit_depth, request.camera, down, max_tilt_rad);
     return plane && plane->support >= kMinSupport ? plane : std::nullopt;
   };
   if (ground_in_world_) {
-    return fit(ground_in_world_->Transformed(request.world_from_first.inverse()).down, kTrackingTiltRad);
+    return fit(ground_in_world_->Transformed(request.world_from_first.inverse()).down,
+               kTrackingTiltRad);
   }
   // A forward camera may face a wall, so a floor is preferred unless it is much smaller.
   const auto below = fit(Eigen::Vector3d::UnitY(), kStartTiltRad);
@@ -30,17 +32,22 @@ std::optional<Plane> HeightTracker::FindGround(const ScaleRequest& request) cons
   return below && (!ahead || 4 * below->support > ahead->support) ? below : ahead;
 }
 
-ScaleResult HeightTracker::Update(const ScaleRequest& request, const std::optional<ScaleCue>& by_depth) {
+ScaleResult HeightTracker::Update(const ScaleRequest& request,
+                                  const std::optional<ScaleCue>& by_depth) {
   ScaleResult result{by_depth, "depth", metric_, {}, by_depth, {}};
   const std::optional<Plane> ground = FindGround(request);
-  const double tracked_height = ground_in_world_ ? ground_in_world_->Transformed(request.world_from_first.inverse()).height : 0;
+  const double tracked_height =
+      ground_in_world_ ? ground_in_world_->Transformed(request.world_from_first.inverse()).height
+                       : 0;
 
   if (ground && start_height_m_ > 0 && !metric_) {
     // If the ground shows only now, the camera has climbed since the start, in the old units.
-    const double climb = -(request.world_from_first.linear() * ground->down).dot(request.world_from_first.translation());
+    const double climb = -(request.world_from_first.linear() * ground->down)
+                              .dot(request.world_from_first.translation());
     const double start_height = ground->height - (by_depth ? climb / by_depth->scale : 0);
     if (start_height <= 0) return result;
-    result.estimate = result.absolute = ScaleCue{start_height_m_ / start_height, kHeightLogVariance};
+    result.estimate = result.absolute =
+        ScaleCue{start_height_m_ / start_height, kHeightLogVariance};
     result.source = "ground";
     result.metric = metric_ = true;
   } else if (ground && !by_depth && tracked_height > 0) {
@@ -50,11 +57,16 @@ ScaleResult HeightTracker::Update(const ScaleRequest& request, const std::option
   if (!result.estimate) return result;
 
   const double scale = result.estimate->scale;
-  if (ground && (result.absolute || tracked_height <= 0 || std::abs(ground->height * scale / tracked_height - 1) < kMaxHeightChange)) {
-    ground_in_world_ = Plane{ground->down, ground->height * scale}.Transformed(request.world_from_first);
+  if (ground && (result.absolute || tracked_height <= 0 ||
+                 std::abs(ground->height * scale / tracked_height - 1) < kMaxHeightChange)) {
+    ground_in_world_ =
+        Plane{ground->down, ground->height * scale}.Transformed(request.world_from_first);
   }
   if (ground_in_world_) {
-    result.height = ground_in_world_->Transformed(ScaleTranslation(request.second_from_first, scale) * request.world_from_first.inverse()).height;
+    result.height = ground_in_world_
+                        ->Transformed(ScaleTranslation(request.second_from_first, scale) *
+                                      request.world_from_first.inverse())
+                        .height;
   }
   return result;
 }

@@ -22,9 +22,10 @@ class GroundPlane : public ScaleEstimator {
 
   ScaleResult Estimate(const ScaleRequest& request) override {
     ScaleResult result;
-    result.estimate = result.absolute = options_.ground_fit == "plane"
-                          ? scale_cues::RoadFromPoints(request, options_.camera_height_m)
-                          : scale_cues::RoadFromImages(request, options_.camera_height_m, {});
+    result.estimate = result.absolute =
+        options_.ground_fit == "plane"
+            ? scale_cues::RoadFromPoints(request, options_.camera_height_m)
+            : scale_cues::RoadFromImages(request, options_.camera_height_m, {});
     result.source = "ground";
     result.metric = true;
     return result;
@@ -36,4 +37,5 @@ class GroundPlane : public ScaleEstimator {
 
 }  // namespace flowslam
 
-FLOWSLAM_PLUGIN(flowslam::GroundPlane, "ground-plane", "1.0", "Each step's length from the ground alone")
+FLOWSLAM_PLUGIN(flowslam::GroundPlane, "ground-plane", "1.0",
+                "Each step's length from the ground alone")

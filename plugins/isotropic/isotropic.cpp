@@ -16,7 +16,8 @@ class Isotropic : public UncertaintyModel {
 
   UncertaintyResult Estimate(const UncertaintyRequest& request) override {
     cv::Mat3f information(request.grid.Size(), IsotropicInformation(kLargestSigmaPx));
-    information.setTo(IsotropicInformation(static_cast<float>(options_.sigma_px)), request.flow.valid);
+    information.setTo(IsotropicInformation(static_cast<float>(options_.sigma_px)),
+                      request.flow.valid);
     return {information};
   }
 

@@ -12,7 +12,8 @@ class MahalanobisEightPoint : public FundamentalSolver {
     bool refit = true;
 
     void Declare(ParameterList& list) {
-      list.Add("inlier_sigmas", fit.inlier_sigmas, {0.1, 100}, "Largest Mahalanobis distance of an inlier from its epipolar line");
+      list.Add("inlier_sigmas", fit.inlier_sigmas, {0.1, 100},
+               "Largest Mahalanobis distance of an inlier from its epipolar line");
       list.Add("max_iterations", fit.max_iterations, {1, 100000}, "Of RANSAC");
       list.Add("refit", refit, "Fit (R, t) to the matches afterwards, which the paper does not");
     }
@@ -23,7 +24,8 @@ class MahalanobisEightPoint : public FundamentalSolver {
   SolverResult Solve(const SolverRequest& request) override {
     // When a refit follows, the linear solution need only start it off.
     constexpr std::size_t kStartingMatches = 500;
-    const std::vector<Match> matches = two_view::Thin(request.matches, options_.refit ? kStartingMatches : request.matches.size());
+    const std::vector<Match> matches =
+        two_view::Thin(request.matches, options_.refit ? kStartingMatches : request.matches.size());
     return two_view::Interpret(two_view::EstimateFundamental(matches, options_.fit, request.seed),
                                request, options_.fit.inlier_sigmas, options_.refit);
   }

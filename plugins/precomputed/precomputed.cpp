@@ -11,7 +11,8 @@ namespace {
 /// Follows `chain` on through `step`, whose variance adds to its own.
 void Append(FlowResult& chain, const FlowResult& step) {
   cv::Mat2f targets = chain.flow.clone();
-  targets.forEach([](cv::Vec2f& target, const int* at) { target += cv::Vec2f(cv::Vec2i(at[1], at[0])); });
+  targets.forEach(
+      [](cv::Vec2f& target, const int* at) { target += cv::Vec2f(cv::Vec2i(at[1], at[0])); });
   const auto at_targets = [&](const cv::Mat& values) {
     cv::Mat sampled;
     cv::remap(values, sampled, targets, cv::noArray(), cv::INTER_LINEAR);
@@ -28,7 +29,8 @@ FlowResult Invert(const FlowResult& forward) {
   const cv::Rect image({}, forward.flow.size());
   FlowResult backward{cv::Mat2f(image.size(), cv::Vec2f()), cv::Mat1b(image.size(), 0), {}, {}};
   for (int i = 0; i < image.area(); ++i) {
-    const cv::Point target = cv::Point(i % image.width, i / image.width) + cv::Point(cv::Point2f(forward.flow(i)));
+    const cv::Point target =
+        cv::Point(i % image.width, i / image.width) + cv::Point(cv::Point2f(forward.flow(i)));
     if (forward.valid(i) == 0 || !image.contains(target)) continue;
     backward.flow(target) = -forward.flow(i);
     backward.valid(target) = 255;
@@ -56,7 +58,8 @@ class Precomputed : public FlowEstimator {
 
     void Declare(ParameterList& list) {
       list.Add("flow_folder", flow_folder,
-               "A .flo or KITTI .png for each frame but the last, and optionally a covariance .pfm of the same name");
+               "A .flo or KITTI .png for each frame but the last, and optionally a covariance .pfm "
+               "of the same name");
     }
   };
 
@@ -65,7 +68,8 @@ class Precomputed : public FlowEstimator {
     files_ = ListFiles(folder_, {".flo"});
     if (files_.empty()) files_ = ListFiles(folder_, {".png"});
     if (files_.empty()) {
-      throw InputError(fmt::format("{} has no .flo or .png files; check flow.flow_folder", folder_.string()));
+      throw InputError(
+          fmt::format("{} has no .flo or .png files; check flow.flow_folder", folder_.string()));
     }
   }
 
@@ -91,17 +95,21 @@ class Precomputed : public FlowEstimator {
  private:
   FlowResult Read(int index, cv::Size size) const {
     if (index >= std::ssize(files_)) {
-      throw InputError(fmt::format("{} has {} flow files, and none for frame {}; add it, or end the run there with --frames",
-                                   folder_.string(), files_.size(), index));
+      throw InputError(fmt::format(
+          "{} has {} flow files, and none for frame {}; add it, or end the run there with --frames",
+          folder_.string(), files_.size(), index));
     }
     const FlowFile file = ReadFlowFile(files_[index]);
     FlowResult result{file.flow, file.valid, {}, {}};
     const auto covariance_file = std::filesystem::path(files_[index]).replace_extension(".pfm");
-    if (std::filesystem::exists(covariance_file)) result.covariance = ReadCovarianceFile(covariance_file);
+    if (std::filesystem::exists(covariance_file))
+      result.covariance = ReadCovarianceFile(covariance_file);
     for (const cv::Size found : {result.flow.size(), result.covariance.size()}) {
       if (found.empty() || found == size) continue;
-      throw InputError(fmt::format("{} or its covariance is {}x{}, but the frames are processed at {}x{}; compute it at that size",
-                                   files_[index].string(), found.width, found.height, size.width, size.height));
+      throw InputError(
+          fmt::format("{} or its covariance is {}x{}, but the frames are processed at {}x{}; "
+                      "compute it at that size",
+                      files_[index].string(), found.width, found.height, size.width, size.height));
     }
     return result;
   }
@@ -115,4 +123,5 @@ class Precomputed : public FlowEstimator {
 
 }  // namespace flowslam
 
-FLOWSLAM_PLUGIN(flowslam::Precomputed, "precomputed", "1.0", "Flow from .flo or KITTI PNG files, such as a network's")
+FLOWSLAM_PLUGIN(flowslam::Precomputed, "precomputed", "1.0",
+                "Flow from .flo or KITTI PNG files, such as a network's")

@@ -8,9 +8,11 @@ namespace {
 /// Least squares over one block of unknowns a node, X, from equations X_second = A X_first + B.
 class BlockSystem {
  public:
-  BlockSystem(std::size_t nodes, int rows, int cols) : rows_(rows), right_(Eigen::MatrixXd::Zero(static_cast<int>(nodes) * rows, cols)) {}
+  BlockSystem(std::size_t nodes, int rows, int cols)
+      : rows_(rows), right_(Eigen::MatrixXd::Zero(static_cast<int>(nodes) * rows, cols)) {}
 
-  void Relate(const PoseEdge& edge, double weight, const Eigen::MatrixXd& a, const Eigen::MatrixXd& b) {
+  void Relate(const PoseEdge& edge, double weight, const Eigen::MatrixXd& a,
+              const Eigen::MatrixXd& b) {
     Add(edge.first, edge.first, weight * a.transpose() * a);
     Add(edge.first, edge.second, -weight * a.transpose());
     Add(edge.second, edge.first, -weight * a);
@@ -29,7 +31,8 @@ class BlockSystem {
   template <typename Guess>
   void Solve(Guess guess) {
     const double heaviest = heaviest_;
-    for (int node = 0; node < right_.rows() / rows_; ++node) Pull(node, heaviest * (node == 0 ? 1e3 : 1e-14), guess(node));
+    for (int node = 0; node < right_.rows() / rows_; ++node)
+      Pull(node, heaviest * (node == 0 ? 1e3 : 1e-14), guess(node));
     Eigen::SparseMatrix<double> normal(right_.rows(), right_.rows());
     normal.setFromTriplets(entries_.begin(), entries_.end());
     solution_ = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>(normal).solve(right_);
@@ -38,11 +41,14 @@ class BlockSystem {
   Eigen::MatrixXd Solution(int node) { return Block(solution_, node); }
 
  private:
-  Eigen::Block<Eigen::MatrixXd> Block(Eigen::MatrixXd& matrix, int node) const { return matrix.middleRows(Eigen::Index{node} * rows_, rows_); }
+  Eigen::Block<Eigen::MatrixXd> Block(Eigen::MatrixXd& matrix, int node) const {
+    return matrix.middleRows(Eigen::Index{node} * rows_, rows_);
+  }
 
   void Add(int first, int second, const Eigen::MatrixXd& block) {
     for (int i = 0; i < rows_ * rows_; ++i) {
-      entries_.emplace_back(first * rows_ + i / rows_, second * rows_ + i % rows_, block(i / rows_, i % rows_));
+      entries_.emplace_back(first * rows_ + i / rows_, second * rows_ + i % rows_,
+                            block(i / rows_, i % rows_));
     }
   }
 
@@ -59,20 +65,24 @@ void SolveScales(const PoseGraph& graph, const std::vector<double>& loop_weights
   BlockSystem system(poses.size(), 1, 1);
   const auto guess = [&](int node) { return Scalar(std::log(poses[node].scale)); };
   ForEachEdge(graph, loop_weights, [&](const PoseEdge& edge, double weight) {
-    system.Relate(edge, weight * edge.log_scale_information, Scalar(1), Scalar(std::log(edge.first_from_second.scale)));
+    system.Relate(edge, weight * edge.log_scale_information, Scalar(1),
+                  Scalar(std::log(edge.first_from_second.scale)));
   });
   for (int node = 0; node < std::ssize(graph.log_scale_prior_information); ++node) {
     system.Pull(node, graph.log_scale_prior_information[node], guess(node));
   }
   system.Solve(guess);
-  for (int node = 1; node < std::ssize(poses); ++node) poses[node].scale = std::exp(system.Solution(node)(0));
+  for (int node = 1; node < std::ssize(poses); ++node)
+    poses[node].scale = std::exp(system.Solution(node)(0));
 }
 
-/// The chordal relaxation: R_second' = Z' R_first' over all 3x3 matrices, then the nearest rotations.
+/// The chordal relaxation: R_second' = Z' R_first' over all 3x3 matrices, then the nearest
+/// rotations.
 void SolveRotations(const PoseGraph& graph, const std::vector<double>& loop_weights, Poses& poses) {
   BlockSystem system(poses.size(), 3, 3);
   ForEachEdge(graph, loop_weights, [&](const PoseEdge& edge, double weight) {
-    system.Relate(edge, weight * edge.information.diagonal().tail<3>().mean(), edge.first_from_second.rigid.linear().transpose(), Eigen::Matrix3d::Zero());
+    system.Relate(edge, weight * edge.information.diagonal().tail<3>().mean(),
+                  edge.first_from_second.rigid.linear().transpose(), Eigen::Matrix3d::Zero());
   });
   system.Solve([&](int node) -> Eigen::MatrixXd { return poses[node].rigid.linear().transpose(); });
   for (int node = 1; node < std::ssize(poses); ++node) {
@@ -84,11 +94,16 @@ void SolvePositions(const PoseGraph& graph, const std::vector<double>& loop_weig
   BlockSystem system(poses.size(), 1, 3);
   ForEachEdge(graph, loop_weights, [&](const PoseEdge& edge, double weight) {
     const Similarity& first = poses[edge.first];
-    const Eigen::Vector3d step = first.scale * first.rigid.linear() * edge.first_from_second.rigid.translation();
-    system.Relate(edge, weight * edge.information.diagonal().head<3>().mean() / (first.scale * first.scale), Scalar(1), step.transpose());
+    const Eigen::Vector3d step =
+        first.scale * first.rigid.linear() * edge.first_from_second.rigid.translation();
+    system.Relate(
+        edge, weight * edge.information.diagonal().head<3>().mean() / (first.scale * first.scale),
+        Scalar(1), step.transpose());
   });
-  system.Solve([&](int node) -> Eigen::MatrixXd { return poses[node].rigid.translation().transpose(); });
-  for (int node = 1; node < std::ssize(poses); ++node) poses[node].rigid.translation() = system.Solution(node).transpose();
+  system.Solve(
+      [&](int node) -> Eigen::MatrixXd { return poses[node].rigid.translation().transpose(); });
+  for (int node = 1; node < std::ssize(poses); ++node)
+    poses[node].rigid.translation() = system.Solution(node).transpose();
 }
 
 }  // namespace

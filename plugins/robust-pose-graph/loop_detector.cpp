@@ -18,7 +18,8 @@ template <typename Score>
 void KeepLowest(std::vector<const StoredKeyframe*>& candidates, std::size_t count, Score score) {
   std::vector<std::pair<double, std::size_t>> ranked;
   for (std::size_t i = 0; i < candidates.size(); ++i) {
-    if (const double value = score(*candidates[i]); std::isfinite(value)) ranked.emplace_back(value, i);
+    if (const double value = score(*candidates[i]); std::isfinite(value))
+      ranked.emplace_back(value, i);
   }
   std::sort(ranked.begin(), ranked.end());
   ranked.resize(std::min(count, ranked.size()));
@@ -45,22 +46,30 @@ LoopDetector::Candidates LoopDetector::Nearby(const Keyframe& current) const {
   const double overlap_radius = MedianDepth(current.depth) / 2;
   Candidates candidates;
   for (const StoredKeyframe& stored : stored_) {
-    if (current.frame.index - stored.Summary().frame.index >= options_.min_frame_gap) candidates.push_back(&stored);
+    if (current.frame.index - stored.Summary().frame.index >= options_.min_frame_gap)
+      candidates.push_back(&stored);
   }
   KeepLowest(candidates, kMaxNearby, [&](const StoredKeyframe& stored) {
     const Keyframe& earlier = stored.Summary();
     const Eigen::Isometry3d gap = earlier.world_from_camera.inverse() * current.world_from_camera;
-    if (earlier.segment != current.segment) return gap.translation().norm();  // It could be anywhere.
-    const double scale_sigma = std::sqrt(std::max(0.0, current.log_scale_variance - earlier.log_scale_variance));
-    const double radius = overlap_radius + (options_.radius_growth + 2 * scale_sigma) * (current.travelled - earlier.travelled);
-    const bool near = gap.translation().norm() <= radius && gap.linear()(2, 2) > std::cos(kMaxTurnRad);
+    if (earlier.segment != current.segment)
+      return gap.translation().norm();  // It could be anywhere.
+    const double scale_sigma =
+        std::sqrt(std::max(0.0, current.log_scale_variance - earlier.log_scale_variance));
+    const double radius = overlap_radius + (options_.radius_growth + 2 * scale_sigma) *
+                                               (current.travelled - earlier.travelled);
+    const bool near =
+        gap.translation().norm() <= radius && gap.linear()(2, 2) > std::cos(kMaxTurnRad);
     return near ? gap.translation().norm() : INFINITY;
   });
   return candidates;
 }
 
-LoopDetector::Candidates LoopDetector::MostAlike(Candidates candidates, const cv::Mat1b& thumbnail) const {
-  KeepLowest(candidates, kMaxCompared, [&](const StoredKeyframe& stored) { return cv::norm(stored.Thumb(), thumbnail, cv::NORM_L1); });
+LoopDetector::Candidates LoopDetector::MostAlike(Candidates candidates,
+                                                 const cv::Mat1b& thumbnail) const {
+  KeepLowest(candidates, kMaxCompared, [&](const StoredKeyframe& stored) {
+    return cv::norm(stored.Thumb(), thumbnail, cv::NORM_L1);
+  });
   KeepLowest(candidates, options_.max_candidates, [&](const StoredKeyframe& stored) {
     const double ssim = AlignedSsim(stored.Thumb(), thumbnail);
     return ssim >= options_.min_ssim ? -ssim : INFINITY;
@@ -71,7 +80,9 @@ LoopDetector::Candidates LoopDetector::MostAlike(Candidates candidates, const cv
 std::optional<PoseEdge> LoopDetector::Add(const LoopRequest& request) {
   const Keyframe& current = request.keyframe;
   const bool search = !last_search_ || current.frame.index - *last_search_ >= options_.search_every;
-  const bool store = stored_.empty() || current.frame.index - stored_.back().Summary().frame.index >= (options_.search_every + 1) / 2;
+  const bool store =
+      stored_.empty() ||
+      current.frame.index - stored_.back().Summary().frame.index >= (options_.search_every + 1) / 2;
   if (!search && !store) return {};
 
   const cv::Mat1b thumbnail = Thumbnail(current.frame);

@@ -7,7 +7,8 @@ namespace flowslam::pose_graph {
 
 cv::Mat1b Thumbnail(const Frame& frame) {
   constexpr double kThumbnailPixels = 7000;
-  const int factor = std::max(1, cvRound(std::sqrt(static_cast<double>(frame.grey.total()) / kThumbnailPixels)));
+  const int factor =
+      std::max(1, cvRound(std::sqrt(static_cast<double>(frame.grey.total()) / kThumbnailPixels)));
   const cv::Size size = frame.grey.size() / factor;
   cv::Mat1b thumbnail;
   cv::resize(frame.grey(cv::Rect({}, size * factor)), thumbnail, size, 0, 0, cv::INTER_AREA);
@@ -62,9 +63,11 @@ StoredKeyframe::StoredKeyframe(const Keyframe& keyframe, cv::Mat1b thumbnail)
   // Every third node of a grid is itself a grid.
   depth_grid_ = Grid::Over(keyframe.frame.grey.size(), 3 * keyframe.depth.grid.stride_px);
   if (depth_grid_.Count() == 0) return;
-  const cv::Mat inverse_depth = Regrid(keyframe.depth.inverse_depth, keyframe.depth.grid, depth_grid_, cv::INTER_NEAREST);
+  const cv::Mat inverse_depth =
+      Regrid(keyframe.depth.inverse_depth, keyframe.depth.grid, depth_grid_, cv::INTER_NEAREST);
   cv::Mat deviation;
-  cv::sqrt(Regrid(keyframe.depth.variance, keyframe.depth.grid, depth_grid_, cv::INTER_NEAREST), deviation);
+  cv::sqrt(Regrid(keyframe.depth.variance, keyframe.depth.grid, depth_grid_, cv::INTER_NEAREST),
+           deviation);
   depth_unit_ = 1 / std::max(cv::mean(cv::abs(inverse_depth))[0], 1e-12);
   cv::merge(std::vector{inverse_depth, deviation}, depth_);
   depth_.convertTo(depth_, CV_16F, depth_unit_);

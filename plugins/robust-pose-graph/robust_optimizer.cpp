@@ -6,11 +6,12 @@
 namespace flowslam::pose_graph {
 namespace {
 
+constexpr int kRoundIterations = 10;
 constexpr int kFinalIterations = 100;
 // A true loop exceeds this chi-square about once in 10,000.
 constexpr double kMaxChiSquare = 30;
 // The squared width of the Cauchy kernel, as a share of the threshold.
-#define kWidthShare 0.3
+constexpr double kWidthShare = 0.3;
 
 std::vector<double> LoopErrors(const PoseGraph& graph, const Poses& poses) {
   std::vector<double> errors;
@@ -22,22 +23,28 @@ std::vector<double> LoopErrors(const PoseGraph& graph, const Poses& poses) {
 /// that false loops would pass the usual test, so with enough loops their own errors set it.
 double Threshold(const std::vector<double>& errors) {
   constexpr std::size_t kEnoughLoops = 50;
+  constexpr double kMaxMedians = 1000;  // Real loops' errors have tails this long.
   std::vector<double> plausible;
-  std::copy_if(errors.begin(), errors.end(), std::back_inserter(plausible), [](double error) { return error < kMaxChiSquare; });
+  std::copy_if(errors.begin(), errors.end(), std::back_inserter(plausible),
+               [](double error) { return error < kMaxChiSquare; });
   if (plausible.size() < kEnoughLoops) return kMaxChiSquare;
-  return std::clamp(1000 * Median(plausible), 1e-6, kMaxChiSquare);
+  return std::clamp(kMaxMedians * Median(plausible), 1e-6, kMaxChiSquare);
 }
 
 /// The expectation step. Loops far beyond the threshold barely pull, but fill in the sparse
 /// factorisation, so only the best few of them take part in a round.
 std::vector<double> CauchyWeights(const std::vector<double>& errors) {
-  const std::size_t max_doubtful = 100;
+  constexpr std::size_t kMaxDoubtful = 100;
   const double threshold = Threshold(errors);
   std::vector<double> doubtful;
-  std::copy_if(errors.begin(), errors.end(), std::back_inserter(doubtful), [&](double error) { return error > threshold; });
-  const double limit = Quantile(doubtful, static_cast<double>(max_doubtful) / static_cast<double>(doubtful.size() + 1));
+  std::copy_if(errors.begin(), errors.end(), std::back_inserter(doubtful),
+               [&](double error) { return error > threshold; });
+  const double limit = Quantile(
+      doubtful, static_cast<double>(kMaxDoubtful) / static_cast<double>(doubtful.size() + 1));
   std::vector<double> weights;
-  for (const double error : errors) weights.push_back(error <= std::max(limit, threshold) ? CauchyWeight(error, kWidthShare * threshold) : 0);
+  for (const double error : errors)
+    weights.push_back(
+        error <= std::max(limit, threshold) ? CauchyWeight(error, kWidthShare * threshold) : 0);
   return weights;
 }
 
@@ -67,7 +74,8 @@ Poses RobustStart(const PoseGraph& graph) {
   Poses poses = odometry;
   std::vector<double> errors = LoopErrors(graph, poses);
   double width = 4 * Quantile(errors, 0.25) + kMaxChiSquare;
-  for (int round = 0; round < kMaxRounds && width > kWidthShare * Threshold(errors); ++round, width /= 2) {
+  for (int round = 0; round < kMaxRounds && width > kWidthShare * Threshold(errors);
+       ++round, width /= 2) {
     std::vector<double> weights;
     for (const double error : errors) {
       const double weight = std::pow(CauchyWeight(error, width), 2);
@@ -76,8 +84,11 @@ Poses RobustStart(const PoseGraph& graph) {
     poses = SolveLinear(graph, weights);
     errors = LoopErrors(graph, poses);
   }
-  const double threshold = Threshold(errors);
-  return RobustCost(graph, poses, threshold) < RobustCost(graph, odometry, threshold) ? poses : odometry;
+  // Linear solves blame a gap in position on the translations alone, so they overstate the cost.
+  poses = SolveNonlinear(graph, Verdicts(errors), poses, kFinalIterations);
+  const double threshold = Threshold(LoopErrors(graph, poses));
+  return RobustCost(graph, poses, threshold) < RobustCost(graph, odometry, threshold) ? poses
+                                                                                      : odometry;
 }
 
 }  // namespace
@@ -94,10 +105,12 @@ GraphResult OptimizeRobust(const PoseGraph& graph) {
   for (int round = 0; round < kMaxRounds; ++round) {
     const std::vector<double> errors = LoopErrors(graph, poses);
     const std::vector<double> next = CauchyWeights(errors);
-    const auto settled = [](double before, double after) { return after < (before == 0 ? 0.1 : 1.2 * before); };
+    const auto settled = [](double before, double after) {
+      return after < (before == 0 ? 0.1 : 1.2 * before);
+    };
     if (round > 0 && std::equal(weights.begin(), weights.end(), next.begin(), settled)) break;
     weights = next;
-    poses = SolveNonlinear(graph, weights, poses, 2);
+    poses = SolveNonlinear(graph, weights, poses, kRoundIterations);
   }
   for (int round = 0; round < kMaxRounds; ++round) {
     const std::vector<double> next = Verdicts(LoopErrors(graph, poses));

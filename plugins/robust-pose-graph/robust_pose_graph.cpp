@@ -10,17 +10,24 @@ class RobustPoseGraph : public LoopCloser {
     bool robust = true;
 
     void Declare(ParameterList& list) {
-      list.Add("search_every", detector.search_every, {1, 10000}, "Frames between searches. Keyframes are stored twice as often");
-      list.Add("min_frame_gap", detector.min_frame_gap, {1, 1e9}, "Fewest frames between the ends of a loop");
-      list.Add("radius_growth", detector.radius_growth, {0, 1}, "Search radius per distance travelled, on top of what the scale's uncertainty adds");
-      list.Add("min_ssim", detector.min_ssim, {-1, 1}, "Least structural similarity of a candidate, at an eighth of the size");
-      list.Add("max_candidates", detector.max_candidates, {1, 8}, "Most alike candidates that are tried with dense flow");
-      list.Add("min_certain_share", detector.min_certain_share, {0, 1}, "Share of certain matches that accepts a loop");
+      list.Add("search_every", detector.search_every, {1, 10000},
+               "Frames between searches. Keyframes are stored twice as often");
+      list.Add("min_frame_gap", detector.min_frame_gap, {1, 1e9},
+               "Fewest frames between the ends of a loop");
+      list.Add("radius_growth", detector.radius_growth, {0, 1},
+               "Search radius per distance travelled, on top of what the scale's uncertainty adds");
+      list.Add("min_ssim", detector.min_ssim, {-1, 1},
+               "Least structural similarity of a candidate, at an eighth of the size");
+      list.Add("max_candidates", detector.max_candidates, {1, 8},
+               "Most alike candidates that are tried with dense flow");
+      list.Add("min_certain_share", detector.min_certain_share, {0, 1},
+               "Share of certain matches that accepts a loop");
       list.Add("robust", robust, "Switch false loops off. Without it every loop is trusted");
     }
   };
 
-  explicit RobustPoseGraph(const Options& options) : detector_(options.detector), robust_(options.robust) {}
+  explicit RobustPoseGraph(const Options& options)
+      : detector_(options.detector), robust_(options.robust) {}
 
   LoopResult Detect(const LoopRequest& request) override {
     LoopResult result;
@@ -29,7 +36,8 @@ class RobustPoseGraph : public LoopCloser {
   }
 
   GraphResult Optimize(const GraphRequest& request) override {
-    if (request.graph.odometry.empty() && request.graph.loops.empty()) return {request.graph.world_from_node, {}};
+    if (request.graph.odometry.empty() && request.graph.loops.empty())
+      return {request.graph.world_from_node, {}};
     return robust_ ? OptimizeRobust(request.graph) : OptimizePlain(request.graph);
   }
 

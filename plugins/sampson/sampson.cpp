@@ -2,4 +2,5 @@
 
 using Sampson = flowslam::two_view::IsotropicEightPoint<flowslam::two_view::Weighting::kSampson>;
 
-FLOWSLAM_PLUGIN(Sampson, "sampson", "1.0", "The eight-point algorithm, weighted by Sampson distance")
+FLOWSLAM_PLUGIN(Sampson, "sampson", "1.0",
+                "The eight-point algorithm, weighted by Sampson distance")

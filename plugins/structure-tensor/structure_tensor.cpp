@@ -13,8 +13,10 @@ class StructureTensor : public UncertaintyModel {
     double min_sigma_px = 0.2;
 
     void Declare(ParameterList& list) {
-      list.Add("window_px", window_px, {3, 51}, "Side of the window over which gradients are averaged");
-      list.Add("noise_grey", noise_grey, {0.1, 100}, "Gradient, in grey levels a pixel, that gives a deviation of 1 px");
+      list.Add("window_px", window_px, {3, 51},
+               "Side of the window over which gradients are averaged");
+      list.Add("noise_grey", noise_grey, {0.1, 100},
+               "Gradient, in grey levels a pixel, that gives a deviation of 1 px");
       list.Add("min_sigma_px", min_sigma_px, {0.01, 10}, "Deviation on the strongest texture");
     }
   };
@@ -31,7 +33,8 @@ class StructureTensor : public UncertaintyModel {
     cv::blur(tensor, tensor, {options_.window_px, options_.window_px});
 
     cv::Mat3f information = SampleOnGrid(tensor, request.grid);
-    const cv::Vec3f floor = InvertSymmetric(IsotropicInformation(static_cast<float>(options_.min_sigma_px)));
+    const cv::Vec3f floor =
+        InvertSymmetric(IsotropicInformation(static_cast<float>(options_.min_sigma_px)));
     for (cv::Vec3f& node : information) {
       node = InvertSymmetric(InvertSymmetric(node + IsotropicInformation(kLargestSigmaPx)) + floor);
     }
@@ -45,4 +48,5 @@ class StructureTensor : public UncertaintyModel {
 
 }  // namespace flowslam
 
-FLOWSLAM_PLUGIN(flowslam::StructureTensor, "structure-tensor", "1.0", "Certainty from the first image's gradients")
+FLOWSLAM_PLUGIN(flowslam::StructureTensor, "structure-tensor", "1.0",
+                "Certainty from the first image's gradients")

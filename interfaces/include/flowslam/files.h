@@ -10,7 +10,8 @@ namespace flowslam {
 /// The extension of a path in lower case, with its dot.
 std::string Extension(const std::filesystem::path& path);
 
-/// The files of a folder with one of `extensions`, in natural order (1, 2, 10), but for hidden ones.
+/// The files of a folder with one of `extensions`, in natural order (1, 2, 10), but for hidden
+/// ones.
 std::vector<std::filesystem::path> ListFiles(const std::filesystem::path& folder,
                                              const std::vector<std::string>& extensions);
 

@@ -34,10 +34,12 @@ constexpr PluginFactory MakePluginFactory() {
 /// Exports `Class`, which implements one of the five interfaces, as the plugin of this library.
 /// If it has a nested `Options` struct (see ParameterList), it is constructed from one.
 #define FLOWSLAM_PLUGIN(Class, plugin_name, plugin_version, plugin_summary)                       \
-  extern "C" __attribute__((visibility("default"), used, section(".flowslam")))                   \
-  constexpr flowslam::PluginDescriptor flowslam_descriptor{                                       \
+  extern "C" __attribute__((                                                                      \
+      visibility("default"), used,                                                                \
+      section(".flowslam"))) constexpr flowslam::PluginDescriptor flowslam_descriptor{            \
       flowslam::kAbiVersion, flowslam::FixedText<16>(Class::kKind),                               \
       flowslam::FixedText<64>(plugin_name), flowslam::FixedText<32>(plugin_version),              \
       flowslam::FixedText<128>(plugin_summary)};                                                  \
-  extern "C" __attribute__((visibility("default"))) constexpr flowslam::PluginFactory             \
-      flowslam_factory = flowslam::MakePluginFactory<Class>();
+  extern "C"                                                                                      \
+      __attribute__((visibility("default"))) constexpr flowslam::PluginFactory flowslam_factory = \
+          flowslam::MakePluginFactory<Class>();

@@ -4,6 +4,9 @@
 
 namespace flowslam {
 
+/// The median square of a standard normal, which turns a median square into a variance.
+inline constexpr double kMedianChiSquare = 0.455;
+
 /// The value that `share` of the values do not exceed, or 0 if there are none.
 double Quantile(std::vector<double> values, double share);
 

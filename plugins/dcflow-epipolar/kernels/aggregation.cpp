@@ -42,16 +42,21 @@ HWY_INLINE Cost Advance(int side, const Cost* columns, const Cost* previous, Cos
   const Cost* aligned = previous + shift.y * side + shift.x;
   Vector smallest = forbidden;
   for (int i = 0; i < side * side; i += static_cast<int>(hn::Lanes(d))) {
-    const Vector column = hn::LoadU(d, columns + (side == kBlockSide && hn::Lanes(d) >= kBlockSide ? 0 : i));
+    const Vector column =
+        hn::LoadU(d, columns + (side == kBlockSide && hn::Lanes(d) >= kBlockSide ? 0 : i));
     const auto within = [&](int step, Vector value) HWY_ATTR {
       const Vector source = hn::Add(column, Splat(shift.x + step));
       const auto outside = hn::Or(hn::Lt(source, hn::Zero(d)), hn::Gt(source, Splat(side - 1)));
       return hn::Max(value, hn::IfThenElseZero(outside, forbidden));
     };
-    const Vector vertical = hn::Min(hn::LoadU(d, aligned + i - side), hn::LoadU(d, aligned + i + side));
-    const Vector in_column = within(0, hn::Min(hn::LoadU(d, aligned + i), hn::Add(vertical, Splat(adjacent))));
-    const Vector sideways = hn::Min(within(-1, hn::LoadU(d, aligned + i - 1)), within(1, hn::LoadU(d, aligned + i + 1)));
-    const Vector best = hn::Min(hn::Min(in_column, hn::Add(sideways, Splat(adjacent))), Splat(previous_min + jump));
+    const Vector vertical =
+        hn::Min(hn::LoadU(d, aligned + i - side), hn::LoadU(d, aligned + i + side));
+    const Vector in_column =
+        within(0, hn::Min(hn::LoadU(d, aligned + i), hn::Add(vertical, Splat(adjacent))));
+    const Vector sideways = hn::Min(within(-1, hn::LoadU(d, aligned + i - 1)),
+                                    within(1, hn::LoadU(d, aligned + i + 1)));
+    const Vector best =
+        hn::Min(hn::Min(in_column, hn::Add(sideways, Splat(adjacent))), Splat(previous_min + jump));
     const Vector path = hn::Add(hn::LoadU(d, costs + i), hn::Sub(best, Splat(previous_min)));
     hn::StoreU(path, d, current + i);
     hn::StoreU(overwrite ? path : hn::Add(path, hn::LoadU(d, sums + i)), d, sums + i);
@@ -75,8 +80,9 @@ HWY_INLINE void RunSweep(const Volume& volume, int side, const Penalties& penalt
     for (int path = 0; path < sweep.paths; ++path) {
       const int node = sweep.first_node + path * sweep.path_stride + step * sweep.step_stride;
       const int before = step == 0 ? node : node - sweep.step_stride;
-      const Cell shift{std::clamp(volume.offsets[node].x - volume.offsets[before].x, -side - 1, side + 1),
-                       std::clamp(volume.offsets[node].y - volume.offsets[before].y, -side - 1, side + 1)};
+      const Cell shift{
+          std::clamp(volume.offsets[node].x - volume.offsets[before].x, -side - 1, side + 1),
+          std::clamp(volume.offsets[node].y - volume.offsets[before].y, -side - 1, side + 1)};
       const bool edge = std::abs(volume.grey[node] - volume.grey[before]) >= penalties.edge_grey;
       const int jump = edge ? penalties.jump / 3 : penalties.jump;
       const std::ptrdiff_t start = static_cast<std::ptrdiff_t>(node) * cells;
@@ -102,7 +108,8 @@ void SweepBothWays(const Volume& volume, const Penalties& penalties, Sweep sweep
 }
 
 void AggregateRowsKernel(const Volume& volume, const Penalties& penalties, int begin, int end) {
-  SweepBothWays(volume, penalties, {begin * volume.cols, end - begin, volume.cols, volume.cols, 1, true});
+  SweepBothWays(volume, penalties,
+                {begin * volume.cols, end - begin, volume.cols, volume.cols, 1, true});
 }
 
 void AggregateColumnsKernel(const Volume& volume, const Penalties& penalties, int begin, int end) {

@@ -21,7 +21,8 @@ HWY_INLINE float Total(Vector values) { return hn::GetLane(hn::SumOfLanes(Floats
 
 template <int kIndex>
 HWY_INLINE Vector Corner(hn::Vec<Integers> quads) {
-  return hn::ConvertTo(Floats(), hn::And(hn::ShiftRight<8 * kIndex>(quads), hn::Set(Integers(), 255)));
+  return hn::ConvertTo(Floats(),
+                       hn::And(hn::ShiftRight<8 * kIndex>(quads), hn::Set(Integers(), 255)));
 }
 
 HWY_INLINE void RemoveMean(Vector sum, Patch::Values& values) {
@@ -55,7 +56,8 @@ void ExtractPatchKernel(const QuadImage& image, int left, int top, Patch& patch)
   Vector x_sum = hn::Zero(d);
   Vector y_sum = hn::Zero(d);
   for (int i = 0; i < kPatchArea; i += LaneCount()) {
-    const std::int32_t* source = image.pixels + (top + i / kPatchSide) * image.width + left + i % kPatchSide;
+    const std::int32_t* source =
+        image.pixels + (top + i / kPatchSide) * image.width + left + i % kPatchSide;
     const auto quads = hn::LoadU(Integers(), source);
     const Vector grey = Corner<0>(quads);
     const Vector before = Corner<0>(hn::LoadU(Integers(), source - 1));
@@ -87,15 +89,19 @@ HWY_INLINE Vector SampleBilinear(const QuadImage& image, Vector x, Vector y) {
   y = hn::Clamp(y, hn::Zero(d), hn::Set(d, static_cast<float>(image.height - 1)));
   const Vector left = hn::Floor(x);
   const Vector top = hn::Floor(y);
-  const auto index = hn::Add(hn::Mul(hn::ConvertTo(di, top), hn::Set(di, image.width)), hn::ConvertTo(di, left));
+  const auto index =
+      hn::Add(hn::Mul(hn::ConvertTo(di, top), hn::Set(di, image.width)), hn::ConvertTo(di, left));
   const auto quads = hn::GatherIndex(di, image.pixels, index);
   const Vector across = hn::Sub(x, left);
-  const Vector upper = hn::MulAdd(across, hn::Sub(Corner<1>(quads), Corner<0>(quads)), Corner<0>(quads));
-  const Vector lower = hn::MulAdd(across, hn::Sub(Corner<3>(quads), Corner<2>(quads)), Corner<2>(quads));
+  const Vector upper =
+      hn::MulAdd(across, hn::Sub(Corner<1>(quads), Corner<0>(quads)), Corner<0>(quads));
+  const Vector lower =
+      hn::MulAdd(across, hn::Sub(Corner<3>(quads), Corner<2>(quads)), Corner<2>(quads));
   return hn::MulAdd(hn::Sub(y, top), hn::Sub(lower, upper), upper);
 }
 
-PatchProducts ComparePatchKernel(const Patch& patch, const QuadImage& image, const PatchWarp& warp) {
+PatchProducts ComparePatchKernel(const Patch& patch, const QuadImage& image,
+                                 const PatchWarp& warp) {
   const Floats d;
   alignas(32) Patch::Values warped;
   Vector sum = hn::Zero(d);

@@ -6,55 +6,90 @@ namespace flowslam::scale_cues {
 namespace {
 
 constexpr double kMinOverlap = 0.05;
-constexpr std::size_t kMinRatios = 20;
-// Depths less certain than this share say little, and their logarithms are biased.
+constexpr std::size_t kMinPairs = 20;
+// Depths less certain than this share say little.
 constexpr float kMaxRelativeSigma = 0.25F;
+// No two depths of one point agree better than this share, since they come from different patches.
+constexpr double kPairSigma = 0.005;
+// Neighbouring depths share their pixels, so about this many count as one.
+constexpr double kCorrelatedPairs = 20;
+// All depths share the error of the pose. It grows in a turn, which small errors of calibration
+// make look like a step sideways.
+constexpr double kPoseSigma = 0.004;
+constexpr double kSigmaPerRadian = 0.25;
 
-struct LogRatio {
+struct RelativeGap {
   double value;
   double variance;
 };
 
-}  // namespace
+/// One point's inverse depth in both maps.
+struct DepthPair {
+  double now;
+  double now_variance;
+  double before;
+  double before_variance;
 
-std::optional<ScaleCue> DepthRatio(const ScaleRequest& request, bool weighted) {
-  const DepthMap& unit = request.unit_depth;
-  const DepthMap& previous = request.previous_depth;
-  if (previous.Empty()) return {};
-  std::vector<LogRatio> ratios;
-  std::vector<double> values;
+  /// Relative to the fused depth, whose error is independent of the gap. Relative to either depth
+  /// alone the gap would be biased, and that bias would pile up from keyframe to keyframe.
+  RelativeGap Gap(double scale) const {
+    const double gap = now - scale * before;
+    const double variance = now_variance + scale * scale * before_variance;
+    const double fused = now - gap * now_variance / variance;
+    return {gap / fused, variance / (fused * fused) + kPairSigma * kPairSigma};
+  }
+};
+
+std::vector<DepthPair> Overlap(const DepthMap& unit, const DepthMap& previous) {
+  std::vector<DepthPair> pairs;
   int triangulated = 0;
   for (int row = 0; row < unit.grid.rows; ++row) {
     for (int col = 0; col < unit.grid.cols; ++col) {
       if (!unit.Within(col, row, kMaxRelativeSigma)) continue;
       ++triangulated;
       if (!previous.Within(col, row, kMaxRelativeSigma)) continue;
-      const double now = unit.inverse_depth(row, col);
-      const double before = previous.inverse_depth(row, col);
-      values.push_back(std::log(now / before));
-      ratios.push_back({values.back(), unit.variance(row, col) / (now * now) + previous.variance(row, col) / (before * before)});
+      pairs.push_back({unit.inverse_depth(row, col), unit.variance(row, col),
+                       previous.inverse_depth(row, col), previous.variance(row, col)});
     }
   }
-  if (ratios.size() < kMinRatios || static_cast<double>(ratios.size()) < kMinOverlap * triangulated) return {};
+  if (pairs.size() < kMinPairs || static_cast<double>(pairs.size()) < kMinOverlap * triangulated)
+    pairs.clear();
+  return pairs;
+}
 
-  double log_scale = Median(values);
-  for (std::size_t i = 0; i < ratios.size(); ++i) values[i] = std::pow(ratios[i].value - log_scale, 2) / (ratios[i].variance + std::pow(0.005, 2));
-  const double noise = std::max(Median(values) / 0.455, 1e-3);
+}  // namespace
+
+std::optional<ScaleCue> DepthRatio(const ScaleRequest& request, bool weighted) {
+  if (request.previous_depth.Empty()) return {};
+  const std::vector<DepthPair> pairs = Overlap(request.unit_depth, request.previous_depth);
+  if (pairs.empty()) return {};
+
+  std::vector<double> values(pairs.size());
+  std::transform(pairs.begin(), pairs.end(), values.begin(),
+                 [](const DepthPair& pair) { return pair.now / pair.before; });
+  double scale = Median(values);
+  std::transform(pairs.begin(), pairs.end(), values.begin(), [&](const DepthPair& pair) {
+    const RelativeGap gap = pair.Gap(scale);
+    return gap.value * gap.value / gap.variance;
+  });
+  const double noise = std::max(Median(values) / kMedianChiSquare, 1e-3);
   double information = 0;
   for (int iteration = 0; iteration < 4; ++iteration) {
     double pull = 0;
     information = 0;
-    for (const LogRatio& ratio : ratios) {
-      const double variance = noise * (ratio.variance + std::pow(0.005, 2));
-      const double residual = ratio.value - log_scale;
-      const double weight = std::pow(CauchyWeight(residual * residual, 9 * variance), 2) / variance;
-      pull += weight * residual;
+    for (const DepthPair& pair : pairs) {
+      const auto [gap, variance] = pair.Gap(scale);
+      const double weight =
+          std::pow(CauchyWeight(gap * gap, 9 * noise * variance), 2) / (noise * variance);
+      pull += weight * gap;
       information += weight;
     }
-    if (weighted) log_scale += pull / information;
+    if (weighted) scale *= std::exp(pull / information);
   }
-  // Neighbouring depths share their pixels, and all share the pose's error.
-  return ScaleCue{std::exp(log_scale), 20 / information + std::pow(0.004, 2)};
+  const double turn_sigma =
+      kSigmaPerRadian * VectorFromRotation(request.second_from_first.linear()).norm();
+  return ScaleCue{
+      scale, kCorrelatedPairs / information + kPoseSigma * kPoseSigma + turn_sigma * turn_sigma};
 }
 
 }  // namespace flowslam::scale_cues

@@ -19,10 +19,13 @@ struct GroundPoint {
   double inverse_depth;
   double variance;
 
-  double HeightError(const Eigen::Vector3d& plane) const { return plane.dot(ray) / inverse_depth - 1; }
+  double HeightError(const Eigen::Vector3d& plane) const {
+    return plane.dot(ray) / inverse_depth - 1;
+  }
 };
 
-std::vector<GroundPoint> PointsBelow(const DepthMap& depth, const Camera& camera, const Eigen::Vector3d& down) {
+std::vector<GroundPoint> PointsBelow(const DepthMap& depth, const Camera& camera,
+                                     const Eigen::Vector3d& down) {
   std::vector<GroundPoint> points;
   for (int row = 0; row < depth.grid.rows; ++row) {
     for (int col = depth.grid.cols / 4; col < depth.grid.cols * 3 / 4; ++col) {
@@ -35,7 +38,8 @@ std::vector<GroundPoint> PointsBelow(const DepthMap& depth, const Camera& camera
   return points;
 }
 
-std::optional<Eigen::Vector3d> BestHypothesis(const std::vector<GroundPoint>& points, const Eigen::Vector3d& down, double max_tilt_rad) {
+std::optional<Eigen::Vector3d> BestHypothesis(const std::vector<GroundPoint>& points,
+                                              const Eigen::Vector3d& down, double max_tilt_rad) {
   std::minstd_rand random;
   std::optional<Eigen::Vector3d> best;
   double best_score = 0;
@@ -75,7 +79,8 @@ std::optional<Plane> FitGround(const DepthMap& depth, const Camera& camera,
       const double error = point.HeightError(*plane) / kHeightTolerance;
       if (std::abs(error) > 1) continue;
       const double roughness = 0.3 * kHeightTolerance * point.inverse_depth;
-      const double weight = std::pow(1 - error * error, 2) / (point.variance + roughness * roughness);
+      const double weight =
+          std::pow(1 - error * error, 2) / (point.variance + roughness * roughness);
       normal += weight * point.ray * point.ray.transpose();
       right += weight * point.inverse_depth * point.ray;
       ++inliers;
@@ -83,7 +88,8 @@ std::optional<Plane> FitGround(const DepthMap& depth, const Camera& camera,
     plane = normal.inverse() * right;
     if (inliers < kMinPoints || !plane->allFinite()) return {};
   }
-  return Plane{plane->normalized(), 1 / plane->norm(), static_cast<double>(inliers) / depth.grid.Count()};
+  return Plane{plane->normalized(), 1 / plane->norm(),
+               static_cast<double>(inliers) / depth.grid.Count()};
 }
 
 }  // namespace flowslam::scale_cues

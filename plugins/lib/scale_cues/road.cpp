@@ -9,11 +9,18 @@ namespace flowslam::scale_cues {
 namespace {
 
 // The strip of road that is aligned, in camera heights: a lane wide, and near enough to be flat.
-#define kHalfWidth 1.1
-#define kReach 11
+constexpr double kHalfWidth = 1.1;
+constexpr double kReach = 11;
 // The range of steps that is searched, in camera heights.
 constexpr double kShortestStep = 0.01;
 constexpr double kLongestStep = 3;
+// No road is a plane, and in a turn the strip leaves the lane. These are deviations in log scale.
+constexpr double kRoadSigma = 0.02;
+constexpr double kRoadSigmaPerRadian = 0.4;
+// How far the road tilts from the vehicle's direction, and to the side.
+constexpr double kPitchSigmaRad = 0.009;
+constexpr double kRollSigmaRad = 0.035;
+constexpr double kSamplesPerRadian = 300;
 constexpr std::size_t kMinSamples = 100;
 constexpr std::size_t kSearchSamples = 400;
 
@@ -27,11 +34,12 @@ struct RoadSample {
 /// Axes on the road, in the second camera's frame. A vehicle moves along the road, so its
 /// direction gives the road's pitch better than a fit does.
 struct RoadAxes {
-  Eigen::Vector3d travel, sideways;
-  Eigen::Vector3d right, down, ahead;
+  Eigen::Vector3d travel, sideways;    ///< Of the motion.
+  Eigen::Vector3d right, down, ahead;  ///< Of the view.
 
   explicit RoadAxes(const Eigen::Vector3d& direction)
-      : travel(direction), down((Eigen::Vector3d::UnitY() - direction.y() * direction).normalized()) {
+      : travel(direction),
+        down((Eigen::Vector3d::UnitY() - direction.y() * direction).normalized()) {
     sideways = down.cross(travel);
     right = down.cross(Eigen::Vector3d::UnitZ()).normalized();
     ahead = right.cross(down);
@@ -44,8 +52,8 @@ class Detail {
   Detail(const cv::Mat1b& grey, cv::Rect box) : box_(box & cv::Rect({}, grey.size())) {
     cv::Mat1f coarse;
     grey(box_).convertTo(values_, CV_32F);
-    const int window = 9;
-    cv::blur(values_, coarse, {window, window});
+    constexpr int kWindowPx = 9;
+    cv::blur(values_, coarse, {kWindowPx, kWindowPx});
     cv::GaussianBlur(values_, values_, {3, 3}, 0);
     values_ -= coarse;
   }
@@ -53,7 +61,8 @@ class Detail {
   float At(int x, int y) const { return values_(y - box_.y, x - box_.x); }
 
   bool Contains(const Eigen::Vector2d& pixel) const {
-    return pixel.x() >= box_.x + 1 && pixel.y() >= box_.y + 1 && pixel.x() < box_.br().x - 2 && pixel.y() < box_.br().y - 2;
+    return pixel.x() >= box_.x + 1 && pixel.y() >= box_.y + 1 && pixel.x() < box_.br().x - 2 &&
+           pixel.y() < box_.br().y - 2;
   }
   double Sample(const Eigen::Vector2d& pixel) const {
     const int x = static_cast<int>(pixel.x());
@@ -72,7 +81,7 @@ class Detail {
 /// The pixels of the second frame that see the strip.
 std::vector<cv::Point> StripPixels(const ScaleRequest& request, const RoadAxes& axes) {
   const Camera& camera = request.camera;
-  const int step = std::max(1, cvRound(camera.fx / 300));
+  const int step = std::max(1, cvRound(camera.fx / kSamplesPerRadian));
   std::vector<cv::Point> pixels;
   for (int y = 2; y < camera.height - 2; y += step) {
     const Eigen::Vector3d start = camera.Ray({0, y});
@@ -81,7 +90,8 @@ std::vector<cv::Point> StripPixels(const ScaleRequest& request, const RoadAxes& 
     for (int x = 2; x < camera.width - 2; x += step) {
       const Eigen::Vector3d ray(start.x() + x / camera.fx, start.y(), 1);
       const double drop = ray.dot(axes.down);
-      if (std::abs(ray.dot(axes.right)) < kHalfWidth * drop && ray.dot(axes.ahead) < kReach * drop &&
+      if (std::abs(ray.dot(axes.right)) < kHalfWidth * drop &&
+          ray.dot(axes.ahead) < kReach * drop &&
           (request.second.mask.empty() || request.second.mask(y, x) != 0)) {
         pixels.emplace_back(x, y);
       }
@@ -129,38 +139,53 @@ struct RoadAlignment {
     return best;
   }
 
-  /// Gauss-Newton on the step and on small tilts of the road. Returns the step and its variance.
+  /// The variance of the grey residuals, from the median of every few.
+  double Noise(const Eigen::Vector3d& plane) const {
+    std::vector<double> squares;
+    for (std::size_t i = 0; i < samples.size(); i += samples.size() / kSearchSamples + 1) {
+      const Eigen::Vector2d pixel = Seen(samples[i], plane).hnormalized();
+      if (first.Contains(pixel))
+        squares.push_back(std::pow(first.Sample(pixel) - samples[i].grey, 2));
+    }
+    return Median(squares) / kMedianChiSquare + 0.05;
+  }
+
+  /// Gauss-Newton on the log of the step and on small tilts of the road.
   ScaleCue Refine(double step) const {
-    const Eigen::Vector3d prior(0, 1 / std::pow(0.5 * M_PI / 180, 2), 1 / std::pow(2 * M_PI / 180, 2));
+    constexpr int kIterations = 5;
+    // Neighbouring residuals are so alike that about this many count as one.
+    constexpr double kCorrelatedSamples = 30;
+    // Noise in the gradients makes every update fall short.
+    constexpr double kOverRelaxation = 1.3;
+    const Eigen::Vector3d prior(0, 1 / (kPitchSigmaRad * kPitchSigmaRad),
+                                1 / (kRollSigmaRad * kRollSigmaRad));
     Eigen::Vector3d state(std::log(step), 0, 0);
     Eigen::Matrix3d hessian = Eigen::Matrix3d::Identity();
-    std::vector<double> squares;
-    double variance = 0;
-    for (int iteration = -1; iteration < 5; ++iteration) {
+    for (int iteration = 0; iteration < kIterations; ++iteration) {
       const double length = std::exp(state[0]);
-      const Eigen::Vector3d plane = length * (axes.down + state[1] * axes.travel + state[2] * axes.sideways);
-      hessian = prior.asDiagonal();
-      hessian(0, 0) = 1;
+      const Eigen::Vector3d plane =
+          length * (axes.down + state[1] * axes.travel + state[2] * axes.sideways);
+      const double variance = Noise(plane);
+      hessian = (prior + Eigen::Vector3d::UnitX()).asDiagonal();
       Eigen::Vector3d gradient = prior.cwiseProduct(state);
-      squares.clear();
       for (const RoadSample& sample : samples) {
         const Eigen::Vector3d seen = Seen(sample, plane);
         const Eigen::Vector2d pixel = seen.hnormalized();
         if (!first.Contains(pixel)) continue;
         const double residual = first.Sample(pixel) - sample.grey;
-        if ((&sample - samples.data()) % 8 == 0) squares.push_back(residual * residual);
-        if (iteration < 0) continue;
         const Eigen::Vector2d motion = (epipole.head<2>() - pixel * epipole.z()) / seen.z();
         const double speed = motion.norm() + 1e-9;
         const Eigen::Vector2d half = motion * (0.5 / speed);
         const double slope = (first.Sample(pixel + half) - first.Sample(pixel - half)) * speed;
-        const Eigen::Vector3d jacobian = slope * Eigen::Vector3d(plane.dot(sample.ray), length * axes.travel.dot(sample.ray), length * axes.sideways.dot(sample.ray));
-        const double weight = CauchyWeight(residual * residual, 4 * variance) / (variance * 30);
+        const Eigen::Vector3d jacobian =
+            slope * Eigen::Vector3d(plane.dot(sample.ray), length * axes.travel.dot(sample.ray),
+                                    length * axes.sideways.dot(sample.ray));
+        const double weight =
+            CauchyWeight(residual * residual, 4 * variance) / (variance * kCorrelatedSamples);
         hessian += weight * jacobian * jacobian.transpose();
         gradient += weight * residual * jacobian;
       }
-      variance = Median(squares) / 0.455 + 0.05;
-      state -= (iteration < 0 ? 0 : 1.3) * hessian.inverse() * gradient;
+      state -= kOverRelaxation * hessian.inverse() * gradient;
     }
     return {std::exp(state[0]) * std::hypot(1, state[1], state[2]), hessian.inverse()(0, 0)};
   }
@@ -171,7 +196,8 @@ struct RoadAlignment {
 std::optional<ScaleCue> RoadFromPoints(const ScaleRequest& request, double camera_height_m) {
   constexpr double kMaxTiltRad = 0.15;
   constexpr double kSigma = 0.06;
-  const auto plane = FitGround(request.unit_depth, request.camera, Eigen::Vector3d::UnitY(), kMaxTiltRad);
+  const auto plane =
+      FitGround(request.unit_depth, request.camera, Eigen::Vector3d::UnitY(), kMaxTiltRad);
   if (!plane) return {};
   return ScaleCue{camera_height_m / plane->height, kSigma * kSigma};
 }
@@ -188,8 +214,11 @@ std::optional<ScaleCue> RoadFromImages(const ScaleRequest& request, double camer
   const cv::Rect box = cv::boundingRect(pixels);
   const int margin = cvRound(camera.fx / 16);
   const Eigen::Isometry3d first_from_second = request.second_from_first.inverse();
-  RoadAlignment alignment{Detail(request.first.grey, box + cv::Size(2 * margin, 2 * margin) - cv::Point(margin, margin)),
-                          camera.Matrix() * first_from_second.translation(), axes, {}};
+  RoadAlignment alignment{Detail(request.first.grey, box + cv::Size(2 * margin, 2 * margin) -
+                                                         cv::Point(margin, margin)),
+                          camera.Matrix() * first_from_second.translation(),
+                          axes,
+                          {}};
   const Detail second(request.second.grey, box);
   const Eigen::Matrix3d pixel_from_ray = camera.Matrix() * first_from_second.linear();
   for (const cv::Point& pixel : pixels) {
@@ -197,17 +226,21 @@ std::optional<ScaleCue> RoadFromImages(const ScaleRequest& request, double camer
     alignment.samples.push_back({ray, pixel_from_ray * ray, second.At(pixel.x, pixel.y)});
   }
 
-  const double min_correlation = 0.25;
+  constexpr double kMinCorrelation = 0.25;
   std::pair best(-1.0, 0.0);
   if (expected_scale) {
     const double step = std::clamp(*expected_scale / camera_height_m, kShortestStep, kLongestStep);
     best = alignment.Search(0.75 * step, 1.33 * step, camera);
   }
-  if (best.first < 1.6 * min_correlation) best = std::max(best, alignment.Search(kShortestStep, kLongestStep, camera));
-  if (best.first < min_correlation) return {};
+  if (best.first < 1.6 * kMinCorrelation)
+    best = std::max(best, alignment.Search(kShortestStep, kLongestStep, camera));
+  if (best.first < kMinCorrelation) return {};
   const ScaleCue step = alignment.Refine(best.second);
   if (!(std::abs(std::log(step.scale / best.second)) < 0.5)) return {};
-  return ScaleCue{step.scale * camera_height_m, step.log_variance * 1 + std::pow(0.02, 2)};
+  const double turn_sigma =
+      kRoadSigmaPerRadian * VectorFromRotation(first_from_second.linear()).norm();
+  return ScaleCue{step.scale * camera_height_m,
+                  step.log_variance + kRoadSigma * kRoadSigma + turn_sigma * turn_sigma};
 }
 
 }  // namespace flowslam::scale_cues

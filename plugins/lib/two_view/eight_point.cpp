@@ -21,8 +21,8 @@ double RowWeight(Weighting weighting, const Eigen::Matrix3d& fundamental, const 
 
 }  // namespace
 
-std::vector<bool> EpipolarInliers(const Eigen::Matrix3d& fundamental, std::span<const Match> matches,
-                                  double inlier_sigmas) {
+std::vector<bool> EpipolarInliers(const Eigen::Matrix3d& fundamental,
+                                  std::span<const Match> matches, double inlier_sigmas) {
   std::vector<bool> inliers(matches.size());
   for (std::size_t i = 0; i < matches.size(); ++i) {
     inliers[i] = SquaredEpipolarError(fundamental, matches[i]) < inlier_sigmas * inlier_sigmas;

@@ -16,12 +16,13 @@ struct FitOptions {
 /// The squared Mahalanobis distance of a match from its epipolar line.
 inline double SquaredEpipolarError(const Eigen::Matrix3d& fundamental, const Match& match) {
   const Eigen::Vector3d line = fundamental * match.first.homogeneous();
-  const double distance = line.dot(match.second.homogeneous()) * MahalanobisWeight(line, match.information);
+  const double distance =
+      line.dot(match.second.homogeneous()) * MahalanobisWeight(line, match.information);
   return distance * distance;
 }
 
-std::vector<bool> EpipolarInliers(const Eigen::Matrix3d& fundamental, std::span<const Match> matches,
-                                  double inlier_sigmas);
+std::vector<bool> EpipolarInliers(const Eigen::Matrix3d& fundamental,
+                                  std::span<const Match> matches, double inlier_sigmas);
 
 /// RANSAC, then the iteratively reweighted eight-point algorithm on the inliers (section IV).
 std::optional<Eigen::Matrix3d> EstimateFundamental(std::span<const Match> matches,

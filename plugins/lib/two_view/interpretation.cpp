@@ -23,20 +23,24 @@ constexpr double kMaxNoise = 3;
 constexpr double kSimplerModelShare = 0.9;
 
 double SquaredHomographyError(const Eigen::Matrix3d& homography, const Match& match) {
-  const Eigen::Vector2d error = (homography * match.first.homogeneous()).hnormalized() - match.second;
+  const Eigen::Vector2d error =
+      (homography * match.first.homogeneous()).hnormalized() - match.second;
   return error.dot(match.information * error);
 }
 
-std::vector<bool> HomographyInliers(const Eigen::Matrix3d& homography, std::span<const Match> matches, double sigmas) {
+std::vector<bool> HomographyInliers(const Eigen::Matrix3d& homography,
+                                    std::span<const Match> matches, double sigmas) {
   // The error has two dimensions here, against one from an epipolar line.
   constexpr double kWider = 1.5;
   std::vector<bool> inliers;
-  for (const Match& match : matches) inliers.push_back(SquaredHomographyError(homography, match) < kWider * sigmas * sigmas);
+  for (const Match& match : matches)
+    inliers.push_back(SquaredHomographyError(homography, match) < kWider * sigmas * sigmas);
   return inliers;
 }
 
 double Share(const std::vector<bool>& flags) {
-  return static_cast<double>(std::count(flags.begin(), flags.end(), true)) / static_cast<double>(flags.size());
+  return static_cast<double>(std::count(flags.begin(), flags.end(), true)) /
+         static_cast<double>(flags.size());
 }
 
 Eigen::Isometry3d Cheapest(const Poses& poses, std::span<const RayMatch> rays) {
@@ -46,11 +50,13 @@ Eigen::Isometry3d Cheapest(const Poses& poses, std::span<const RayMatch> rays) {
 }
 
 Eigen::Isometry3d PoseFromCv(const cv::Matx33d& rotation, const cv::Vec3d& translation) {
-  return MakePose(Eigen::Matrix3d(rotation.val).transpose(), Eigen::Vector3d(translation.val).normalized());
+  return MakePose(Eigen::Matrix3d(rotation.val).transpose(),
+                  Eigen::Vector3d(translation.val).normalized());
 }
 
 /// Of the four factorisations, the one that puts most points in front of both cameras.
-Eigen::Isometry3d PoseFromEssential(const Eigen::Matrix3d& essential, std::span<const RayMatch> rays) {
+Eigen::Isometry3d PoseFromEssential(const Eigen::Matrix3d& essential,
+                                    std::span<const RayMatch> rays) {
   cv::Matx33d matrix;
   cv::eigen2cv(essential, matrix);
   std::array<cv::Matx33d, 2> rotations;
@@ -59,11 +65,13 @@ Eigen::Isometry3d PoseFromEssential(const Eigen::Matrix3d& essential, std::span<
   Eigen::Isometry3d best = Eigen::Isometry3d::Identity();
   std::ptrdiff_t most = -1;
   for (int i = 0; i < 4; ++i) {
-    const Eigen::Isometry3d pose = PoseFromCv(rotations[i / 2], i % 2 == 0 ? translation : -translation);
+    const Eigen::Isometry3d pose =
+        PoseFromCv(rotations[i / 2], i % 2 == 0 ? translation : -translation);
     const auto in_front = std::count_if(rays.begin(), rays.end(), [&](const RayMatch& ray) {
       const Eigen::Vector3d rotated = pose.linear() * ray.first;
       const Eigen::Vector3d normal = ray.second.cross(rotated);
-      return pose.translation().cross(ray.second).dot(normal) > 0 && pose.translation().cross(rotated).dot(normal) > 0;
+      return pose.translation().cross(ray.second).dot(normal) > 0 &&
+             pose.translation().cross(rotated).dot(normal) > 0;
     });
     if (in_front > most) std::tie(best, most) = std::pair(pose, in_front);
   }
@@ -71,7 +79,8 @@ Eigen::Isometry3d PoseFromEssential(const Eigen::Matrix3d& essential, std::span<
 }
 
 /// The two poses that a plane allows, each with the better sign of its translation.
-Poses PosesFromHomography(const Eigen::Matrix3d& homography, const Camera& camera, std::span<const RayMatch> rays) {
+Poses PosesFromHomography(const Eigen::Matrix3d& homography, const Camera& camera,
+                          std::span<const RayMatch> rays) {
   Eigen::Matrix3d euclidean = camera.Matrix().inverse() * homography * camera.Matrix();
   if (euclidean.determinant() < 0) euclidean *= -1;
   cv::Matx33d matrix;
@@ -82,21 +91,26 @@ Poses PosesFromHomography(const Eigen::Matrix3d& homography, const Camera& camer
   Poses poses;
   for (std::size_t i = 0; i + 1 < rotations.size(); i += 2) {
     const Eigen::Isometry3d pose = PoseFromCv(rotations[i], translations[i]);
-    if (pose.matrix().allFinite()) poses.push_back(Cheapest({pose, ScaleTranslation(pose, -1)}, rays));
+    if (pose.matrix().allFinite())
+      poses.push_back(Cheapest({pose, ScaleTranslation(pose, -1)}, rays));
   }
   return poses;
 }
 
 /// The cheapest pose. Between equally good ones the prediction decides, or else the smaller turn.
-Eigen::Isometry3d ChoosePose(const Poses& poses, std::span<const RayMatch> rays, const std::optional<Eigen::Isometry3d>& predicted) {
+Eigen::Isometry3d ChoosePose(const Poses& poses, std::span<const RayMatch> rays,
+                             const std::optional<Eigen::Isometry3d>& predicted) {
   constexpr double kEquallyGood = 1.1;
   const double limit = kEquallyGood * PoseCost(Cheapest(poses, rays), rays) + 0.005;
   const auto surprise = [&](const Eigen::Isometry3d& pose) {
     if (PoseCost(pose, rays) > limit) return std::numeric_limits<double>::infinity();
-    if (predicted && predicted->translation().norm() > 0) return -predicted->translation().dot(pose.translation());
+    if (predicted && predicted->translation().norm() > 0)
+      return -predicted->translation().dot(pose.translation());
     return VectorFromRotation(pose.linear()).norm();
   };
-  return *std::min_element(poses.begin(), poses.end(), [&](const auto& left, const auto& right) { return surprise(left) < surprise(right); });
+  return *std::min_element(poses.begin(), poses.end(), [&](const auto& left, const auto& right) {
+    return surprise(left) < surprise(right);
+  });
 }
 
 /// Fits the sign of the translation too, to which the epipolar distances are blind.
@@ -110,7 +124,9 @@ Eigen::Matrix3d RotationHomography(const Camera& camera, const PoseFit& fit) {
 }
 
 SolverResult Checked(SolverResult result) {
-  const bool usable = Share(result.inliers) >= kMinInlierShare && result.second_from_first.matrix().allFinite() && result.covariance.allFinite();
+  const bool usable = Share(result.inliers) >= kMinInlierShare &&
+                      result.second_from_first.matrix().allFinite() &&
+                      result.covariance.allFinite();
   return usable ? std::move(result) : SolverResult();
 }
 
@@ -123,40 +139,55 @@ SolverResult Interpret(const std::optional<Eigen::Matrix3d>& fundamental,
   const std::vector<Match> few = Thin(request.matches, kComparedMatches);
   const std::vector<RayMatch> few_rays = ToRays(few, camera);
   const std::vector<RayMatch> rays = ToRays(request.matches, camera);
-  const auto homography = Ransac(few, {4, 20, inlier_sigmas, request.seed}, FitHomography, SquaredHomographyError);
+  const auto homography =
+      Ransac(few, {4, 20, inlier_sigmas, request.seed}, FitHomography, SquaredHomographyError);
 
   const Poses planar = homography ? PosesFromHomography(*homography, camera, few_rays) : Poses();
   Poses candidates = planar;
-  if (fundamental) candidates.push_back(PoseFromEssential(camera.Matrix().transpose() * *fundamental * camera.Matrix(), few_rays));
+  if (fundamental)
+    candidates.push_back(
+        PoseFromEssential(camera.Matrix().transpose() * *fundamental * camera.Matrix(), few_rays));
   const auto& predicted = request.predicted_second_from_first;
   Poses refitted = candidates;
-  if (predicted && predicted->translation().norm() > 0) refitted.push_back(ScaleTranslation(*predicted, 1 / predicted->translation().norm()));
-  if (refitted.empty()) refitted.push_back(MakePose(Eigen::Matrix3d::Identity(), Eigen::Vector3d::UnitZ()));
+  if (predicted && predicted->translation().norm() > 0)
+    refitted.push_back(ScaleTranslation(*predicted, 1 / predicted->translation().norm()));
+  if (refitted.empty())
+    refitted.push_back(MakePose(Eigen::Matrix3d::Identity(), Eigen::Vector3d::UnitZ()));
   for (Eigen::Isometry3d& pose : refitted) pose = RefitCandidate(pose, few_rays);
   const PoseFit general = RefitPose(ChoosePose(refitted, few_rays, predicted), few_rays, 0);
 
   // The models are compared at the noise that the matches show, not the one that they claim.
   const double sigmas = inlier_sigmas * std::clamp(general.noise, 0.2, kMaxNoise);
-  const double explained = kSimplerModelShare * Share(EpipolarInliers(FundamentalFromPose(camera, general.second_from_first), few, sigmas));
+  const double explained =
+      kSimplerModelShare *
+      Share(EpipolarInliers(FundamentalFromPose(camera, general.second_from_first), few, sigmas));
   const double final_sigmas = std::max(sigmas, inlier_sigmas);
   const Eigen::Matrix3d turn = RotationHomography(camera, FitRotation(few_rays));
   if (Share(HomographyInliers(turn, few, sigmas)) >= explained) {
     const PoseFit fit = FitRotation(rays);
-    return Checked({TwoViewLabel::kRotationOnly, Eigen::Matrix3d::Zero(), fit.second_from_first, fit.covariance,
-                    HomographyInliers(RotationHomography(camera, fit), request.matches, final_sigmas)});
+    return Checked(
+        {TwoViewLabel::kRotationOnly, Eigen::Matrix3d::Zero(), fit.second_from_first,
+         fit.covariance,
+         HomographyInliers(RotationHomography(camera, fit), request.matches, final_sigmas)});
   }
-  const bool is_planar = !planar.empty() && Share(HomographyInliers(*homography, few, sigmas)) >= explained;
+  const bool is_planar =
+      !planar.empty() && Share(HomographyInliers(*homography, few, sigmas)) >= explained;
   if (!refit && !is_planar && !fundamental) return {};
-  const PoseFit fit = refit ? RefitPose(general.second_from_first, NotBehind(general.second_from_first, rays), 6)
-                            : RefitPose(is_planar ? ChoosePose(planar, few_rays, predicted) : candidates.back(), rays, 0);
-  const Eigen::Matrix3d result = refit || is_planar ? FundamentalFromPose(camera, fit.second_from_first) : *fundamental;
-  return Checked({is_planar ? TwoViewLabel::kPlanar : TwoViewLabel::kGeneral, result, fit.second_from_first,
-                  fit.covariance, EpipolarInliers(result, request.matches, final_sigmas)});
+  const PoseFit fit =
+      refit ? RefitPose(general.second_from_first, NotBehind(general.second_from_first, rays), 6)
+            : RefitPose(is_planar ? ChoosePose(planar, few_rays, predicted) : candidates.back(),
+                        rays, 0);
+  const Eigen::Matrix3d result =
+      refit || is_planar ? FundamentalFromPose(camera, fit.second_from_first) : *fundamental;
+  return Checked({is_planar ? TwoViewLabel::kPlanar : TwoViewLabel::kGeneral, result,
+                  fit.second_from_first, fit.covariance,
+                  EpipolarInliers(result, request.matches, final_sigmas)});
 }
 
 std::vector<Match> WithoutUncertainty(std::span<const Match> matches, double sigma_px) {
   std::vector<Match> plain(matches.begin(), matches.end());
-  for (Match& match : plain) match.information = Eigen::Matrix2d::Identity() / (sigma_px * sigma_px);
+  for (Match& match : plain)
+    match.information = Eigen::Matrix2d::Identity() / (sigma_px * sigma_px);
   return plain;
 }
 

@@ -12,7 +12,8 @@ struct IsotropicOptions {
   bool refit = false;
 
   void Declare(ParameterList& list) {
-    list.Add("inlier_px", inlier_px, {0.01, 50}, "Largest distance of an inlier from its epipolar line");
+    list.Add("inlier_px", inlier_px, {0.01, 50},
+             "Largest distance of an inlier from its epipolar line");
     list.Add("max_iterations", max_iterations, {1, 100000}, "Of RANSAC");
     list.Add("refit", refit, "Fit (R, t) to the matches afterwards, with equal weights");
   }
@@ -20,9 +21,11 @@ struct IsotropicOptions {
 
 /// Runs `estimate`, which finds a fundamental matrix, on matches stripped of their uncertainty.
 template <typename Estimate>
-SolverResult SolveIsotropic(SolverRequest request, const IsotropicOptions& options, Estimate estimate) {
+SolverResult SolveIsotropic(SolverRequest request, const IsotropicOptions& options,
+                            Estimate estimate) {
   const double inlier_sigmas = FitOptions().inlier_sigmas;
-  const std::vector<Match> matches = WithoutUncertainty(request.matches, options.inlier_px / inlier_sigmas);
+  const std::vector<Match> matches =
+      WithoutUncertainty(request.matches, options.inlier_px / inlier_sigmas);
   request.matches = matches;
   return Interpret(estimate(request), request, inlier_sigmas, options.refit);
 }

@@ -44,11 +44,13 @@ Eigen::Matrix3d FitFundamental(std::span<const Match> matches, std::span<const d
   for (std::size_t i = 0; i < matches.size(); ++i) {
     const double weight = weights.empty() ? 1 : weights[i];
     if (weight == 0) continue;
-    AddEquation(weight * (second * matches[i].second.homogeneous()), first * matches[i].first.homogeneous(), normal);
+    AddEquation(weight * (second * matches[i].second.homogeneous()),
+                first * matches[i].first.homogeneous(), normal);
   }
   // The nearest matrix of rank 2 has the weakest right singular vector projected out.
   const Eigen::Matrix3d full = NullMatrix(normal);
-  const Eigen::Vector3d epipole = Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>(full.transpose() * full).eigenvectors().col(0);
+  const Eigen::Vector3d epipole =
+      Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>(full.transpose() * full).eigenvectors().col(0);
   const Eigen::Matrix3d singular = full - full * epipole * epipole.transpose();
   return (second.transpose() * singular * first).normalized();
 }

@@ -7,8 +7,8 @@
 namespace flowslam::two_view {
 namespace {
 
-// Medians of chi-square with one and two degrees of freedom.
-constexpr double kMedianChiSquare1 = 0.455;
+constexpr double kThreeSigmasSquared = 9;
+// The median of chi-square with two degrees of freedom.
 constexpr double kMedianChiSquare2 = 1.386;
 // Keeps the weights finite on exact matches.
 constexpr double kMinNoiseVariance = 1e-6;
@@ -16,7 +16,7 @@ constexpr double kConvergedRad = 2e-6;
 
 /// The Geman-McClure weight, which leaves gross errors almost no pull.
 double RobustWeight(double squared_residual, double noise_variance) {
-  const double weight = CauchyWeight(squared_residual, 9 * noise_variance);
+  const double weight = CauchyWeight(squared_residual, kThreeSigmasSquared * noise_variance);
   return weight * weight;
 }
 
@@ -24,7 +24,8 @@ double RobustWeight(double squared_residual, double noise_variance) {
 double NoiseVariance(const std::vector<double>& squared_residuals, double expected_median) {
   std::vector<double> sample;
   const std::size_t step = squared_residuals.size() / 400 + 1;
-  for (std::size_t i = 0; i < squared_residuals.size(); i += step) sample.push_back(squared_residuals[i]);
+  for (std::size_t i = 0; i < squared_residuals.size(); i += step)
+    sample.push_back(squared_residuals[i]);
   return std::max(Median(std::move(sample)) / expected_median, kMinNoiseVariance);
 }
 
@@ -33,7 +34,8 @@ double SquaredTransferError(const Eigen::Vector3d& point, const RayMatch& ray) {
   return error.dot(ray.covariance.inverse() * error);
 }
 
-bool InFront(const Eigen::Vector3d& rotated, const Eigen::Vector3d& direction, const RayMatch& ray) {
+bool InFront(const Eigen::Vector3d& rotated, const Eigen::Vector3d& direction,
+             const RayMatch& ray) {
   return direction.cross(ray.second).dot(ray.second.cross(rotated)) > 0;
 }
 
@@ -44,7 +46,8 @@ std::vector<RayMatch> ToRays(std::span<const Match> matches, const Camera& camer
   std::vector<RayMatch> rays;
   rays.reserve(matches.size());
   for (const Match& match : matches) {
-    rays.push_back({camera.Ray(match.first), camera.Ray(match.second), per_pixel * match.information.inverse() * per_pixel});
+    rays.push_back({camera.Ray(match.first), camera.Ray(match.second),
+                    per_pixel * match.information.inverse() * per_pixel});
   }
   return rays;
 }
@@ -70,7 +73,7 @@ PoseFit RefitPose(const Eigen::Isometry3d& second_from_first, std::span<const Ra
       nearest.head<2>() -= residuals[i] * weight * spread;
       jacobians[i] << weight * rotated.cross(nearest), weight * line.cross(nearest);
     }
-    const double variance = NoiseVariance(squares, kMedianChiSquare1);
+    const double variance = NoiseVariance(squares, kMedianChiSquare);
     Matrix6d hessian = Matrix6d::Identity() * 1e-6;
     Vector6d gradient = Vector6d::Zero();
     for (std::size_t i = 0; i < rays.size(); ++i) {
@@ -92,10 +95,12 @@ PoseFit RefitPose(const Eigen::Isometry3d& second_from_first, std::span<const Ra
   }
 }
 
-std::vector<RayMatch> NotBehind(const Eigen::Isometry3d& second_from_first, std::vector<RayMatch> rays) {
+std::vector<RayMatch> NotBehind(const Eigen::Isometry3d& second_from_first,
+                                std::vector<RayMatch> rays) {
   std::erase_if(rays, [&](const RayMatch& ray) {
     const Eigen::Vector3d rotated = second_from_first.linear() * ray.first;
-    return !InFront(rotated, second_from_first.translation(), ray) && SquaredTransferError(rotated, ray) > 9;
+    return !InFront(rotated, second_from_first.translation(), ray) &&
+           SquaredTransferError(rotated, ray) > kThreeSigmasSquared;
   });
   return rays;
 }
@@ -108,8 +113,10 @@ double PoseCost(const Eigen::Isometry3d& second_from_first, std::span<const RayM
     const Eigen::Vector3d rotated = second_from_first.linear() * ray.first;
     const Eigen::Vector3d line = direction.cross(rotated);
     // A point that would lie behind the camera is at best at infinity.
-    const double square = InFront(rotated, direction, ray) ? std::pow(line.dot(ray.second), 2) / (line.head<2>().dot(ray.covariance * line.head<2>()) + 1e-30)
-                                   : SquaredTransferError(rotated, ray);
+    const double square = InFront(rotated, direction, ray)
+                              ? std::pow(line.dot(ray.second), 2) /
+                                    (line.head<2>().dot(ray.covariance * line.head<2>()) + 1e-30)
+                              : SquaredTransferError(rotated, ray);
     cost += rotated.z() > 0 ? 1 - CauchyWeight(square, kWidthSquared) : 1;
   }
   return cost / static_cast<double>(rays.size());
@@ -118,21 +125,25 @@ double PoseCost(const Eigen::Isometry3d& second_from_first, std::span<const RayM
 PoseFit FitRotation(std::span<const RayMatch> rays) {
   constexpr int kIterations = 8;
   Eigen::Matrix3d correlation = Eigen::Matrix3d::Zero();
-  for (const RayMatch& ray : rays) correlation += ray.second.normalized() * ray.first.normalized().transpose();
+  for (const RayMatch& ray : rays)
+    correlation += ray.second.normalized() * ray.first.normalized().transpose();
   Eigen::Matrix3d rotation = NearestRotation(correlation);
 
   PoseFit fit{{}, Matrix6d::Zero(), 1};
   std::vector<double> squares(rays.size());
   for (int iteration = 0; iteration < kIterations; ++iteration) {
-    for (std::size_t i = 0; i < rays.size(); ++i) squares[i] = SquaredTransferError(rotation * rays[i].first, rays[i]);
+    for (std::size_t i = 0; i < rays.size(); ++i)
+      squares[i] = SquaredTransferError(rotation * rays[i].first, rays[i]);
     const double variance = NoiseVariance(squares, kMedianChiSquare2);
     Eigen::Matrix3d hessian = Eigen::Matrix3d::Identity() * 1e-6;
     Eigen::Vector3d gradient = Eigen::Vector3d::Zero();
     for (std::size_t i = 0; i < rays.size(); ++i) {
       const Eigen::Vector2d seen = (rotation * rays[i].first).hnormalized();
       Eigen::Matrix<double, 2, 3> jacobian;
-      jacobian << -seen.x() * seen.y(), 1 + seen.x() * seen.x(), -seen.y(), -1 - seen.y() * seen.y(), seen.x() * seen.y(), seen.x();
-      const Eigen::Matrix<double, 3, 2> weighted = RobustWeight(squares[i], variance) * jacobian.transpose() * rays[i].covariance.inverse();
+      jacobian << -seen.x() * seen.y(), 1 + seen.x() * seen.x(), -seen.y(),
+          -1 - seen.y() * seen.y(), seen.x() * seen.y(), seen.x();
+      const Eigen::Matrix<double, 3, 2> weighted =
+          RobustWeight(squares[i], variance) * jacobian.transpose() * rays[i].covariance.inverse();
       hessian += weighted * jacobian;
       gradient += weighted * (seen - rays[i].second.head<2>());
     }

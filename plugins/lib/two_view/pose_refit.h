@@ -26,7 +26,8 @@ PoseFit RefitPose(const Eigen::Isometry3d& second_from_first, std::span<const Ra
 
 /// Without the matches that are clearly behind the cameras. A car that overtakes gives those: it
 /// is so near its epipolar lines that it would pass for an inlier, and yet pull on the pose.
-std::vector<RayMatch> NotBehind(const Eigen::Isometry3d& second_from_first, std::vector<RayMatch> rays);
+std::vector<RayMatch> NotBehind(const Eigen::Isometry3d& second_from_first,
+                                std::vector<RayMatch> rays);
 
 /// The mean robust cost of a pose, in which a point behind the cameras counts as a mismatch.
 double PoseCost(const Eigen::Isometry3d& second_from_first, std::span<const RayMatch> rays);

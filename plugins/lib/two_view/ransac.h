@@ -19,9 +19,11 @@ inline std::vector<Match> Thin(std::span<const Match> matches, std::size_t count
 /// Draws matches with a chance inversely proportional to their deviation (section IV).
 class CertaintySampler {
  public:
-  CertaintySampler(std::span<const Match> matches, std::uint64_t seed) : matches_(matches), random_(seed) {
+  CertaintySampler(std::span<const Match> matches, std::uint64_t seed)
+      : matches_(matches), random_(seed) {
     std::vector<double> certainty;
-    for (const Match& match : matches) certainty.push_back(std::sqrt(std::sqrt(match.information.determinant())));
+    for (const Match& match : matches)
+      certainty.push_back(std::sqrt(std::sqrt(match.information.determinant())));
     distribution_ = {certainty.begin(), certainty.end()};
   }
 
@@ -78,7 +80,9 @@ std::optional<Eigen::Matrix3d> Ransac(std::span<const Match> matches, const Rans
 
   CertaintySampler sampler(scored, options.seed);
   double needed = options.max_iterations;
-  for (int iteration = 0; iteration < options.max_iterations && (iteration < needed || iteration < kMinIterations); ++iteration) {
+  for (int iteration = 0;
+       iteration < options.max_iterations && (iteration < needed || iteration < kMinIterations);
+       ++iteration) {
     if (!improves(fit(sampler.Draw(options.sample_size)))) continue;
     std::vector<Match> inliers;
     for (int round = 0; round < 3; ++round) {

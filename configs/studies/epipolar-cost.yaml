@@ -1,0 +1,10 @@
+# Does the epipolar cost help the odometry?
+#   flowslam ablate epipolar-cost --data DATA
+version: 1
+name: The epipolar cost
+config: kitti
+set: {loop.plugin: none}
+sequences: [kitti/sequences/03, kitti/sequences/04]
+variants:
+  with: {}
+  without: {flow.epipolar_weight: 0}

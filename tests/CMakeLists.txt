@@ -1,0 +1,33 @@
+find_package(doctest REQUIRED)
+
+add_subdirectory(fixtures)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${sources})
+target_link_libraries(test_support PUBLIC flowslam_internals dcflow_kernels two_view opencv_videoio)
+add_dependencies(test_support flowslam)
+
+file(GLOB sources CONFIGURE_DEPENDS main.cpp apps/*.cpp core/*.cpp interfaces/*.cpp plugins/*.cpp
+  real_data/*.cpp)
+add_executable(flowslam-tests ${sources})
+target_link_libraries(flowslam-tests PRIVATE test_support doctest::doctest)
+target_compile_definitions(flowslam-tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+  FLOWSLAM_FIXTURES="${CMAKE_CURRENT_BINARY_DIR}/fixtures" FLOWSLAM_SOURCE="${PROJECT_SOURCE_DIR}")
+target_compile_options(flowslam-tests PRIVATE -O1)
+set_target_properties(flowslam-tests PROPERTIES UNITY_BUILD_BATCH_SIZE 10)
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+add_dependencies(flowslam-tests fixtures)
+
+# A suite is a folder.
+set(suites interfaces core plugins apps real_data)
+foreach(suite IN LISTS suites)
+  add_test(NAME ${suite} COMMAND flowslam-tests "--source-file=*/tests/${suite}/*")
+  set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+endforeach()
+set_tests_properties(real_data PROPERTIES
+  SKIP_REGULAR_EXPRESSION "test cases: +0 " TIMEOUT 1800)
+
+file(GLOB sources CONFIGURE_DEPENDS benchmarks/*.cpp)
+add_executable(flowslam-benchmark ${sources})
+target_link_libraries(flowslam-benchmark PRIVATE test_support opencv_video)
+target_compile_options(flowslam-benchmark PRIVATE -O1)

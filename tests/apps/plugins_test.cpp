@@ -1,0 +1,47 @@
+#include "core/conformance/conformance.h"
+#include "tests/checks.h"
+
+namespace flowslam::testing {
+
+TEST_CASE("a fixture that breaks a rule fails the check with that rule named") {
+  const std::map<std::string, Words> faults{
+      {"flow", {"size", "finite", "no-exception", "repeatability", "degenerate-input"}},
+      {"uncertainty", {"size", "finite", "positive-definite"}},
+      {"solver", {"size", "finite", "positive-definite", "pose"}},
+      {"scale", {"finite", "positive"}},
+      {"loop", {"size", "nodes"}}};
+  for (const auto& [kind, rules] : faults) {
+    const PluginInfo plugin = InspectPlugin(Fixture("faulty-" + kind));
+    CHECK(CheckPlugin(plugin, {}).Passed());
+    for (const std::string& rule : rules) {
+      Words broken;
+      for (const RuleResult& result : CheckPlugin(plugin, {{kind + ".fault", rule}}).rules) {
+        if (!result.failure.empty()) broken.push_back(result.rule);
+      }
+      CHECK_MESSAGE(broken == Words{rule}, kind, " ", rule);
+    }
+  }
+  const Outcome outcome =
+      Flowslam({"plugins", "check", Fixture("faulty-scale"), "--set", "scale.fault=positive"});
+  CHECK(outcome.code == 1);
+  CheckContains(outcome.out, {"FAIL  positive"});
+}
+
+TEST_CASE("plugins show gives a plugin's declared parameters") {
+  CheckContains(Succeed({"plugins", "show", "dcflow-epipolar"}).out,
+                {"reach_px: 240", "24 to 480", "flow.plugin"});
+  CheckRefused({"plugins", "show", "dcflow"}, {"did you mean dcflow-epipolar?"});
+}
+
+TEST_CASE("plugins new refuses a name that is unsafe or taken") {
+  CheckRefused({"plugins", "new", "flow", "../up"}, {"cannot name a plugin"});
+  CheckRefused({"plugins", "new", "flow", "dis"}, {"already"});
+  CheckRefused({"plugins", "new", "solve", "mine"}, {"did you mean solver?"});
+}
+
+TEST_CASE("docs/parameters.md is what `flowslam plugins reference` prints") {
+  CHECK(Succeed({"plugins", "reference"}).out ==
+        ReadBytes(fs::path(FLOWSLAM_SOURCE) / "docs/parameters.md"));
+}
+
+}  // namespace flowslam::testing

@@ -1,0 +1,42 @@
+// Each section prints a Markdown table. Times are also given as ratios within the one run.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <chrono>
+
+#include "tests/support/measurements.h"
+
+namespace flowslam::testing {
+
+using Path = std::filesystem::path;
+
+void BenchmarkSequences(const Path& data);
+void BenchmarkSeeds(const Path& data);
+void BenchmarkSimulated(const Path& data);
+void BenchmarkFlow(const Path& data);
+void BenchmarkGraphs(const Path& data);
+void BenchmarkSolver(const Path& data);
+void BenchmarkKernels(const Path& data);
+void BenchmarkThreads(const Path& data);
+void BenchmarkLaps(const Path& data);
+void BenchmarkOverheads(const Path& data);
+
+template <typename Work>
+double MillisecondsOf(Work work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start)
+      .count();
+}
+
+inline void PrintHeader(const Words& columns) {
+  std::string rule;
+  for (const std::string& column : columns) {
+    fmt::print("| {} ", column);
+    rule += "|---";
+  }
+  fmt::print("|\n{}|\n", rule);
+}
+
+}  // namespace flowslam::testing

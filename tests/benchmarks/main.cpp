@@ -1,0 +1,30 @@
+#include "core/loading/suggestion.h"
+#include "tests/benchmarks/benchmarks.h"
+
+int main(int argc, char** argv) try {
+  using namespace flowslam::testing;
+  const std::vector<std::pair<std::string, void (*)(const Path&)>> sections{
+      {"sequences", BenchmarkSequences}, {"simulated", BenchmarkSimulated},
+      {"flow", BenchmarkFlow},           {"graphs", BenchmarkGraphs},
+      {"solver", BenchmarkSolver},       {"threads", BenchmarkThreads},
+      {"kernels", BenchmarkKernels},     {"overheads", BenchmarkOverheads},
+      {"laps", BenchmarkLaps},           {"seeds", BenchmarkSeeds}};
+  Words names;
+  for (const auto& [name, section] : sections) names.push_back(name);
+  if (argc < 2 || !std::filesystem::is_directory(argv[1]))
+    throw flowslam::InputError("usage: flowslam-benchmark DATA [SECTION...]; see docs/results.md");
+  const Words chosen = argc > 2 ? Words(argv + 2, argv + argc) : names;
+  for (const std::string& name : chosen)
+    flowslam::RequireChoice("flowslam-benchmark", name, "a section", names);
+
+  std::setvbuf(stdout, nullptr, _IOLBF, 0);
+  for (const auto& [name, section] : sections) {
+    if (std::find(chosen.begin(), chosen.end(), name) == chosen.end()) continue;
+    fmt::print("\n## {}\n\n", name);
+    section(std::filesystem::absolute(argv[1]));
+  }
+  return 0;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "error: %s\n", error.what());
+  return 1;
+}

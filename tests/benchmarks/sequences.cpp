@@ -1,0 +1,110 @@
+#include <opencv2/video/tracking.hpp>
+
+#include "core/input/sequence.h"
+#include "core/run/run_log.h"
+#include "tests/benchmarks/benchmarks.h"
+
+namespace flowslam::testing {
+namespace {
+
+/// One call of DIS (medium, one direction, all cores) on decoded frames of the same sequence.
+double YardstickMs(const Path& input) {
+  constexpr int kPairs = 40;
+  Sequence sequence(InputOptions{input});
+  const auto dis = cv::DISOpticalFlow::create(cv::DISOpticalFlow::PRESET_MEDIUM);
+  std::vector<double> times;
+  cv::Mat previous;
+  for (auto next = sequence.Next(); next && std::ssize(times) < kPairs; next = sequence.Next()) {
+    cv::Mat flow;
+    if (!previous.empty())
+      times.push_back(MillisecondsOf([&] { dis->calc(previous, next->frame.grey, flow); }));
+    previous = next->frame.grey;
+  }
+  std::sort(times.begin(), times.end());
+  return times[times.size() / 2];
+}
+
+std::string Figure(const nlohmann::json& summary, const std::string& pointer, int decimals) {
+  const auto value = summary.value(nlohmann::json::json_pointer(pointer), nlohmann::json());
+  return value.is_number() ? fmt::format("{:.{}f}", value.get<double>(), decimals) : "-";
+}
+
+void PrintRunHeader() {
+  PrintHeader({"Sequence", "Preset", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)",
+               "ATE (m)", "Loops", "Lost", "ms a frame", "Yardsticks", "Peak MB", "Also"});
+}
+
+using Remark = std::function<std::string(const MeasuredRun&)>;
+
+void PrintRun(const std::string& name, const Path& input, const std::string& preset,
+              const Words& options, const Remark& remark = {}) {
+  const double yardstick_ms = YardstickMs(input);
+  const MeasuredRun run(input, Words{"--config", preset} + options);
+  const nlohmann::json& summary = run.summary;
+  fmt::print(
+      "| {} | `{}` | {} | {} | {} | {} | {} | {} | {:.1f} | {:.2f} | {:.0f} | {} |\n", name, preset,
+      Figure(summary, "/score/t_rel_percent", 2), Figure(summary, "/score/r_rel_deg_per_100m", 3),
+      Figure(summary, "/live_score/t_rel_percent", 2), Figure(summary, "/score/ate_m", 3),
+      Figure(summary, "/accepted_loops", 0), Figure(summary, "/lost_frames", 0), run.Milliseconds(),
+      run.Milliseconds() / yardstick_ms, run.outcome.peak_mb, remark ? remark(run) : "");
+}
+
+std::string StageShares(const MeasuredRun& run) {
+  double total = 0;
+  for (const double milliseconds : run.summary.at("stage_ms")) total += milliseconds;
+  std::string shares = "stage shares in %:";
+  for (const auto& [name, stage] : kStages)
+    shares += fmt::format(" {} {:.0f}", name,
+                          100 * run.summary.at("stage_ms").at(name).get<double>() / total);
+  return shares;
+}
+
+}  // namespace
+
+void BenchmarkSequences(const Path& data) {
+  const Path kitti = data / "kitti/sequences";
+  const auto loops = [&](const MeasuredRun& run) {
+    return fmt::format("{} false loops; live ATE {:.2f} m",
+                       run.FalseLoops(data / "kitti/poses/00.txt"), run.LiveScore("ate_m"));
+  };
+  PrintRunHeader();
+  PrintRun("KITTI 00", kitti / "00", "kitti", {},
+           [&](const MeasuredRun& run) { return loops(run) + "; " + StageShares(run); });
+  PrintRun("KITTI 00, loops off", kitti / "00", "kitti", kLoopsOff);
+  PrintRun("KITTI 00", kitti / "00", "default", {}, loops);
+  PrintRun("KITTI 00", kitti / "00", "fast", {}, StageShares);
+  PrintRun("KITTI 00, every second frame, loops off", kitti / "00", "kitti",
+           kLoopsOff + Words{"--frames", "::2"});
+  for (const std::string name : {"03", "04", "01", "06"})
+    PrintRun("KITTI " + name, kitti / name, "kitti", {});
+  PrintRun("phantom_village", data / "phantom_village", "aerial", {});
+  PrintRun("euroc_mh01", data / "euroc_mh01", "aerial", {}, [](const MeasuredRun& run) {
+    return fmt::format("{:.2f} mm of motion in the last 80 frames",
+                       1000 * run.PathFrom(320) * run.Score("alignment_scale"));
+  });
+  PrintRun("tsukuba", data / "tsukuba", "default", {});
+  PrintRun("tum_fr1_rpy", data / "tum_fr1_rpy", "default", {}, [](const MeasuredRun& run) {
+    return fmt::format("orientation {:.2f} deg RMS, live {:.2f}", run.Score("orientation_deg"),
+                       run.LiveScore("orientation_deg"));
+  });
+  const TemporaryFolder folder;
+  WriteThereAndBack(data, folder / "tello");
+  PrintRun("tello, there and back, loops off", folder / "tello", "aerial", kLoopsOff,
+           [](const MeasuredRun& run) {
+             return fmt::format("ends {:.2f} % of the path from its start", run.EndGapPercent());
+           });
+}
+
+void BenchmarkSimulated(const Path& /*data*/) {
+  const TemporaryFolder folder;
+  for (const char* scene : {"highway", "forest"})
+    Succeed({"simulate", scene, "--no-dense-truth", "--out", folder / scene});
+  PrintRunHeader();
+  PrintRun("highway", folder / "highway", "kitti", {});
+  PrintRun("forest, loops off", folder / "forest", "aerial",
+           kLoopsOff + Words{"--set", "scale.camera_height_m=2"}, [](const MeasuredRun& run) {
+             return fmt::format("scale drift {:+.2f} %", run.Score("scale_drift_percent"));
+           });
+}
+
+}  // namespace flowslam::testing

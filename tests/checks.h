@@ -1,0 +1,75 @@
+// What many test cases share.
+#pragma once
+
+#include <doctest/doctest.h>
+#include <fmt/core.h>
+
+#include <numbers>
+
+#include "core/input/calibration.h"
+#include "core/output/output_file.h"
+#include "core/simulation/simulate.h"
+#include "tests/support/command.h"
+
+namespace flowslam::testing {
+
+namespace fs = std::filesystem;
+
+inline void CheckContains(const std::string& text, const Words& parts) {
+  for (const std::string& part : parts)
+    CHECK_MESSAGE(text.find(part) != std::string::npos, "'", part, "' is not in: ", text);
+}
+
+/// The message of the InputError that `work` throws, or "accepted".
+template <typename Work>
+std::string Refusal(Work work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "accepted";
+}
+
+inline void CheckRefused(const Words& arguments, const Words& parts) {
+  const Outcome outcome = Flowslam(arguments);
+  CHECK(outcome.code == 2);
+  CheckContains(outcome.err, parts);
+}
+
+inline double DegreesBetween(const Eigen::Isometry3d& left, const Eigen::Isometry3d& right) {
+  return VectorFromRotation(left.linear().transpose() * right.linear()).norm() * 180 /
+         std::numbers::pi;
+}
+
+inline std::string Fixture(const std::string& name) {
+  return fmt::format("{}/{}.so", FLOWSLAM_FIXTURES, name);
+}
+
+inline constexpr int kClipFrames = 10;
+
+inline const Clip& SharedClip() {
+  static const Clip clip(kClipFrames);
+  return clip;
+}
+
+/// The shared clip in the KITTI layout, with its truth.
+inline fs::path ClipFolder() {
+  static const TemporaryFolder folder;
+  if (!fs::exists(folder / "clip"))
+    WriteSimulation(SharedClip().scene, folder / "clip", {kClipFrames});
+  return folder / "clip";
+}
+
+inline fs::path CopyOfClip(const TemporaryFolder& folder) {
+  fs::copy(ClipFolder(), folder / "clip", fs::copy_options::recursive);
+  return folder / "clip";
+}
+
+inline fs::path Written(const fs::path& file, std::string_view text) {
+  fs::create_directories(file.parent_path());
+  WriteFile(file, text);
+  return file;
+}
+
+}  // namespace flowslam::testing

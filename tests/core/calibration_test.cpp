@@ -1,0 +1,95 @@
+#include <opencv2/imgproc.hpp>
+
+#include "core/input/rectifier.h"
+#include "tests/checks.h"
+
+namespace flowslam::testing {
+
+static Calibration Parsed(const std::string& text) {
+  return ParseCalibration(text, "camera", {0, {640, 480}});
+}
+
+TEST_CASE("each tool's calibration gives the same camera") {
+  const std::string matrix = "500, 0, 320, 0, 510, 240, 0, 0, 1";
+  const std::string orb =
+      "{0}fx: 500\n{0}fy: 510\n{0}cx: 320\n{0}cy: 240\n{0}k1: -0.2\n{0}k2: 0.05\n";
+  const Words texts{
+      "500 510 320 240 -0.2 0.05",
+      "fx,fy,cx,cy,k1,k2\n500,510,320,240,-0.2,0.05",
+      "500 0 320\n0 510 240\n0 0 1\n-0.2 0.05 0 0",
+      "# Camera list\n1 OPENCV 640 480 500 510 320.5 240.5 -0.2 0.05 0 0",
+      "calib_time: 09-Jan-2012 13:57:47\nS_00: 640 480\nK_00: 500 0 320 0 510 240 0 0 1\nD_00: "
+      "-0.2 0.05 0 0 0\nP_rect_00: 1 0 1 0 0 1 1 0 0 0 1 0",
+      "camera_model: pinhole\nintrinsics: [500, 510, 320, 240]\ndistortion_model: "
+      "radial-tangential\ndistortion_coefficients: [-0.2, 0.05,\n 0, 0]",
+      "cam0:\n  intrinsics: [500, 510, 320, 240]\n  distortion_model: radtan\n  distortion_coeffs: "
+      "[-0.2, 0.05, 0, 0]\n  resolution: [640, 480]",
+      "image_width: 640\nimage_height: 480\ncamera_matrix: {data: [" + matrix +
+          "]}\ndistortion_model: plumb_bob\ndistortion_coefficients: {data: [-0.2, 0.05, 0, 0, 0]}",
+      "%YAML:1.0\n---\nM1: !!opencv-matrix\n  data: [" + matrix +
+          "]\nD1: !!opencv-matrix\n  data: [-0.2, 5.e-2, 0., 0.]",
+      "<?xml version=\"1.0\"?>\n<opencv_storage><camera_matrix "
+      "type_id=\"opencv-matrix\"><data>\n500. 0. 320.\n0. 510. 240. 0. 0. 1.</data></camera_matrix>"
+      "<distortion_coefficients><data>-0.2 0.05 0. "
+      "0.</data></distortion_coefficients></opencv_storage>",
+      "%YAML:1.0\n" + fmt::format(fmt::runtime(orb), "Camera."),
+      "Camera.type: \"PinHole\"\n" + fmt::format(fmt::runtime(orb), "Camera1.")};
+  for (const std::string& text : texts) {
+    CAPTURE(text);
+    const Calibration calibration = Parsed(text);
+    CHECK(calibration.camera.Matrix() == Camera{0, 0, 500, 510, 320, 240}.Matrix());
+    CHECK(std::vector(calibration.distortion.begin(), calibration.distortion.begin() + 3) ==
+          std::vector{-0.2, 0.05, 0.0});
+  }
+  CHECK(
+      ParseCalibration("P0: 1 0 1 0 0 1 1 0 0 0 1 0\nP2: 700 0 600 45 0 700 180 0 0 0 1 0", "", {2})
+          .camera.fx == 700);
+}
+
+TEST_CASE("an unusable calibration is refused with its cause") {
+  const auto refusal = [](const std::string& text) {
+    return Refusal([&] { FitToImage(Parsed(text), {640, 480}, false); });
+  };
+  CheckContains(refusal("0 0 320 240"), {"camera", "focal length"});
+  CheckContains(refusal("camera_model: omni\nintrinsics: [1, 500, 500, 320, 240]"),
+                {"omni", "radial-tangential", "equidistant"});
+  CheckContains(refusal("1 FOV 640 480 500 500 320 240 0.9"), {"FOV", "equidistant"});
+  CheckContains(refusal("1 PINHOLE 1280 960 500 500 640 480"),
+                {"640x480", "1280x960", "--rescale-calib"});
+  CheckContains(refusal("1000 1000 640 480"), {"640x480", "1280x960", "--rescale-calib"});
+  CheckContains(refusal("500,5 500,5 320,0 240,0"), {"decimal comma"});
+  CheckContains(refusal("hello: world"), {"no calibration"});
+}
+
+TEST_CASE("rescaling a calibration keeps the pixel centres") {
+  const Camera camera =
+      FitToImage(Parsed("1 PINHOLE 1280 960 1000 1000 640 480"), {640, 480}, true).camera;
+  CHECK(camera.Matrix() == Camera{0, 0, 500, 500, 319.5, 239.5}.Matrix());
+  CHECK(CalibrationFromFov(90, {640, 480}).camera.fx == doctest::Approx(320));
+}
+
+TEST_CASE("rectification puts a point where the pinhole sees it") {
+  const Camera camera{640, 480, 300, 300, 320, 240};
+  const Eigen::Vector2d point(0.7, -0.4);
+  const double radius = point.norm();
+  const double angle = std::atan(radius);
+  for (const auto& [lens, factor] :
+       {std::pair(Lens::kRadialTangential, 1 + 0.1 * radius * radius),
+        {Lens::kEquidistant, angle * (1 + 0.1 * angle * angle) / radius}}) {
+    const Eigen::Vector2d distorted = 256 * camera.Project((factor * point).homogeneous());
+    cv::Mat1b image = cv::Mat1b::zeros(480, 640);
+    cv::circle(image, cv::Point2d(distorted.x(), distorted.y()), 4 * 256, 255, cv::FILLED,
+               cv::LINE_AA, 8);
+    const Rectifier rectifier({"", camera, lens, {0.1, 0, 0, 0}}, 320, {});
+    const Frame frame = rectifier.Rectify(image);
+    const cv::Moments blob = cv::moments(frame.grey);
+    CHECK((Eigen::Vector2d(blob.m10, blob.m01) / blob.m00 -
+           rectifier.Pinhole().Project(point.homogeneous()))
+              .norm() < 0.3);
+    CHECK(frame.mask(120, 160) != 0);
+    CHECK((frame.mask(5, 5) == 0) ==
+          (lens == Lens::kRadialTangential));  // Only it leaves a border.
+  }
+}
+
+}  // namespace flowslam::testing

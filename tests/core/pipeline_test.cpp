@@ -1,0 +1,169 @@
+#include "flowslam/pipeline.h"
+
+#include <tbb/parallel_for.h>
+
+#include "core/simulation/scene_builder.h"
+#include "flowslam/statistics.h"
+#include "tests/checks.h"
+
+namespace flowslam::testing {
+
+struct Tracked {
+  std::vector<FrameResult> live;
+  FinalResult result;
+
+  int Count(FrameStatus status) const {
+    return static_cast<int>(std::count_if(live.begin(), live.end(), [&](const FrameResult& frame) {
+      return frame.status == status;
+    }));
+  }
+  Eigen::Vector3d Position(int frame) const {
+    return result.world_from_camera.at(frame).translation();
+  }
+};
+
+static Tracked Track(const Config& config, const Camera& camera, const std::vector<Frame>& frames) {
+  Pipeline pipeline(config, camera);
+  Tracked tracked;
+  for (const Frame& frame : frames) tracked.live.push_back(pipeline.Process(frame));
+  tracked.result = pipeline.Finish();
+  return tracked;
+}
+
+/// Renders the forest, small, from `pose_at(frame)`, and checks where the aerial preset ends up.
+template <typename PoseAt>
+static Tracked Fly(int count, PoseAt pose_at, double tolerance_m, const Words& settings = {}) {
+  Scene scene = MakeForest();
+  scene.camera = Resized(scene.camera, {320, 240});
+  scene.world_from_camera.clear();
+  for (int frame = 0; frame < count; ++frame) scene.world_from_camera.push_back(pose_at(frame));
+  std::vector<Frame> frames(count);
+  tbb::parallel_for(0, count, [&](int frame) {
+    frames[frame] = {frame, 0.1 * frame, Render(scene, frame, frame).grey};
+  });
+  Tracked tracked = Track(
+      LoadConfig("aerial",
+                 settings + Words{fmt::format("scale.camera_height_m={}", scene.StartHeight())}),
+      scene.camera, frames);
+  for (int frame = 0; frame < count; ++frame) {
+    CAPTURE(frame);
+    CHECK((tracked.Position(frame) - scene.FirstFromCamera(frame).translation()).norm() <=
+          tolerance_m);
+    CHECK(DegreesBetween(tracked.result.world_from_camera[frame], scene.FirstFromCamera(frame)) <
+          0.5);
+  }
+  return tracked;
+}
+
+TEST_CASE("a drive gives metric poses, depth and a map, with each kind of PnP fusion") {
+  const Clip& clip = SharedClip();
+  const int last = kClipFrames - 1;
+  for (const auto& [preset, fusion] : {std::pair("kitti", "weighted"),
+                                       {"kitti", "off"},
+                                       {"paper", "average"},
+                                       {"fast", "weighted"}}) {
+    CAPTURE(preset);
+    const Tracked tracked =
+        Track(LoadConfig(preset, {fmt::format("odometry.pnp_fusion={}", fusion)}),
+              clip.scene.camera, clip.frames);
+    CHECK(tracked.result.metric);
+    CHECK((tracked.Position(last) - clip.scene.FirstFromCamera(last).translation()).norm() < 0.3);
+    const DepthMap& depth = tracked.live[last].depth;
+    const cv::Mat1f truth = SampleOnGrid(clip.views[last].depth, depth.grid);
+    CHECK(std::abs(Median(cv::Mat1d(depth.inverse_depth.mul(truth)).reshape(1, 1)) - 1) < 0.04);
+    const auto on_road = [&](const MapPoint& point) {
+      return std::abs(point.position.y() - kVehicleCameraHeightM) < 0.1;
+    };
+    CHECK(std::count_if(tracked.result.map.begin(), tracked.result.map.end(), on_road) > 200);
+  }
+  CHECK_FALSE(Track(LoadConfig("default"), clip.scene.camera, clip.frames).result.metric);
+}
+
+TEST_CASE("a camera at rest from the first frame stays exactly at rest") {
+  CHECK(Fly(
+            8,
+            [](int) {
+              return Heading({0, -2, 0}, 0);
+            },
+            0)
+            .Count(FrameStatus::kAtRest) == 7);
+}
+
+TEST_CASE("yaw on the spot invents no translation") {
+  Fly(
+      25,
+      [](int frame) {
+        return Heading({0, -2, 0}, 0.06 * frame);
+      },
+      0);
+}
+
+TEST_CASE("a drone that flies, hovers, yaws out of its depth map and flies on keeps its scale") {
+  const Tracked tracked = Fly(
+      60,
+      [](int frame) {
+        const double onwards = 0.2 * std::max(0, frame - 45);
+        return Heading({onwards, -2 - 0.03 * std::min(frame, 15), 0.2 * std::min(frame, 15)},
+                       0.07 * std::clamp(frame - 20, 0, 25), -0.2);
+      },
+      0.15);
+  CHECK(tracked.Count(FrameStatus::kAtRest) >= 4);
+  CHECK(std::any_of(tracked.live.begin(), tracked.live.end(),
+                    [](const FrameResult& frame) { return frame.scale_source == "height"; }));
+}
+
+TEST_CASE("a downward camera tracks over a flat scene") {
+  Fly(
+      15,
+      [](int frame) {
+        return Heading({200 + 0.3 * frame, -5 - 0.05 * frame, 0.1 * frame}, 0.02 * frame,
+                       -std::numbers::pi / 2);
+      },
+      0.1);
+}
+
+TEST_CASE("a return to the start closes true loops, and only those") {
+  const Tracked tracked =
+      Fly(70,
+          [](int frame) {
+            return Heading({2 - 2 * std::cos(frame / 9.0), -2, 2 * std::sin(frame / 9.0)}, 0, -0.3);
+          },
+          0.15, {"loop.min_frame_gap=45", "loop.search_every=4"});
+  CHECK(tracked.result.loops.size() >= 2);
+  for (const Loop& loop : tracked.result.loops) {
+    CHECK(std::abs(loop.frame - loop.earlier_frame - 56) < 10);
+    CHECK(loop.weight == 1);
+  }
+}
+
+TEST_CASE("a covered lens and a cut are lost, hold the pose, and tracking resumes") {
+  const Clip& clip = SharedClip();
+  std::vector<Frame> frames = clip.frames;
+  frames[3].grey = frames[4].grey = cv::Mat1b::zeros(frames[0].grey.size());
+  for (int frame = 250; frame < 254; ++frame)
+    frames.push_back({frame, 0, Render(clip.scene, frame, frame).grey});
+  const Tracked tracked = Track(LoadConfig("kitti"), clip.scene.camera, frames);
+  for (const int frame : {3, 4, kClipFrames}) {
+    CHECK(tracked.live[frame].status == FrameStatus::kLost);
+    CHECK(tracked.Position(frame) == tracked.Position(frame - 1));
+    CHECK(
+        tracked.live[frame].world_from_camera.isApprox(tracked.live[frame - 1].world_from_camera));
+  }
+  CHECK(tracked.Count(FrameStatus::kLost) <= 4);
+  const double after_cut =
+      (tracked.Position(kClipFrames + 3) - tracked.Position(kClipFrames)).norm();
+  CHECK(std::abs(after_cut / clip.SecondFromFirst(250, 253).translation().norm() - 1) < 0.05);
+}
+
+TEST_CASE("masked pixels give no matches") {
+  std::vector<Frame> frames(SharedClip().frames.begin(), SharedClip().frames.begin() + 2);
+  cv::Mat1b mask(frames[0].grey.size(), 255);
+  mask.colRange(0, 300) = 0;
+  frames[0].mask = frames[1].mask = mask;
+  const cv::Mat1b valid =
+      Track(LoadConfig("default"), SharedClip().scene.camera, frames).live[1].matches.valid;
+  CHECK(cv::countNonZero(valid.colRange(0, 50)) == 0);
+  CHECK(cv::countNonZero(valid) > 500);
+}
+
+}  // namespace flowslam::testing

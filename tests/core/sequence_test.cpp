@@ -1,0 +1,89 @@
+#include "core/input/sequence.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include "tests/checks.h"
+
+namespace flowslam::testing {
+
+static std::vector<InputFrame> ReadAll(const InputOptions& options) {
+  Sequence sequence(options);
+  std::vector<InputFrame> frames;
+  while (const auto frame = sequence.Next()) frames.push_back(*frame);
+  return frames;
+}
+
+static void WriteShade(const fs::path& file, int grey) {
+  Written(file, EncodeImage(".png", cv::Mat1b(61, 75, static_cast<uchar>(grey))));
+}
+
+TEST_CASE("each layout is recognised, with its times, calibration and truth") {
+  const TemporaryFolder folder;
+  for (int i = 0; i < 2; ++i) {
+    WriteShade(folder / fmt::format("kitti/sequences/07/image_2/{:06}.png", i), i);
+    WriteShade(folder / fmt::format("euroc/mav0/cam0/data/{}.png", i), i);
+    WriteShade(folder / fmt::format("tum/rgb/{}.png", i), i);
+    WriteShade(folder / fmt::format("plain é/{}.PNG", i == 0 ? "1400000000.125" : "1400000000.5"),
+               i);
+  }
+  Written(folder / "kitti/sequences/07/times.txt", "0\n1.5e-01");
+  Written(folder / "euroc/mav0/cam0/data.csv",
+          "#t,name\n1403636584763555584,0.png\n1403636584813555457,1.png");
+  Written(folder / "tum/rgb.txt",
+          "# images\n1305031229.528748 rgb/0.png\n1305031229.564442 rgb/1.png");
+  WriteShade(folder / "plain é/preview.png", 9);
+  const std::vector<std::array<std::string, 5>> layouts{
+      {"kitti/sequences/07", "KITTI", "0.150000000", "kitti/sequences/07/calib.txt",
+       "kitti/poses/07.txt"},
+      {"euroc", "EuRoC", "1403636584.813555457", "euroc/mav0/cam0/sensor.yaml",
+       "euroc/mav0/state_groundtruth_estimate0/data.csv"},
+      {"tum/", "TUM", "1305031229.564442000", "tum/camera.yaml", "tum/groundtruth.txt"},
+      {"plain é", "images", "1400000000.500000000", "plain é/calib.txt", "plain é/poses.txt"}};
+  for (const auto& [path, layout, time, calibration, truth] : layouts) {
+    Written(folder / calibration, "70 70 37 30");
+    Written(folder / truth, "");
+    const Dataset dataset = FindDataset({folder / path});
+    CHECK(dataset.layout == layout);
+    CHECK(dataset.calibration == folder / calibration);
+    CHECK(dataset.truth == folder / truth);
+    const std::vector<InputFrame> frames = ReadAll({folder / path});
+    REQUIRE(frames.size() == 2);
+    CHECK(frames[1].frame.grey(0, 0) == 1);
+    CHECK(FormatTimestamp(frames[1].time) == time);
+  }
+}
+
+TEST_CASE("grey, colour, alpha and 16-bit images give the same frame") {
+  const TemporaryFolder folder;
+  const cv::Mat1b grey = SharedClip().frames[0].grey;
+  std::array<cv::Mat, 4> images{grey};
+  cv::cvtColor(grey, images[1], cv::COLOR_GRAY2BGR);
+  cv::cvtColor(grey, images[2], cv::COLOR_GRAY2BGRA);
+  grey.convertTo(images[3], CV_16U, 257);
+  for (int i = 0; i < 4; ++i) WriteImage(folder / fmt::format("{}.png", i), images[i]);
+  const std::vector<InputFrame> frames = ReadAll({.path = folder / "", .fov_deg = 80});
+  CHECK(frames.size() == 4);
+  for (const InputFrame& input : frames) CHECK(cv::norm(input.frame.grey, grey, cv::NORM_INF) == 0);
+
+  grey.convertTo(images[3], CV_16U, 4095.0 / 255);
+  CHECK(cv::norm(BitDepthReducer()(images[3]), grey, cv::NORM_INF) == 0);
+}
+
+TEST_CASE("a range selects frames, which keep their indices") {
+  const std::vector<InputFrame> frames = ReadAll({ClipFolder(), "1:8:3"});
+  REQUIRE(frames.size() == 3);
+  CHECK(frames[2].frame.index == 7);
+  CHECK(cv::norm(frames[2].frame.grey, SharedClip().frames[7].grey, cv::NORM_INF) == 0);
+  for (const char* bad : {"5", "a:b", "0:5:0", "-1:4"})
+    CheckContains(Refusal([&] { FrameRange::Parse(bad); }), {"FIRST:END"});
+}
+
+TEST_CASE("an image over the size limit is refused from its header") {
+  const TemporaryFolder folder;
+  std::string png = EncodeImage(".png", cv::Mat1b::zeros(2, 2));
+  png.replace(16, 8, std::string("\0\0\x75\x30\0\0\x75\x30", 8));
+  CheckContains(Refusal([&] { DecodeImage(Written(folder / "huge.png", png)); }),
+                {"huge.png", "30000x30000", "100 megapixels"});
+}
+
+}  // namespace flowslam::testing

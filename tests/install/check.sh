@@ -1,0 +1,72 @@
+#!/usr/bin/env bash
+# check.sh BUILD [deb] [fetch]
+#
+# Installs a build, moves the tree, and uses it as a third party would: the five scaffolds and the
+# embedding example. `deb` also checks the Debian package. `fetch` also builds the committed tree
+# again through FetchContent, which takes as long as a first build.
+set -euo pipefail
+here=$(cd "$(dirname "$0")" && pwd)
+build=$(cd "$1" && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+quietly() { "$@" >"$work/log" 2>&1 || { cat "$work/log"; return 1; }; }
+
+quietly cmake --install "$build" --prefix installed
+mv installed "moved prefix"
+prefix="$work/moved prefix"
+flowslam="$prefix/bin/flowslam"
+if grep -rlF -e "$build" -e "$(dirname "$(dirname "$here")")" "$prefix/lib/cmake"; then
+  echo "the CMake package refers to the checkout" >&2
+  exit 1
+fi
+quietly "$flowslam" simulate street --frames 8 --no-dense-truth --out street
+
+# The clip is 7.4 m long.
+check_embedding() { "$1" street/image_0/*.png | grep '^travelled 7\.'; }
+
+check_scaffold() { # KIND, then options for CMake
+  local name=my-$1
+  "$flowslam" plugins new "$1" "$name"
+  cmake -S "$name" -B "$name/build" -DCMAKE_PREFIX_PATH="$prefix" "${@:2}"
+  cmake --build "$name/build"
+  ctest --test-dir "$name/build" --output-on-failure --no-tests=error
+  "$flowslam" run street --config "$name/config.yaml" --plugin-path "$name/build" --out "$name/out"
+  grep -q "\"$name\"" "$name/out/summary.json"
+  grep -q '"lost_frames": 0' "$name/out/summary.json"
+  awk 'END { exit !($12 > 6.5 && $12 < 8.5) }' "$name/out/trajectory.kitti.txt"
+}
+
+# Each is built another way, and all must work.
+quietly_scaffold() { (set -e; check_scaffold "$@") >"$1.log" 2>&1 & pids[$1]=$!; }
+declare -A pids
+quietly_scaffold flow
+quietly_scaffold uncertainty -DCMAKE_BUILD_TYPE=Debug
+quietly_scaffold solver -DCMAKE_CXX_FLAGS=-march=native
+quietly_scaffold scale -DCMAKE_CXX_COMPILER=clang++
+quietly_scaffold loop -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-march=native
+for kind in "${!pids[@]}"; do
+  wait "${pids[$kind]}" || { cat "$kind.log"; exit 1; }
+  echo "the $kind scaffold builds, passes its check and runs"
+done
+
+quietly cmake -S "$here/embed" -B embed -DCMAKE_PREFIX_PATH="$prefix"
+quietly cmake --build embed
+check_embedding embed/embed
+
+if [[ " $* " == *" deb "* ]]; then
+  quietly cpack --config "$build/CPackConfig.cmake" -B deb
+  dpkg-deb --field deb/*.deb Depends | grep -q libceres
+  dpkg-deb --extract deb/*.deb root
+  root/usr/bin/flowslam demo 2>/dev/null | grep '^drift  *0\.'
+fi
+
+if [[ " $* " == *" fetch "* ]]; then
+  quietly cmake -S "$here/fetch" -B fetch -G Ninja -DCMAKE_BUILD_TYPE=Release \
+    -DFLOWSLAM_URL="file://$(git -C "$here" rev-parse --show-toplevel)"
+  quietly cmake --build fetch -j "$(nproc)"
+  check_embedding fetch/embed
+  quietly fetch/_deps/flowslam-build/bin/flowslam plugins check fetch/minimal.so
+fi
+echo "the installed tree works"

@@ -1,0 +1,132 @@
+#include <opencv2/imgproc.hpp>
+
+#include "core/evaluation/flow_score.h"
+#include "core/pipeline/matching.h"
+#include "tests/checks.h"
+
+namespace flowslam::testing {
+
+static DenseMatches MatchPair(const Frame& first, const Frame& second, int stride,
+                              const Words& overrides = {}) {
+  Stages stages(LoadConfig("default", overrides));
+  StageTimes times;
+  return MatchFrames(stages, stages.Prepare(first), stages.Prepare(second),
+                     Grid::Over(first.grey.size(), stride), {}, {}, times);
+}
+
+static cv::Mat1b NoiseImage(int seed, cv::Size size) {
+  cv::RNG random(seed);
+  cv::Mat1f texels;
+  cv::resize(FractalNoise(random, 0.9, 128, 35), texels, size);
+  return texels;
+}
+
+TEST_CASE("dcflow-epipolar reaches 240 px, to a tenth of a pixel") {
+  const cv::Mat1b wide = NoiseImage(1, {1000, 700});
+  for (const cv::Point shift : {cv::Point(238, 5), {-20, -236}}) {
+    const cv::Rect view(250, 10, 600, 440);
+    const DenseMatches matches =
+        MatchPair({0, 0, wide(view).clone()}, {1, 0, wide(view - shift).clone()}, 6);
+    const int valid = cv::countNonZero(matches.valid);
+    CHECK(valid > 0.35 * matches.grid.Count());
+    cv::Mat1b exact;
+    cv::inRange(matches.flow, cv::Scalar(shift.x - 0.1, shift.y - 0.1),
+                cv::Scalar(shift.x + 0.1, shift.y + 0.1), exact);
+    CHECK(cv::countNonZero(exact & matches.valid) > 0.95 * valid);
+  }
+}
+
+TEST_CASE("dense flow on the street is accurate, and its ellipses are calibrated") {
+  const Clip& clip = SharedClip();
+  const FlowScore score =
+      ScoreFlow(MatchPair(clip.frames[3], clip.frames[4], 1), clip.views[3].flow);
+  CHECK(score.outliers_percent < 12);
+  CHECK(score.coverage_percent > 90);
+  CHECK(score.coverage_percent < 99.5);
+}
+
+TEST_CASE("the epipolar cost mends matches on the street") {
+  const Clip& clip = SharedClip();
+  const auto outliers = [&](const char* setting) {
+    return ScoreFlow(MatchPair(clip.frames[3], clip.frames[4], 3, {setting}), clip.views[3].flow)
+        .outliers_percent;
+  };
+  CHECK(outliers("flow.epipolar_weight=0.5") < outliers("flow.epipolar_weight=0"));
+}
+
+TEST_CASE("occluded and textureless pixels are uncertain, and edges are so along the edge") {
+  cv::Mat1b scene = NoiseImage(2, {500, 400});
+  scene(cv::Rect(30, 30, 150, 150)) = 90;
+  scene(cv::Rect(250, 30, 90, 200)) = 40;
+  scene(cv::Rect(340, 30, 90, 200)) = 200;
+  const cv::Mat1b first = scene(cv::Rect(0, 0, 480, 384)).clone();
+  const cv::Mat1b second = scene(cv::Rect(4, 2, 480, 384)).clone();
+  NoiseImage(3, {500, 400})(cv::Rect(0, 0, 100, 100)).copyTo(second(cv::Rect(50, 250, 100, 100)));
+
+  for (const std::string flow : {"dcflow-epipolar", "dis"}) {
+    CAPTURE(flow);
+    const DenseMatches matches =
+        MatchPair({0, 0, first}, {1, 0, second}, 1, {"flow.plugin=" + flow});
+    const auto sigma = [&](cv::Rect area, int axis) {
+      std::vector<double> sigmas;
+      for (const cv::Vec3f& information : cv::Mat3f(matches.information(area)))
+        sigmas.push_back(std::sqrt(InvertSymmetric(information)[2 * axis]));
+      std::sort(sigmas.begin(), sigmas.end());
+      return sigmas[sigmas.size() / 2];
+    };
+    const double textured = sigma({250, 280, 80, 60}, 0);
+    CHECK(textured < 1);
+    CHECK(sigma({70, 70, 70, 70}, 0) > 10 * textured);
+    CHECK(sigma({75, 275, 50, 50}, 0) > 2 * textured);
+    CHECK(sigma({339, 80, 2, 100}, 1) > 3 * sigma({339, 80, 2, 100}, 0));
+  }
+}
+
+TEST_CASE("gaussian-fit recovers a quadratic's matrix, wherever its minimum lies") {
+  const Eigen::Matrix2d curvature = SymmetricMatrix({0.05F, 0.02F, 0.03F});
+  const Grid grid{1, 1, 3};
+  FlowResult flow{cv::Mat2f::zeros(1, 1), cv::Mat1b::ones(1, 1), {}, {grid, 3, cv::Mat1f(1, 25)}};
+  for (int i = 0; i < 25; ++i) {
+    const Eigen::Vector2d offset =
+        Eigen::Vector2i(i % 5 - 2, i / 5 - 2).cast<double>() - Eigen::Vector2d(0.3, -0.4);
+    flow.slices.costs(i) = static_cast<float>(0.2 + offset.dot(curvature * offset));
+  }
+  const Config config =
+      LoadConfig("default", {"uncertainty.cost_scale=90", "uncertainty.min_sigma_px=0.01"});
+  const Eigen::Matrix2d information =
+      SymmetricMatrix(Stages(config).Uncertainty({{}, {}, grid, flow, {}}).information(0));
+  CHECK(information.isApprox(curvature * 90 / 9, 0.01));
+}
+
+TEST_CASE("precomputed flow is chained, inverted, and brings its covariance") {
+  const TemporaryFolder folder;
+  const Clip& clip = SharedClip();
+  for (int frame = 0; frame < 2; ++frame) {
+    WriteFlowFile(folder / fmt::format("{}.flo", frame), clip.views[frame].flow);
+    WriteCovarianceFile(folder / fmt::format("{}.pfm", frame),
+                        cv::Mat3f(clip.frames[0].grey.size(), {4, 1, 2}));
+  }
+  const Words settings{"flow.plugin=precomputed", "flow.flow_folder=" + (folder / "").string()};
+  for (const auto& [from, to] : {std::pair(0, 2), {1, 0}}) {
+    const DenseMatches matches = MatchPair(clip.frames[from], clip.frames[to], 6, settings);
+    FlowFile truth = Render(clip.scene, from, to).flow;
+    truth.valid &=
+        Regrid(matches.valid, matches.grid, Grid::Over(truth.valid.size(), 1), cv::INTER_NEAREST);
+    CHECK(ScoreFlow(matches, truth).outliers_percent < 5);
+    if (to == 2)
+      CHECK(cv::norm(InvertSymmetric(matches.information(20, 50)) - cv::Vec3f(8, 2, 4)) < 0.1);
+  }
+  CheckContains(Refusal([&] { MatchPair(clip.frames[2], clip.frames[3], 6, settings); }),
+                {"none for frame 2"});
+}
+
+TEST_CASE("bad weights are refused by name") {
+  const TemporaryFolder folder;
+  for (const char* name : {"junk.caffemodel", "junk.weights"}) {
+    const std::string file = Written(folder / name, "flowslam-features 1\n1 8\n0.5\n");
+    CheckContains(Refusal([&] { Stages{LoadConfig("default", {"flow.weights=" + file})}; }),
+                  {name, "flow.weights takes"});
+  }
+}
+
+}  // namespace flowslam::testing

@@ -1,0 +1,74 @@
+#include "core/pipeline/stages.h"
+#include "tests/checks.h"
+
+namespace flowslam::testing {
+
+/// The scale of the clip's step from `frame`, as a share of the true one.
+static double RelativeScale(Stages& stages, int frame, const DepthMap& previous,
+                            std::string* source = nullptr) {
+  const Clip& clip = SharedClip();
+  const Eigen::Isometry3d pose = clip.SecondFromFirst(frame, frame + 1);
+  const double length = pose.translation().norm();
+  const ScaleResult result =
+      stages.Scale({clip.frames[frame], clip.frames[frame + 1], clip.scene.camera,
+                    ScaleTranslation(pose, 1 / length), clip.Depth(frame).Scaled(1 / length),
+                    previous, clip.scene.FirstFromCamera(frame)});
+  if (source != nullptr) *source = result.source;
+  return result.estimate ? result.estimate->scale / length : 0;
+}
+
+TEST_CASE("both ground fits find the length of a step") {
+  for (const std::string fit : {"photometric", "plane"}) {
+    Stages stages(LoadConfig("default", {"scale.plugin=ground-plane", "scale.camera_height_m=1.66",
+                                         "scale.ground_fit=" + fit}));
+    CHECK(std::abs(RelativeScale(stages, 2, {}) - 1) < 0.02);
+  }
+}
+
+TEST_CASE("the depth ratio follows the previous map, unless under 5 % of it overlaps") {
+  Stages stages(LoadConfig("default", {"scale.plugin=depth-ratio"}));
+  DepthMap previous = SharedClip().Depth(2).Scaled(3);
+  CHECK(RelativeScale(stages, 2, previous) == doctest::Approx(3));
+  previous.variance.colRange(3, previous.grid.cols).setTo(DepthMap::kUnknown);
+  CHECK(RelativeScale(stages, 2, previous) == 0);
+}
+
+TEST_CASE("the paper's fusion is the plain average of ground and depth") {
+  Stages stages(LoadConfig("paper", {"scale.camera_height_m=1.66"}));
+  CHECK(std::abs(RelativeScale(stages, 2, SharedClip().Depth(2).Scaled(1.5)) - 1.25) < 0.01);
+}
+
+TEST_CASE("an aerial camera takes its height once, and the tracked height restores a lost scale") {
+  Stages stages(LoadConfig("aerial", {"scale.camera_height_m=1.66"}));
+  std::string source;
+  CHECK(std::abs(RelativeScale(stages, 0, {}, &source) - 1) < 0.01);
+  CHECK(source == "ground");
+  CHECK(std::abs(RelativeScale(stages, 1, SharedClip().Depth(1).Scaled(1.05), &source) - 1.05) <
+        0.01);
+  CHECK(source == "depth");
+  CHECK(std::abs(RelativeScale(stages, 2, {}, &source) - 1.05) < 0.015);
+  CHECK(source == "height");
+}
+
+TEST_CASE("external scale reads distances, totals and speeds, by frame or by time") {
+  const TemporaryFolder folder;
+  const double length = SharedClip().SecondFromFirst(1, 2).translation().norm();
+  for (const auto& [quantity, text] : {std::pair("distance", "0\n5\n2\n7"),
+                                       {"total-distance", "10\n15\n17"},
+                                       {"speed", "9\n10\n30"},
+                                       {"speed", "time,speed\n0,20\n1,20"}}) {
+    Stages stages(LoadConfig("default",
+                             {"scale.plugin=external",
+                              "scale.odometer_file=" + Written(folder / "wheel.txt", text).string(),
+                              fmt::format("scale.quantity={}", quantity)}));
+    std::string source;
+    CHECK(RelativeScale(stages, 1, {}, &source) * length == doctest::Approx(2));
+    CHECK(source == "external");
+  }
+  Stages stages(LoadConfig(
+      "default", {"scale.plugin=external",
+                  "scale.odometer_file=" + Written(folder / "short.txt", "0\n1").string()}));
+  CheckContains(Refusal([&] { RelativeScale(stages, 1, {}); }), {"short.txt", "frame 2"});
+}
+
+}  // namespace flowslam::testing

@@ -1,0 +1,62 @@
+#include <fmt/format.h>
+
+#include "core/config/core_options.h"
+#include "core/conformance/conformance.h"
+#include "core/input/calibration.h"
+#include "flowslam/pipeline.h"
+#include "tests/checks.h"
+
+namespace flowslam::testing {
+
+TEST_CASE("every shipped plugin passes its conformance suite") {
+  const PluginRegistry registry;
+  CHECK(registry.Plugins().size() >= 18);
+  for (const PluginInfo& plugin : registry.Plugins()) {
+    for (const RuleResult& result : CheckPlugin(plugin, {}).rules)
+      CHECK_MESSAGE(result.failure.empty(), plugin.name, ": ", result.failure);
+  }
+}
+
+TEST_CASE("every combination of shipped plugins tracks a short clip") {
+  constexpr int kFrames = 3;
+  const TemporaryFolder folder;
+  Scene scene = SharedClip().scene;
+  scene.camera = {240, 120, 200, 200, 119.5, 49.5};
+  std::vector<Frame> frames;
+  std::string distances = "0\n";
+  for (int i = 0; i < kFrames; ++i) {
+    const View view = Render(scene, i, i + 1);
+    frames.push_back({i, i / scene.fps, view.grey});
+    WriteFlowFile(folder / fmt::format("{}.png", i), view.flow);
+    distances += fmt::format("{}\n", SharedClip().SecondFromFirst(i, i + 1).translation().norm());
+  }
+  const std::map<std::string, std::string> needs{
+      {"precomputed", "flow.flow_folder=" + (folder / "").string()},
+      {"external", "scale.odometer_file=" + Written(folder / "wheel.txt", distances).string()},
+      {"ground-plane", "scale.camera_height_m=1.66"},
+      {"ground-and-depth", "scale.camera_height_m=1.66"}};
+  const PluginRegistry registry;
+  std::vector<Words> combinations{{"odometry.min_parallax_px=3"}};
+  for (const std::string& kind : kPluginKinds) {
+    std::vector<Words> extended;
+    for (const PluginInfo& plugin : registry.Plugins()) {
+      if (plugin.kind != kind) continue;
+      Words choice{kind + ".plugin=" + plugin.name};
+      if (needs.contains(plugin.name)) choice.push_back(needs.at(plugin.name));
+      for (const Words& combination : combinations) extended.push_back(combination + choice);
+    }
+    combinations = extended;
+  }
+  CHECK(combinations.size() >= 512);
+
+  const Eigen::Vector3d truth = scene.FirstFromCamera(kFrames - 1).translation();
+  for (const Words& combination : combinations) {
+    Pipeline pipeline(LoadConfig("default", combination, registry), scene.camera);
+    for (const Frame& frame : frames) pipeline.Process(frame);
+    const Eigen::Vector3d end = pipeline.Finish().world_from_camera.back().translation();
+    CHECK_MESSAGE(end.normalized().dot(truth.normalized()) > 0.95,
+                  fmt::format("{}", fmt::join(combination, " ")));
+  }
+}
+
+}  // namespace flowslam::testing

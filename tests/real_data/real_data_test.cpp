@@ -1,0 +1,118 @@
+// The targets on public data. FLOWSLAM_TEST_DATA names the folder that docs/results.md describes.
+#include "core/evaluation/trajectory_score.h"
+#include "core/run/flow_pair.h"
+#include "tests/checks.h"
+#include "tests/support/measurements.h"
+
+namespace flowslam::testing {
+
+static fs::path Data(const std::string& name = "") {
+  const char* folder = std::getenv("FLOWSLAM_TEST_DATA");
+  return folder == nullptr || *folder == '\0' ? fs::path() : fs::path(folder) / name;
+}
+
+TEST_SUITE("real data" * doctest::skip(Data().empty())) {
+  TEST_CASE("KITTI 00 closes true loops, which lower its error") {
+    for (const std::string preset : {"kitti", "default"}) {
+      CAPTURE(preset);
+      const MeasuredRun run(Data("kitti/sequences/00"), {"--config", preset});
+      CHECK(run.summary.at("lost_frames") == 0);
+      CHECK(run.summary.at("accepted_loops") > 0);
+      CHECK(run.FalseLoops(Data("kitti/poses/00.txt")) == 0);
+      CHECK(run.Score("ate_m") < run.LiveScore("ate_m"));
+      if (preset != "kitti") continue;
+      CHECK(run.Score("t_rel_percent") <= 0.8);
+      CHECK(run.Score("r_rel_deg_per_100m") <= 0.31);
+      CHECK(run.Score("ate_m") <= 2);
+      CHECK(run.LiveScore("t_rel_percent") <= 1.2);
+    }
+  }
+
+  TEST_CASE("KITTI 03 and 04 drift little, and have no loops") {
+    for (const std::string sequence : {"03", "04"}) {
+      CAPTURE(sequence);
+      const MeasuredRun run(Data("kitti/sequences/" + sequence), {"--config", "kitti"});
+      CHECK(run.summary.at("accepted_loops") == 0);
+      CHECK(run.Score("t_rel_percent") <= 0.9);
+      CHECK(run.Score("r_rel_deg_per_100m") <= 0.2);
+      CHECK(run.LiveScore("t_rel_percent") <= 1.2);
+    }
+  }
+
+  TEST_CASE("drones and hand-held cameras are tracked") {
+    CHECK(MeasuredRun(Data("phantom_village"), {"--config", "aerial"}).Score("ate_m") <= 3);
+    CHECK(MeasuredRun(Data("tsukuba"), {}).Score("ate_m") <= 0.01);
+    CHECK(MeasuredRun(Data("tum_fr1_rpy"), {}).Score("orientation_deg") <= 4);
+    const MeasuredRun euroc(Data("euroc_mh01"), {"--config", "aerial"});
+    CHECK(euroc.Score("ate_m") <= 0.02);
+    CHECK(euroc.PathFrom(320) * euroc.Score("alignment_scale") < 0.005);
+    const TemporaryFolder folder;
+    WriteThereAndBack(Data(), folder / "tello");
+    CHECK(MeasuredRun(folder / "tello", Words{"--config", "aerial"} + kLoopsOff).EndGapPercent() <=
+          2);
+  }
+
+  TEST_CASE("the flow has few outliers, and calibrated ellipses") {
+    const FlowScore mean = ScoreFlowPairs(Data()).back().second;
+    CHECK(mean.outliers_percent <= 12);
+    CHECK(mean.coverage_percent >= 90);
+    CHECK(mean.coverage_percent <= 98);
+  }
+
+  TEST_CASE("DCFlow's Caffe model serves as the weights") {
+    const Config config =
+        LoadConfig("default", {"flow.weights=" + Data("dcflow/kitti.caffemodel").string()});
+    const fs::path pair = Data("flow/middlebury/Urban2");
+    CHECK(ScoreFlow(MatchImages(config, pair / "frame10.png", pair / "frame11.png"),
+                    ReadFlowFile(pair / "flow10.flo"))
+              .outliers_percent < 4);
+  }
+
+  TEST_CASE("the pose graphs reach g2o's optimum, and shed false loops") {
+    for (const auto& [name, optimum] : kG2oOptima) {
+      const GraphMeasurement graph = MeasureGraph(Data(fmt::format("posegraph/{}.g2o", name)),
+                                                  name != std::string("smallGrid3D"));
+      CHECK(graph.rejected_true == 0);
+      CHECK(std::abs(graph.chi_square / optimum - 1) <= 0.01);
+      for (const auto& figures : graph.corrupted) {
+        CHECK(figures[0] >= 99);
+        CHECK(figures[1] <= 1);
+      }
+    }
+  }
+
+  TEST_CASE("eval reproduces the published scores") {
+    for (const auto& [name, published] :
+         {std::pair("a", "2.884 0.249 8.387"), {"b", "2.528 0.288 10.729"}}) {
+      const TrajectoryScore score = ScoreFiles(Data(fmt::format("evaluator/estimate_{}.txt", name)),
+                                               Data("evaluator/truth.txt"), "sim3");
+      CHECK(fmt::format("{:.3f} {:.3f} {:.3f}", score.t_rel_percent.value_or(0),
+                        score.r_rel_deg_per_100m.value_or(0),
+                        score.ate_m) == std::string(published));
+    }
+  }
+
+  TEST_CASE("calibrations are read as their tools wrote them") {
+    const std::map<std::string, std::array<double, 2>> focal_and_first_coefficient{
+        {"colmap/cameras.txt", {2335.53, -0.706426}},
+        {"euroc/sensor_with_yaml_header.yaml", {458.654, -0.283408}},
+        {"kalibr/camchain_viper.yaml", {461.487, -0.001651}},
+        {"kalibr/tum_vi_kalibr_imucam_chain.yaml", {190.978, 0.003482}},
+        {"kitti_raw/calib_cam_to_cam.txt", {721.538, 0}},
+        {"opencv/intrinsics.yml", {534.803, 0.295894}},
+        {"opencv/left_intrinsics.yml", {535.916, -0.266373}},
+        {"orbslam2/EuRoC.yaml", {458.654, -0.283408}},
+        {"orbslam2/KITTI00-02.yaml", {718.856, 0}},
+        {"orbslam3/EuRoC_mono_inertial.yaml", {458.654, -0.283408}},
+        {"ros_camera_info/ost.yaml", {845.273, 0.067555}}};
+    for (const auto& [name, expected] : focal_and_first_coefficient) {
+      const Calibration calibration = ReadCalibration(Data("calib/" + name), {});
+      CHECK(calibration.camera.fx == doctest::Approx(expected[0]));
+      CHECK((calibration.distortion.empty() ? 0 : calibration.distortion[0]) ==
+            doctest::Approx(expected[1]));
+      CHECK((calibration.lens == Lens::kEquidistant) == name.starts_with("kalibr"));
+    }
+  }
+}
+
+}  // namespace flowslam::testing

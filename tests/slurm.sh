@@ -1,0 +1,56 @@
+#!/usr/bin/env bash
+# slurm.sh FLOWSLAM
+#
+# Runs a study on a private one-node Slurm on loopback. Needs root, and Debian's slurmctld, slurmd,
+# slurm-client and munge.
+set -euo pipefail
+flowslam=$(realpath "$1")
+work=$(mktemp -d)
+trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$work"' EXIT
+cd "$work"
+chmod 755 .
+mkdir state spool
+
+mungekey --create --keyfile "$work/munge.key"
+munged --foreground --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
+  --pid-file "$work/munge.pid" --seed-file "$work/munge.seed" 2>munge.log &
+export SLURM_CONF=$work/slurm.conf
+cat >"$SLURM_CONF" <<CONF
+ClusterName=test
+SlurmctldHost=localhost(127.0.0.1)
+SlurmctldPort=16817
+SlurmdPort=16818
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmUser=root
+AuthInfo=socket=$work/munge.socket
+StateSaveLocation=$work/state
+SlurmdSpoolDir=$work/spool
+SlurmctldPidFile=$work/slurmctld.pid
+SlurmdPidFile=$work/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SlurmdParameters=config_overrides
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
+PartitionName=test Nodes=localhost Default=YES
+CONF
+sleep 1
+slurmctld -D 2>slurmctld.log &
+slurmd -D -N localhost 2>slurmd.log &
+for _ in $(seq 30); do sinfo --noheader 2>/dev/null | grep -q idle && break || sleep 1; done
+sinfo --noheader | grep idle || { tail ./*.log; exit 1; }
+
+cat >study.yaml <<'STUDY'
+config: kitti
+sequences: [{simulate: street, length: 12}]
+grid: {solver.plugin: [mahalanobis-eight-point, sampson]}
+seeds: [0, 1]
+STUDY
+timeout 300 "$flowslam" ablate study.yaml --executor slurm --out "on slurm"
+"$flowslam" ablate study.yaml --out here >/dev/null
+for cell in here/cells/*/*/*; do
+  cmp "$cell/trajectory.kitti.txt" "on slurm/${cell#here/}/trajectory.kitti.txt"
+done
+echo "Slurm's cells equal the local ones"

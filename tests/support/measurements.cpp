@@ -1,0 +1,152 @@
+#include "tests/support/measurements.h"
+
+#include <fmt/core.h>
+
+#include <numbers>
+#include <opencv2/imgcodecs.hpp>
+#include <opencv2/videoio.hpp>
+
+#include "core/evaluation/trajectory_score.h"
+#include "core/run/flow_pair.h"
+#include "core/run/graph_file.h"
+
+namespace flowslam::testing {
+namespace {
+
+G2oGraph ReadG2o(const std::filesystem::path& file) {
+  return ParseG2o(SplitRows(ReadText(file), file), file);
+}
+
+Trajectory Vertices(const PoseGraph& graph) {
+  Trajectory trajectory;
+  for (const Similarity& pose : graph.world_from_node)
+    trajectory.world_from_camera.push_back(pose.rigid);
+  return trajectory;
+}
+
+/// As Suenderhauf and Protzel made them: a small random motion with a true loop's information,
+/// between any two vertices or two within 20, alone or in groups of neighbours.
+G2oGraph WithFalseLoops(G2oGraph file, bool local, int group) {
+  constexpr int kFalseLoops = 1000;
+  PoseGraph& graph = file.graph;
+  const int last = static_cast<int>(graph.world_from_node.size()) - group;
+  cv::RNG random(7);
+  for (int made = 0; made < kFalseLoops; made += group) {
+    const int first = random.uniform(0, last - 2);
+    const int second = random.uniform(first + 2, local ? std::min(first + 21, last) : last);
+    Vector6d motion;
+    for (int i = 0; i < 6; ++i) motion[i] = random.gaussian(i < 3 ? 0.3 : 0.17);
+    for (int i = 0; i < group; ++i)
+      graph.loops.push_back(
+          {first + i, second + i, {PoseFromMotion(motion), 1}, graph.loops[0].information, 0});
+  }
+  return file;
+}
+
+}  // namespace
+
+MeasuredRun::MeasuredRun(const std::filesystem::path& input, const Words& options)
+    : outcome(Succeed(Words{"run", input, "--out", folder / "run"} + options)),
+      summary(ReadJson(folder / "run/summary.json")),
+      trajectory(ReadTrajectory(folder / "run/trajectory.kitti.txt")) {}
+
+double MeasuredRun::PathFrom(std::size_t frame) const {
+  const auto& poses = trajectory.world_from_camera;
+  double length = 0;
+  for (std::size_t i = frame + 1; i < poses.size(); ++i)
+    length += (poses[i].translation() - poses[i - 1].translation()).norm();
+  return length;
+}
+
+double MeasuredRun::EndGapPercent() const {
+  return 100 * trajectory.world_from_camera.back().translation().norm() / PathFrom(0);
+}
+
+int MeasuredRun::FalseLoops(const std::filesystem::path& truth) const {
+  const auto poses = ReadTrajectory(truth).world_from_camera;
+  const PoseGraph graph = ReadG2o(folder / "run/graph.g2o").graph;
+  int false_loops = 0;
+  auto edge = graph.loops.begin();
+  for (const auto& loop : summary.at("loops")) {
+    if (loop.at("weight") < 0.5) continue;
+    const Eigen::Isometry3d measured =
+        ScaleTranslation(edge++->first_from_second.rigid, Score("alignment_scale"));
+    const Eigen::Isometry3d error =
+        (poses.at(loop.at("frame")) * measured).inverse() * poses.at(loop.at("earlier_frame"));
+    false_loops +=
+        static_cast<int>(error.translation().norm() > 1 ||
+                         VectorFromRotation(error.linear()).norm() > 2 * std::numbers::pi / 180);
+  }
+  return false_loops;
+}
+
+void WriteThereAndBack(const std::filesystem::path& data, const std::filesystem::path& folder) {
+  std::filesystem::create_directories(folder);
+  std::filesystem::copy(data / "tello/calib.txt", folder);
+  const auto name = [&](int index) { return folder / fmt::format("{}.bmp", index); };
+  cv::VideoCapture video(data / "tello/flight.mp4", cv::CAP_FFMPEG);
+  int count = 0;
+  for (cv::Mat image; video.read(image); ++count) cv::imwrite(name(count), image);
+  for (int i = 1; i < count; ++i)
+    std::filesystem::create_symlink(name(count - 1 - i), name(count - 1 + i));
+}
+
+std::vector<std::pair<std::string, FlowScore>> ScoreFlowPairs(const std::filesystem::path& data,
+                                                              const Words& overrides) {
+  const std::vector<std::array<std::string, 4>> pairs{
+      {"KITTI 2015 000000", "kitti2015/image_2/000000_10.png", "kitti2015/image_2/000000_11.png",
+       "kitti2015/flow_occ/000000_10.png"},
+      {"KITTI 2012 000045", "kitti2012/image_0/000045_10.png", "kitti2012/image_0/000045_11.png",
+       "kitti2012/flow_noc/000045_10.png"},
+      {"KITTI 2012 000157", "kitti2012/image_0/000157_10.png", "kitti2012/image_0/000157_11.png",
+       "kitti2012/flow_noc/000157_10.png"},
+      {"Middlebury Urban2", "middlebury/Urban2/frame10.png", "middlebury/Urban2/frame11.png",
+       "middlebury/Urban2/flow10.flo"},
+      {"Middlebury Grove3", "middlebury/Grove3/frame10.png", "middlebury/Grove3/frame11.png",
+       "middlebury/Grove3/flow10.flo"},
+      {"Sintel market_5", "sintel/market_5/frame_0002.png", "sintel/market_5/frame_0003.png",
+       "sintel/market_5/frame_0002.flo"}};
+  const Config config = LoadConfig("default", overrides);
+  std::vector<std::pair<std::string, FlowScore>> scores;
+  FlowScore mean;
+  for (const auto& [name, first, second, truth] : pairs) {
+    scores.emplace_back(
+        name, ScoreFlow(MatchImages(config, data / "flow" / first, data / "flow" / second),
+                        ReadFlowFile(data / "flow" / truth)));
+    for (const auto figure :
+         {&FlowScore::epe_px, &FlowScore::outliers_percent, &FlowScore::valid_percent,
+          &FlowScore::coverage_percent, &FlowScore::ause}) {
+      mean.*figure += scores.back().second.*figure / static_cast<double>(pairs.size());
+    }
+  }
+  scores.emplace_back("Mean", mean);
+  return scores;
+}
+
+GraphMeasurement MeasureGraph(const std::filesystem::path& file, bool with_false_loops) {
+  const Config config = LoadConfig("default");
+  const G2oGraph input = ReadG2o(file);
+  const OptimisedGraph clean = OptimizeGraph(config, input);
+  GraphMeasurement measurement{
+      clean.final_chi_square,
+      static_cast<int>(input.graph.loops.size() - clean.file.graph.loops.size())};
+  if (!with_false_loops) return measurement;
+
+  Eigen::AlignedBox3d extent;
+  for (const Similarity& pose : clean.file.graph.world_from_node)
+    extent.extend(pose.rigid.translation());
+  for (const auto& [local, group] : {std::pair(false, 1), {true, 1}, {false, 20}}) {
+    const OptimisedGraph result = OptimizeGraph(config, WithFalseLoops(input, local, group));
+    const auto weights = std::span(result.loop_weights).subspan(input.graph.loops.size());
+    const auto rejected =
+        std::count_if(weights.begin(), weights.end(), [](double weight) { return weight < 0.5; });
+    const double ate =
+        ScoreTrajectory(Vertices(result.file.graph), Vertices(clean.file.graph), "se3").ate_m;
+    measurement.corrupted.push_back(
+        {100.0 * static_cast<double>(rejected) / static_cast<double>(weights.size()),
+         100 * ate / extent.sizes().maxCoeff()});
+  }
+  return measurement;
+}
+
+}  // namespace flowslam::testing

@@ -1,0 +1,55 @@
+// Measurements on the public data, for the real-data tests and the benchmark alike.
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "core/evaluation/flow_score.h"
+#include "core/input/trajectory.h"
+#include "tests/support/command.h"
+
+namespace flowslam::testing {
+
+/// A finished `flowslam run`.
+struct MeasuredRun {
+  MeasuredRun(const std::filesystem::path& input, const Words& options);
+
+  double Score(const char* key) const { return summary.at("score").at(key); }
+  double LiveScore(const char* key) const { return summary.at("live_score").at(key); }
+  double Milliseconds() const {
+    return 1000 * outcome.seconds / summary.at("frames").get<double>();
+  }
+
+  /// The length of the path from a frame to the end, in the trajectory's own units.
+  double PathFrom(std::size_t frame) const;
+  double EndGapPercent() const;
+  /// Accepted loops whose measured motion is over 1 m or 2 degrees from the truth's.
+  int FalseLoops(const std::filesystem::path& truth) const;
+
+  TemporaryFolder folder;
+  Outcome outcome;
+  nlohmann::json summary;
+  Trajectory trajectory;
+};
+
+inline const Words kLoopsOff{"--set", "loop.plugin=none"};
+
+/// The Tello flight as a folder of frames, forward and then backward.
+void WriteThereAndBack(const std::filesystem::path& data, const std::filesystem::path& folder);
+
+std::vector<std::pair<std::string, FlowScore>> ScoreFlowPairs(const std::filesystem::path& data,
+                                                              const Words& overrides = {});
+
+inline constexpr std::array<std::pair<const char*, double>, 3> kG2oOptima{
+    {{"sphere2500", 727.149}, {"parking-garage", 1.23868}, {"smallGrid3D", 458.154}}};
+
+struct GraphMeasurement {
+  double chi_square = 0;  ///< Of the clean graph, in which no loop may be rejected.
+  int rejected_true = 0;
+  /// For random, local and grouped false loops: the share rejected, and the ATE to the clean
+  /// solution as a share of the graph's extent, both in percent.
+  std::vector<std::array<double, 2>> corrupted;
+};
+
+GraphMeasurement MeasureGraph(const std::filesystem::path& file, bool with_false_loops);
+
+}  // namespace flowslam::testing
