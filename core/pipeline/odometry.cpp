@@ -10,12 +10,17 @@
 namespace flowslam {
 namespace {
 
-// Fewer inliers than this can be chance.
+// Fewer inliers than this, or than this share of the last frame's, can be chance.
 constexpr int kMinInliers = 30;
+constexpr double kMinInlierShare = 0.1;
 // A reference has faded when it keeps only this share of its matches.
 constexpr double kFadedShare = 0.7;
 // A faded reference must be replaced, and then this much parallax is better than none.
 constexpr double kLeastParallaxPx = 3;
+// The corners may all be far away, and then need only show that the camera moves at all.
+constexpr double kLeastCornerMotionPx = 0.3;
+// A small image never shows much parallax, so at most this share of its diagonal is asked for.
+constexpr double kMostParallaxShare = 0.025;
 // A change of pose that moves the image less than this is noise.
 constexpr double kRestPx = 0.1;
 constexpr std::size_t kMaxWaitingFrames = 100;
@@ -98,8 +103,8 @@ Odometry::Observation Odometry::Solve(DenseMatches dense, const PreparedFrame& f
 }
 
 void Odometry::Place(const PreparedFrame& frame, Observation observation) {
-  const bool tracked =
-      CountInliers(observation.solution) >= kMinInliers || Recover(frame, observation);
+  const double needed = std::max<double>(kMinInliers, kMinInlierShare * last_inliers_);
+  const bool tracked = CountInliers(observation.solution) >= needed || Recover(frame, observation);
   result_.matches = observation.dense;
   last_was_lost_ = !tracked;
   if (!tracked) {
@@ -108,6 +113,7 @@ void Odometry::Place(const PreparedFrame& frame, Observation observation) {
     last_ = {frame, {last_from_reference_}, {}};
     return;
   }
+  last_inliers_ = CountInliers(observation.solution);
   most_matches_ = std::max(most_matches_, observation.matches.size());
   const bool fading = static_cast<double>(observation.matches.size()) <
                       kFadedShare * static_cast<double>(most_matches_);
@@ -138,10 +144,12 @@ bool Odometry::Recover(const PreparedFrame& frame, Observation& observation) {
 
 bool Odometry::HasParallax(const Observation& observation, bool fading) const {
   const ImageMotion motion = MeasureMotion(observation.matches);
-  const double needed_px =
-      fading ? std::min(options_.min_parallax_px, kLeastParallaxPx) : options_.min_parallax_px;
-  return motion.corner_median >= options_.min_corner_motion_px &&
-         motion.third_quartile > options_.min_flow_px &&
+  const double reachable_px =
+      fading ? kLeastParallaxPx : kMostParallaxShare * std::hypot(camera_.width, camera_.height);
+  const double needed_px = std::min(options_.min_parallax_px, reachable_px);
+  const double corner_px =
+      std::min(options_.min_corner_motion_px, fading ? kLeastCornerMotionPx : INFINITY);
+  return motion.corner_median >= corner_px && motion.third_quartile > options_.min_flow_px &&
          ParallaxPx(observation.matches, observation.solution, camera_) > needed_px;
 }
 

@@ -65,6 +65,7 @@ class Odometry {
   std::size_t most_matches_ = 0;  ///< That any frame has had with the reference.
   std::optional<Placed> last_;    ///< The frame before, unless that is the reference.
   bool last_was_lost_ = false;
+  int last_inliers_ = 0;
   std::deque<Waiting> waiting_;
   Eigen::Isometry3d last_from_reference_ = Eigen::Isometry3d::Identity();
   Eigen::Isometry3d velocity_ = Eigen::Isometry3d::Identity();

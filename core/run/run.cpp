@@ -1,8 +1,11 @@
 #include "core/run/run.h"
 
 #include <fmt/core.h>
+#include <tbb/parallel_invoke.h>
 
+#include <mutex>
 #include <opencv2/imgproc.hpp>
+#include <utility>
 
 #include "core/output/pictures.h"
 #include "core/output/progress.h"
@@ -62,6 +65,7 @@ class Runner {
     try {
       work();
     } catch (const std::exception& error) {
+      const std::scoped_lock lock(failure_mutex_);
       if (failure_) return;
       failure_ = std::current_exception();
       log_.outcome = "failed";
@@ -84,12 +88,18 @@ class Runner {
           "the {}x{} frames are processed at {}x{}; input.max_side_px sets this working size",
           original.width, original.height, log_.camera.width, log_.camera.height));
     }
+    // While one frame is solved, the next is prepared and the one after that is decoded.
+    std::optional<InputFrame> decoded = sequence_.Next();
     std::optional<Upcoming> next;
     const auto read_next = [&] {
+      const std::optional<InputFrame> input = std::exchange(decoded, {});
       next.reset();
-      Attempt([&] {
-        if (const auto input = sequence_.Next()) next = {*input, pipeline_.Prepare(input->frame)};
-      });
+      if (!input) return;
+      tbb::parallel_invoke(
+          [&] { Attempt([&] {
+                  next = {*input, pipeline_.Prepare(input->frame)};
+                }); },
+          [&] { Attempt([&] { decoded = sequence_.Next(); }); });
     };
     for (read_next(); next; progress.Advance()) {
       if (request_.stop != nullptr && *request_.stop != 0) {
@@ -152,6 +162,7 @@ class Runner {
   RunLog log_;
   std::unique_ptr<PanelVideo> video_;
   std::unique_ptr<RunFolder> folder_;
+  std::mutex failure_mutex_;
   std::exception_ptr failure_;
 };
 

@@ -10,7 +10,7 @@ namespace {
 constexpr int kMaxLevels = 4;
 constexpr int kMinLevelSide = 8;
 // A band repeats a few rows of its neighbours, so bands are as tall as sharing the work allows.
-constexpr int kBandRows = 64;
+constexpr int kBandRows = 42;
 // These two must equal their namesakes in training/pairs.py.
 constexpr int kContrastWindow = 7;
 constexpr double kContrastFloor = 4;

@@ -11,6 +11,18 @@ struct FlowField {
   cv::Mat1b valid;
 };
 
+/// Some of a field's matches, as OpenCV takes them.
+struct PointPairs {
+  std::vector<cv::Point2f> first;
+  std::vector<cv::Point2f> second;
+
+  void Add(const FlowField& field, cv::Point node) {
+    first.emplace_back(field.grid.Point(node.x, node.y));
+    second.push_back(first.back() + cv::Point2f(field.flow(node)));
+  }
+  int Count() const { return static_cast<int>(first.size()); }
+};
+
 /// Marks as valid the nodes that `opposite` leads back to within `tolerance_px`.
 void CheckConsistency(FlowField& field, const FlowField& opposite, double tolerance_px);
 

@@ -1,24 +1,13 @@
 #include "interpolation.h"
 
-#include <opencv2/calib3d.hpp>
 #include <opencv2/imgproc.hpp>
 #include <opencv2/video/tracking.hpp>
-#include <opencv2/ximgproc/segmentation.hpp>
 #include <opencv2/ximgproc/sparse_match_interpolator.hpp>
+
+#include "homographies.h"
 
 namespace flowslam::dcflow {
 namespace {
-
-struct PointPairs {
-  std::vector<cv::Point2f> first;
-  std::vector<cv::Point2f> second;
-
-  void Add(const FlowField& field, cv::Point node) {
-    first.emplace_back(field.grid.Point(node.x, node.y));
-    second.push_back(first.back() + cv::Point2f(field.flow(node)));
-  }
-  int Count() const { return static_cast<int>(first.size()); }
-};
 
 /// Small islands of consistent matches are mostly accidents, and interpolation would spread them.
 cv::Mat1b WithoutIslands(const FlowField& field) {
@@ -59,50 +48,6 @@ cv::Mat2f InterpolateAlongEdges(const cv::Mat& image, const FlowField& matches) 
   cv::Mat flow;
   interpolator->interpolate(image, seeds.first, image, seeds.second, flow);
   return flow;
-}
-
-/// Where a large segment's matches fit one homography, it predicts the segment's unmatched pixels
-/// better than their nearest matches do, above all where they leave the image.
-void ApplyHomographies(const cv::Mat& image, const FlowField& matches, cv::Mat2f& flow) {
-  // A segment must fill this share of the image, be this densely matched, and fit this well.
-  constexpr double kMinMatchedShare = 0.1;
-  constexpr double kMinInlierShare = 0.6;
-  constexpr double kInlierPx = 2;
-  // Felzenszwalb's k, in grey levels times nodes. It merges a road, but not the road with a car.
-  constexpr float kSegmentScale = 150;
-  constexpr double kMinAreaShare = 0.02;
-  const Grid pixels = Grid::Over(image.size(), 1);
-  cv::Mat small;
-  cv::resize(image, small, matches.grid.Size(), 0, 0, cv::INTER_AREA);
-  cv::Mat1i segments;
-  cv::ximgproc::segmentation::createGraphSegmentation(0.8, kSegmentScale, 50)
-      ->processImage(small, segments);
-  const cv::Mat1b unmatched = Regrid(matches.valid, matches.grid, pixels, cv::INTER_NEAREST) == 0;
-
-  const int count = *std::max_element(segments.begin(), segments.end()) + 1;
-  for (int segment = 0; segment < count; ++segment) {
-    const cv::Mat1b members = segments == segment;
-    if (cv::countNonZero(members) < kMinAreaShare * matches.grid.Count()) continue;
-    std::vector<cv::Point> nodes;
-    cv::findNonZero(members & matches.valid, nodes);
-    PointPairs pairs;
-    for (const cv::Point& node : nodes) pairs.Add(matches, node);
-    if (pairs.Count() < std::max(50.0, kMinMatchedShare * cv::countNonZero(members))) continue;
-    cv::Mat1b inliers;
-    const cv::Mat homography =
-        cv::findHomography(pairs.first, pairs.second, cv::RANSAC, kInlierPx, inliers);
-    if (homography.empty() || cv::countNonZero(inliers) < kMinInlierShare * pairs.Count()) continue;
-
-    std::vector<cv::Point> targets;
-    cv::findNonZero(Regrid(members, matches.grid, pixels, cv::INTER_NEAREST) & unmatched, targets);
-    const cv::Matx33d second_from_first = homography;
-    const double side = (second_from_first * cv::Vec3d(pairs.first[0].x, pairs.first[0].y, 1))[2];
-    for (const cv::Point& pixel : targets) {
-      const cv::Vec3d seen = second_from_first * cv::Vec3d(pixel.x, pixel.y, 1);
-      if (seen[2] / side > 0.2)
-        flow(pixel) = cv::Vec2d(seen[0] / seen[2] - pixel.x, seen[1] / seen[2] - pixel.y);
-    }
-  }
 }
 
 /// What an alignment's covariance misses at a single pixel: that the flow changes nearby, as at the

@@ -106,13 +106,15 @@ SearchResult PyramidSearch::Run(const SearchRequest& request) {
   SearchResult result;
   EpipolarTerm epipolar;
   for (const LevelPlan& plan : PlanLevels(request)) {
-    // The epipolar term is for the finest level, and is found while the one above it is matched.
+    // The epipolar term is found from the coarse flow while level 1 is matched, and so helps only
+    // level 0. A thorough search waits for it instead.
     const FlowField rough = forward.field;
+    const bool find_guide = plan.level == 1 && !rough.flow.empty();
+    if (find_guide && request.thorough) epipolar = request.guide(rough);
     const EpipolarTerm term = epipolar;
     tbb::parallel_invoke([&] { forward.Descend(request, plan, term); },
                          [&] {
-                           if (plan.level == 1 && !rough.flow.empty())
-                             epipolar = request.guide(rough);
+                           if (find_guide && !request.thorough) epipolar = request.guide(rough);
                          },
                          [&] {
                            if (rough.flow.empty() && !forward.predicted.empty())

@@ -26,7 +26,7 @@ constexpr float kLeastInformation = 0.5F;
 // Half a grey level a pixel, over a patch. Less than that is quantisation.
 constexpr float kMinGradientEnergy = 16;
 constexpr float kMinCorrelation = 0.7F;
-constexpr int kDerivativeWindowPx = 24;
+constexpr int kDerivativeWindowPx = 36;
 
 struct Alignment {
   cv::Vec2f flow;

@@ -36,7 +36,8 @@ TEST_CASE("every combination of shipped plugins tracks a short clip") {
       {"ground-plane", "scale.camera_height_m=1.66"},
       {"ground-and-depth", "scale.camera_height_m=1.66"}};
   const PluginRegistry registry;
-  std::vector<Words> combinations{{"odometry.min_parallax_px=3"}};
+  std::vector<Words> combinations{
+      {"odometry.min_parallax_px=2", "odometry.min_corner_motion_px=0", "odometry.min_flow_px=0"}};
   for (const std::string& kind : kPluginKinds) {
     std::vector<Words> extended;
     for (const PluginInfo& plugin : registry.Plugins()) {

@@ -11,7 +11,11 @@ static Eigen::Isometry3d TestMotion() {
 }
 
 static SolverResult SolveWith(Stages& stages, const MatchRecipe& recipe) {
-  return stages.Solve({MakeMatches(kTestCamera, recipe), kTestCamera, recipe.seed}, 0);
+  // A plane allows two poses, and only a rough idea of the motion tells them apart.
+  const auto predicted =
+      recipe.planar ? std::optional(MakePose(Eigen::Matrix3d::Identity(), Eigen::Vector3d::UnitX()))
+                    : std::nullopt;
+  return stages.Solve({MakeMatches(kTestCamera, recipe), kTestCamera, recipe.seed, predicted}, 0);
 }
 
 TEST_CASE("on anisotropic noise the Mahalanobis weight beats Sampson's and none") {
