@@ -83,6 +83,10 @@ std::vector<Layer> ReadLayers(const Setting& preset_or_file) {
                       reference.where, kMaxExtends, fmt::join(chain, " -> ")));
     }
     const YamlNode document = ReadYaml(file);
+    if (document.type == YamlNode::Type::kNull) {
+      throw InputError(file.string() +
+                       " is empty; write `extends: default` if that is what you want");
+    }
     RequireVersion(document, kConfigVersion);
     const YamlNode* parent = document.Find("extends");
     reference = {"extends", parent ? parent->Text() : "default", parent ? parent->where : "",

@@ -4,6 +4,7 @@
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
+#include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
 #include <map>
 #include <optional>
@@ -147,11 +148,19 @@ std::string FromOpenCvDialect(const std::string& text) {
   return standard;
 }
 
+/// YAML forbids tabs in indentation. One stands for the first indentation in spaces, if any.
+std::string WithoutTabs(const std::string& text) {
+  const std::size_t indented = std::min(text.find("\n "), text.size());
+  const std::size_t width = text.find_first_not_of(' ', indented + 1) - indented - 1;
+  return boost::replace_all_copy(text, "\t",
+                                 std::string(std::clamp<std::size_t>(width, 1, 8), ' '));
+}
+
 }  // namespace
 
 YamlNode ParseYaml(const std::string& text, const std::string& source) {
   RefuseBracketRuns(text, source);
-  std::istringstream stream(boost::replace_all_copy(FromOpenCvDialect(text), "\t", "    "));
+  std::istringstream stream(WithoutTabs(FromOpenCvDialect(text)));
   TreeBuilder builder(source);
   try {
     YAML::Parser(stream).HandleNextDocument(builder);

@@ -44,6 +44,11 @@ class VideoSource : public FrameSource {
                             std::llround(capture_.get(cv::CAP_PROP_FRAME_HEIGHT)));
     declared_ = static_cast<int>(std::clamp(capture_.get(cv::CAP_PROP_FRAME_COUNT), 0.0, 1e9));
     if (const double fps = capture_.get(cv::CAP_PROP_FPS); fps > 0) period_ms_ = 1000 / fps;
+    // OpenCV before 4.7 reads the rotation tag anticlockwise, and so turns portrait videos upside
+    // down.
+    capture_.set(cv::CAP_PROP_ORIENTATION_AUTO, 0);
+    const int sign = CV_VERSION_MAJOR == 4 && CV_VERSION_MINOR < 7 ? -1 : 1;
+    quarter_turns_ = (sign * cvRound(capture_.get(cv::CAP_PROP_ORIENTATION_META) / 90) % 4 + 4) % 4;
   }
 
   std::optional<RawFrame> Next() override {
@@ -59,7 +64,9 @@ class VideoSource : public FrameSource {
       if (index < range_.first || (index - range_.first) % range_.step != 0) continue;
       RawFrame frame{
           index, std::llround(time_ms_ * 1e6), fmt::format("frame {} of {}", index, file_), {}};
-      capture_.retrieve(frame.image);
+      if (capture_.retrieve(frame.image) && quarter_turns_ > 0) {
+        cv::rotate(frame.image, frame.image, quarter_turns_ - 1);
+      }
       return frame;
     }
     return {};
@@ -81,6 +88,7 @@ class VideoSource : public FrameSource {
   std::string file_;
   FrameRange range_;
   cv::VideoCapture capture_;
+  int quarter_turns_ = 0;  ///< Clockwise.
   int declared_ = 0;
   int grabbed_ = 0;
   bool ended_ = false;

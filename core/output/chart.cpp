@@ -37,7 +37,7 @@ struct Axis {
   }
 
   std::vector<double> Ticks() const {
-    const double rough = (high - low) * 50 / std::abs(end - start);
+    const double rough = (high - low) * 30 / std::abs(end - start);
     const double decade = std::pow(10, std::floor(std::log10(rough)));
     const double step = decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : 2);
     std::vector<double> ticks;

@@ -15,10 +15,10 @@ body{font:15px/1.45 system-ui,sans-serif;color:#1c2330;max-width:1180px;margin:1
 h1{font-size:1.5em;overflow-wrap:anywhere}h2{font-size:1.15em;margin:1.4em 0 .5em}
 .grid{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,480px),1fr));gap:.8em 1.6em}
 figure{margin:0;max-width:680px}figcaption{font-weight:600}svg,img{width:100%;height:auto;display:block}
-img{margin-bottom:.6em}svg text{font-size:12px;fill:#556}.legend span{margin-right:1em;font-size:13px}
+img{margin-bottom:.6em}svg text{font-size:12px;fill:#556}.legend span{display:inline-block;margin-right:1em;font-size:13px}
 .legend i{display:inline-block;width:.8em;height:.8em;margin-right:.3em;border-radius:2px}
 table{border-collapse:collapse}th,td{padding:.25em .8em;border-bottom:1px solid #dde;text-align:left}
-pre{background:#f4f6f9;padding:.8em;white-space:pre-wrap;overflow-wrap:anywhere;margin:0}
+pre{font-size:12px;background:#f4f6f9;padding:.8em;white-space:pre-wrap;overflow-wrap:anywhere;margin:0}
 )";
 
 }  // namespace

@@ -62,7 +62,7 @@ PreparedFrame Pipeline::Prepare(const Frame& frame) const {
   return state_->stages.Prepare(copy);
 }
 
-FrameResult Pipeline::Process(const Frame& frame) { return Process(Prepare(frame)); }
+FrameResult Pipeline::Process(const Frame& frame) { return Process(Prepare(frame), {}); }
 
 FrameResult Pipeline::Process(const PreparedFrame& frame, const std::function<void()>& meanwhile) {
   return state_->odometry.Track(

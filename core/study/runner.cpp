@@ -1,6 +1,8 @@
 #include "core/study/runner.h"
 
 #include <fmt/core.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <fstream>
 #include <set>
@@ -47,26 +49,48 @@ void RenderSequences(const Study& study) {
   }
 }
 
-/// Makes each distinct set of plugins and opens each distinct input, which is where they refuse.
-void Validate(const Study& study, bool simulated) {
-  std::set<ParameterValues> inputs;
-  std::set<std::pair<int, int>> pairs;
+/// Calls `check` for one cell of each variant and sequence, and names them if it refuses.
+template <typename Check>
+void CheckCells(const Study& study, Check check) {
+  std::set<std::pair<int, int>> seen;
   for (const StudyCell& cell : study.cells) {
-    if (!pairs.emplace(cell.variant, cell.sequence).second) continue;
     try {
-      if (!simulated) Stages{cell.config};
-      if (study.sequences[cell.sequence].scene.empty() == simulated ||
-          !inputs.insert(cell.config.Section(InputOptions::kSection).values).second)
-        continue;
-      const Sequence sequence(OptionsOf<InputOptions>(cell.config));
-      if (!sequence.Files().truth.empty()) ReadTrajectory(sequence.Files().truth);
+      if (seen.emplace(cell.variant, cell.sequence).second) check(cell);
     } catch (const InputError& error) {
       throw InputError(fmt::format("variant '{}' on '{}': {}", study.variants[cell.variant],
                                    study.sequences[cell.sequence].name, error.what()));
-    } catch (const PluginError&) {
-      continue;  // A broken plugin fails its own cells, and no others.
     }
   }
+}
+
+/// Plugins refuse their parameters when they are made. That is tried in a child, since one that
+/// crashes there must fail only its own cells. A refusal is repeated here, for its message.
+void CheckPlugins(const StudyCell& cell) {
+  constexpr int kRefused = 2;
+  const pid_t child = fork();
+  if (child == 0) {
+    try {
+      const Stages stages(cell.config);
+    } catch (const std::exception& error) {
+      _exit(dynamic_cast<const InputError*>(&error) != nullptr ? kRefused : 1);
+    }
+    _exit(0);
+  }
+  int status = 0;
+  if (child < 0 || (waitpid(child, &status, 0) == child && WIFEXITED(status) &&
+                    WEXITSTATUS(status) == kRefused)) {
+    const Stages stages(cell.config);
+  }
+}
+
+void CheckInputs(const Study& study, bool simulated) {
+  std::set<ParameterValues> seen;
+  CheckCells(study, [&](const StudyCell& cell) {
+    if (study.sequences[cell.sequence].scene.empty() == simulated) return;
+    if (!seen.insert(cell.config.Section(InputOptions::kSection).values).second) return;
+    const Sequence sequence(OptionsOf<InputOptions>(cell.config));
+    if (!sequence.Files().truth.empty()) ReadTrajectory(sequence.Files().truth);
+  });
 }
 
 fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, int threads) {
@@ -105,10 +129,11 @@ std::string CellFailure(const StudyCell& cell) {
 }
 
 int RunStudy(const Study& study, const StudyOptions& options) {
-  Validate(study, false);
+  CheckCells(study, CheckPlugins);
+  CheckInputs(study, false);
   ClaimStudyFolder(study.out, options.force);
   RenderSequences(study);
-  Validate(study, true);
+  CheckInputs(study, true);
 
   Fingerprinter fingerprinter;
   std::vector<std::pair<const StudyCell*, std::string>> pending;

@@ -47,7 +47,8 @@ TEST_CASE("a crashing plugin fails only its cell, and names stay text") {
   const std::string name = "=<b>$(touch pwned)_&";
   Written(folder / "study.yaml",
           fmt::format("sequences: [{{input: {}, frames: '0:3'}}]\nvariants:\n  '{}': {{}}\n  bad: "
-                      "{{flow: {{plugin: faulty, fault: crash}}}}",
+                      "{{flow: {{plugin: faulty, fault: crash}}}}\n  worse: {{flow: {{plugin: "
+                      "faulty, fault: crash-at-start}}}}",
                       ClipFolder().string(), name));
   const fs::path out = folder / "it's $(touch pwned)";
   const Outcome outcome = Flowslam(
@@ -55,7 +56,7 @@ TEST_CASE("a crashing plugin fails only its cell, and names stay text") {
       "ulimit -c 0; cd " + QuoteShell((folder / "").string()));
   CHECK(outcome.code == 1);
   CheckContains(outcome.out, {name, "0/1", "1/1"});
-  CheckContains(outcome.err, {"bad on clip", "signal 6"});
+  CheckContains(outcome.err, {"bad on clip", "worse on clip", "signal 6"});
   CheckContains(ReadBytes(out / "report.html"), {"=&lt;b&gt;$(touch pwned)_&amp;"});
   CheckContains(ReadBytes(out / "results.csv"), {",'=<b>"});
   CheckContains(ReadBytes(out / "results.tex"),

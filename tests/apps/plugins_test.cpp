@@ -18,7 +18,7 @@ TEST_CASE("a fixture that breaks a rule fails the check with that rule named") {
       for (const RuleResult& result : CheckPlugin(plugin, {{kind + ".fault", rule}}).rules) {
         if (!result.failure.empty()) broken.push_back(result.rule);
       }
-      CHECK_MESSAGE(broken == Words{rule}, kind, " ", rule);
+      CHECK_MESSAGE(broken == Words{rule}, plugin.kind, " ", rule);
     }
   }
   const Outcome outcome =

@@ -13,6 +13,7 @@ TEST_CASE("each tool's calibration gives the same camera") {
   const std::string matrix = "500, 0, 320, 0, 510, 240, 0, 0, 1";
   const std::string orb =
       "{0}fx: 500\n{0}fy: 510\n{0}cx: 320\n{0}cy: 240\n{0}k1: -0.2\n{0}k2: 0.05\n";
+  // NOLINTBEGIN(bugprone-suspicious-missing-comma): long samples span lines.
   const Words texts{
       "500 510 320 240 -0.2 0.05",
       "fx,fy,cx,cy,k1,k2\n500,510,320,240,-0.2,0.05",
@@ -34,6 +35,7 @@ TEST_CASE("each tool's calibration gives the same camera") {
       "0.</data></distortion_coefficients></opencv_storage>",
       "%YAML:1.0\n" + fmt::format(fmt::runtime(orb), "Camera."),
       "Camera.type: \"PinHole\"\n" + fmt::format(fmt::runtime(orb), "Camera1.")};
+  // NOLINTEND(bugprone-suspicious-missing-comma)
   for (const std::string& text : texts) {
     CAPTURE(text);
     const Calibration calibration = Parsed(text);

@@ -8,7 +8,8 @@ TEST_CASE("a config inherits, is overridden, and takes its paths from its own fo
   Written(folder / "base/car.yaml",
           "extends: kitti\nseed: 4\ninput: {mask: bonnet.png}\nflow: {reach_px: 100}");
   const Config config = LoadConfig(
-      Written(folder / "mine.yaml", "extends: base/car.yaml\nflow:\n\tjump_penalty: 90\r\n"),
+      Written(folder / "mine.yaml",
+              "extends: base/car.yaml\nflow:\n\tjump_penalty: 90\r\n  adjacent_penalty: 5"),
       {"scale.camera_height_m=1.2"});
   CHECK(config.seed == 4);
   CHECK(config.Section("flow").values.at("reach_px") == ParameterValue(100));

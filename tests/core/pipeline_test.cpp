@@ -70,7 +70,8 @@ TEST_CASE("a drive gives metric poses, depth and a map, with each kind of PnP fu
                                        {"kitti", "off"},
                                        {"paper", "average"},
                                        {"fast", "weighted"}}) {
-    INFO(std::string(preset));
+    const std::string variant = fmt::format("{} {}", preset, fusion);
+    INFO(variant);
     const Tracked tracked =
         Track(LoadConfig(preset, {fmt::format("odometry.pnp_fusion={}", fusion)}),
               clip.scene.camera, clip.frames);

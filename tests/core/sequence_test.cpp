@@ -78,6 +78,22 @@ TEST_CASE("a range selects frames, which keep their indices") {
     CheckContains(Refusal([&] { FrameRange::Parse(bad); }), {"FIRST:END"});
 }
 
+TEST_CASE("a phone's portrait video is turned upright") {
+  const TemporaryFolder folder;
+  cv::Mat1b stored(64, 96, 30);
+  stored(cv::Rect(0, 0, 32, 32)) = 220;
+  WriteImage(folder / "frame.png", stored);
+  WriteVideo(folder / "phone.mov", {folder / "frame.png", folder / "frame.png"});
+  // The track header's matrix, in 16.16 fixed point: [0 1 0; -1 0 0] turns clockwise.
+  std::string bytes = ReadBytes(folder / "phone.mov");
+  bytes.replace(bytes.find("tkhd") + 44, 20,
+                std::string("\0\0\0\0\0\1\0\0\0\0\0\0\xFF\xFF\0\0\0\0\0\0", 20));
+  const cv::Mat1b shown =
+      ReadAll({.path = Written(folder / "phone.mov", bytes), .fov_deg = 60}).at(0).frame.grey;
+  REQUIRE(shown.size() == cv::Size(64, 96));
+  CHECK(shown(10, 54) > 200);
+}
+
 TEST_CASE("an image over the size limit is refused from its header") {
   const TemporaryFolder folder;
   std::string png = EncodeImage(".png", cv::Mat1b::zeros(2, 2));

@@ -8,7 +8,7 @@ namespace flowslam::testing {
 
 using namespace dcflow;
 
-static float PlainConvolution(const Layer& layer, const std::array<const float*, 3>& rows,
+static float PlainConvolution(const dcflow::Layer& layer, const std::array<const float*, 3>& rows,
                               int stride, int output, int x) {
   float sum = layer.bias[output];
   for (int tap = 0; tap < 9 * layer.inputs; ++tap) {
@@ -24,7 +24,7 @@ TEST_CASE("convolution and normalisation match their twins") {
     constexpr int kWidth = 53;
     constexpr int kStride = ChannelStride(kWidth + 2);
     cv::RNG random(1);
-    const Layer layer{3, 8, RandomFloats(random, 8), RandomFloats(random, 3 * 8 * 9)};
+    const dcflow::Layer layer{3, 8, RandomFloats(random, 8), RandomFloats(random, 3 * 8 * 9)};
     const std::vector<float> input = RandomFloats(random, 9 * kStride);
     const std::array rows{input.data(), &input[3 * kStride], &input[6 * kStride]};
     for (const bool rectify : {false, true}) {

@@ -103,7 +103,7 @@ class Pipeline {
   /// Process in two steps, for speed. The second runs `meanwhile` beside its serial stages, which
   /// is the time to read and prepare the frame after.
   PreparedFrame Prepare(const Frame& frame) const;
-  FrameResult Process(const PreparedFrame& frame, const std::function<void()>& meanwhile = {});
+  FrameResult Process(const PreparedFrame& frame, const std::function<void()>& meanwhile);
 
   /// Smooths the scale and optimises the pose graph over the frames so far. More may follow.
   FinalResult Finish();

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from pairs import SIZE, Pair, load_sources, make_pair
 from torch import Tensor, nn
+
+from pairs import SIZE, Pair, load_sources, make_pair
 
 CHANNELS = (1, 8, 12, 12, 16)
 MARGIN = len(CHANNELS) - 1  # Each unpadded 3x3 convolution takes a pixel off every side.
