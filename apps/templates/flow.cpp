@@ -19,13 +19,13 @@ class MyFlow : public flowslam::FlowEstimator {
     const flowslam::Grid& grid = request.grid;
     std::vector<cv::Point2f> starts(grid.Count());
     for (int i = 0; i < grid.Count(); ++i) starts[i] = grid.Point(i % grid.cols, i / grid.cols);
-    cv::Mat ends;
+    std::vector<cv::Point2f> ends;
     cv::Mat found;
     cv::calcOpticalFlowPyrLK(request.first.grey, request.second.grey, starts, ends, found,
                              cv::noArray(), {options_.window_px, options_.window_px}, 4);
 
     flowslam::FlowResult result;
-    result.flow = cv::Mat(ends - cv::Mat(starts)).reshape(2, grid.rows);
+    result.flow = cv::Mat(cv::Mat(ends) - cv::Mat(starts)).reshape(2, grid.rows);
     result.valid = found.reshape(1, grid.rows);
     return result;
   }
