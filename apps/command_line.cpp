@@ -74,10 +74,12 @@ bool CommandLine::Parse(const Arguments& arguments) {
               << options_;
     return false;
   }
-  if (given_.size() > operands_.size())
+  if (given_.size() > operands_.size()) {
     Refuse(fmt::format("unexpected argument '{}'", given_[operands_.size()]));
-  if (given_.size() < operands_.size() && !operands_[given_.size()].starts_with('['))
+  }
+  if (given_.size() < operands_.size() && !operands_[given_.size()].starts_with('[')) {
     Refuse(operands_[given_.size()] + " is missing");
+  }
   if (Has("threads")) {
     const int threads = Count("threads", 0, 4096);
     thread_limit_.emplace(tbb::global_control::max_allowed_parallelism, threads);

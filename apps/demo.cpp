@@ -17,8 +17,9 @@ int DemoCommand(const Arguments& arguments) {
   if (!line.Parse(arguments)) return 0;
 
   std::filesystem::path out = line.Value("out", "flowslam-demo");
-  for (int i = 2; !line.Has("out") && !line.Has("force") && std::filesystem::exists(out); ++i)
+  for (int i = 2; !line.Has("out") && !line.Has("force") && std::filesystem::exists(out); ++i) {
     out = fmt::format("flowslam-demo-{}", i);
+  }
   WriteSimulation(MakeStreet(1), out / "street", {kDemoFrames, false, line.Has("force")});
   const RunLog log = RunSequence(LoadConfig("kitti", {"input.path=" + (out / "street").string()}),
                                  {out, {}, line.Has("force"), &CatchStopSignals()});

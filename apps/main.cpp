@@ -30,8 +30,9 @@ constexpr std::array kSubcommands{
 
 void PrintUsage(std::FILE* stream) {
   fmt::print(stream, "Usage: flowslam COMMAND [arguments]\n\n");
-  for (const Subcommand& command : kSubcommands)
+  for (const Subcommand& command : kSubcommands) {
     fmt::print(stream, "  {:<10}{}\n", command.name, command.summary);
+  }
   fmt::print(
       stream,
       "\nflowslam COMMAND --help describes each, and flowslam --version gives the release.\n");
@@ -67,8 +68,9 @@ int main(int argc, char** argv) {
   cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_ERROR);
   try {
     const int code = flowslam::Dispatch({argv + 1, argv + argc});
-    if (std::fflush(stdout) != 0)
+    if (std::fflush(stdout) != 0) {
       throw std::runtime_error("cannot write to standard output; free some space");
+    }
     return code;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());

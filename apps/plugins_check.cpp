@@ -23,8 +23,9 @@ int PluginsCheck(const Arguments& arguments) {
   }
   if (!report.Passed()) return 1;
   fmt::print("\n  {:<24} {:>24} {:>24}\n", "", plugin.name, report.standard_name);
-  for (const auto& [name, candidate, standard] : report.measurements)
+  for (const auto& [name, candidate, standard] : report.measurements) {
     fmt::print("  {:<24} {:>24.3f} {:>24.3f}\n", name, candidate, standard);
+  }
   return 0;
 }
 

@@ -47,11 +47,13 @@ int PluginsList(const Arguments& arguments) {
                              : plugin.summary);
   }
   for (const PluginInfo& plugin : registry.Plugins()) {
-    if (!plugin.problem.empty())
+    if (!plugin.problem.empty()) {
       fmt::print("{:<12} {}: {}\n", "unusable", plugin.file.string(), plugin.problem);
+    }
   }
-  for (const auto& path : registry.SearchPaths())
+  for (const auto& path : registry.SearchPaths()) {
     fmt::print("{:<12} {}\n", "searched", path.string());
+  }
   return 0;
 }
 

@@ -23,13 +23,15 @@ void RequireFreeName(const std::string& kind, const std::string& name) {
         "'{}' cannot name a plugin; use up to 60 letters, digits, - and _, starting with a letter",
         name));
   }
-  if (std::filesystem::exists(name))
+  if (std::filesystem::exists(name)) {
     throw InputError(fmt::format("./{} exists; choose another name, or move it away", name));
+  }
   const PluginRegistry registry;
   for (const PluginInfo& plugin : registry.Plugins()) {
-    if (plugin.kind == kind && plugin.name == name)
+    if (plugin.kind == kind && plugin.name == name) {
       throw InputError(
           fmt::format("{} is named {} already; choose another name", plugin.file.string(), name));
+    }
   }
 }
 

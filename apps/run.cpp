@@ -31,8 +31,9 @@ int RunCommand(const Arguments& arguments) {
                                     {"mask", "input.mask"},
                                     {"frames", "input.frames"},
                                     {"truth", "input.truth"}}) {
-    if (line.Has(option))
+    if (line.Has(option)) {
       settings.push_back({key, line.Value(option), std::string("--") + option, {}});
+    }
   }
   if (line.Has("rescale-calib")) settings.push_back({"input.rescale_calib", "true", "", {}});
   if (line.Has("save-depth")) settings.push_back({"output.depth", "true", "", {}});

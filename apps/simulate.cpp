@@ -19,8 +19,9 @@ int SimulateCommand(const Arguments& arguments) {
 
   const std::string out = line.Required("out");
   const Scene scene = MakeScene(line.Operand(0), line.Count("laps", 1, 1000));
-  if (line.Has("laps") && scene.lap_frames == 0)
+  if (line.Has("laps") && scene.lap_frames == 0) {
     throw InputError("only the street is a loop; leave out --laps");
+  }
   const int frames = WriteSimulation(
       scene, out,
       {line.Count("frames", 1'000'000, 1'000'000), !line.Has("no-dense-truth"), line.Has("force")});

@@ -22,10 +22,10 @@ add_dependencies(flowslam-tests fixtures)
 set(suites interfaces core plugins apps real_data)
 foreach(suite IN LISTS suites)
   add_test(NAME ${suite} COMMAND flowslam-tests "--source-file=*/tests/${suite}/*")
-  set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+  set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 " TIMEOUT 1800)
 endforeach()
 set_tests_properties(real_data PROPERTIES
-  SKIP_REGULAR_EXPRESSION "test cases: +0 " TIMEOUT 1800)
+  SKIP_REGULAR_EXPRESSION "test cases: +0 ")
 
 file(GLOB sources CONFIGURE_DEPENDS benchmarks/*.cpp)
 add_executable(flowslam-benchmark ${sources})

@@ -16,8 +16,9 @@ namespace flowslam::testing {
 namespace fs = std::filesystem;
 
 inline void CheckContains(const std::string& text, const Words& parts) {
-  for (const std::string& part : parts)
+  for (const std::string& part : parts) {
     CHECK_MESSAGE(text.find(part) != std::string::npos, "'", part, "' is not in: ", text);
+  }
 }
 
 /// The message of the InputError that `work` throws, or "accepted".
@@ -56,8 +57,9 @@ inline const Clip& SharedClip() {
 /// The shared clip in the KITTI layout, with its truth.
 inline fs::path ClipFolder() {
   static const TemporaryFolder folder;
-  if (!fs::exists(folder / "clip"))
+  if (!fs::exists(folder / "clip")) {
     WriteSimulation(SharedClip().scene, folder / "clip", {kClipFrames});
+  }
   return folder / "clip";
 }
 

@@ -18,8 +18,9 @@ class MyLoopCloser : public flowslam::LoopCloser {
     if (start_.depth.Empty()) start_ = current;
     const double distance =
         (start_.world_from_camera.inverse() * current.world_from_camera).translation().norm();
-    if (distance > options_.radius || current.travelled - start_.travelled < 4 * options_.radius)
+    if (distance > options_.radius || current.travelled - start_.travelled < 4 * options_.radius) {
       return {};
+    }
     const flowslam::KeyframeMatch match = request.match(current, start_);
     if (!match.edge || match.certain_share < 0.2) return {};
     return {{*match.edge}};

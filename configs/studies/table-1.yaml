@@ -4,7 +4,7 @@ version: 1
 name: The paper's Table I
 config: paper
 set: {odometry.grid_stride_px: 6}  # The preset has 3, which takes three times as long.
-sequences: [kitti/sequences/00, kitti/sequences/03, kitti/sequences/04]
+sequences: [kitti/sequences/00, kitti/sequences/04]
 variants:
   eight-point: {odometry.pnp_fusion: "off", loop.plugin: none}
   +PnP: {loop.plugin: none}

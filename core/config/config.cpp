@@ -10,8 +10,9 @@ namespace flowslam {
 namespace {
 
 ConfigSection WithDefaults(ConfigSection section) {
-  for (const Parameter& parameter : section.parameters)
+  for (const Parameter& parameter : section.parameters) {
     section.values[parameter.name] = parameter.default_value;
+  }
   return section;
 }
 
@@ -129,8 +130,9 @@ std::string Config::Dump() const {
   std::string yaml = fmt::format("version: {}\nseed: {}\n", kConfigVersion, seed);
   for (const ConfigSection& section : sections) {
     yaml += section.name + ":\n";
-    if (!section.plugin.name.empty())
+    if (!section.plugin.name.empty()) {
       yaml += fmt::format("  plugin: {}\n", QuoteYaml(section.plugin.name));
+    }
     for (const Parameter& parameter : section.parameters) {
       yaml +=
           fmt::format("  {}: {}\n", parameter.name, FormatValue(section.values.at(parameter.name)));

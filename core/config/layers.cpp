@@ -29,8 +29,9 @@ std::filesystem::path LocateConfig(const Setting& reference) {
 /// In {a: 1,5} YAML sees a key 5 with no value.
 void RefuseDecimalComma(const YamlNode& entry) {
   if (entry.type != YamlNode::Type::kNull ||
-      entry.key.find_first_not_of("0123456789") != std::string::npos)
+      entry.key.find_first_not_of("0123456789") != std::string::npos) {
     return;
+  }
   throw InputError(fmt::format("{}: ',{}' looks like a decimal comma; write a decimal point",
                                entry.where, entry.key));
 }

@@ -20,8 +20,9 @@ ParameterValue ParseValue(const Parameter& parameter, const Setting& setting) {
                         : std::filesystem::absolute(setting.folder / text);
   }
   if (std::holds_alternative<std::string>(type)) {
-    if (!parameter.choices.empty())
+    if (!parameter.choices.empty()) {
       RequireChoice(setting.where, text, "a value of " + setting.key, parameter.choices);
+    }
     return text;
   }
   if (std::holds_alternative<bool>(type)) {
@@ -31,8 +32,9 @@ ParameterValue ParseValue(const Parameter& parameter, const Setting& setting) {
   } else if (const auto number = ParseNumber(text);
              number && *number >= parameter.range.min && *number <= parameter.range.max) {
     if (std::holds_alternative<double>(type)) return *number;
-    if (*number == std::floor(*number) && std::abs(*number) <= std::numeric_limits<int>::max())
+    if (*number == std::floor(*number) && std::abs(*number) <= std::numeric_limits<int>::max()) {
       return static_cast<int>(*number);
+    }
   }
   throw InputError(fmt::format(
       "{}: {} is '{:.80}', but must be: {}{}", setting.where, setting.key, text,

@@ -40,8 +40,9 @@ class TreeBuilder : public YAML::EventHandler {
     Attach({YamlNode::Type::kScalar, Where(mark), "", value}, anchor);
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-    if (!anchors_.contains(anchor))
+    if (!anchors_.contains(anchor)) {
       throw InputError(Where(mark) + ": an alias refers to itself; remove it");
+    }
     Count(anchors_[anchor], open_.size());
     Attach(anchors_[anchor], YAML::NullAnchor);
   }

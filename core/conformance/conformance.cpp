@@ -15,8 +15,9 @@ void SupplyClip(const Clip& clip, const TemporaryFolder& folder, ConfigSection& 
   std::string distances = "0\n";
   for (int frame = 0; frame + 1 < kSuiteFrames; ++frame) {
     distances += fmt::format("{}\n", clip.SecondFromFirst(frame, frame + 1).translation().norm());
-    if (section.values.contains("flow_folder"))
+    if (section.values.contains("flow_folder")) {
       WriteFlowFile(folder / fmt::format("{}.png", frame), clip.views[frame].flow);
+    }
   }
   WriteFile(folder / "distances.txt", distances);
   for (const auto& [name, value] :
@@ -24,8 +25,9 @@ void SupplyClip(const Clip& clip, const TemporaryFolder& folder, ConfigSection& 
                                             fmt::format("{}", clip.scene.StartHeight())},
         {"flow_folder", folder / "."},
         {"odometer_file", folder / "distances.txt"}}) {
-    if (section.values.contains(name))
+    if (section.values.contains(name)) {
       ApplySetting({section.name + "." + name, value, "the suite", {}}, section);
+    }
   }
 }
 
@@ -74,8 +76,9 @@ ConformanceReport CheckPlugin(const PluginInfo& plugin, const Layer& settings) {
     // The other rules were not reached.
     const std::string message = error.what();
     for (const std::string& rule : RulesOf(plugin.kind)) {
-      if (message.find("the rule " + rule + ":") != std::string::npos)
+      if (message.find("the rule " + rule + ":") != std::string::npos) {
         report.rules.push_back({rule, message});
+      }
     }
     if (report.rules.empty()) report.rules.push_back({"contract", message});
     return report;

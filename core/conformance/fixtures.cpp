@@ -87,8 +87,9 @@ GraphWithTruth MakeCircleGraph(int false_loops) {
 
 TemporaryFolder::TemporaryFolder() {
   std::string name = std::filesystem::temp_directory_path() / "flowslam-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr)
+  if (mkdtemp(name.data()) == nullptr) {
     throw std::runtime_error("cannot make " + name + "; set TMPDIR to a writable folder");
+  }
   path_ = name;
 }
 

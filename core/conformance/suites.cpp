@@ -20,8 +20,9 @@ FlowScore MatchFirstPair(Stages& stages, const Clip& clip, double StageTimes::*t
                                            clip.grid, clip.scene.camera, {}, times);
   trial.milliseconds = times.*timed + (timed == &StageTimes::flow ? second.milliseconds : 0);
   for (const cv::Mat& values :
-       std::array<cv::Mat, 3>{matches.flow, matches.valid, matches.information})
+       std::array<cv::Mat, 3>{matches.flow, matches.valid, matches.information}) {
     trial.Record(values);
+  }
   return ScoreFlow(matches, clip.views[0].flow);
 }
 
@@ -184,10 +185,11 @@ Trial OrdinaryLoops(Stages& stages, const Clip& clip) {
 /// Keyframes with no depth or no image content, one node alone, and a graph with no loops.
 void DegenerateLoops(Stages& stages, const Clip& clip) {
   const cv::Mat1b black = cv::Mat1b::zeros(clip.frames[0].grey.size());
-  for (int node = 0; node < 4; ++node)
+  for (int node = 0; node < 4; ++node) {
     Offer(
         stages, clip,
         {node, {1000 * node, 0, black}, node % 2 == 0 ? DepthMap() : DepthMap::Unknown(clip.grid)});
+  }
   stages.Optimize({PoseGraph{{Similarity()}}});
   PoseGraph chain = MakeCircleGraph(0).graph;
   chain.loops.clear();
@@ -197,8 +199,9 @@ void DegenerateLoops(Stages& stages, const Clip& clip) {
 }  // namespace
 
 void Trial::Record(const cv::Mat& values) {
-  for (int row = 0; row < values.rows; ++row)
+  for (int row = 0; row < values.rows; ++row) {
     outputs.append(values.ptr<char>(row), values.cols * values.elemSize());
+  }
 }
 
 void Trial::Record(std::span<const double> values) {

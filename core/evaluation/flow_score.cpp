@@ -13,8 +13,10 @@ double SparsificationArea(std::vector<std::pair<double, double>> keyed_errors) {
   double sum = 0;
   for (std::size_t begin = 0, end = 0; begin < keyed_errors.size(); begin = end) {
     double tied = 0;
-    for (; end < keyed_errors.size() && keyed_errors[end].first == keyed_errors[begin].first; ++end)
+    for (; end < keyed_errors.size() && keyed_errors[end].first == keyed_errors[begin].first;
+         ++end) {
       tied += keyed_errors[end].second;
+    }
     for (std::size_t i = begin; i < end; ++i) {
       sum += tied / static_cast<double>(end - begin);
       area += sum / static_cast<double>(i + 1);

@@ -66,8 +66,9 @@ std::string Describe(const TrajectoryScore& score) {
   text += fmt::format(
       "ATE          {:.{}f} m\nRPE          {:.4f} m, {:.4f} deg\norientation  {:.3f} deg\n",
       score.ate_m, score.ate_m < 0.1 ? 4 : 3, score.rpe_m, score.rpe_deg, score.orientation_deg);
-  if (score.scale_drift_percent)
+  if (score.scale_drift_percent) {
     text += fmt::format("scale drift  {:+.2f} %\n", *score.scale_drift_percent);
+  }
   for (const std::string& caveat : score.caveats) text += fmt::format("caveat       {}\n", caveat);
   return text;
 }

@@ -86,11 +86,13 @@ void Align(const Poses& estimate, TrajectoryScore& score) {
   if (std::min(spread, truth_spread.trace()) < 1e-16 * count) {
     score.caveats.emplace_back("a trajectory is motionless, so only its position is aligned");
   } else {
-    if (extents[1] < 1e-3 * extents[0])
+    if (extents[1] < 1e-3 * extents[0]) {
       score.caveats.emplace_back(
           "the path is straight, so the alignment's roll about it is arbitrary");
-    if (score.alignment == "sim3")
+    }
+    if (score.alignment == "sim3") {
       score.scale = (rotation.transpose() * correlation).trace() / spread;
+    }
   }
   score.truth_from_estimate = {MakePose(rotation, to - score.scale * rotation * from), score.scale};
 }
@@ -125,8 +127,9 @@ void ScoreDrift(const Poses& aligned, const Trajectory& truth, const Association
                 TrajectoryScore& score) {
   if (score.association == "frame") {
     std::vector<const Eigen::Isometry3d*> by_truth_row(truth.world_from_camera.size(), nullptr);
-    for (std::size_t i = 0; i < aligned.size(); ++i)
+    for (std::size_t i = 0; i < aligned.size(); ++i) {
       by_truth_row[association[score.rows[i]]] = &aligned[i];
+    }
     ScoreSegments(truth.world_from_camera, by_truth_row, score);
   }
   if (!score.t_rel_percent) {
@@ -134,8 +137,9 @@ void ScoreDrift(const Poses& aligned, const Trajectory& truth, const Association
     for (const Eigen::Isometry3d& pose : aligned) matched.push_back(&pose);
     ScoreSegments(score.truth, matched, score);
   }
-  if (!score.t_rel_percent)
+  if (!score.t_rel_percent) {
     score.caveats.emplace_back("the path is too short for KITTI's drift, which needs over 100 m");
+  }
 
   const std::vector<double> distances = Distances(score.truth);
   score.path_m = distances.back();
@@ -148,8 +152,9 @@ void ScoreDrift(const Poses& aligned, const Trajectory& truth, const Association
            (score.truth[last].translation() - score.truth[first].translation()).norm();
   };
   if (const double drift = 100 * (local_scale(0.9, 1) / local_scale(0, 0.1) - 1);
-      std::isfinite(drift))
+      std::isfinite(drift)) {
     score.scale_drift_percent = drift;
+  }
 }
 
 void ScoreErrors(const Poses& aligned, TrajectoryScore& score) {
@@ -197,8 +202,9 @@ TrajectoryScore ScoreTrajectory(const Trajectory& estimate, const Trajectory& tr
                                      static_cast<double>(truth.world_from_camera.size()));
 
   if (alignment != "none") Align(poses, score);
-  for (Eigen::Isometry3d& pose : poses)
+  for (Eigen::Isometry3d& pose : poses) {
     pose = score.truth_from_estimate.rigid * ScaleTranslation(pose, score.scale);
+  }
   ScoreErrors(poses, score);
   ScoreDrift(poses, truth, association, score);
   return score;

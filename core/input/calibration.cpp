@@ -14,8 +14,9 @@ constexpr std::size_t kMaxCalibrationBytes = kMaxYamlBytes;
 std::optional<Calibration> Recognise(const std::string& text, const std::string& source,
                                      const CameraChoice& choice) {
   const std::size_t start = text.find_first_not_of(" \t\n");
-  if (start != std::string::npos && text[start] == '<')
+  if (start != std::string::npos && text[start] == '<') {
     return CalibrationFromTree(ParseOpenCvXml(text, source), choice);
+  }
   if (auto calibration = CalibrationFromRows(SplitRows(text, source), choice)) return calibration;
   return CalibrationFromTree(ParseYaml(text, source), choice);
 }

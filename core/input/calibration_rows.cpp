@@ -27,11 +27,13 @@ std::optional<Calibration> FromKitti(const std::vector<TextRow>& rows, const Cam
   if (matrix == nullptr || matrix->fields[1].starts_with("!!")) return {};
 
   Calibration calibration{"", CameraFromMatrix(matrix->Numbers(1), matrix->where)};
-  if (const TextRow* distortion = find("D_0"); unrectified && distortion != nullptr)
+  if (const TextRow* distortion = find("D_0"); unrectified && distortion != nullptr) {
     calibration.distortion = distortion->Numbers(1);
+  }
   if (!unrectified) size = find("S_rect_0");
-  if (size != nullptr)
+  if (size != nullptr) {
     SetImageSize(calibration.camera, size->Number(1), size->Number(2), size->where);
+  }
   return calibration;
 }
 
@@ -108,8 +110,10 @@ std::optional<Calibration> CalibrationFromRows(const std::vector<TextRow>& rows,
   // A title may stand above the numbers, but a key means YAML.
   const auto keys = std::count_if(rows.begin(), first,
                                   [](const TextRow& row) { return row.fields[0].ends_with(':'); });
-  if (first == rows.end() || keys > 1 || (keys == 1 && !std::all_of(first, rows.end(), is_numeric)))
+  if (first == rows.end() || keys > 1 ||
+      (keys == 1 && !std::all_of(first, rows.end(), is_numeric))) {
     return {};
+  }
   const bool names_model = first->fields.size() > 4 &&
                            std::isalpha(static_cast<unsigned char>(first->fields[1][0])) != 0;
   return names_model ? FromColmap(*first) : FromNumbers({first, rows.end()});

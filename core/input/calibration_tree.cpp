@@ -22,8 +22,9 @@ std::vector<double> NumbersOf(const YamlNode& node) {
   std::vector<double> numbers;
   if (node.type == YamlNode::Type::kScalar) {
     for (const TextRow& row : SplitRows(node.scalar, "")) {
-      for (const std::string& field : row.fields)
+      for (const std::string& field : row.fields) {
         numbers.push_back(TextRow{node.where, {field}}.Number(0));
+      }
     }
   }
   for (const YamlNode& child : node.children) {
@@ -48,16 +49,18 @@ Lens LensNamed(const YamlNode* model) {
                                        "radtan",    "radial-tangential",
                                        "plumb_bob", "rational_polynomial"};
   const std::set<std::string> fisheyes{"equidistant", "equi", "fisheye", "kannalabrandt8"};
-  if (!pinholes.contains(name) && !fisheyes.contains(name))
+  if (!pinholes.contains(name) && !fisheyes.contains(name)) {
     RefuseCameraModel(model->where, model->Text());
+  }
   return fisheyes.contains(name) ? Lens::kEquidistant : Lens::kRadialTangential;
 }
 
 /// All of EuRoC, Kalibr, ROS and OpenCV have these parts, under slightly different names.
 Calibration WithLensAndSize(const YamlNode& node, const Camera& camera) {
   Calibration calibration{"", camera, LensNamed(node.Find("distortion_model"))};
-  if (const YamlNode* flag = node.Find("fisheye_model"); flag != nullptr && flag->Number() != 0)
+  if (const YamlNode* flag = node.Find("fisheye_model"); flag != nullptr && flag->Number() != 0) {
     calibration.lens = Lens::kEquidistant;
+  }
   if (const YamlNode* distortion =
           FindAny(node, {"distortion_coefficients", "distortion_coeffs", "Distortion_Coefficients",
                          "distCoeffs", "dist_coeffs", "dist_coeff", "dist", "D1", "D", "d"})) {
@@ -94,8 +97,10 @@ Calibration FromOrbSlam(const YamlNode& root, const std::string& prefix) {
 }  // namespace
 
 std::optional<Calibration> CalibrationFromTree(const YamlNode& root, const CameraChoice& choice) {
-  if (const YamlNode* camera = FindAny(root, {fmt::format("cam{}", choice.index).c_str(), "cam0"}))
+  if (const YamlNode* camera =
+          FindAny(root, {fmt::format("cam{}", choice.index).c_str(), "cam0"})) {
     return CalibrationFromTree(*camera, choice);
+  }
   if (const YamlNode* intrinsics = root.Find("intrinsics")) {
     LensNamed(root.Find("camera_model"));
     const std::vector<double> values = Exactly(4, *intrinsics);

@@ -14,8 +14,9 @@ namespace fs = std::filesystem;
 
 fs::path FirstExisting(const fs::path& folder, std::initializer_list<fs::path> names) {
   for (const fs::path& name : names) {
-    if (std::error_code error; fs::exists(folder / name, error))
+    if (std::error_code error; fs::exists(folder / name, error)) {
       return (folder / name).lexically_normal();
+    }
   }
   return {};
 }
@@ -23,17 +24,19 @@ fs::path FirstExisting(const fs::path& folder, std::initializer_list<fs::path> n
 std::vector<fs::path> ListImages(const fs::path& folder, const fs::path& mask) {
   std::vector<fs::path> images = ListFiles(
       folder, {".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".pgm", ".ppm", ".webp"});
-  if (!mask.empty())
+  if (!mask.empty()) {
     std::erase_if(images, [&](const fs::path& image) {
       std::error_code error;
       return fs::equivalent(image, mask, error);
     });
+  }
   // Among numbered frames, a picture with no number in its name is a stray.
   const auto unnumbered = [](const fs::path& image) {
     return image.stem().string().find_first_of("0123456789") == std::string::npos;
   };
-  if (2 * std::count_if(images.begin(), images.end(), unnumbered) < std::ssize(images))
+  if (2 * std::count_if(images.begin(), images.end(), unnumbered) < std::ssize(images)) {
     std::erase_if(images, unnumbered);
+  }
   return images;
 }
 
@@ -47,9 +50,10 @@ void AddTime(Dataset& dataset, const TextRow& row) {
 /// Rows of `time file`, as in TUM's rgb.txt and EuRoC's data.csv.
 void ReadImageList(Dataset& dataset, const fs::path& list, const fs::path& folder) {
   for (const TextRow& row : ReadTable(list)) {
-    if (row.fields.size() < 2)
+    if (row.fields.size() < 2) {
       throw InputError(row.where +
                        ": the row must hold a time and a file name; complete or remove it");
+    }
     AddTime(dataset, row);
     std::string name = row.fields[1];
     for (std::size_t i = 2; i < row.fields.size(); ++i) name += " " + row.fields[i];
@@ -80,8 +84,9 @@ void TimesFromNames(Dataset& dataset, double fps) {
   for (const fs::path& image : dataset.images) {
     const std::string stem = image.stem().string();
     const auto time = ParseTimestamp(stem);
-    if (time && (stem.find('.') != std::string::npos || Seconds(*time) > 1e8))
+    if (time && (stem.find('.') != std::string::npos || Seconds(*time) > 1e8)) {
       stamped.emplace_back(*time, image);
+    }
   }
   const bool named_by_time = stamped.size() == dataset.images.size();
   std::sort(stamped.begin(), stamped.end());
@@ -138,8 +143,9 @@ FrameRange FrameRange::Parse(const std::string& text) {
   bool valid = parts.size() == 2 || parts.size() == 3;
   for (std::size_t i = 0; valid && i < parts.size(); ++i) {
     valid = parts[i].size() < 10 && parts[i].find_first_not_of("0123456789") == std::string::npos;
-    if (valid && !parts[i].empty())
+    if (valid && !parts[i].empty()) {
       *std::array{&range.first, &range.end, &range.step}[i] = std::stoi(parts[i]);
+    }
   }
   if (valid && range.step > 0) return range;
   throw InputError(fmt::format(
@@ -161,14 +167,17 @@ Dataset FindDataset(const InputOptions& options) {
       root, {"calib.txt", "sensor.yaml", "camera.yaml", "calib.yaml", "calibration.yaml",
              "camchain.yaml", "cameras.txt", "calib_cam_to_cam.txt"});
   if (dataset.layout == "KITTI") {
-    if (dataset.calibration.empty())
+    if (dataset.calibration.empty()) {
       dataset.calibration = FirstExisting(root, {"../calib_cam_to_cam.txt"});
+    }
     dataset.truth = FirstExisting(root, {"../../poses/" + root.filename().string() + ".txt"});
   }
-  if (dataset.layout == "EuRoC")
+  if (dataset.layout == "EuRoC") {
     dataset.truth = FirstExisting(root, {"../state_groundtruth_estimate0/data.csv"});
-  if (dataset.truth.empty() && !is_video)
+  }
+  if (dataset.truth.empty() && !is_video) {
     dataset.truth = FirstExisting(root, {"groundtruth.txt", "poses.txt"});
+  }
   if (!options.calib.empty() || options.fov_deg > 0) dataset.calibration = options.calib;
   if (!options.truth.empty()) dataset.truth = options.truth;
   return dataset;

@@ -44,8 +44,7 @@ class VideoSource : public FrameSource {
                             std::llround(capture_.get(cv::CAP_PROP_FRAME_HEIGHT)));
     declared_ = static_cast<int>(std::clamp(capture_.get(cv::CAP_PROP_FRAME_COUNT), 0.0, 1e9));
     if (const double fps = capture_.get(cv::CAP_PROP_FPS); fps > 0) period_ms_ = 1000 / fps;
-    // OpenCV before 4.7 reads the rotation tag anticlockwise, and so turns portrait videos upside
-    // down.
+    // OpenCV before 4.7 reads the rotation tag anticlockwise, which inverts portrait videos.
     capture_.set(cv::CAP_PROP_ORIENTATION_AUTO, 0);
     const int sign = CV_VERSION_MAJOR == 4 && CV_VERSION_MINOR < 7 ? -1 : 1;
     quarter_turns_ = (sign * cvRound(capture_.get(cv::CAP_PROP_ORIENTATION_META) / 90) % 4 + 4) % 4;

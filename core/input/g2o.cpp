@@ -52,16 +52,18 @@ G2oGraph ParseG2o(const std::vector<TextRow>& rows, const std::string& source) {
   for (const TextRow& row : rows) {
     const std::string& tag = row.fields[0];
     if (tag == "VERTEX_SE3:QUAT") {
-      if (!vertices.emplace(IdAt(row, 1), PoseAt(row, 2)).second)
+      if (!vertices.emplace(IdAt(row, 1), PoseAt(row, 2)).second) {
         throw InputError(row.where + ": this vertex appears twice; keep one");
+      }
     } else if (tag != "EDGE_SE3:QUAT" && tag != "FIX") {
       throw InputError(fmt::format(
           "{}: {:.40} is not supported; a graph has VERTEX_SE3:QUAT, EDGE_SE3:QUAT and FIX rows",
           row.where, tag));
     }
   }
-  if (vertices.empty())
+  if (vertices.empty()) {
     throw InputError(source + " has no VERTEX_SE3:QUAT rows; give a 3D g2o file");
+  }
   G2oGraph file;
   for (const auto& [id, pose] : vertices) {
     file.ids.push_back(id);
@@ -69,9 +71,10 @@ G2oGraph ParseG2o(const std::vector<TextRow>& rows, const std::string& source) {
   }
   const auto node_at = [&](const TextRow& row, std::size_t column) {
     const std::int64_t id = IdAt(row, column);
-    if (!vertices.contains(id))
+    if (!vertices.contains(id)) {
       throw InputError(
           fmt::format("{}: there is no vertex {}; add it, or remove the row", row.where, id));
+    }
     return static_cast<int>(std::lower_bound(file.ids.begin(), file.ids.end(), id) -
                             file.ids.begin());
   };
@@ -82,8 +85,9 @@ G2oGraph ParseG2o(const std::vector<TextRow>& rows, const std::string& source) {
     if (row.fields[0] != "EDGE_SE3:QUAT") continue;
     const PoseEdge edge{
         node_at(row, 1), node_at(row, 2), {PoseAt(row, 3), 1}, InformationOf(row), 0};
-    if (edge.first == edge.second)
+    if (edge.first == edge.second) {
       throw InputError(row.where + ": the edge joins a vertex to itself; remove it");
+    }
     const int lower = std::min(edge.first, edge.second);
     const bool is_odometry = std::abs(edge.first - edge.second) == 1 && !chained[lower];
     if (is_odometry) chained[lower] = true;

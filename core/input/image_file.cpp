@@ -80,9 +80,10 @@ Frame FrameFromImage(const cv::Mat& image) {
 
 Frame ReadFrame(const std::filesystem::path& file) {
   const cv::Mat image = DecodeImage(file);
-  if (image.empty())
+  if (image.empty()) {
     throw InputError(
         fmt::format("{} is missing, or is no image; check the path and the format", file.string()));
+  }
   return FrameFromImage(BitDepthReducer()(image));
 }
 

@@ -34,8 +34,9 @@ Rectifier::Rectifier(const Calibration& calibration, int max_side_px, const cv::
 }
 
 cv::Mat Rectifier::Warp(cv::Mat image, int border) const {
-  if (const cv::Size size(camera_.width, camera_.height); image.size() != size)
+  if (const cv::Size size(camera_.width, camera_.height); image.size() != size) {
     cv::resize(image, image, size, 0, 0, cv::INTER_AREA);
+  }
   if (whole_pixels_.empty()) return image;
   cv::Mat undistorted;
   cv::remap(image, undistorted, whole_pixels_, fractions_, cv::INTER_LINEAR, border);

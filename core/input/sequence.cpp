@@ -26,9 +26,10 @@ cv::Mat1b ReadMask(const std::filesystem::path& file, cv::Size size) {
                     file.string(), grey.cols, grey.rows, size.width, size.height));
   }
   const double brightest = cv::norm(grey, cv::NORM_INF);
-  if (brightest == 0)
+  if (brightest == 0) {
     throw InputError(fmt::format(
         "the mask {} is all black; make it white where the frames are to be used", file.string()));
+  }
   return grey > brightest / 2;
 }
 

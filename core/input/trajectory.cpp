@@ -49,8 +49,9 @@ bool IsEuroc(const TextRow& row) {
 
 template <typename Key>
 void AppendInOrder(std::vector<Key>& keys, Key key, const TextRow& row) {
-  if (!keys.empty() && key < keys.back())
+  if (!keys.empty() && key < keys.back()) {
     throw InputError(row.where + ": the first column runs backwards; sort the rows");
+  }
   keys.push_back(key);
 }
 
@@ -77,8 +78,9 @@ void MoveFromBodyToCamera(Trajectory& trajectory, const std::filesystem::path& f
   const YamlNode& data = document.At("T_BS").At("data");
   std::vector<double> values;
   for (const YamlNode& item : data.Items()) values.push_back(item.Number());
-  if (values.size() != 16)
+  if (values.size() != 16) {
     throw InputError(data.where + ": T_BS must have 16 values; restore the dataset's file");
+  }
   const Eigen::Isometry3d body_from_camera = PoseFromMatrix(values, data.where);
   for (Eigen::Isometry3d& pose : trajectory.world_from_camera) pose = pose * body_from_camera;
 }
@@ -90,8 +92,9 @@ Eigen::Isometry3d PoseAt(const TextRow& row, std::size_t column) {
 }
 
 Trajectory ParseTrajectory(const std::vector<TextRow>& rows, const std::string& source) {
-  if (rows.empty())
+  if (rows.empty()) {
     throw InputError(source + " holds no poses; give a KITTI, TUM or EuRoC trajectory");
+  }
   const std::size_t columns = rows[0].fields.size();
   const bool euroc = IsEuroc(rows[0]);
   Trajectory trajectory;

@@ -32,8 +32,9 @@ std::optional<std::string> ReadElfSection(std::istream& file, const std::string&
     Elf64_Shdr section{};
     std::string found(name.size() + 1, '\0');
     if (!read_section(i, section) ||
-        !ReadAt(file, names.sh_offset + section.sh_name, found.data(), found.size()))
+        !ReadAt(file, names.sh_offset + section.sh_name, found.data(), found.size())) {
       return {};
+    }
     if (found != name + '\0') continue;
     std::string bytes(std::min<std::size_t>(section.sh_size, max_bytes), '\0');
     if (!ReadAt(file, section.sh_offset, bytes.data(), bytes.size())) return {};

@@ -53,8 +53,9 @@ std::string Incompatibility(const PluginDescriptor& plugin) {
 PluginInfo InspectPlugin(const std::filesystem::path& file) {
   PluginInfo info{std::filesystem::absolute(file)};
   std::ifstream stream;
-  if (std::error_code error; std::filesystem::is_regular_file(file, error))
+  if (std::error_code error; std::filesystem::is_regular_file(file, error)) {
     stream.open(file, std::ios::binary);
+  }
   const auto bytes = ReadElfSection(stream, ".flowslam", sizeof(PluginDescriptor));
   if (!stream.is_open()) {
     info.problem = "it cannot be opened; check the path and its permissions";

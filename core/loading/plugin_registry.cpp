@@ -27,11 +27,13 @@ std::string ExplainAbsence(const PluginRegistry& registry, const std::string& ki
                            const std::string& name) {
   std::vector<std::string> names;
   for (const PluginInfo& plugin : registry.Plugins()) {
-    if (plugin.name == name)
+    if (plugin.name == name) {
       return fmt::format("{0} is a {1} plugin, not a {2} plugin; select it with {1}.plugin", name,
                          plugin.kind, kind);
-    if (plugin.name.empty() && plugin.file.stem() == name)
+    }
+    if (plugin.name.empty() && plugin.file.stem() == name) {
       return fmt::format("cannot load {}: {}", plugin.file.string(), plugin.problem);
+    }
     if (plugin.kind == kind) names.push_back(plugin.name);
   }
   std::vector<std::string> paths(registry.SearchPaths().begin(), registry.SearchPaths().end());
@@ -62,8 +64,9 @@ PluginRegistry::PluginRegistry(const std::vector<std::filesystem::path>& extra_p
     if (!std::filesystem::exists(path, error)) continue;
     for (const auto& file :
          std::filesystem::is_directory(path) ? ListFiles(path, {".so"}) : std::vector{path}) {
-      if (seen.insert(std::filesystem::weakly_canonical(file, error)).second)
+      if (seen.insert(std::filesystem::weakly_canonical(file, error)).second) {
         plugins_.push_back(InspectPlugin(file));
+      }
     }
   }
 }

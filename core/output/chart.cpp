@@ -41,8 +41,9 @@ struct Axis {
     const double decade = std::pow(10, std::floor(std::log10(rough)));
     const double step = decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : 2);
     std::vector<double> ticks;
-    for (auto i = std::llround(std::ceil(low / step)); static_cast<double>(i) * step <= high; ++i)
+    for (auto i = std::llround(std::ceil(low / step)); static_cast<double>(i) * step <= high; ++i) {
       ticks.push_back(static_cast<double>(i) * step);
+    }
     return ticks;
   }
 };

@@ -59,8 +59,9 @@ std::string EscapeLatex(std::string_view text) {
 
 std::string EscapeCsv(std::string_view text) {
   std::string field = Printable(text);
-  if (field.find_first_of("=+-@") == field.find_first_not_of(' ') && !field.empty())
+  if (field.find_first_of("=+-@") == field.find_first_not_of(' ') && !field.empty()) {
     field.insert(0, "'");
+  }
   return field.find_first_of(",;\"") == std::string::npos
              ? field
              : '"' + Substitute(field, {{'"', "\"\""}}) + '"';

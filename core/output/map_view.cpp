@@ -26,8 +26,9 @@ std::vector<cv::Point2d> MapView::Place(const std::vector<Eigen::Isometry3d>& pa
 
 std::vector<Eigen::Isometry3d> Transformed(const Similarity& target_from_source,
                                            std::vector<Eigen::Isometry3d> path) {
-  for (Eigen::Isometry3d& pose : path)
+  for (Eigen::Isometry3d& pose : path) {
     pose = target_from_source.rigid * ScaleTranslation(pose, target_from_source.scale);
+  }
   return path;
 }
 

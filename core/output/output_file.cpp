@@ -81,8 +81,9 @@ void WriteFlowFile(const std::filesystem::path& path, const FlowFile& flow) {
 void WriteCovarianceFile(const std::filesystem::path& path, const cv::Mat3f& covariance) {
   // A negative scale means little-endian, and rows run from the bottom up.
   std::string bytes = fmt::format("PF\n{} {}\n-1\n", covariance.cols, covariance.rows);
-  for (int row = covariance.rows - 1; row >= 0; --row)
+  for (int row = covariance.rows - 1; row >= 0; --row) {
     bytes += BytesOf(covariance[row], covariance.cols);
+  }
   WriteFile(path, bytes);
 }
 

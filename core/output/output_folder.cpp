@@ -22,8 +22,9 @@ void RemoveListedFiles(const fs::path& folder) {
     const fs::path inside =
         fs::weakly_canonical(file.parent_path(), ignored).lexically_relative(root);
     if (inside.empty() || *inside.begin() == ".." ||
-        !fs::is_regular_file(fs::symlink_status(file, ignored)))
+        !fs::is_regular_file(fs::symlink_status(file, ignored))) {
       continue;
+    }
     fs::remove(file, ignored);
     if (inside != ".") fs::remove(file.parent_path(), ignored);  // Only if that left it empty.
   }

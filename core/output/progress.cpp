@@ -33,9 +33,10 @@ void Progress::Draw() {
     const auto left_s = static_cast<int>((total_ - done_) / rate);
     line = fmt::format("{}/{} {}, {:.1f}/s, {}:{:02} left", done_, total_, unit_, rate, left_s / 60,
                        left_s % 60);
-    if (terminal_)
+    if (terminal_) {
       line = fmt::format("[{:<{}}] {}", std::string(std::int64_t{kBarWidth} * done_ / total_, '#'),
                          kBarWidth, line);
+    }
   }
   std::fprintf(stderr, terminal_ ? "\r\033[K%s" : "%s\n", line.c_str());
 }

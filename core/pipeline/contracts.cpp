@@ -18,15 +18,17 @@ void RequireSize(const char* what, cv::Size size, cv::Size expected) {
 }
 
 void RequireCount(const char* what, std::size_t count, std::size_t expected) {
-  if (count != expected)
+  if (count != expected) {
     throw ContractViolation("size",
                             fmt::format("{} has {} entries, not {}", what, count, expected));
+  }
 }
 
 void RequireFinite(const char* what, bool finite) {
-  if (!finite)
+  if (!finite) {
     throw ContractViolation("finite",
                             fmt::format("{} holds a NaN, an infinity or an absurd value", what));
+  }
 }
 
 bool AllBelow(const cv::Mat& values, float bound) {
@@ -71,8 +73,9 @@ void CheckResult(const FlowRequest& request, const FlowResult& result) {
                                      {"the validity", result.valid},
                                      {"the covariance", result.covariance}}) {
     const bool omitted = values.empty() && !result.flow.empty();
-    if (!omitted && values.size() != request.first.grey.size())
+    if (!omitted && values.size() != request.first.grey.size()) {
       RequireSize(what, values.size(), request.grid.Size());
+    }
   }
   RequireFinite("the flow", AllBelow(result.flow, kLargestValue));
   RequireFinite("the covariance", AllFinite(result.covariance));
@@ -142,8 +145,9 @@ void CheckResult(const GraphRequest& request, const GraphResult& result) {
     RequirePose("an optimised pose", pose.rigid);
     RequirePositive("an optimised scale", pose.scale);
   }
-  for (const double weight : result.loop_weights)
+  for (const double weight : result.loop_weights) {
     RequireFinite("a loop's weight", weight >= 0 && weight <= 1);
+  }
 }
 
 }  // namespace flowslam

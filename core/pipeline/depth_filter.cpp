@@ -38,8 +38,9 @@ void DrawTriangle(const MovedNode& a, const MovedNode& b, const MovedNode& c, De
   const auto [far, near] = std::minmax({a.inverse_depth, b.inverse_depth, c.inverse_depth});
   const auto area = static_cast<float>((b.at - a.at).cross(c.at - a.at));
   if (worst == DepthMap::kUnknown || area <= 0 || area > kMaxArea ||
-      near - far > kMaxStep * near + 2 * std::sqrt(worst))
+      near - far > kMaxStep * near + 2 * std::sqrt(worst)) {
     return;
+  }
 
   const auto [left, right] = std::minmax({a.at.x, b.at.x, c.at.x});
   const auto [top, bottom] = std::minmax({a.at.y, b.at.y, c.at.y});
@@ -106,8 +107,9 @@ DepthMap Triangulate(const DenseMatches& matches, const Camera& camera,
           parallax.dot(match.information * parallax) - along * along * information;
       const double shrink = 1 - along * epipole.z();
       const bool behind = along < 0 && along * along * information > kGateChiSquare;
-      if (!(off_line < kGateChiSquare && infinity.z() > 0 && shrink > kMinDepthRatio) || behind)
+      if (!(off_line < kGateChiSquare && infinity.z() > 0 && shrink > kMinDepthRatio) || behind) {
         continue;
+      }
       depth.inverse_depth(row, col) = static_cast<float>(along * infinity.z() / shrink);
       depth.variance(row, col) =
           static_cast<float>(std::pow(infinity.z() / (shrink * shrink), 2) / information);
@@ -156,8 +158,9 @@ DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera,
   for (const MovedNode& node : moved) {
     const cv::Point nearest = node.at;
     if (node.variance == DepthMap::kUnknown || !cv::Rect({}, grid.Size()).contains(nearest) ||
-        result.Known(nearest.x, nearest.y))
+        result.Known(nearest.x, nearest.y)) {
       continue;
+    }
     Deposit(result, nearest, node.inverse_depth,
             node.variance + std::pow(kNearestSigma * node.inverse_depth, 2.0F));
   }
@@ -173,8 +176,9 @@ cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& cam
     for (const int step : {1, -1}) {
       double inverse_depth = typical;
       for (int col = grid.cols / 2; col >= 0 && col < grid.cols; col += step) {
-        if (!depth.Empty() && depth.Within(col, row, 0.5F))
+        if (!depth.Empty() && depth.Within(col, row, 0.5F)) {
           inverse_depth = depth.inverse_depth(row, col);
+        }
         Eigen::Vector3d point = second_from_first.linear() * camera.Ray(grid.Pixel(col, row)) +
                                 inverse_depth * second_from_first.translation();
         point.z() = std::max(point.z(), kMinDepthRatio);

@@ -30,8 +30,9 @@ PoseGraph RigidGraph(const PoseGraph& graph, const GraphResult& optimised) {
     result.log_scale_information = 0;
     return result;
   };
-  for (const Similarity& pose : optimised.world_from_node)
+  for (const Similarity& pose : optimised.world_from_node) {
     rigid.world_from_node.push_back({pose.rigid, 1});
+  }
   for (const PoseEdge& edge : graph.odometry) rigid.odometry.push_back(to_rigid(edge));
   for (std::size_t i = 0; i < graph.loops.size(); ++i) {
     if (optimised.loop_weights[i] > 0.5) rigid.loops.push_back(to_rigid(graph.loops[i]));
@@ -89,8 +90,9 @@ PoseGraph History::MakeGraph(const std::vector<SmoothedScale>& scales) const {
         {graph.world_from_node.back().rigid * graph.odometry.back().first_from_second.rigid, 1});
     graph.log_scale_prior_information.push_back(scales[node].information);
   }
-  for (const PoseEdge& loop : loops_)
+  for (const PoseEdge& loop : loops_) {
     graph.loops.push_back(InUnits(loop, unit(loop.first), unit(loop.second)));
+  }
   return graph;
 }
 
@@ -121,8 +123,9 @@ FinalResult History::Finish(Stages& stages, bool smooth_scale) const {
   for (int node = 0; node < std::ssize(nodes_); ++node) {
     const Eigen::Affine3f world_from_point =
         (optimised.world_from_node[node].rigid * Eigen::Scaling(unit(node))).cast<float>();
-    for (const MapPoint& point : nodes_[node].points)
+    for (const MapPoint& point : nodes_[node].points) {
       result.map.push_back({world_from_point * point.position, point.rgb});
+    }
   }
   for (std::size_t i = 0; i < loops_.size(); ++i) {
     const auto [earlier, later] = std::minmax(loops_[i].first, loops_[i].second);

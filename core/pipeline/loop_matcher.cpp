@@ -45,8 +45,9 @@ std::optional<PoseEdge> FullEdge(std::span<const Match> matches, const SolverRes
   const std::vector<double> ratios = LogUnitRatios(
       PropagateDepth(current.depth, camera, motion->second_from_first), earlier.depth);
   if (ratios.size() < kMinRatios ||
-      Quantile(ratios, 0.75) - Quantile(ratios, 0.25) > kMaxRatioSpread)
+      Quantile(ratios, 0.75) - Quantile(ratios, 0.25) > kMaxRatioSpread) {
     return {};
+  }
   const double typical_length =
       motion->second_from_first.translation().norm() + 0.1 / inverse_depth;
   return PoseEdge{current.node,

@@ -9,8 +9,9 @@ std::vector<MapPoint> SampleMapPoints(const Frame& frame, const DepthMap& depth,
   std::vector<cv::Point> nodes;
   for (int row = 0; row < depth.grid.rows; ++row) {
     for (int col = 0; col < depth.grid.cols; ++col) {
-      if (depth.Within(col, row, static_cast<float>(options.map_max_sigma)))
+      if (depth.Within(col, row, static_cast<float>(options.map_max_sigma))) {
         nodes.emplace_back(col, row);
+      }
     }
   }
   std::minstd_rand random(frame.index + 1);

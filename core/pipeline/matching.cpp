@@ -57,8 +57,9 @@ std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles) {
         for (int col = left; col < std::min(left + side, grid.cols); ++col) {
           if (dense.valid(row, col) == 0) continue;
           const double certainty = SymmetricMatrix(dense.information(row, col)).determinant();
-          if (certainty > best_certainty)
+          if (certainty > best_certainty) {
             std::tie(best, best_certainty) = std::pair(cv::Point(col, row), certainty);
+          }
         }
       }
       if (best_certainty > 0) matches.push_back(MatchAt(dense, best.x, best.y));
@@ -66,8 +67,9 @@ std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles) {
   }
   // In raster order, every n-th match could fall in a few columns.
   cv::RNG random;
-  for (int i = static_cast<int>(matches.size()); i > 1; --i)
+  for (int i = static_cast<int>(matches.size()); i > 1; --i) {
     std::swap(matches[i - 1], matches[random.uniform(0, i)]);
+  }
   return matches;
 }
 

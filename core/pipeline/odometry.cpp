@@ -41,8 +41,9 @@ ScaleEvidence EvidenceOf(const ScaleResult& scale, double used) {
   } else if (scale.estimate && !scale.absolute) {
     evidence.change.variance = scale.estimate->log_variance;
   }
-  if (scale.absolute)
+  if (scale.absolute) {
     evidence.value = {std::log(scale.absolute->scale / used), scale.absolute->log_variance};
+  }
   return evidence;
 }
 
@@ -222,9 +223,10 @@ void Odometry::ReviseWaitingFrames(const DepthMap& depth,
   for (const Waiting& waiting : waiting_) {
     const auto revised = SolvePnp(waiting.matches, depth, camera_,
                                   ScaleTranslation(waiting.camera_from_reference, correction));
-    if (revised)
+    if (revised) {
       history_.ReviseFrame(waiting.frame, keyframe_.node + 1,
                            revised->second_from_first * keyframe_from_reference.inverse());
+    }
   }
 }
 
@@ -298,8 +300,9 @@ void Odometry::ChangeReference(const Placed& placed, const ScaleEvidence& scale)
   keyframe_.world_from_camera = keyframe_.world_from_camera * step.inverse();
   keyframe_.travelled += step.translation().norm();
   if (!scale.value && keyframe_.node > 0) keyframe_.log_scale_variance += scale.change.variance;
-  if (const double median = MedianInverseDepth(placed.depth); median > 0)
+  if (const double median = MedianInverseDepth(placed.depth); median > 0) {
     scene_inverse_depth_ = median;
+  }
   reference_ = placed.frame;
   last_from_reference_.setIdentity();
   most_matches_ = 0;

@@ -57,8 +57,9 @@ PreparedFrame Pipeline::Prepare(const Frame& frame) const {
                     frame.index, size.width, size.height, state_->size.width, state_->size.height));
   }
   Frame copy{frame.index, frame.time_s, frame.grey.clone(), frame.colour.clone(), frame.mask};
-  if (copy.grey.empty() && !copy.colour.empty())
+  if (copy.grey.empty() && !copy.colour.empty()) {
     cv::cvtColor(copy.colour, copy.grey, cv::COLOR_BGR2GRAY);
+  }
   return state_->stages.Prepare(copy);
 }
 

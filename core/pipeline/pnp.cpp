@@ -43,15 +43,17 @@ std::vector<PnpPoint> WithDepth(std::span<const Match> matches, const DepthMap& 
     if (depth.Within(at.x, at.y, 0.3F)) known.push_back(depth.inverse_depth(at));
   }
   if (known.size() < kMinKnown ||
-      static_cast<double>(known.size()) < kMinShare * static_cast<double>(matches.size()))
+      static_cast<double>(known.size()) < kMinShare * static_cast<double>(matches.size())) {
     return {};
+  }
 
   // Even an unknown depth is probably not far from the others.
   const double typical = Median(known);
   const double weakest = 1 / (4 * typical * typical);
   for (PnpPoint& point : points) {
-    if (point.prior_information < weakest)
+    if (point.prior_information < weakest) {
       std::tie(point.prior, point.prior_information) = std::pair(typical, weakest);
+    }
   }
   return points;
 }
@@ -126,8 +128,9 @@ std::optional<PoseEstimate> SolvePnp(std::span<const Match> matches, const Depth
   // Views further apart than the scene is distant do not match, so such a fit has diverged.
   const bool plausible =
       estimate.second_from_first.translation().norm() * MedianInverseDepth(depth) < 1;
-  if (!plausible || estimate.inliers < kMinInlierShare * static_cast<double>(points.size()))
+  if (!plausible || estimate.inliers < kMinInlierShare * static_cast<double>(points.size())) {
     return {};
+  }
   return estimate;
 }
 

@@ -14,8 +14,9 @@ std::vector<SmoothedScale> SmoothScales(const std::vector<ScaleEvidence>& chain)
   constexpr double kValueSigmas = 2;
   std::vector<SmoothedScale> scales(chain.size());
   if (std::none_of(chain.begin(), chain.end(),
-                   [](const ScaleEvidence& link) { return link.value.has_value(); }))
+                   [](const ScaleEvidence& link) { return link.value.has_value(); })) {
     return scales;
+  }
 
   const auto information = [](const ScaleEvidence::Gaussian& evidence, double estimate,
                               double width) {

@@ -93,8 +93,9 @@ UncertaintyResult Stages::Uncertainty(const UncertaintyRequest& request) {
 SolverResult Stages::Solve(const SolverRequest& request, int frame) {
   SolverResult result = solver_.Run(&FundamentalSolver::Solve, request, AtFrame(frame));
   // Rounding errors, as from single precision, would pile up along the trajectory.
-  if (result.label != TwoViewLabel::kFailed)
+  if (result.label != TwoViewLabel::kFailed) {
     result.second_from_first.linear() = NearestRotation(result.second_from_first.linear());
+  }
   return result;
 }
 

@@ -22,8 +22,9 @@ OptimisedGraph OptimizeGraph(const Config& config, const G2oGraph& file) {
   const int anchor = file.fixed.empty() ? 0 : file.fixed.front();
   const Eigen::Isometry3d back =
       file.graph.world_from_node[anchor].rigid * result.world_from_node[anchor].rigid.inverse();
-  for (std::size_t i = 0; i < graph.world_from_node.size(); ++i)
+  for (std::size_t i = 0; i < graph.world_from_node.size(); ++i) {
     graph.world_from_node[i].rigid = back * result.world_from_node[i].rigid;
+  }
   graph.loops.clear();
   for (std::size_t i = 0; i < file.graph.loops.size(); ++i) {
     if (result.loop_weights[i] > 0.5) graph.loops.push_back(file.graph.loops[i]);

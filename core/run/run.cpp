@@ -29,9 +29,10 @@ class Runner {
       throw InputError(
           fmt::format("--video {} is the input; choose another name", request.video.string()));
     }
-    if (!request.video.empty())
+    if (!request.video.empty()) {
       video_ =
           std::make_unique<PanelVideo>(request.video, WorkingSize() * 2, input_.fps, request.force);
+    }
     folder_ = std::make_unique<RunFolder>(request.out, request.force, config);
   }
 
@@ -79,10 +80,11 @@ class Runner {
       progress.Say("warning: " + warning);
       log_.warnings.push_back(warning);
     };
-    if (sequence_.Files().calibration.empty())
+    if (sequence_.Files().calibration.empty()) {
       warn(
           "--fov ignores lens distortion and the true centre, so expect drift; calibrate the "
           "camera for accuracy");
+    }
     if (const cv::Size original = sequence_.OriginalSize(); original != WorkingSize()) {
       warn(fmt::format(
           "the {}x{} frames are processed at {}x{}; input.max_side_px sets this working size",
@@ -121,9 +123,10 @@ class Runner {
     log_.frames.push_back(
         {input.frame.index, input.time, result.status, result.inliers, result.milliseconds});
     if (!result.scale_source.empty()) ++log_.scale_sources[result.scale_source];
-    if (video_)
+    if (video_) {
       video_->Write(input.problem.empty() ? DrawPanels(input.frame, result)
                                           : cv::Mat3b(cv::Mat3b::zeros(WorkingSize() * 2)));
+    }
 
     // One sample from each third of the run: a keyframe, unless the run is about to end with none.
     constexpr int kSamples = 3;

@@ -54,8 +54,9 @@ void RunFolder::Append(const InputFrame& input, const FrameResult& result) {
       "{},{},{},{},{:.6g},{},{:d},{}", input.frame.index, FormatTimestamp(input.time),
       StatusName(result.status), result.inliers, result.scale, EscapeCsv(result.scale_source),
       result.metric, result.height ? fmt::format("{:.6g}", *result.height) : "");
-  for (const auto& [name, stage] : kStages)
+  for (const auto& [name, stage] : kStages) {
     row += fmt::format(",{:.2f}", result.milliseconds.*stage);
+  }
   odometry_.Write(KittiRow(result.world_from_camera) + '\n');
   frames_.Write(row + '\n');
   if (save_depth_ && !input.frame.grey.empty()) WriteDepth(input.frame, result.depth);

@@ -22,8 +22,9 @@ int RunLog::AcceptedLoops() const {
 
 double RunLog::MeanMilliseconds(double StageTimes::*stage) const {
   double mean = 0;
-  for (const FrameRecord& frame : frames)
+  for (const FrameRecord& frame : frames) {
     mean += frame.milliseconds.*stage / static_cast<double>(frames.size());
+  }
   return mean;
 }
 
@@ -86,8 +87,9 @@ std::string Describe(const RunLog& log) {
                         breaks.size(), breaks[0][0], breaks[0][1]);
   }
   std::vector<std::string> sources;
-  for (const auto& [source, frames] : log.scale_sources)
+  for (const auto& [source, frames] : log.scale_sources) {
     sources.push_back(fmt::format("{} {}", source, frames));
+  }
   text += fmt::format("scale        {}; frames by source: {}\n",
                       log.result.metric ? "metres" : "arbitrary, not metres",
                       sources.empty() ? "none" : fmt::to_string(fmt::join(sources, ", ")));

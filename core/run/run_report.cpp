@@ -25,9 +25,10 @@ class Plots {
       const auto frame =
           std::find_if(log_.frames.begin(), log_.frames.end(),
                        [&](const FrameRecord& record) { return record.index == loop.frame; });
-      if (frame != log_.frames.end())
+      if (frame != log_.frames.end()) {
         (loop.weight > 0.5 ? closed : rejected)
             .points.push_back(view_.Place(estimate_[frame - log_.frames.begin()]));
+      }
     }
     return {log_.score ? fmt::format("Trajectory, {}-aligned", score_.alignment) : "Trajectory",
             fmt::format("{} ({})", view_.AcrossName(), unit_),
@@ -66,8 +67,9 @@ class Plots {
     constexpr std::array kColours{"#1c2330", "#1668dc", "#0c9aa8", "#9c36b5",
                                   "#8a93a3", "#e03131", "#c9a400"};
     Chart chart{"Frame status", "time (s)", "inliers"};
-    for (std::size_t i = 0; i < kColours.size(); ++i)
+    for (std::size_t i = 0; i < kColours.size(); ++i) {
       chart.series.push_back({StatusName(static_cast<FrameStatus>(i)), {}, kColours[i], true});
+    }
     for (int row = 0; row < std::ssize(log_.frames); ++row) {
       chart.series[static_cast<int>(log_.frames[row].status)].points.emplace_back(
           Time(row), log_.frames[row].inliers);
@@ -82,8 +84,9 @@ class Plots {
       Series series{fmt::format("{} {:.1f}", name, log_.MeanMilliseconds(stage))};
       for (int row = 0; row + window <= std::ssize(log_.frames); row += window) {
         series.points.emplace_back(Time(row), 0);
-        for (int i = row; i < row + window; ++i)
+        for (int i = row; i < row + window; ++i) {
           series.points.back().y += log_.frames[i].milliseconds.*stage / window;
+        }
       }
       chart.series.push_back(series);
     }
@@ -98,11 +101,13 @@ class Plots {
   Chart Compare(const std::string& title, const std::string& unit, Value value) const {
     Chart chart{title, "time (s)", unit, {{"truth", {}, kTruthColour}, {"estimate"}}};
     const auto add = [&](Series& series, const auto& path, int i, int row, int row_before) {
-      if (Time(row) > Time(row_before))
+      if (Time(row) > Time(row_before)) {
         series.points.emplace_back(Time(row), value(path, i, Time(row) - Time(row_before)));
+      }
     };
-    for (int i = 1; i < std::ssize(score_.rows); ++i)
+    for (int i = 1; i < std::ssize(score_.rows); ++i) {
       add(chart.series[0], score_.truth, i, score_.rows[i], score_.rows[i - 1]);
+    }
     for (int i = 1; i < std::ssize(log_.frames); ++i) add(chart.series[1], estimate_, i, i, i - 1);
     return chart;
   }
@@ -119,19 +124,22 @@ class Plots {
 std::string RunReport(const RunLog& log, const Config& config) {
   constexpr std::size_t kMaxWarnings = 10;
   std::string summary = Describe(log);
-  for (std::size_t i = 0; i < std::min(log.warnings.size(), kMaxWarnings); ++i)
+  for (std::size_t i = 0; i < std::min(log.warnings.size(), kMaxWarnings); ++i) {
     summary += "warning      " + log.warnings[i] + "\n";
+  }
   if (!log.error.empty()) summary += "error        " + log.error + "\n";
 
   const Plots plots(log);
   std::string body = fmt::format("<div class=\"grid\">{}<pre>{}</pre>\n", HtmlChart(plots.Path()),
                                  EscapeHtml(summary));
   for (const Chart& chart :
-       {plots.Height(), plots.Speed(), plots.Error(), plots.Status(), plots.Times()})
+       {plots.Height(), plots.Speed(), plots.Error(), plots.Status(), plots.Times()}) {
     body += HtmlChart(chart);
+  }
   body += "</div>\n<h2>Sample frames</h2>\n";
-  for (const cv::Mat3b& sample : log.samples)
+  for (const cv::Mat3b& sample : log.samples) {
     body += HtmlImage(sample, "A frame with its flow, uncertainty ellipses and depth");
+  }
   body += fmt::format("<h2>Config</h2>\n<pre>{}</pre>\n", EscapeHtml(config.Dump()));
   return HtmlPage("flowslam: " + std::filesystem::path(log.input).filename().string(), body);
 }

@@ -51,8 +51,9 @@ Scene MakeForest() {
       return std::hypot(pose.translation().x() - foot.x(), pose.translation().z() - foot.z()) <
              kClearanceM;
     };
-    if (std::none_of(path.begin(), path.end(), too_near))
+    if (std::none_of(path.begin(), path.end(), too_near)) {
       builder.AddTree(foot, builder.Uniform(7, 14));
+    }
   }
   return std::move(builder.scene);
 }

@@ -14,13 +14,15 @@ Scene MakeHighway() {
   const Surface steel = Look(SceneBuilder::kPlaster, 0.008, 1.1);
   for (const double x : {-6.2, 6.5}) {
     builder.AddBox(Heading({x, -0.45, kLengthM / 2.0}, 0), {0.1, 0.3, kLengthM + 40}, steel);
-    for (int z = 0; z < kLengthM; z += 4)
+    for (int z = 0; z < kLengthM; z += 4) {
       builder.AddBox(Heading({x * 1.02, 0, 1.0 * z}, 0), {0.12, 0.7, 0.12},
                      Look(SceneBuilder::kBark, 0.01, 0.7));
+    }
   }
   for (int z = 0; z < kLengthM; z += 12) {
-    for (const double x : {-kLaneM / 2, kLaneM / 2})
+    for (const double x : {-kLaneM / 2, kLaneM / 2}) {
       builder.AddFlat({x, -0.002, 1.0 * z}, 0.15, 4, paint);
+    }
     for (const double side : {-1, 1}) {
       const double x = side * builder.Uniform(18, 70);
       builder.AddTree({x, 0.05, z + builder.Uniform(0, 12)}, builder.Uniform(8, 16));

@@ -131,8 +131,9 @@ View Render(const Scene& scene, int frame, int next_frame) {
       rows[i].inverse_depth.assign(static_cast<std::size_t>(size.width) * kSamples, 0);
       rows[i].surface.assign(rows[i].inverse_depth.size(), -1);
       for (int index = 0; index < std::ssize(visible); ++index) {
-        if (y >= visible[index].top && y <= visible[index].bottom)
+        if (y >= visible[index].top && y <= visible[index].bottom) {
           rows[i].Draw(visible[index], index, y + (i - (kSamples - 1) / 2.0) / kSamples);
+        }
       }
     }
     for (int x = 0; x < size.width; ++x) {

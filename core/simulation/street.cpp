@@ -67,10 +67,12 @@ Scene MakeStreet(int laps) {
     builder.Add({lane * Eigen::Vector3d(-2, -0.002, 0), lane.linear().col(0) * 0.14,
                  lane.linear().col(2) * 2.5, SceneBuilder::kPlaster, 0.02, 1.4F});
     const double chance = builder.Uniform(0, 1);
-    if (chance < 0.3)
+    if (chance < 0.3) {
       builder.AddCar(lane * Eigen::Translation3d(3.6, 0, 0), Eigen::Vector3d::Zero());
-    if (chance > 0.7)
+    }
+    if (chance > 0.7) {
       builder.AddTree(lane * Eigen::Vector3d(chance > 0.85 ? 6 : -6, 0, 0), builder.Uniform(6, 9));
+    }
   }
   const std::vector<double> distances = LapDistances();
   Scene& scene = builder.scene;

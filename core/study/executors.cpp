@@ -39,9 +39,10 @@ class Process {
     const int error = posix_spawnp(&id_, argv[0], &files, &attributes, argv.data(), environ);
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
-    if (error != 0)
+    if (error != 0) {
       throw InputError(fmt::format("cannot start {}: {}; install it, or add it to PATH", words[0],
                                    std::generic_category().message(error)));
+    }
   }
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
@@ -70,10 +71,12 @@ void RunLocally(const Batch& batch, int jobs) {
   for (auto next = batch.scripts.begin();
        !Stopped(batch) && (next != batch.scripts.end() || !running.empty()); Pause()) {
     for (auto ended = running.remove_if([](Process& process) { return process.Ended(); });
-         ended > 0; --ended)
+         ended > 0; --ended) {
       progress.Advance();
-    while (next != batch.scripts.end() && std::ssize(running) < jobs)
+    }
+    while (next != batch.scripts.end() && std::ssize(running) < jobs) {
       running.emplace_back(std::vector<std::string>{"/bin/sh", *next++});
+    }
   }
 }
 
@@ -85,9 +88,10 @@ void RunOnSlurm(const Batch& batch, const std::filesystem::path& folder, int thr
   for (std::size_t first = 0; first < batch.scripts.size() && !Stopped(batch); first += kMaxTasks) {
     const std::size_t tasks = std::min(kMaxTasks, batch.scripts.size() - first);
     std::string script = "#!/bin/sh\ncase \"$SLURM_ARRAY_TASK_ID\" in\n";
-    for (std::size_t task = 0; task < tasks; ++task)
+    for (std::size_t task = 0; task < tasks; ++task) {
       script += fmt::format("  {}) exec /bin/sh {} ;;\n", task,
                             QuoteShell(batch.scripts[first + task].string()));
+    }
     WriteFile(folder / "array.sh", script + "esac\n");
 
     std::vector<std::string> command{"sbatch",
@@ -106,9 +110,10 @@ void RunOnSlurm(const Batch& batch, const std::filesystem::path& folder, int thr
 
     std::int64_t job = 0;
     std::ifstream(folder / "job-id") >> job;
-    if (job == 0 && !Stopped(batch))
+    if (job == 0 && !Stopped(batch)) {
       throw std::runtime_error(
           "sbatch did not accept the job array; see its message above, and adjust --sbatch-option");
+    }
     if (job != 0 && Stopped(batch)) Process({"scancel", std::to_string(job)}).Wait();
   }
 }

@@ -25,8 +25,9 @@ std::string Contents(const fs::path& path) {
   std::error_code error;
   if (fs::is_directory(path, error)) {
     std::set<std::string> stamps;
-    for (const auto& entry : fs::directory_iterator(path, error))
+    for (const auto& entry : fs::directory_iterator(path, error)) {
       stamps.insert(Stamp(entry.path()));
+    }
     std::string all;
     for (const std::string& stamp : stamps) all += stamp;
     return all;
@@ -58,8 +59,9 @@ const std::string& Fingerprinter::OfInput(const Config& config) {
   const Dataset dataset = FindDataset(OptionsOf<InputOptions>(config));
   std::string all = OfPath(dataset.calibration) + OfPath(dataset.truth) +
                     (dataset.images.empty() ? Stamp(dataset.path) : "");
-  for (std::size_t i = 0; i < dataset.images.size(); ++i)
+  for (std::size_t i = 0; i < dataset.images.size(); ++i) {
     all += std::to_string(dataset.times[i]) + Stamp(dataset.images[i]);
+  }
   return hash = HashText(all);
 }
 
@@ -70,8 +72,9 @@ std::string Fingerprinter::Of(const Config& config) {
     all += OfPath(section.plugin.file);
     for (const auto& [name, value] : section.values) {
       const auto* path = std::get_if<fs::path>(&value);
-      if (path != nullptr && !(section.name == InputOptions::kSection && name == "path"))
+      if (path != nullptr && !(section.name == InputOptions::kSection && name == "path")) {
         all += OfPath(*path);
+      }
     }
   }
   return HashText(all);

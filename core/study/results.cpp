@@ -36,8 +36,9 @@ void AddCell(const StudyCell& cell, const std::vector<std::string>& metrics, Res
   ++row.runs;
   std::string failure = CellFailure(cell);
   auto summary = nlohmann::json::parse(std::ifstream(cell.folder / "summary.json"), nullptr, false);
-  if (failure.empty() && !summary.is_object())
+  if (failure.empty() && !summary.is_object()) {
     failure = "its summary.json is damaged; delete it and run the study again";
+  }
   if (!failure.empty()) {
     row.failures.push_back(fmt::format("{} on {}, seed {}: {} ({})", row.variant, row.sequence,
                                        cell.config.seed, failure,
@@ -55,8 +56,9 @@ void AddCell(const StudyCell& cell, const std::vector<std::string>& metrics, Res
 void MarkBest(std::span<ResultRow> variants, std::size_t metric) {
   double best = INFINITY;
   for (const ResultRow& row : variants) {
-    if (row.statistics[metric].count > 0)
+    if (row.statistics[metric].count > 0) {
       best = std::min(best, std::abs(row.statistics[metric].mean));
+    }
   }
   for (ResultRow& row : variants) {
     Statistic& statistic = row.statistics[metric];
@@ -85,16 +87,19 @@ StudyResults CollectResults(const Study& study) {
   std::erase(results.metrics, "ms_per_frame");
   results.metrics.emplace_back("ms_per_frame");
   for (const StudySequence& sequence : study.sequences) {
-    for (const std::string& variant : study.variants)
+    for (const std::string& variant : study.variants) {
       results.rows.push_back(
           {sequence.name, variant, std::vector<Statistic>(results.metrics.size())});
+    }
   }
   const std::size_t variants = study.variants.size();
-  for (const StudyCell& cell : study.cells)
+  for (const StudyCell& cell : study.cells) {
     AddCell(cell, results.metrics, results.rows[cell.sequence * variants + cell.variant]);
+  }
   for (std::size_t first = 0; first < results.rows.size(); first += variants) {
-    for (std::size_t metric = 0; metric < results.metrics.size(); ++metric)
+    for (std::size_t metric = 0; metric < results.metrics.size(); ++metric) {
       MarkBest(std::span(results.rows).subspan(first, variants), metric);
+    }
   }
   return results;
 }

@@ -99,8 +99,10 @@ fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, int th
   std::string command = QuoteShell((InstallPrefix() / "bin/flowslam").string());
   command += fmt::format(" run --config ./cell.yaml --out . --force --threads {}", threads);
   for (const ConfigSection& section : cell.config.sections) {
-    if (!section.plugin.name.empty() && section.plugin.file.parent_path() != ShippedPluginFolder())
+    if (!section.plugin.name.empty() &&
+        section.plugin.file.parent_path() != ShippedPluginFolder()) {
       command += " --plugin-path " + QuoteShell(section.plugin.file.string());
+    }
   }
   WriteFile(cell.folder / "cell.yaml", cell.config.Dump());
   WriteFile(cell.folder / "fingerprint", fingerprint + '\n');
@@ -116,8 +118,9 @@ fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, int th
 std::string CellFailure(const StudyCell& cell) {
   const std::string code = FirstLine(cell.folder / "exit-code");
   if (code == "0" && fs::exists(cell.folder / "summary.json") &&
-      fs::exists(cell.folder / "trajectory.kitti.txt"))
+      fs::exists(cell.folder / "trajectory.kitti.txt")) {
     return "";
+  }
   if (code.empty() || code == "0") return "did not finish";
   std::ifstream log(cell.folder / "log.txt");
   for (std::string line; std::getline(log, line);) {
@@ -140,8 +143,9 @@ int RunStudy(const Study& study, const StudyOptions& options) {
   for (const StudyCell& cell : study.cells) {
     const std::string fingerprint = fingerprinter.Of(cell.config);
     if (options.force || FirstLine(cell.folder / "fingerprint") != fingerprint ||
-        !CellFailure(cell).empty())
+        !CellFailure(cell).empty()) {
       pending.emplace_back(&cell, fingerprint);
+    }
   }
   fmt::print(stderr, "{} cells: {} to run, {} reused\n", study.cells.size(), pending.size(),
              study.cells.size() - pending.size());
@@ -151,8 +155,9 @@ int RunStudy(const Study& study, const StudyOptions& options) {
   const int jobs = std::min(options.cores, static_cast<int>(study.cells.size()));
   const int threads = local ? options.cores / jobs : options.cores;
   Batch batch{{}, options.stop};
-  for (const auto& [cell, fingerprint] : pending)
+  for (const auto& [cell, fingerprint] : pending) {
     batch.scripts.push_back(WriteCell(*cell, fingerprint, threads));
+  }
   if (local) {
     RunLocally(batch, jobs);
   } else {

@@ -27,18 +27,21 @@ struct Contribution {
 fs::path LocateStudy(const std::string& name) {
   if (fs::path(name).has_extension() || fs::path(name).has_parent_path()) return name;
   std::vector<std::string> shipped;
-  for (const fs::path& file : ListFiles(PresetFolder() / "studies", {".yaml"}))
+  for (const fs::path& file : ListFiles(PresetFolder() / "studies", {".yaml"})) {
     shipped.push_back(file.stem());
+  }
   RequireChoice("ablate", name, "a shipped study", shipped);
   return PresetFolder() / "studies" / (name + ".yaml");
 }
 
 Contribution ReadContribution(const YamlNode& node, const fs::path& folder) {
   Contribution contribution{node.key};
-  if (const YamlNode* config = node.Find("config"))
+  if (const YamlNode* config = node.Find("config")) {
     contribution.base = ReadLayers({"", config->Text(), config->where, folder});
-  if (const YamlNode* set = node.Find("set"))
+  }
+  if (const YamlNode* set = node.Find("set")) {
     contribution.overrides.push_back(LayerFromYaml(set->Entries(), folder));
+  }
   return contribution;
 }
 
@@ -67,8 +70,9 @@ std::vector<Contribution> ReadVariants(const YamlNode& document, const fs::path&
 
   std::size_t count = variants.size();
   for (const YamlNode& axis : grid->Entries()) {
-    if (axis.Items().empty())
+    if (axis.Items().empty()) {
       throw InputError(fmt::format("{}: {} has no values; list some", axis.where, axis.key));
+    }
     RequireFewCells(count *= axis.Items().size(), axis);
   }
   for (Contribution& variant : variants) variant.overrides.emplace_back();
@@ -102,18 +106,20 @@ std::string Slug(const std::string& name) {
 Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs::path& data,
                           Study& study) {
   const bool plain = node.type == YamlNode::Type::kScalar;
-  if (!plain)
+  if (!plain) {
     node.RequireKeys("a key of a sequence", {"name", "input", "simulate", "length", "calib",
                                              "truth", "mask", "frames", "config", "set"});
+  }
   Contribution contribution = ReadContribution(node, folder);
   StudySequence sequence;
   if (const YamlNode* scene = node.Find("simulate")) {
     RequireChoice(scene->where, scene->Text(), "a scene", kSceneNames);
     sequence.name = sequence.scene = scene->Text();
     const YamlNode* length = node.Find("length");
-    if (length != nullptr)
+    if (length != nullptr) {
       sequence.scene_frames = std::get<int>(
           ParseValue({"", 0, "", {2, 1e6}, {}}, {"length", length->Text(), length->where, {}}));
+    }
     sequence.path =
         study.out / "data" /
         (length == nullptr ? sequence.scene
@@ -133,30 +139,32 @@ Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs
   Layer& input =
       contribution.overrides.emplace_back(Layer{{"input.path", sequence.path, node.where, {}}});
   for (const std::string key : {"calib", "truth", "mask", "frames"}) {
-    if (const YamlNode* value = node.Find(key))
+    if (const YamlNode* value = node.Find(key)) {
       input.push_back({"input." + key, value->Text(), value->where, data});
+    }
   }
   contribution.name = sequence.name;
   study.sequences.push_back(sequence);
   return contribution;
 }
 
-/// The most specific `config` is the base. The study's, the sequence's and the variant's settings
-/// follow.
+/// The most specific `config` is the base, and the settings of all follow it in order.
 std::vector<Layer> Combine(std::initializer_list<const Contribution*> contributions) {
   std::vector<Layer> layers;
   for (const Contribution* contribution : contributions) {
     if (!contribution->base.empty()) layers = contribution->base;
   }
-  for (const Contribution* contribution : contributions)
+  for (const Contribution* contribution : contributions) {
     layers.insert(layers.end(), contribution->overrides.begin(), contribution->overrides.end());
+  }
   return layers;
 }
 
 std::vector<std::string> ReadMetrics(const YamlNode& document) {
   const YamlNode* listed = document.Find("metrics");
-  if (listed == nullptr || listed->Items().empty())
+  if (listed == nullptr || listed->Items().empty()) {
     return {"t_rel_percent", "r_rel_deg_per_100m", "ate_m"};
+  }
   std::vector<std::string> metrics;
   for (const YamlNode& metric : listed->Items()) {
     RequireChoice(metric.where, metric.Text(), "a metric", MetricKeys());
@@ -184,19 +192,22 @@ Study LoadStudy(const std::string& name_or_file, const fs::path& data, const fs:
   std::vector<Contribution> variants = ReadVariants(document, folder);
   if (variants[0].name.empty()) variants[0].name = "base";
   const YamlNode& listed = document.At("sequences");
-  if (listed.Items().empty())
+  if (listed.Items().empty()) {
     throw InputError(listed.where + ": the study has no sequences; list some");
+  }
   std::vector<Contribution> seeds;
   if (const YamlNode* given = document.Find("seeds")) {
-    for (const YamlNode& seed : given->Items())
+    for (const YamlNode& seed : given->Items()) {
       seeds.push_back({"", {}, {{{"seed", seed.Text(), seed.where, {}}}}});
+    }
   }
   if (seeds.empty()) seeds.emplace_back();
   RequireFewCells(variants.size() * listed.Items().size() * seeds.size(), listed);
 
   std::vector<Contribution> sequences;
-  for (const YamlNode& node : listed.Items())
+  for (const YamlNode& node : listed.Items()) {
     sequences.push_back(ReadSequence(node, folder, data.empty() ? folder : data, study));
+  }
   std::set<fs::path> folders;
   for (int variant = 0; variant < std::ssize(variants); ++variant) {
     study.variants.push_back(variants[variant].name);

@@ -49,8 +49,9 @@ std::string StudyReport(const Study& study, const StudyResults& results) {
       HtmlTable(results) +
       "<p>Mean ± standard deviation over the seeds. The best on each sequence is bold.</p>\n";
   for (const ResultRow& row : results.rows) {
-    for (const std::string& failure : row.failures)
+    for (const std::string& failure : row.failures) {
       body += fmt::format("<pre>{}</pre>\n", EscapeHtml(failure));
+    }
   }
   for (std::size_t first = 0; first < results.rows.size(); first += study.variants.size()) {
     body += Overlay(std::span(results.rows).subspan(first, study.variants.size()));

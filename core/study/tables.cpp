@@ -31,13 +31,15 @@ std::string FormatStatistic(const Statistic& statistic, const TableStyle& style)
 /// The headings, then a line for each row.
 std::vector<Line> Lines(const StudyResults& results, const TableStyle& style) {
   std::vector<Line> lines{{"Sequence", "Variant"}};
-  for (const std::string& metric : results.metrics)
+  for (const std::string& metric : results.metrics) {
     lines[0].push_back(style.escape(MetricHeading(metric)));
+  }
   lines[0].insert(lines[0].end(), {"Aligned", "Failures"});
   for (const ResultRow& row : results.rows) {
     Line& line = lines.emplace_back(Line{style.escape(row.sequence), style.escape(row.variant)});
-    for (const Statistic& statistic : row.statistics)
+    for (const Statistic& statistic : row.statistics) {
       line.push_back(FormatStatistic(statistic, style));
+    }
     line.insert(line.end(), {row.alignment.empty() ? "-" : style.escape(row.alignment),
                              fmt::format("{}/{}", row.failures.size(), row.runs)});
   }
@@ -54,8 +56,9 @@ std::string TerminalTable(const StudyResults& results) {
   }
   std::string text;
   for (const Line& line : lines) {
-    for (std::size_t i = 0; i + 1 < line.size(); ++i)
+    for (std::size_t i = 0; i + 1 < line.size(); ++i) {
       text += fmt::format("{:<{}}  ", line[i], widths[i]);
+    }
     text += line.back() + '\n';
   }
   return text + "Mean +- standard deviation over the seeds; * is the best on its sequence.\n";
@@ -63,8 +66,9 @@ std::string TerminalTable(const StudyResults& results) {
 
 std::string CsvTable(const StudyResults& results) {
   std::string text = "sequence,variant";
-  for (const std::string& metric : results.metrics)
+  for (const std::string& metric : results.metrics) {
     text += fmt::format(",{0}_mean,{0}_std,{0}_best", metric);
+  }
   text += ",alignment,runs,failures\n";
   for (const ResultRow& row : results.rows) {
     text += EscapeCsv(row.sequence) + "," + EscapeCsv(row.variant);
@@ -101,8 +105,9 @@ std::string HtmlTable(const StudyResults& results) {
   const std::vector<Line> lines = Lines(results, {EscapeHtml, " ± ", "<b>", "</b>"});
   std::string text =
       fmt::format("<table>\n<tr><th>{}</th></tr>\n", fmt::join(lines[0], "</th><th>"));
-  for (std::size_t i = 1; i < lines.size(); ++i)
+  for (std::size_t i = 1; i < lines.size(); ++i) {
     text += fmt::format("<tr><td>{}</td></tr>\n", fmt::join(lines[i], "</td><td>"));
+  }
   return text + "</table>\n";
 }
 

@@ -61,8 +61,9 @@ std::optional<Eigen::Matrix3d> EstimateGuide(const Corners& first, const Corners
   const std::vector<bool> inliers =
       two_view::EpipolarInliers(*fundamental, matches, options.inlier_sigmas);
   const auto count = static_cast<double>(std::count(inliers.begin(), inliers.end(), true));
-  if (count < kMinInliers || count < kMinInlierShare * static_cast<double>(matches.size()))
+  if (count < kMinInliers || count < kMinInlierShare * static_cast<double>(matches.size())) {
     return {};
+  }
   return fundamental;
 }
 

@@ -66,8 +66,9 @@ void ApplyHomographies(const cv::Mat& image, const FlowField& matches, cv::Mat2f
     cv::findNonZero(at_pixels(members) & unmatched, pixels);
     for (const cv::Point& pixel : pixels) {
       const cv::Vec3d seen = *second_from_first * cv::Vec3d(pixel.x, pixel.y, 1);
-      if (seen[2] > kMinThirdCoordinate)
+      if (seen[2] > kMinThirdCoordinate) {
         flow(pixel) = cv::Vec2d(seen[0] / seen[2] - pixel.x, seen[1] / seen[2] - pixel.y);
+      }
     }
   }
 }

@@ -37,8 +37,9 @@ float ParabolaMinimum(int before, int middle, int after) {
 float Likeness(const FeatureMap& first, Cell cell, const FeatureMap& second, Cell other) {
   // What a wrong match typically scores, so that leaving the image is neither sought nor shunned.
   constexpr float kOutside = 0.3F;
-  if (other.x < 0 || other.y < 0 || other.x >= second.Width() || other.y >= second.Height())
+  if (other.x < 0 || other.y < 0 || other.x >= second.Width() || other.y >= second.Height()) {
     return kOutside;
+  }
   const float* left = first.At(cell.x, cell.y);
   const float* right = second.At(other.x, other.y);
   float dot = 0;
@@ -116,8 +117,9 @@ CostSlices LevelMatcher::Slices(const FlowField& field, int cell_px) const {
   const auto inside = [&](int x, int y) { return x >= 0 && y >= 0 && x < side_ && y < side_; };
   tbb::parallel_for(0, field.grid.Count(), [&](int node) {
     float* slice = slices.costs[node];
-    if (field.valid(node) == 0)
+    if (field.valid(node) == 0) {
       return static_cast<void>(std::fill_n(slice, slices.costs.cols, 1.0F));
+    }
     const Cell best = best_[node];
     const Cost* middle = Sums(node) + best.y * side_ + best.x;
     for (int y = -kRadius; y <= kRadius; ++y) {

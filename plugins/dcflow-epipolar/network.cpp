@@ -51,8 +51,9 @@ Network ParseNetwork(std::string_view text, const std::string& source) {
     std::vector<float> kernels;
     for (++row; std::ssize(bias) < outputs; ++row) {
       const std::vector<double> numbers = row->Numbers();
-      if (std::ssize(numbers) != 1 + 9 * inputs)
+      if (std::ssize(numbers) != 1 + 9 * inputs) {
         RefuseWeights(row->where, "wrong count of weights");
+      }
       bias.push_back(static_cast<float>(numbers.front()));
       kernels.insert(kernels.end(), numbers.begin() + 1, numbers.end());
     }

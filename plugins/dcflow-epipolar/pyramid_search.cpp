@@ -83,15 +83,18 @@ struct Direction {
     cv::Mat2f above;
     cv::medianBlur(field.flow, above, 3);
     std::vector<cv::Mat2f> candidates{Regrid(above, field.grid, plan.grid, cv::INTER_LINEAR)};
-    if (!predicted.empty() && plan.level > 0)
+    if (!predicted.empty() && plan.level > 0) {
       candidates.emplace_back(
           Regrid(predicted, request.predicted.grid, plan.grid, cv::INTER_NEAREST));
-    for (const int shift : plan.shifts) {
-      for (const cv::Point side : {cv::Point(1, 0), {-1, 0}, {0, 1}, {0, -1}})
-        candidates.push_back(Shifted(candidates.front(), shift * side));
     }
-    if (plan.wide_grid)
+    for (const int shift : plan.shifts) {
+      for (const cv::Point side : {cv::Point(1, 0), {-1, 0}, {0, 1}, {0, -1}}) {
+        candidates.push_back(Shifted(candidates.front(), shift * side));
+      }
+    }
+    if (plan.wide_grid) {
       candidates.emplace_back(Regrid(wide.flow, wide.grid, plan.grid, cv::INTER_NEAREST));
+    }
     field =
         matcher.Match(first, second, plan.grid, ChooseCentres(first, second, plan.grid, candidates),
                       plan.side, epipolar, request.penalties);
@@ -117,9 +120,10 @@ SearchResult PyramidSearch::Run(const SearchRequest& request) {
                            if (find_guide && !request.thorough) epipolar = request.guide(rough);
                          },
                          [&] {
-                           if (rough.flow.empty() && !forward.predicted.empty())
+                           if (rough.flow.empty() && !forward.predicted.empty()) {
                              backward.predicted =
                                  InvertFlow(request.predicted.grid, forward.predicted);
+                           }
                            backward.Descend(request, plan, term.Reversed());
                          });
 
@@ -129,8 +133,9 @@ SearchResult PyramidSearch::Run(const SearchRequest& request) {
     tbb::parallel_invoke([&] { FillFromNearest(forward.field); },
                          [&] {
                            if (plan.level > 0) FillFromNearest(backward.field);
-                           if (plan.level == 0)
+                           if (plan.level == 0) {
                              result.slices = forward_.Slices(forward.field, cell_px);
+                           }
                          });
   }
   result.field = forward.field;

@@ -102,8 +102,9 @@ class Precomputed : public FlowEstimator {
     const FlowFile file = ReadFlowFile(files_[index]);
     FlowResult result{file.flow, file.valid, {}, {}};
     const auto covariance_file = std::filesystem::path(files_[index]).replace_extension(".pfm");
-    if (std::filesystem::exists(covariance_file))
+    if (std::filesystem::exists(covariance_file)) {
       result.covariance = ReadCovarianceFile(covariance_file);
+    }
     for (const cv::Size found : {result.flow.size(), result.covariance.size()}) {
       if (found.empty() || found == size) continue;
       throw InputError(

@@ -31,8 +31,9 @@ class BlockSystem {
   template <typename Guess>
   void Solve(Guess guess) {
     const double heaviest = heaviest_;
-    for (int node = 0; node < right_.rows() / rows_; ++node)
+    for (int node = 0; node < right_.rows() / rows_; ++node) {
       Pull(node, heaviest * (node == 0 ? 1e3 : 1e-14), guess(node));
+    }
     Eigen::SparseMatrix<double> normal(right_.rows(), right_.rows());
     normal.setFromTriplets(entries_.begin(), entries_.end());
     solution_ = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>(normal).solve(right_);
@@ -72,12 +73,12 @@ void SolveScales(const PoseGraph& graph, const std::vector<double>& loop_weights
     system.Pull(node, graph.log_scale_prior_information[node], guess(node));
   }
   system.Solve(guess);
-  for (int node = 1; node < std::ssize(poses); ++node)
+  for (int node = 1; node < std::ssize(poses); ++node) {
     poses[node].scale = std::exp(system.Solution(node)(0));
+  }
 }
 
-/// The chordal relaxation: R_second' = Z' R_first' over all 3x3 matrices, then the nearest
-/// rotations.
+/// The chordal relaxation: R_second' = Z' R_first' over all 3x3 matrices, then projected.
 void SolveRotations(const PoseGraph& graph, const std::vector<double>& loop_weights, Poses& poses) {
   BlockSystem system(poses.size(), 3, 3);
   ForEachEdge(graph, loop_weights, [&](const PoseEdge& edge, double weight) {
@@ -102,8 +103,9 @@ void SolvePositions(const PoseGraph& graph, const std::vector<double>& loop_weig
   });
   system.Solve(
       [&](int node) -> Eigen::MatrixXd { return poses[node].rigid.translation().transpose(); });
-  for (int node = 1; node < std::ssize(poses); ++node)
+  for (int node = 1; node < std::ssize(poses); ++node) {
     poses[node].rigid.translation() = system.Solution(node).transpose();
+  }
 }
 
 }  // namespace

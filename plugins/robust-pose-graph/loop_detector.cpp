@@ -18,8 +18,9 @@ template <typename Score>
 void KeepLowest(std::vector<const StoredKeyframe*>& candidates, std::size_t count, Score score) {
   std::vector<std::pair<double, std::size_t>> ranked;
   for (std::size_t i = 0; i < candidates.size(); ++i) {
-    if (const double value = score(*candidates[i]); std::isfinite(value))
+    if (const double value = score(*candidates[i]); std::isfinite(value)) {
       ranked.emplace_back(value, i);
+    }
   }
   std::sort(ranked.begin(), ranked.end());
   ranked.resize(std::min(count, ranked.size()));
@@ -46,14 +47,16 @@ LoopDetector::Candidates LoopDetector::Nearby(const Keyframe& current) const {
   const double overlap_radius = MedianDepth(current.depth) / 2;
   Candidates candidates;
   for (const StoredKeyframe& stored : stored_) {
-    if (current.frame.index - stored.Summary().frame.index >= options_.min_frame_gap)
+    if (current.frame.index - stored.Summary().frame.index >= options_.min_frame_gap) {
       candidates.push_back(&stored);
+    }
   }
   KeepLowest(candidates, kMaxNearby, [&](const StoredKeyframe& stored) {
     const Keyframe& earlier = stored.Summary();
     const Eigen::Isometry3d gap = earlier.world_from_camera.inverse() * current.world_from_camera;
-    if (earlier.segment != current.segment)
+    if (earlier.segment != current.segment) {
       return gap.translation().norm();  // It could be anywhere.
+    }
     const double scale_sigma =
         std::sqrt(std::max(0.0, current.log_scale_variance - earlier.log_scale_variance));
     const double radius = overlap_radius + (options_.radius_growth + 2 * scale_sigma) *

@@ -102,8 +102,9 @@ class ScalePriorCost : public ceres::SizedCostFunction<1, 7> {
 
   bool Evaluate(const double* const* changes, double* residual, double** jacobians) const override {
     *residual = whitener_ * (start_error_ + changes[0][6]);
-    if (jacobians != nullptr && jacobians[0] != nullptr)
+    if (jacobians != nullptr && jacobians[0] != nullptr) {
       Vector7d::Map(jacobians[0]) = whitener_ * Vector7d::Unit(6);
+    }
     return true;
   }
 
@@ -138,8 +139,9 @@ Poses Solve(const PoseGraph& graph, const std::vector<double>& loop_weights, Pos
   options.logging_type = ceres::SILENT;
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem, &summary);
-  for (std::size_t i = 0; i < poses.size(); ++i)
+  for (std::size_t i = 0; i < poses.size(); ++i) {
     poses[i] = Moved<kSize>(poses[i], changes[i].data());
+  }
   return poses;
 }
 

@@ -8,10 +8,6 @@ namespace {
 
 constexpr int kRoundIterations = 10;
 constexpr int kFinalIterations = 100;
-// A true loop exceeds this chi-square about once in 10,000.
-constexpr double kMaxChiSquare = 30;
-// The squared width of the Cauchy kernel, as a share of the threshold.
-constexpr double kWidthShare = 0.3;
 
 std::vector<double> LoopErrors(const PoseGraph& graph, const Poses& poses) {
   std::vector<double> errors;
@@ -19,45 +15,63 @@ std::vector<double> LoopErrors(const PoseGraph& graph, const Poses& poses) {
   return errors;
 }
 
-/// The chi-square above which a loop is false. Some graphs understate their information so much
-/// that false loops would pass the usual test, so with enough loops their own errors set it.
-double Threshold(const std::vector<double>& errors) {
+/// Both are chi-squares.
+struct Kernel {
+  double width = 9;       ///< Of the Cauchy weights.
+  double threshold = 30;  ///< Above it a loop is false. A true one gets there once in 10,000.
+};
+
+/// Some graphs understate their information so much that false loops would pass the usual test,
+/// so with enough loops their own errors narrow the kernel.
+Kernel KernelFor(std::vector<double> errors) {
   constexpr std::size_t kEnoughLoops = 50;
-  constexpr double kMaxMedians = 1000;  // Real loops' errors have tails this long.
-  std::vector<double> plausible;
-  std::copy_if(errors.begin(), errors.end(), std::back_inserter(plausible),
-               [](double error) { return error < kMaxChiSquare; });
-  if (plausible.size() < kEnoughLoops) return kMaxChiSquare;
-  return std::clamp(kMaxMedians * Median(plausible), 1e-6, kMaxChiSquare);
+  // With the right information, the third quartile of the errors is well above this.
+  constexpr double kUnderstatedQuartile = 1;
+  constexpr double kWidthInQuartiles = 1.5;
+  // Real loops' errors have long tails. The second bound tightens the first where they do not.
+  constexpr double kThresholdInQuartiles = 300;
+  constexpr double kThresholdInTopPercentiles = 20;
+  Kernel kernel;
+  const auto keep_plausible = [&] {
+    std::erase_if(errors, [&](double error) { return error > kernel.threshold; });
+  };
+  keep_plausible();
+  const double quartile = std::max(Quantile(errors, 0.75), 1e-9);
+  if (errors.size() < kEnoughLoops || quartile > kUnderstatedQuartile) return kernel;
+  kernel = {kWidthInQuartiles * quartile,
+            std::min(kernel.threshold, kThresholdInQuartiles * quartile)};
+  keep_plausible();
+  kernel.threshold = std::min(
+      kernel.threshold, kThresholdInTopPercentiles * std::max(Quantile(errors, 0.99), quartile));
+  return kernel;
 }
 
 /// The expectation step. Loops far beyond the threshold barely pull, but fill in the sparse
 /// factorisation, so only the best few of them take part in a round.
 std::vector<double> CauchyWeights(const std::vector<double>& errors) {
-  constexpr std::size_t kMaxDoubtful = 100;
-  const double threshold = Threshold(errors);
+  constexpr double kMaxDoubtful = 100;
+  const Kernel kernel = KernelFor(errors);
   std::vector<double> doubtful;
   std::copy_if(errors.begin(), errors.end(), std::back_inserter(doubtful),
-               [&](double error) { return error > threshold; });
-  const double limit = Quantile(
-      doubtful, static_cast<double>(kMaxDoubtful) / static_cast<double>(doubtful.size() + 1));
+               [&](double error) { return error > kernel.threshold; });
+  const double limit =
+      std::max(kernel.threshold,
+               Quantile(doubtful, kMaxDoubtful / static_cast<double>(doubtful.size() + 1)));
   std::vector<double> weights;
   for (const double error : errors)
-    weights.push_back(
-        error <= std::max(limit, threshold) ? CauchyWeight(error, kWidthShare * threshold) : 0);
+    weights.push_back(error <= limit ? CauchyWeight(error, kernel.width) : 0);
   return weights;
 }
 
 std::vector<double> Verdicts(const std::vector<double>& errors) {
-  const double threshold = Threshold(errors);
+  const double threshold = KernelFor(errors).threshold;
   std::vector<double> verdicts;
   for (const double error : errors) verdicts.push_back(error <= threshold ? 1 : 0);
   return verdicts;
 }
 
 /// The odometry's errors plus the loops' Cauchy losses.
-double RobustCost(const PoseGraph& graph, const Poses& poses, double threshold) {
-  const double width = kWidthShare * threshold;
+double RobustCost(const PoseGraph& graph, const Poses& poses, double width) {
   double cost = 0;
   for (const PoseEdge& edge : graph.odometry) cost += ChiSquare(edge, poses);
   for (const double error : LoopErrors(graph, poses)) cost += width * std::log1p(error / width);
@@ -73,10 +87,10 @@ Poses RobustStart(const PoseGraph& graph) {
   const Poses odometry = SolveLinear(graph, std::vector<double>(graph.loops.size(), 0.0));
   Poses poses = odometry;
   std::vector<double> errors = LoopErrors(graph, poses);
-  double width = 4 * Quantile(errors, 0.25) + kMaxChiSquare;
-  for (int round = 0; round < kMaxRounds && width > kWidthShare * Threshold(errors);
-       ++round, width /= 2) {
-    std::vector<double> weights;
+  std::vector<double> weights(errors.size(), 0.0);
+  double width = 4 * Quantile(errors, 0.25) + Kernel().threshold;
+  for (int round = 0; round < kMaxRounds && width > KernelFor(errors).width; ++round, width /= 2) {
+    weights.clear();
     for (const double error : errors) {
       const double weight = std::pow(CauchyWeight(error, width), 2);
       weights.push_back(weight < kMinWeight ? 0 : weight);
@@ -85,10 +99,9 @@ Poses RobustStart(const PoseGraph& graph) {
     errors = LoopErrors(graph, poses);
   }
   // Linear solves blame a gap in position on the translations alone, so they overstate the cost.
-  poses = SolveNonlinear(graph, Verdicts(errors), poses, kFinalIterations);
-  const double threshold = Threshold(LoopErrors(graph, poses));
-  return RobustCost(graph, poses, threshold) < RobustCost(graph, odometry, threshold) ? poses
-                                                                                      : odometry;
+  poses = SolveNonlinear(graph, weights, poses, kFinalIterations);
+  width = KernelFor(LoopErrors(graph, poses)).width;
+  return RobustCost(graph, poses, width) < RobustCost(graph, odometry, width) ? poses : odometry;
 }
 
 }  // namespace

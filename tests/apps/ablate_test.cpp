@@ -87,8 +87,9 @@ TEST_CASE("a study is checked whole before any cell runs") {
 
 TEST_CASE("the shipped studies are valid") {
   const TemporaryFolder data;
-  for (const char* sequence : {"00", "01", "03", "04", "06"})
+  for (const char* sequence : {"00", "01", "03", "04", "06"}) {
     fs::create_directories(data / "kitti/sequences" / sequence);
+  }
   for (const fs::path& file : ListFiles(fs::path(FLOWSLAM_SOURCE) / "configs/studies", {".yaml"})) {
     CHECK(LoadStudy(file.stem(), data / "", data / "out", PluginRegistry()).cells.size() > 1);
   }

@@ -20,8 +20,9 @@ TEST_CASE("a run fills its folder, agrees with eval, and is repeated by its conf
                "--video", folder / "v.avi", "--out", folder / "a"});
   CheckContains(outcome.out, {"metres", "ATE", "report.html"});
   CheckContains(outcome.err, {"8/8 frames"});
-  for (const char* name : {"trajectory.kitti.txt", "trajectory.tum.txt", "odometry.kitti.txt"})
+  for (const char* name : {"trajectory.kitti.txt", "trajectory.tum.txt", "odometry.kitti.txt"}) {
     CHECK(PoseCount(folder / "a" / name) == 8);
+  }
   CheckContains(ReadBytes(folder / "a/report.html"),
                 {"<svg", "data:image/jpeg;base64", "Time per stage"});
   CheckContains(ReadBytes(folder / "a/map.ply"), {"scale: metres", "property uchar red"});
@@ -135,14 +136,16 @@ TEST_CASE(
 TEST_CASE("a signal loses no pose") {
   const TemporaryFolder folder;
   fs::create_directory(folder / "long");
-  for (int i = 0; i < 5000; ++i)
+  for (int i = 0; i < 5000; ++i) {
     fs::create_symlink(ClipFolder() / fmt::format("image_0/{:06}.png", std::abs(i % 18 - 9)),
                        folder / fmt::format("long/{}.png", i));
+  }
   for (const int signal : {SIGINT, SIGTERM, SIGKILL}) {
     const fs::path out = folder / std::to_string(signal);
     Command command({"run", folder / "long", "--fov", "81", "--out", out});
-    for (int wait = 0; wait < 6000 && ReadBytes(out / "odometry.kitti.txt").size() < 1000; ++wait)
+    for (int wait = 0; wait < 6000 && ReadBytes(out / "odometry.kitti.txt").size() < 1000; ++wait) {
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
     command.Signal(signal);
     CHECK(command.Wait().code != 0);
     CHECK(PoseCount(out / "odometry.kitti.txt") >= 5);

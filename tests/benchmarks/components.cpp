@@ -54,8 +54,9 @@ void BenchmarkGraphs(const Path& data) {
     const GraphMeasurement graph = MeasureGraph(data / fmt::format("posegraph/{}.g2o", name),
                                                 name != std::string("smallGrid3D"));
     fmt::print("| {} | {:.6g} | {} | {} |", name, graph.chi_square, optimum, graph.rejected_true);
-    for (const auto& [rejected, ate] : graph.corrupted)
+    for (const auto& [rejected, ate] : graph.corrupted) {
       fmt::print(" {:.1f} %, {:.3f} % |", rejected, ate);
+    }
     fmt::print("{}\n", graph.corrupted.empty() ? " | | |" : "");
   }
 }

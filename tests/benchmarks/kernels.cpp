@@ -17,14 +17,16 @@ void BenchmarkKernels(const Path& /*data*/) {
   RandomVolume volume(random, kWidth / 2, kHeight / 2, kBlockSide);
   const RandomImage image(random, 3 * kWidth, 3 * kHeight);
   const auto each_node = [&](auto work) {
-    for (int node = 0; node < volume.view.cols * volume.view.rows; ++node)
+    for (int node = 0; node < volume.view.cols * volume.view.rows; ++node) {
       work(node, Cell{2 * (node % volume.view.cols), 2 * (node / volume.view.cols)});
+    }
   };
   const std::array<std::function<void()>, 4> kernels{
       [&] {
-        for (int y = 0; y < kHeight; ++y)
+        for (int y = 0; y < kHeight; ++y) {
           ConvolveRow(layer, {row.data(), row.data(), row.data()}, kWidth, kStride, true,
                       output.data());
+        }
       },
       [&] {
         each_node([&](int node, Cell cell) {
@@ -32,10 +34,12 @@ void BenchmarkKernels(const Path& /*data*/) {
         });
       },
       [&] {
-        for (int y = 0; y < volume.view.rows; y += 8)
+        for (int y = 0; y < volume.view.rows; y += 8) {
           AggregateRows(volume.view, {7, 200, 10}, y, std::min(y + 8, volume.view.rows));
-        for (int x = 0; x < volume.view.cols; x += 8)
+        }
+        for (int x = 0; x < volume.view.cols; x += 8) {
           AggregateColumns(volume.view, {7, 200, 10}, x, std::min(x + 8, volume.view.cols));
+        }
       },
       [&] {
         each_node([&](int /*node*/, Cell cell) {

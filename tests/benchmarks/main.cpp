@@ -11,11 +11,13 @@ int main(int argc, char** argv) try {
       {"laps", BenchmarkLaps},           {"seeds", BenchmarkSeeds}};
   Words names;
   for (const auto& [name, section] : sections) names.push_back(name);
-  if (argc < 2 || !std::filesystem::is_directory(argv[1]))
+  if (argc < 2 || !std::filesystem::is_directory(argv[1])) {
     throw flowslam::InputError("usage: flowslam-benchmark DATA [SECTION...]; see docs/results.md");
+  }
   const Words chosen = argc > 2 ? Words(argv + 2, argv + argc) : names;
-  for (const std::string& name : chosen)
+  for (const std::string& name : chosen) {
     flowslam::RequireChoice("flowslam-benchmark", name, "a section", names);
+  }
 
   std::setvbuf(stdout, nullptr, _IOLBF, 0);
   for (const auto& [name, section] : sections) {

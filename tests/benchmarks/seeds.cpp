@@ -31,8 +31,9 @@ void BenchmarkSeeds(const Path& data) {
     Eigen::Array<double, 4, kSeeds> scores;
     for (int seed = 0; seed < kSeeds; ++seed) scores.col(seed) = runs[seed].get();
     fmt::print("| {} |", name);
-    for (int i = 0; i < 4; ++i)
+    for (int i = 0; i < 4; ++i) {
       fmt::print(" {:.3f} to {:.3f} |", scores.row(i).minCoeff(), scores.row(i).maxCoeff());
+    }
     fmt::print("\n");
   }
 }

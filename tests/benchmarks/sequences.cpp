@@ -16,8 +16,9 @@ double YardstickMs(const Path& input) {
   cv::Mat previous;
   for (auto next = sequence.Next(); next && std::ssize(times) < kPairs; next = sequence.Next()) {
     cv::Mat flow;
-    if (!previous.empty())
+    if (!previous.empty()) {
       times.push_back(MillisecondsOf([&] { dis->calc(previous, next->frame.grey, flow); }));
+    }
     previous = next->frame.grey;
   }
   std::sort(times.begin(), times.end());
@@ -53,9 +54,10 @@ std::string StageShares(const MeasuredRun& run) {
   double total = 0;
   for (const double milliseconds : run.summary.at("stage_ms")) total += milliseconds;
   std::string shares = "stage shares in %:";
-  for (const auto& [name, stage] : kStages)
+  for (const auto& [name, stage] : kStages) {
     shares += fmt::format(" {} {:.0f}", name,
                           100 * run.summary.at("stage_ms").at(name).get<double>() / total);
+  }
   return shares;
 }
 
@@ -75,8 +77,9 @@ void BenchmarkSequences(const Path& data) {
   PrintRun("KITTI 00", kitti / "00", "fast", {}, StageShares);
   PrintRun("KITTI 00, every second frame, loops off", kitti / "00", "kitti",
            kLoopsOff + Words{"--frames", "::2"});
-  for (const std::string name : {"03", "04", "01", "06"})
+  for (const std::string name : {"03", "04", "01", "06"}) {
     PrintRun("KITTI " + name, kitti / name, "kitti", {});
+  }
   PrintRun("phantom_village", data / "phantom_village", "aerial", {});
   PrintRun("euroc_mh01", data / "euroc_mh01", "aerial", {}, [](const MeasuredRun& run) {
     return fmt::format("{:.2f} mm of motion in the last 80 frames",
@@ -97,8 +100,9 @@ void BenchmarkSequences(const Path& data) {
 
 void BenchmarkSimulated(const Path& /*data*/) {
   const TemporaryFolder folder;
-  for (const char* scene : {"highway", "forest"})
+  for (const char* scene : {"highway", "forest"}) {
     Succeed({"simulate", scene, "--no-dense-truth", "--out", folder / scene});
+  }
   PrintRunHeader();
   PrintRun("highway", folder / "highway", "kitti", {});
   PrintRun("forest, loops off", folder / "forest", "aerial",

@@ -36,8 +36,9 @@ TEST_CASE("a dumped config loads as itself") {
     const Config config = LoadConfig(preset, {"input.path=/a b/é: #\"x\"\t", "input.frames=10:20",
                                               "flow.epipolar_weight=0.30000000000000004"});
     const Config again = LoadConfig(Written(folder / "dump.yaml", config.Dump()));
-    for (const ConfigSection& section : config.sections)
+    for (const ConfigSection& section : config.sections) {
       CHECK(again.Section(section.name).values == section.values);
+    }
   }
 }
 
@@ -72,8 +73,9 @@ TEST_CASE("YAML beyond the limits is refused") {
     return Refusal([&] { LoadConfig(Written(folder / "big.yaml", text)); });
   };
   std::string laughs = "a0: &a0 [1, 1]\n";
-  for (int i = 1; i < 28; ++i)
+  for (int i = 1; i < 28; ++i) {
     laughs += fmt::format("a{0}: &a{0} [*a{1}, *a{1}, *a{1}]\n", i, i - 1);
+  }
   CheckContains(refusal(laughs), {"big.yaml", "limit of 200000"});
   CheckContains(refusal("a: &a [*a]"), {"itself"});
   CheckContains(refusal(std::string(40, '[') + std::string(40, ']')), {"limit of 32"});

@@ -26,9 +26,10 @@ TEST_CASE("triangulated depth has the variance that it claims") {
   const DepthMap truth = clip.Depth(0);
   std::vector<double> squares;
   for (int node = 0; node < clip.grid.Count(); ++node) {
-    if (depth.variance(node) < DepthMap::kUnknown)
+    if (depth.variance(node) < DepthMap::kUnknown) {
       squares.push_back(std::pow(depth.inverse_depth(node) - truth.inverse_depth(node), 2) /
                         depth.variance(node));
+    }
   }
   CHECK(squares.size() > 2000);
   CHECK(std::abs(cv::mean(squares)[0] - 1) < 0.1);
@@ -41,8 +42,9 @@ TEST_CASE("propagated depth is the next frame's") {
   const DepthMap truth = clip.Depth(1);
   std::vector<double> errors;
   for (int node = 0; node < clip.grid.Count(); ++node) {
-    if (truth.inverse_depth(node) > 0)
+    if (truth.inverse_depth(node) > 0) {
       errors.push_back(std::abs(moved.inverse_depth(node) / truth.inverse_depth(node) - 1));
+    }
   }
   CHECK(Quantile(errors, 0.8) < 0.001);
 }
@@ -85,8 +87,9 @@ TEST_CASE("smoothing a drifting scale beats both of its cues, despite wild measu
   }
   const std::vector<SmoothedScale> smoothed = SmoothScales(chain);
   double mean_error = 0;
-  for (int i = 0; i < 1000; ++i)
+  for (int i = 0; i < 1000; ++i) {
     mean_error += std::abs(smoothed[i].log_correction - truth[i]) / 1000;
+  }
   CHECK(mean_error < 0.012);
 }
 

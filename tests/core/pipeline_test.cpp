@@ -54,9 +54,10 @@ static Tracked Fly(int count, PoseAt pose_at, double tolerance_m, const Words& s
                                                    scene.FirstFromCamera(frame)));
   }
   std::string history;
-  for (const FrameResult& frame : tracked.live)
+  for (const FrameResult& frame : tracked.live) {
     history +=
         fmt::format("{}({} {}) ", StatusName(frame.status), frame.inliers, frame.scale_source);
+  }
   INFO(history);
   CHECK(worst_m <= tolerance_m);
   CHECK(worst_deg < 0.5);
@@ -149,8 +150,9 @@ TEST_CASE("a covered lens and a cut are lost, hold the pose, and tracking resume
   const Clip& clip = SharedClip();
   std::vector<Frame> frames = clip.frames;
   frames[3].grey = frames[4].grey = cv::Mat1b::zeros(frames[0].grey.size());
-  for (int frame = 250; frame < 254; ++frame)
+  for (int frame = 250; frame < 254; ++frame) {
     frames.push_back({frame, 0, Render(clip.scene, frame, frame).grey});
+  }
   const Tracked tracked = Track(LoadConfig("kitti"), clip.scene.camera, frames);
   for (const int frame : {3, 4, kClipFrames}) {
     CHECK(tracked.live[frame].status == FrameStatus::kLost);

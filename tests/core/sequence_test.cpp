@@ -74,8 +74,9 @@ TEST_CASE("a range selects frames, which keep their indices") {
   REQUIRE(frames.size() == 3);
   CHECK(frames[2].frame.index == 7);
   CHECK(cv::norm(frames[2].frame.grey, SharedClip().frames[7].grey, cv::NORM_INF) == 0);
-  for (const char* bad : {"5", "a:b", "0:5:0", "-1:4"})
+  for (const char* bad : {"5", "a:b", "0:5:0", "-1:4"}) {
     CheckContains(Refusal([&] { FrameRange::Parse(bad); }), {"FIRST:END"});
+  }
 }
 
 TEST_CASE("a phone's portrait video is turned upright") {

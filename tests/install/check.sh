@@ -57,7 +57,7 @@ check_embedding embed/embed
 
 if [[ " $* " == *" deb "* ]]; then
   quietly cpack --config "$build/CPackConfig.cmake" -B deb
-  dpkg-deb --field deb/*.deb Depends | grep -q libceres
+  dpkg-deb --field deb/*.deb Depends | grep -q libopencv-core
   dpkg-deb --extract deb/*.deb root
   root/usr/bin/flowslam demo 2>/dev/null | grep '^drift  *0\.'
 fi

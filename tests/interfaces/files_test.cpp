@@ -4,8 +4,9 @@ namespace flowslam::testing {
 
 TEST_CASE("files are listed in natural order, in any letter case, without strays") {
   const TemporaryFolder folder;
-  for (const char* name : {"f10.png", "f2.PNG", "f1.png", "._f1.png", "notes.txt"})
+  for (const char* name : {"f10.png", "f2.PNG", "f1.png", "._f1.png", "notes.txt"}) {
     Written(folder / name, "");
+  }
   const std::vector<fs::path> expected{folder / "f1.png", folder / "f2.PNG", folder / "f10.png"};
   CHECK(ListFiles(folder / "", {".png"}) == expected);
 }

@@ -69,8 +69,9 @@ TEST_CASE("occluded and textureless pixels are uncertain, and edges are so along
         MatchPair({0, 0, first}, {1, 0, second}, 1, {"flow.plugin=" + flow});
     const auto sigma = [&](cv::Rect area, int axis) {
       std::vector<double> sigmas;
-      for (const cv::Vec3f& information : cv::Mat3f(matches.information(area)))
+      for (const cv::Vec3f& information : cv::Mat3f(matches.information(area))) {
         sigmas.push_back(std::sqrt(InvertSymmetric(information)[2 * axis]));
+      }
       std::sort(sigmas.begin(), sigmas.end());
       return sigmas[sigmas.size() / 2];
     };
@@ -113,8 +114,9 @@ TEST_CASE("precomputed flow is chained, inverted, and brings its covariance") {
     truth.valid &=
         Regrid(matches.valid, matches.grid, Grid::Over(truth.valid.size(), 1), cv::INTER_NEAREST);
     CHECK(ScoreFlow(matches, truth).outliers_percent < 5);
-    if (to == 2)
+    if (to == 2) {
       CHECK(cv::norm(InvertSymmetric(matches.information(20, 50)) - cv::Vec3f(8, 2, 4)) < 0.1);
+    }
   }
   CheckContains(Refusal([&] { MatchPair(clip.frames[2], clip.frames[3], 6, settings); }),
                 {"none for frame 2"});

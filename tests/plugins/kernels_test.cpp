@@ -33,8 +33,9 @@ TEST_CASE("convolution and normalisation match their twins") {
       ConvolveRow(layer, rows, kWidth, kStride, rectify, output.data());
       NormaliseRow(output.data(), 8, kWidth, kStride, unit.data(), kStride);
       cv::Mat1f expected(8, kWidth);
-      for (int i = 0; i < 8 * kWidth; ++i)
+      for (int i = 0; i < 8 * kWidth; ++i) {
         expected(i) = PlainConvolution(layer, rows, kStride, i / kWidth, i % kWidth);
+      }
       if (rectify) expected = cv::max(expected, 0);
       CHECK(cv::norm(cv::Mat(output).reshape(1, 8).colRange(0, kWidth), expected, cv::NORM_INF) <
             1e-4);
@@ -49,8 +50,9 @@ static double PlainCost(const FeatureMap& first, Cell cell, const FeatureMap& se
                         const EpipolarCost& line) {
   double dot = 0;
   if (cv::Rect(0, 0, second.Width(), second.Height()).contains({other.x, other.y})) {
-    for (int i = 0; i < first.RowStride(); i += first.Stride())
+    for (int i = 0; i < first.RowStride(); i += first.Stride()) {
       dot += first.At(cell.x, cell.y)[i] * second.At(other.x, other.y)[i];
+    }
   }
   const double distance = double{line.a} * other.x + double{line.b} * other.y + line.c;
   return 127 * (1 - std::max(dot, 0.0)) + std::min<double>(distance * distance, line.truncation);
@@ -117,8 +119,9 @@ TEST_CASE("semi-global aggregation matches its twin, with windows at different o
     RandomVolume volume(random, 5, 4, side);
     const Penalties penalties{7, 120, 10};
     std::vector<int> expected(volume.sums.size());
-    for (const cv::Point step : {cv::Point(1, 0), {-1, 0}, {0, 1}, {0, -1}})
+    for (const cv::Point step : {cv::Point(1, 0), {-1, 0}, {0, 1}, {0, -1}}) {
       PlainPaths(volume.view, penalties, step, expected);
+    }
     ForEachInstructionSet([&](const std::string& target) {
       CAPTURE(target);
       AggregateRows(volume.view, penalties, 0, 3);

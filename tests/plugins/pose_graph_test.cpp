@@ -6,8 +6,9 @@ namespace flowslam::testing {
 static double WorstError(const std::vector<Similarity>& poses,
                          const std::vector<Eigen::Isometry3d>& truth) {
   double worst = 0;
-  for (std::size_t i = 0; i < truth.size(); ++i)
+  for (std::size_t i = 0; i < truth.size(); ++i) {
     worst = std::max(worst, (poses[i].rigid.translation() - truth[i].translation()).norm());
+  }
   return worst;
 }
 

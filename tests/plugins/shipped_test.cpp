@@ -12,8 +12,9 @@ TEST_CASE("every shipped plugin passes its conformance suite") {
   const PluginRegistry registry;
   CHECK(registry.Plugins().size() >= 18);
   for (const PluginInfo& plugin : registry.Plugins()) {
-    for (const RuleResult& result : CheckPlugin(plugin, {}).rules)
+    for (const RuleResult& result : CheckPlugin(plugin, {}).rules) {
       CHECK_MESSAGE(result.failure.empty(), plugin.name, ": ", result.failure);
+    }
   }
 }
 

@@ -27,8 +27,9 @@ Command::Command(const Words& arguments, const std::string& shell_prefix) {
   std::ofstream("/proc/self/clear_refs") << "5";
   std::array<std::string, 2> shell{"/bin/sh", "-c"};
   const std::array<char*, 4> argv{shell[0].data(), shell[1].data(), line.data(), nullptr};
-  if (posix_spawn(&id_, argv[0], nullptr, nullptr, argv.data(), environ) != 0)
+  if (posix_spawn(&id_, argv[0], nullptr, nullptr, argv.data(), environ) != 0) {
     throw std::runtime_error("cannot start /bin/sh");
+  }
 }
 
 void Command::Signal(int signal) const { kill(id_, signal); }
@@ -45,9 +46,10 @@ Outcome Command::Wait() {
 
 Outcome Succeed(const Words& arguments) {
   Outcome outcome = Flowslam(arguments);
-  if (outcome.code != 0)
+  if (outcome.code != 0) {
     throw std::runtime_error(fmt::format("flowslam {} gave {}: {}{}", fmt::join(arguments, " "),
                                          outcome.code, outcome.out, outcome.err));
+  }
   return outcome;
 }
 

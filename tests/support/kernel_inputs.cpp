@@ -24,8 +24,9 @@ dcflow::FeatureMap RandomFeatures(cv::RNG& random, int width, int height, int ch
     for (int x = 0; x < width; ++x) {
       std::vector<float> feature = RandomFloats(random, channels);
       cv::normalize(feature, feature);
-      for (int channel = 0; channel < channels; ++channel)
+      for (int channel = 0; channel < channels; ++channel) {
         map.At(x, y)[channel * map.Stride()] = feature[channel];
+      }
     }
     map.ClearMargins(y);
   }
@@ -37,8 +38,9 @@ RandomVolume::RandomVolume(cv::RNG& random, int cols, int rows, int side) {
     const int spread = node % 5 == 0 ? 2 * side : 2;  // Some windows miss their neighbours.
     offsets.push_back({random.uniform(-spread, spread), random.uniform(-spread, spread)});
     grey.push_back(random.uniform(0, 30));
-    for (int cell = 0; cell < side * side; ++cell)
+    for (int cell = 0; cell < side * side; ++cell) {
       costs.push_back(static_cast<dcflow::Cost>(random.uniform(0, 200)));
+    }
   }
   sums.assign(costs.size(), 999);
   view = {cols, rows, side, offsets.data(), grey.data(), costs.data(), sums.data()};

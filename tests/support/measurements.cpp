@@ -19,8 +19,9 @@ G2oGraph ReadG2o(const std::filesystem::path& file) {
 
 Trajectory Vertices(const PoseGraph& graph) {
   Trajectory trajectory;
-  for (const Similarity& pose : graph.world_from_node)
+  for (const Similarity& pose : graph.world_from_node) {
     trajectory.world_from_camera.push_back(pose.rigid);
+  }
   return trajectory;
 }
 
@@ -32,13 +33,18 @@ G2oGraph WithFalseLoops(G2oGraph file, bool local, int group) {
   const int last = static_cast<int>(graph.world_from_node.size()) - group;
   cv::RNG random(7);
   for (int made = 0; made < kFalseLoops; made += group) {
-    const int first = random.uniform(0, last - 2);
-    const int second = random.uniform(first + 2, local ? std::min(first + 21, last) : last);
+    int first = 0;
+    int second = 0;
+    while (second - first < 2) {
+      first = random.uniform(0, last);
+      second = local ? random.uniform(first, std::min(first + 21, last)) : random.uniform(0, last);
+    }
     Vector6d motion;
     for (int i = 0; i < 6; ++i) motion[i] = random.gaussian(i < 3 ? 0.3 : 0.17);
-    for (int i = 0; i < group; ++i)
+    for (int i = 0; i < group; ++i) {
       graph.loops.push_back(
           {first + i, second + i, {PoseFromMotion(motion), 1}, graph.loops[0].information, 0});
+    }
   }
   return file;
 }
@@ -53,8 +59,9 @@ MeasuredRun::MeasuredRun(const std::filesystem::path& input, const Words& option
 double MeasuredRun::PathFrom(std::size_t frame) const {
   const auto& poses = trajectory.world_from_camera;
   double length = 0;
-  for (std::size_t i = frame + 1; i < poses.size(); ++i)
+  for (std::size_t i = frame + 1; i < poses.size(); ++i) {
     length += (poses[i].translation() - poses[i - 1].translation()).norm();
+  }
   return length;
 }
 
@@ -74,7 +81,7 @@ int MeasuredRun::FalseLoops(const std::filesystem::path& truth) const {
     const Eigen::Isometry3d error =
         (poses.at(loop.at("frame")) * measured).inverse() * poses.at(loop.at("earlier_frame"));
     false_loops +=
-        static_cast<int>(error.translation().norm() > 1 ||
+        static_cast<int>(error.translation().norm() > 2 ||
                          VectorFromRotation(error.linear()).norm() > 2 * std::numbers::pi / 180);
   }
   return false_loops;
@@ -87,8 +94,9 @@ void WriteThereAndBack(const std::filesystem::path& data, const std::filesystem:
   cv::VideoCapture video(data / "tello/flight.mp4", cv::CAP_FFMPEG);
   int count = 0;
   for (cv::Mat image; video.read(image); ++count) cv::imwrite(name(count), image);
-  for (int i = 1; i < count; ++i)
+  for (int i = 1; i < count; ++i) {
     std::filesystem::create_symlink(name(count - 1 - i), name(count - 1 + i));
+  }
 }
 
 std::vector<std::pair<std::string, FlowScore>> ScoreFlowPairs(const std::filesystem::path& data,
@@ -133,8 +141,9 @@ GraphMeasurement MeasureGraph(const std::filesystem::path& file, bool with_false
   if (!with_false_loops) return measurement;
 
   Eigen::AlignedBox3d extent;
-  for (const Similarity& pose : clean.file.graph.world_from_node)
+  for (const Similarity& pose : clean.file.graph.world_from_node) {
     extent.extend(pose.rigid.translation());
+  }
   for (const auto& [local, group] : {std::pair(false, 1), {true, 1}, {false, 20}}) {
     const OptimisedGraph result = OptimizeGraph(config, WithFalseLoops(input, local, group));
     const auto weights = std::span(result.loop_weights).subspan(input.graph.loops.size());

@@ -22,7 +22,8 @@ struct MeasuredRun {
   /// The length of the path from a frame to the end, in the trajectory's own units.
   double PathFrom(std::size_t frame) const;
   double EndGapPercent() const;
-  /// Accepted loops whose measured motion is over 1 m or 2 degrees from the truth's.
+  /// Accepted loops whose measured motion is over 2 m or 2 degrees from the truth's. KITTI's own
+  /// truth puts two passes of one road 0.8 m apart in height.
   int FalseLoops(const std::filesystem::path& truth) const;
 
   TemporaryFolder folder;

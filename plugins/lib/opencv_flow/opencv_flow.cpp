@@ -26,8 +26,9 @@ FlowResult RunOpenCvFlow(cv::DenseOpticalFlow& method, const FlowRequest& reques
     for (int col = 0; col < request.grid.cols; ++col) {
       const cv::Point target =
           request.grid.Point(col, row) + cv::Point(cv::Point2f(result.flow(row, col)));
-      if (!cv::Rect({}, targets.size()).contains(target) || targets(target) == 0)
+      if (!cv::Rect({}, targets.size()).contains(target) || targets(target) == 0) {
         result.valid(row, col) = 0;
+      }
     }
   }
   return result;

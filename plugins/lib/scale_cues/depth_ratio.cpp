@@ -52,8 +52,9 @@ std::vector<DepthPair> Overlap(const DepthMap& unit, const DepthMap& previous) {
                        previous.inverse_depth(row, col), previous.variance(row, col)});
     }
   }
-  if (pairs.size() < kMinPairs || static_cast<double>(pairs.size()) < kMinOverlap * triangulated)
+  if (pairs.size() < kMinPairs || static_cast<double>(pairs.size()) < kMinOverlap * triangulated) {
     pairs.clear();
+  }
   return pairs;
 }
 

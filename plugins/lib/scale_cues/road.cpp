@@ -144,8 +144,9 @@ struct RoadAlignment {
     std::vector<double> squares;
     for (std::size_t i = 0; i < samples.size(); i += samples.size() / kSearchSamples + 1) {
       const Eigen::Vector2d pixel = Seen(samples[i], plane).hnormalized();
-      if (first.Contains(pixel))
+      if (first.Contains(pixel)) {
         squares.push_back(std::pow(first.Sample(pixel) - samples[i].grey, 2));
+      }
     }
     return Median(squares) / kMedianChiSquare + 0.05;
   }
@@ -232,8 +233,9 @@ std::optional<ScaleCue> RoadFromImages(const ScaleRequest& request, double camer
     const double step = std::clamp(*expected_scale / camera_height_m, kShortestStep, kLongestStep);
     best = alignment.Search(0.75 * step, 1.33 * step, camera);
   }
-  if (best.first < 1.6 * kMinCorrelation)
+  if (best.first < 1.6 * kMinCorrelation) {
     best = std::max(best, alignment.Search(kShortestStep, kLongestStep, camera));
+  }
   if (best.first < kMinCorrelation) return {};
   const ScaleCue step = alignment.Refine(best.second);
   if (!(std::abs(std::log(step.scale / best.second)) < 0.5)) return {};

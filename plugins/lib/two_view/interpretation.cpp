@@ -33,8 +33,9 @@ std::vector<bool> HomographyInliers(const Eigen::Matrix3d& homography,
   // The error has two dimensions here, against one from an epipolar line.
   constexpr double kWider = 1.5;
   std::vector<bool> inliers;
-  for (const Match& match : matches)
+  for (const Match& match : matches) {
     inliers.push_back(SquaredHomographyError(homography, match) < kWider * sigmas * sigmas);
+  }
   return inliers;
 }
 
@@ -91,8 +92,9 @@ Poses PosesFromHomography(const Eigen::Matrix3d& homography, const Camera& camer
   Poses poses;
   for (std::size_t i = 0; i + 1 < rotations.size(); i += 2) {
     const Eigen::Isometry3d pose = PoseFromCv(rotations[i], translations[i]);
-    if (pose.matrix().allFinite())
+    if (pose.matrix().allFinite()) {
       poses.push_back(Cheapest({pose, ScaleTranslation(pose, -1)}, rays));
+    }
   }
   return poses;
 }
@@ -104,8 +106,9 @@ Eigen::Isometry3d ChoosePose(const Poses& poses, std::span<const RayMatch> rays,
   const double limit = kEquallyGood * PoseCost(Cheapest(poses, rays), rays) + 0.005;
   const auto surprise = [&](const Eigen::Isometry3d& pose) {
     if (PoseCost(pose, rays) > limit) return std::numeric_limits<double>::infinity();
-    if (predicted && predicted->translation().norm() > 0)
+    if (predicted && predicted->translation().norm() > 0) {
       return -predicted->translation().dot(pose.translation());
+    }
     return VectorFromRotation(pose.linear()).norm();
   };
   return *std::min_element(poses.begin(), poses.end(), [&](const auto& left, const auto& right) {
@@ -144,15 +147,18 @@ SolverResult Interpret(const std::optional<Eigen::Matrix3d>& fundamental,
 
   const Poses planar = homography ? PosesFromHomography(*homography, camera, few_rays) : Poses();
   Poses candidates = planar;
-  if (fundamental)
+  if (fundamental) {
     candidates.push_back(
         PoseFromEssential(camera.Matrix().transpose() * *fundamental * camera.Matrix(), few_rays));
+  }
   const auto& predicted = request.predicted_second_from_first;
   Poses refitted = candidates;
-  if (predicted && predicted->translation().norm() > 0)
+  if (predicted && predicted->translation().norm() > 0) {
     refitted.push_back(ScaleTranslation(*predicted, 1 / predicted->translation().norm()));
-  if (refitted.empty())
+  }
+  if (refitted.empty()) {
     refitted.push_back(MakePose(Eigen::Matrix3d::Identity(), Eigen::Vector3d::UnitZ()));
+  }
   for (Eigen::Isometry3d& pose : refitted) pose = RefitCandidate(pose, few_rays);
   const PoseFit general = RefitPose(ChoosePose(refitted, few_rays, predicted), few_rays, 0);
 
@@ -186,8 +192,9 @@ SolverResult Interpret(const std::optional<Eigen::Matrix3d>& fundamental,
 
 std::vector<Match> WithoutUncertainty(std::span<const Match> matches, double sigma_px) {
   std::vector<Match> plain(matches.begin(), matches.end());
-  for (Match& match : plain)
+  for (Match& match : plain) {
     match.information = Eigen::Matrix2d::Identity() / (sigma_px * sigma_px);
+  }
   return plain;
 }
 

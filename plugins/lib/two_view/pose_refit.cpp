@@ -24,8 +24,9 @@ double RobustWeight(double squared_residual, double noise_variance) {
 double NoiseVariance(const std::vector<double>& squared_residuals, double expected_median) {
   std::vector<double> sample;
   const std::size_t step = squared_residuals.size() / 400 + 1;
-  for (std::size_t i = 0; i < squared_residuals.size(); i += step)
+  for (std::size_t i = 0; i < squared_residuals.size(); i += step) {
     sample.push_back(squared_residuals[i]);
+  }
   return std::max(Median(std::move(sample)) / expected_median, kMinNoiseVariance);
 }
 
@@ -125,15 +126,17 @@ double PoseCost(const Eigen::Isometry3d& second_from_first, std::span<const RayM
 PoseFit FitRotation(std::span<const RayMatch> rays) {
   constexpr int kIterations = 8;
   Eigen::Matrix3d correlation = Eigen::Matrix3d::Zero();
-  for (const RayMatch& ray : rays)
+  for (const RayMatch& ray : rays) {
     correlation += ray.second.normalized() * ray.first.normalized().transpose();
+  }
   Eigen::Matrix3d rotation = NearestRotation(correlation);
 
   PoseFit fit{{}, Matrix6d::Zero(), 1};
   std::vector<double> squares(rays.size());
   for (int iteration = 0; iteration < kIterations; ++iteration) {
-    for (std::size_t i = 0; i < rays.size(); ++i)
+    for (std::size_t i = 0; i < rays.size(); ++i) {
       squares[i] = SquaredTransferError(rotation * rays[i].first, rays[i]);
+    }
     const double variance = NoiseVariance(squares, kMedianChiSquare2);
     Eigen::Matrix3d hessian = Eigen::Matrix3d::Identity() * 1e-6;
     Eigen::Vector3d gradient = Eigen::Vector3d::Zero();

@@ -22,8 +22,9 @@ class CertaintySampler {
   CertaintySampler(std::span<const Match> matches, std::uint64_t seed)
       : matches_(matches), random_(seed) {
     std::vector<double> certainty;
-    for (const Match& match : matches)
+    for (const Match& match : matches) {
       certainty.push_back(std::sqrt(std::sqrt(match.information.determinant())));
+    }
     distribution_ = {certainty.begin(), certainty.end()};
   }
 
