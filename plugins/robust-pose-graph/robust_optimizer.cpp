@@ -2,6 +2,7 @@
 
 #include "flowslam/statistics.h"
 #include "graph_solver.h"
+#include "odometry_check.h"
 
 namespace flowslam::pose_graph {
 namespace {
@@ -85,15 +86,16 @@ Poses RobustStart(const PoseGraph& graph) {
   constexpr int kMaxRounds = 30;
   constexpr double kMinWeight = 0.003;
   const Poses odometry = SolveLinear(graph, std::vector<double>(graph.loops.size(), 0.0));
+  // Under a wide kernel, many short false loops would crumple the graph.
+  const std::vector<bool> contradicted = ContradictOdometry(graph, odometry);
   Poses poses = odometry;
   std::vector<double> errors = LoopErrors(graph, poses);
   std::vector<double> weights(errors.size(), 0.0);
   double width = 4 * Quantile(errors, 0.25) + Kernel().threshold;
   for (int round = 0; round < kMaxRounds && width > KernelFor(errors).width; ++round, width /= 2) {
-    weights.clear();
-    for (const double error : errors) {
-      const double weight = std::pow(CauchyWeight(error, width), 2);
-      weights.push_back(weight < kMinWeight ? 0 : weight);
+    for (std::size_t i = 0; i < errors.size(); ++i) {
+      const double weight = std::pow(CauchyWeight(errors[i], width), 2);
+      weights[i] = contradicted[i] || weight < kMinWeight ? 0 : weight;
     }
     poses = SolveLinear(graph, weights);
     errors = LoopErrors(graph, poses);
