@@ -4,7 +4,7 @@ version: 1
 name: The epipolar cost
 config: kitti
 set: {loop.plugin: none}
-sequences: [kitti/sequences/03, kitti/sequences/04]
+sequences: [{input: kitti/sequences/03, frames: "0:400"}, kitti/sequences/04]
 variants:
   with: {}
   without: {flow.epipolar_weight: 0}

@@ -5,7 +5,7 @@ version: 1
 name: Uncertainty times solver
 config: kitti
 set: {loop.plugin: none, odometry.pnp_fusion: "off"}
-sequences: [kitti/sequences/04]
+sequences: [{input: kitti/sequences/04, frames: "0:120"}]
 grid:
   uncertainty.plugin: [gaussian-fit, isotropic, structure-tensor, forward-backward]
   solver.plugin: [mahalanobis-eight-point, sampson, eight-point, five-point]

@@ -118,7 +118,10 @@ void Odometry::Place(const PreparedFrame& frame, Observation observation) {
   most_matches_ = std::max(most_matches_, observation.matches.size());
   const bool fading = static_cast<double>(observation.matches.size()) <
                       kFadedShare * static_cast<double>(most_matches_);
-  if (HasParallax(observation, fading)) {
+  // At speed in open country only far things match, and parallax understates the distance.
+  const bool outrun = metric_ && options_.max_baseline_m > 0 &&
+                      (velocity_ * Predicted()).translation().norm() > options_.max_baseline_m;
+  if (HasParallax(observation, fading || outrun)) {
     AddKeyframe(frame, observation);
   } else {
     AddSmallMotion(frame, observation, fading);
