@@ -4,8 +4,8 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/evaluation/flow_score.h"
-#include "core/pipeline/loop_matcher.h"
-#include "core/pipeline/matching.h"
+#include "core/mapping/loop_matcher.h"
+#include "core/tracking/matching.h"
 
 namespace flowslam {
 namespace {

@@ -1,11 +1,13 @@
 #include "flowslam/pipeline.h"
 
 #include <fmt/core.h>
+#include <tbb/parallel_invoke.h>
 
 #include <opencv2/imgproc.hpp>
 
-#include "core/pipeline/matching.h"
-#include "core/pipeline/odometry.h"
+#include "core/mapping/mapper.h"
+#include "core/tracking/matching.h"
+#include "core/tracking/tracker.h"
 
 namespace flowslam {
 namespace {
@@ -26,15 +28,31 @@ const Camera& Usable(const Camera& camera) {
 struct Pipeline::State {
   State(const Config& config, const Camera& camera)
       : size(camera.width, camera.height),
-        smooth_scale(OptionsOf<OdometryOptions>(config).smooth_scale),
         stages(config),
-        odometry(config, camera, stages, history) {}
+        tracker(OptionsOf<OdometryOptions>(config), camera, stages),
+        mapper(config, camera, stages) {}
+
+  FrameResult Process(const PreparedFrame& frame, const std::function<void()>& meanwhile) {
+    FrameResult result;
+    StageTimes times{.prepare = frame.milliseconds};
+    DenseMatches dense = tracker.MatchWithReference(frame, times);
+    tbb::parallel_invoke(meanwhile, [&] {
+      Observation observation = tracker.SolveTwoViews(frame, std::move(dense), times);
+      if (const auto keyframe = tracker.RecoverFromLastFrame(frame, observation, times)) {
+        mapper.AddKeyframe(*keyframe, times);
+      }
+      const TrackedFrame tracked = tracker.EstimatePoseAndDepth(frame, observation, times);
+      if (tracked.keyframe) mapper.AddKeyframe(*tracked.keyframe, times);
+      result = mapper.AddFrame(tracked);
+    });
+    result.milliseconds = times;
+    return result;
+  }
 
   cv::Size size;
-  bool smooth_scale;
   Stages stages;
-  History history;
-  Odometry odometry;
+  Tracker tracker;
+  Mapper mapper;
 };
 
 const char* StatusName(FrameStatus status) {
@@ -66,13 +84,13 @@ PreparedFrame Pipeline::Prepare(const Frame& frame) const {
 FrameResult Pipeline::Process(const Frame& frame) { return Process(Prepare(frame), {}); }
 
 FrameResult Pipeline::Process(const PreparedFrame& frame, const std::function<void()>& meanwhile) {
-  return state_->odometry.Track(
+  return state_->Process(
       frame, meanwhile ? meanwhile : [] {});
 }
 
 FinalResult Pipeline::Finish() {
-  FinalResult result = state_->history.Finish(state_->stages, state_->smooth_scale);
-  result.metric = state_->odometry.Metric();
+  FinalResult result = state_->mapper.Finish();
+  result.metric = state_->tracker.Metric();
   return result;
 }
 

@@ -4,7 +4,7 @@
 
 #include "core/input/image_file.h"
 #include "core/output/pictures.h"
-#include "core/pipeline/matching.h"
+#include "core/tracking/matching.h"
 
 namespace flowslam {
 

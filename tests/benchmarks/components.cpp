@@ -2,7 +2,7 @@
 #include <opencv2/calib3d.hpp>
 
 #include "core/input/sequence.h"
-#include "core/pipeline/matching.h"
+#include "core/tracking/matching.h"
 #include "flowslam/statistics.h"
 #include "tests/benchmarks/benchmarks.h"
 

@@ -1,7 +1,7 @@
-#include "core/pipeline/depth_filter.h"
-#include "core/pipeline/matching.h"
-#include "core/pipeline/pnp.h"
-#include "core/pipeline/scale_smoother.h"
+#include "core/mapping/scale_smoother.h"
+#include "core/tracking/depth_filter.h"
+#include "core/tracking/matching.h"
+#include "core/tracking/pnp.h"
 #include "flowslam/statistics.h"
 #include "tests/checks.h"
 

@@ -1,7 +1,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/evaluation/flow_score.h"
-#include "core/pipeline/matching.h"
+#include "core/tracking/matching.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {

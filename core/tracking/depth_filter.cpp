@@ -1,8 +1,8 @@
-#include "core/pipeline/depth_filter.h"
+#include "core/tracking/depth_filter.h"
 
 #include <tbb/parallel_for.h>
 
-#include "core/pipeline/matching.h"
+#include "core/tracking/matching.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {

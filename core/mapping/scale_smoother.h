@@ -1,19 +1,10 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
-namespace flowslam {
+#include "core/tracking/scale_evidence.h"
 
-/// What is known of a keyframe's log correction: the logarithm of its unit's true length.
-struct ScaleEvidence {
-  struct Gaussian {
-    double mean = 0;
-    double variance = 1;
-  };
-  Gaussian change;  ///< From the keyframe before.
-  std::optional<Gaussian> value;
-};
+namespace flowslam {
 
 struct SmoothedScale {
   double log_correction = 0;

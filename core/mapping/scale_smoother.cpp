@@ -1,4 +1,4 @@
-#include "core/pipeline/scale_smoother.h"
+#include "core/mapping/scale_smoother.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
-#include "core/pipeline/pnp.h"
+#include "core/tracking/pnp.h"
 
 #include <Eigen/Cholesky>
 
-#include "core/pipeline/depth_filter.h"
+#include "core/tracking/depth_filter.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {

@@ -1,4 +1,6 @@
-#include "core/pipeline/matching.h"
+#include "core/tracking/matching.h"
+
+#include <opencv2/core.hpp>
 
 #include "flowslam/statistics.h"
 

@@ -1,4 +1,4 @@
-#include "core/pipeline/history.h"
+#include "core/mapping/history.h"
 
 #include "flowslam/statistics.h"
 
@@ -62,13 +62,13 @@ void History::AddLoops(const std::vector<PoseEdge>& loops) {
   loops_.insert(loops_.end(), loops.begin(), loops.end());
 }
 
-std::size_t History::AddFrame(int node, const Eigen::Isometry3d& camera_from_node) {
-  frames_.emplace_back(Attachment{node, camera_from_node.inverse()});
-  return frames_.size() - 1;
-}
-
-void History::ReviseFrame(std::size_t frame, int node, const Eigen::Isometry3d& camera_from_node) {
-  frames_[frame] = {node, camera_from_node.inverse()};
+void History::AddFrame(const TrackedFrame& frame) {
+  frames_.resize(frame.position + 1);
+  const auto attach = [&](const FramePose& pose) {
+    frames_[pose.position] = {pose.node, pose.camera_from_node.inverse()};
+  };
+  if (frame.pose) attach(*frame.pose);
+  std::for_each(frame.revised.begin(), frame.revised.end(), attach);
 }
 
 PoseGraph History::MakeGraph(const std::vector<SmoothedScale>& scales) const {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/pipeline/pnp.h"
-#include "core/pipeline/scale_smoother.h"
+#include "core/mapping/scale_smoother.h"
 #include "core/pipeline/stages.h"
+#include "core/tracking/tracked_frame.h"
 
 namespace flowslam {
 
@@ -20,11 +20,8 @@ class History {
   int AddNode(Node node);
   void AddLoops(const std::vector<PoseEdge>& loops);
 
-  /// Returns the frame's position in the trajectory.
-  std::size_t AddFrame(int node, const Eigen::Isometry3d& camera_from_node);
-  /// A frame that keeps the pose of the one before, even if that is revised.
-  void HoldFrame() { frames_.emplace_back(); }
-  void ReviseFrame(std::size_t frame, int node, const Eigen::Isometry3d& camera_from_node);
+  /// A frame with no pose keeps that of the one before, even if that is revised.
+  void AddFrame(const TrackedFrame& frame);
 
   FinalResult Finish(Stages& stages, bool smooth_scale) const;
 

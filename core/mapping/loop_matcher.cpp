@@ -1,8 +1,8 @@
-#include "core/pipeline/loop_matcher.h"
+#include "core/mapping/loop_matcher.h"
 
-#include "core/pipeline/depth_filter.h"
-#include "core/pipeline/history.h"
-#include "core/pipeline/matching.h"
+#include "core/mapping/history.h"
+#include "core/tracking/depth_filter.h"
+#include "core/tracking/matching.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {

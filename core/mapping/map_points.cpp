@@ -1,4 +1,4 @@
-#include "core/pipeline/map_points.h"
+#include "core/mapping/map_points.h"
 
 #include <random>
 

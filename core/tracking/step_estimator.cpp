@@ -1,0 +1,92 @@
+#include "core/tracking/step_estimator.h"
+
+#include "core/tracking/depth_filter.h"
+
+namespace flowslam {
+namespace {
+
+/// What the cues say of the unit in which the step has the length `used`.
+ScaleEvidence EvidenceFromCues(const ScaleResult& scale, double used) {
+  ScaleEvidence evidence{{0, kUnlinkedVariance}, {}};
+  if (scale.relative) {
+    evidence.change = {std::log(scale.relative->scale / used), scale.relative->log_variance};
+  } else if (scale.estimate && !scale.absolute) {
+    evidence.change.variance = scale.estimate->log_variance;
+  }
+  if (scale.absolute) {
+    evidence.value = {std::log(scale.absolute->scale / used), scale.absolute->log_variance};
+  }
+  return evidence;
+}
+
+Eigen::Isometry3d WithUnitStep(const Eigen::Isometry3d& pose) {
+  return MakePose(pose.linear(), pose.translation().normalized());
+}
+
+/// Without any cue the speed is taken to be unchanged, or failing that the scene's distance.
+double AssumedLength(const Reference& reference, const DepthMap& unit_depth,
+                     const Eigen::Isometry3d& predicted) {
+  const double by_scene =
+      std::max(MedianInverseDepth(unit_depth), 1e-3) / reference.scene_inverse_depth;
+  const double by_speed = predicted.translation().norm();
+  return by_speed > by_scene / 3 && by_speed < by_scene * 3 ? by_speed : by_scene;
+}
+
+}  // namespace
+
+Step StepEstimator::Estimate(const Reference& reference, const Frame& frame,
+                             const Observation& observation, const Eigen::Isometry3d& predicted,
+                             StageTimes& times) const {
+  const Eigen::Isometry3d unit_pose =
+      Timed(times.depth, [&] { return WeighWithPnp(reference, observation, predicted); });
+  const DepthMap unit_depth =
+      Timed(times.depth, [&] { return Triangulate(observation.dense, camera_, unit_pose); });
+  const ScaleResult scale = Timed(times.scale, [&] {
+    return stages_.Scale({reference.frame.frame, frame, camera_, unit_pose, unit_depth,
+                          reference.depth, reference.world_from_camera});
+  });
+
+  const StageTimer timer(times.depth);
+  const double length =
+      scale.estimate ? scale.estimate->scale : AssumedLength(reference, unit_depth, predicted);
+  const double unit_change = scale.relative ? length / scale.relative->scale : 1;
+  const Eigen::Isometry3d pose = ScaleTranslation(unit_pose, length);
+  const auto averaged = AverageWithPnp(reference, observation, pose);
+  const DepthMap measured =
+      averaged ? Triangulate(observation.dense, camera_, *averaged) : unit_depth.Scaled(length);
+  return {{averaged.value_or(pose), ScaleCovariance(observation.solution.covariance, length),
+           observation.Inliers()},
+          scale,
+          EvidenceFromCues(scale, length),
+          unit_change,
+          FuseDepth(reference.depth.Scaled(unit_change), measured)};
+}
+
+/// The solver's pose, moved towards PnP's as far as its own uncertainty warrants. PnP inherits the
+/// depth map's errors, so it helps only where two views say little, as with texture in one strip.
+Eigen::Isometry3d StepEstimator::WeighWithPnp(const Reference& reference,
+                                              const Observation& observation,
+                                              const Eigen::Isometry3d& predicted) const {
+  // The solver's deviation in rotation at which the two count the same.
+  constexpr double kEvenSigmaRad = 0.00087;
+  constexpr double kNegligibleShare = 0.1;
+  const Eigen::Isometry3d& pose = observation.solution.second_from_first;
+  const double variance = observation.solution.covariance.diagonal().tail<3>().sum();
+  const double share = variance / (variance + kEvenSigmaRad * kEvenSigmaRad);
+  if (pnp_fusion_ != "weighted" || share < kNegligibleShare) return pose;
+  const auto pnp = SolvePnp(observation.matches, reference.depth, camera_, predicted);
+  if (!pnp || !PosesAgree(WithUnitStep(pnp->second_from_first), pose)) return pose;
+  return WithUnitStep(BlendPoses(pose, WithUnitStep(pnp->second_from_first), share));
+}
+
+/// The paper's fusion, if it is chosen and the two poses agree.
+std::optional<Eigen::Isometry3d> StepEstimator::AverageWithPnp(
+    const Reference& reference, const Observation& observation,
+    const Eigen::Isometry3d& pose) const {
+  if (pnp_fusion_ != "average") return {};
+  const auto pnp = SolvePnp(observation.matches, reference.depth, camera_, pose);
+  if (!pnp || !PosesAgree(pnp->second_from_first, pose)) return {};
+  return BlendPoses(pose, pnp->second_from_first, 0.5);
+}
+
+}  // namespace flowslam

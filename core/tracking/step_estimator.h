@@ -1,0 +1,42 @@
+#pragma once
+
+#include "core/config/core_options.h"
+#include "core/pipeline/stages.h"
+#include "core/tracking/observation.h"
+#include "core/tracking/pnp.h"
+#include "core/tracking/reference.h"
+#include "core/tracking/scale_evidence.h"
+
+namespace flowslam {
+
+/// The motion from the reference to a frame with parallax, and what that shows of the scene.
+struct Step {
+  PoseEstimate motion;
+  ScaleResult scale;
+  ScaleEvidence evidence;
+  double unit_change = 1;    ///< Multiplies earlier lengths, if the scale was corrected.
+  DepthMap reference_depth;  ///< The earlier depth, fused with the new.
+};
+
+/// Gives the solver's pose a length, and triangulates with it (section V).
+class StepEstimator {
+ public:
+  StepEstimator(const OdometryOptions& options, const Camera& camera, Stages& stages)
+      : pnp_fusion_(options.pnp_fusion), camera_(camera), stages_(stages) {}
+
+  Step Estimate(const Reference& reference, const Frame& frame, const Observation& observation,
+                const Eigen::Isometry3d& predicted, StageTimes& times) const;
+
+ private:
+  Eigen::Isometry3d WeighWithPnp(const Reference& reference, const Observation& observation,
+                                 const Eigen::Isometry3d& predicted) const;
+  std::optional<Eigen::Isometry3d> AverageWithPnp(const Reference& reference,
+                                                  const Observation& observation,
+                                                  const Eigen::Isometry3d& pose) const;
+
+  std::string pnp_fusion_;
+  Camera camera_;
+  Stages& stages_;
+};
+
+}  // namespace flowslam

@@ -1,0 +1,33 @@
+// What tracking hands to mapping. Lengths are in the unit of the keyframe that they belong to.
+#pragma once
+
+#include "core/tracking/pnp.h"
+#include "core/tracking/scale_evidence.h"
+#include "flowslam/pipeline.h"
+
+namespace flowslam {
+
+struct NewKeyframe {
+  PreparedFrame frame;
+  PoseEstimate step;  ///< From the keyframe before.
+  DepthMap depth;
+  ScaleEvidence scale;
+  bool after_break = false;  ///< Whether tracking was lost since the keyframe before.
+};
+
+/// Where a frame is, relative to a keyframe.
+struct FramePose {
+  std::size_t position = 0;  ///< In the trajectory.
+  int node = 0;
+  Eigen::Isometry3d camera_from_node = Eigen::Isometry3d::Identity();
+};
+
+struct TrackedFrame {
+  FrameResult result;                   ///< All but the pose in the world.
+  std::size_t position = 0;             ///< In the trajectory.
+  std::optional<FramePose> pose;        ///< Absent if the frame holds the last one's.
+  std::vector<FramePose> revised;       ///< Better poses of earlier frames.
+  std::optional<NewKeyframe> keyframe;  ///< Present if the frame became one.
+};
+
+}  // namespace flowslam

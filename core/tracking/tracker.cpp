@@ -1,0 +1,157 @@
+#include "core/tracking/tracker.h"
+
+#include "core/tracking/depth_filter.h"
+#include "core/tracking/matching.h"
+#include "core/tracking/small_motion.h"
+
+namespace flowslam {
+namespace {
+
+// Fewer inliers than this, or than this share of the last frame's, can be chance.
+constexpr double kMinInliers = 30;
+constexpr double kMinInlierShare = 0.1;
+
+FrameResult ResultOfMotion(FrameStatus status, const PoseEstimate& motion, DepthMap depth) {
+  return {.status = status,
+          .covariance = motion.covariance,
+          .depth = std::move(depth),
+          .inliers = motion.inliers,
+          .scale = motion.second_from_first.translation().norm()};
+}
+
+}  // namespace
+
+Tracker::Tracker(const OdometryOptions& options, const Camera& camera, Stages& stages)
+    : max_matches_(options.max_matches),
+      camera_(camera),
+      grid_(Grid::Over({camera.width, camera.height}, options.grid_stride_px)),
+      stages_(stages),
+      step_estimator_(options, camera, stages),
+      policy_(options, camera),
+      needed_inliers_(kMinInliers) {}
+
+DenseMatches Tracker::MatchWithReference(const PreparedFrame& frame, StageTimes& times) {
+  if (frame.frame.grey.empty() || reference_.node < 0) return {};
+  const cv::Mat2f predicted = Timed(times.depth, [&] {
+    return PredictFlow(reference_.depth, grid_, camera_, motion_.CurrentFromReference());
+  });
+  return MatchFrames(stages_, reference_.frame, frame, grid_, camera_, predicted, times);
+}
+
+Observation Tracker::SolveTwoViews(const PreparedFrame& frame, DenseMatches dense,
+                                   StageTimes& times) {
+  if (dense.flow.empty()) return {};
+  const StageTimer timer(times.solver);
+  const int index = frame.frame.index;
+  Observation observation{std::move(dense)};
+  observation.matches = SelectMatches(observation.dense, max_matches_);
+  observation.solution = stages_.Solve(
+      {observation.matches, camera_, stages_.Seed(index), motion_.CurrentFromReference()}, index);
+  return observation;
+}
+
+std::optional<NewKeyframe> Tracker::RecoverFromLastFrame(const PreparedFrame& frame,
+                                                         Observation& observation,
+                                                         StageTimes& times) {
+  if (frame.frame.grey.empty() || !last_ || observation.Inliers() >= needed_inliers_) return {};
+  Observation retry = SolveTwoViews(
+      frame, MatchFrames(stages_, last_->frame, frame, grid_, camera_, {}, times), times);
+  if (retry.Inliers() < kMinInliers) return {};
+  observation = std::move(retry);
+  needed_inliers_ = kMinInliers;
+  const NewKeyframe keyframe = *last_;
+  if (keyframe.after_break) motion_.ForgetVelocity();
+  SetReference(keyframe);
+  return keyframe;
+}
+
+TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
+                                           const Observation& observation, StageTimes& times) {
+  TrackedFrame tracked;
+  if (frame.frame.grey.empty()) {
+    tracked.result.status = FrameStatus::kSkipped;
+  } else if (reference_.node < 0) {
+    tracked = TrackFirstFrame(frame);
+  } else if (observation.Inliers() < needed_inliers_) {
+    tracked = TrackLostFrame(frame);
+  } else {
+    needed_inliers_ = std::max(kMinInliers, kMinInlierShare * observation.Inliers());
+    const double next_baseline = motion_.NextFromReference().translation().norm();
+    const auto decision =
+        policy_.Decide(observation, metric_ ? std::optional(next_baseline) : std::nullopt);
+    tracked = decision == KeyframePolicy::Decision::kTriangulate
+                  ? TrackStep(frame, observation, times)
+                  : TrackSmallMotion(frame, observation,
+                                     decision == KeyframePolicy::Decision::kCarryDepth, times);
+  }
+  if (tracked.keyframe) SetReference(*tracked.keyframe);
+  tracked.result.matches = observation.dense;
+  tracked.result.metric = metric_;
+  tracked.position = position_++;
+  return tracked;
+}
+
+TrackedFrame Tracker::TrackFirstFrame(const PreparedFrame& frame) {
+  return {.pose = FramePose{position_, 0}, .keyframe = NewKeyframe{frame}};
+}
+
+/// The frame holds the last pose. Should the next one match it, tracking starts anew from there.
+TrackedFrame Tracker::TrackLostFrame(const PreparedFrame& frame) {
+  last_ = {frame,
+           {motion_.LastFromReference(),
+            ScaleCovariance(Matrix6d::Identity(), 10 / reference_.scene_inverse_depth)},
+           {},
+           {{0, kUnlinkedVariance}, {}},
+           true};
+  return {{FrameStatus::kLost}};
+}
+
+TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& observation,
+                                StageTimes& times) {
+  const Step step = step_estimator_.Estimate(reference_, frame.frame, observation,
+                                             motion_.CurrentFromReference(), times);
+  const StageTimer timer(times.depth);
+  const DepthMap depth =
+      PropagateDepth(step.reference_depth, camera_, step.motion.second_from_first);
+  const int node = reference_.node + 1;
+  TrackedFrame tracked{.result = ResultOfMotion(FrameStatus::kTracked, step.motion, depth),
+                       .pose = FramePose{position_, node},
+                       .revised = waiting_.PoseAgain(step, node, camera_),
+                       .keyframe = NewKeyframe{frame, step.motion, depth, step.evidence}};
+  tracked.result.scale_source = step.scale.estimate ? step.scale.source : "assumed";
+  tracked.result.height = step.scale.height;
+  metric_ |= step.scale.metric;
+  motion_.Update(step.motion.second_from_first);
+  return tracked;
+}
+
+TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observation& observation,
+                                       bool carry_depth, StageTimes& times) {
+  const StageTimer timer(times.depth);
+  const auto [status, motion, from_depth] =
+      EstimateSmallMotion(reference_, observation, motion_, camera_);
+  const DepthMap depth = PropagateDepth(reference_.depth, camera_, motion.second_from_first);
+  TrackedFrame tracked{ResultOfMotion(status, motion, depth)};
+  if (from_depth) tracked.result.scale_source = "pnp";
+  if (status != FrameStatus::kAtRest) {
+    tracked.pose = {position_, reference_.node, motion.second_from_first};
+    waiting_.Add(*tracked.pose, observation.matches);
+  }
+  motion_.Update(motion.second_from_first);
+  last_ = {frame, motion, depth, {{0, depth.Empty() ? kUnlinkedVariance : kCarriedVariance}, {}}};
+  if (carry_depth) tracked.keyframe = {frame, motion, depth, {{0, kCarriedVariance}, {}}};
+  return tracked;
+}
+
+void Tracker::SetReference(const NewKeyframe& keyframe) {
+  const double median = MedianInverseDepth(keyframe.depth);
+  reference_ = {reference_.node + 1, keyframe.frame, keyframe.depth,
+                reference_.world_from_camera * keyframe.step.second_from_first.inverse(),
+                median > 0 ? median : reference_.scene_inverse_depth};
+  motion_.MakeLastTheReference();
+  policy_.StartNewReference();
+  waiting_.Clear();
+  last_.reset();
+}
+
+}  // namespace flowslam
