@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "apps/command_line.h"
-#include "core/run/run.h"
 #include "core/simulation/simulate.h"
+#include "flowslam/run.h"
 
 namespace flowslam {
 

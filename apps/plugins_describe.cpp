@@ -67,7 +67,7 @@ int PluginsShow(const Arguments& arguments) {
   for (const PluginInfo& plugin : registry.Plugins()) {
     if (!plugin.name.empty()) names.push_back(plugin.name);
     if (plugin.name != line.Operand(0)) continue;
-    const std::vector<Parameter> parameters = LoadPlugin(plugin).declare();
+    const std::vector<Parameter> parameters = PluginParameters(plugin);
     fmt::print("{} {}: {}\nselect it with {}.plugin; loaded from {}\n", plugin.name, plugin.version,
                plugin.summary, plugin.kind, plugin.file.string());
     for (const Parameter& parameter : parameters) {
@@ -95,7 +95,7 @@ int PluginsReference(const Arguments& arguments) {
   }
   for (const PluginInfo& plugin : UsablePlugins(PluginRegistry(line.PluginPaths()))) {
     fmt::print("\n## {}: {}\n\n{}.\n", plugin.kind, plugin.name, plugin.summary);
-    PrintMarkdown(LoadPlugin(plugin).declare());
+    PrintMarkdown(PluginParameters(plugin));
   }
   return 0;
 }

@@ -38,9 +38,9 @@ void RequireFreeName(const std::string& kind, const std::string& name) {
 }  // namespace
 
 int PluginsNew(const Arguments& arguments) {
-  CommandLine line(
-      "plugins new", {"KIND", "NAME"},
-      "Writes a small working plugin to ./NAME. KIND is flow, uncertainty, solver, scale or loop.");
+  CommandLine line("plugins new", {"KIND", "NAME"},
+                   "Writes a small working plugin to ./NAME. KIND is flow, uncertainty, solver, "
+                   "scale, refine or loop.");
   if (!line.Parse(arguments)) return 0;
 
   const std::string kind = line.Operand(0);

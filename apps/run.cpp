@@ -1,4 +1,4 @@
-#include "core/run/run.h"
+#include "flowslam/run.h"
 
 #include <fmt/core.h>
 

@@ -1,5 +1,5 @@
 # A drone or a hand-held camera, looking forward or down. For metres, set scale.camera_height_m to
 # the height in the first frame.
-version: 1
+version: 2
 extends: default
 scale: {vehicle: aerial}

@@ -1,8 +1,9 @@
 # Any camera. No height is known, so the scale is consistent but arbitrary.
 # Every other config starts from this one.
-version: 1
+version: 2
 flow: {plugin: dcflow-epipolar}
 uncertainty: {plugin: gaussian-fit}
 solver: {plugin: mahalanobis-eight-point}
 scale: {plugin: ground-and-depth}
+refine: {plugin: bundle-adjustment}
 loop: {plugin: robust-pose-graph}

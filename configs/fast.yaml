@@ -1,4 +1,4 @@
 # kitti, trading accuracy for speed.
-version: 1
+version: 2
 extends: kitti
 odometry: {grid_stride_px: 12}

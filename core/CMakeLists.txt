@@ -7,14 +7,6 @@ target_link_libraries(flowslam_core
 target_compile_definitions(flowslam_core PRIVATE FLOWSLAM_VERSION="${PROJECT_VERSION}")
 target_include_directories(flowslam_core PRIVATE "${PROJECT_SOURCE_DIR}")
 
-# Each folder compiles as one unit.
-set_target_properties(flowslam_core PROPERTIES UNITY_BUILD_MODE GROUP)
-foreach(source IN LISTS sources)
-  cmake_path(GET source PARENT_PATH folder)
-  cmake_path(GET folder FILENAME group)
-  set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${group})
-endforeach()
-
 # The headers outside include/ serve the command and the tests, and may change in any release.
 add_library(flowslam_internals INTERFACE)
 target_include_directories(flowslam_internals INTERFACE "${PROJECT_SOURCE_DIR}")

@@ -4,7 +4,7 @@ add_subdirectory(fixtures)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})
-target_link_libraries(test_support PUBLIC flowslam_internals dcflow_kernels two_view opencv_videoio)
+target_link_libraries(test_support PUBLIC flowslam_internals dcflow_kernels flowslam::toolkit opencv_videoio)
 add_dependencies(test_support flowslam)
 
 file(GLOB sources CONFIGURE_DEPENDS main.cpp apps/*.cpp core/*.cpp interfaces/*.cpp plugins/*.cpp

@@ -54,7 +54,7 @@ ConfigSection ResolvePlugin(const std::string& kind, const std::vector<Layer>& l
 }  // namespace
 
 ConfigSection DefaultSection(const PluginInfo& plugin) {
-  return WithDefaults({plugin.kind, plugin, LoadPlugin(plugin).declare(), {}});
+  return WithDefaults({plugin.kind, plugin, PluginParameters(plugin), {}});
 }
 
 std::vector<ConfigSection> DefaultCoreSections() {

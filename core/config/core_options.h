@@ -5,8 +5,8 @@
 
 namespace flowslam {
 
-inline const std::vector<std::string> kPluginKinds{"flow", "uncertainty", "solver", "scale",
-                                                   "loop"};
+inline const std::vector<std::string> kPluginKinds{"flow",  "uncertainty", "solver",
+                                                   "scale", "refine",      "loop"};
 
 struct OdometryOptions {
   static constexpr const char* kSection = "odometry";

@@ -36,6 +36,20 @@ void RefuseDecimalComma(const YamlNode& entry) {
                                entry.where, entry.key));
 }
 
+/// What a file extends if it does not say. One of version 1 that chose every plugin there was, as a
+/// run's config.yaml does, describes a whole run, and must not gain a stage.
+std::string ImpliedParent(const YamlNode& document, const Layer& layer) {
+  const YamlNode* version = document.Find("version");
+  const auto chooses = [&](const std::string& kind) {
+    return std::any_of(layer.begin(), layer.end(),
+                       [&](const Setting& setting) { return setting.key == kind + ".plugin"; });
+  };
+  const std::array kinds{"flow", "uncertainty", "solver", "scale", "loop"};
+  const bool whole_run = version != nullptr && version->Number() == 1 &&
+                         std::all_of(kinds.begin(), kinds.end(), chooses);
+  return whole_run ? (PresetFolder() / "released/version-1.yaml").string() : "default";
+}
+
 }  // namespace
 
 Layer LayerFromYaml(const std::vector<YamlNode>& entries, const std::filesystem::path& folder) {
@@ -89,14 +103,14 @@ std::vector<Layer> ReadLayers(const Setting& preset_or_file) {
                        " is empty; write `extends: default` if that is what you want");
     }
     RequireVersion(document, kConfigVersion);
-    const YamlNode* parent = document.Find("extends");
-    reference = {"extends", parent ? parent->Text() : "default", parent ? parent->where : "",
-                 file.parent_path()};
     std::vector<YamlNode> entries = document.Entries();
     std::erase_if(entries, [](const YamlNode& entry) {
       return entry.key == "extends" || entry.key == "version";
     });
     layers.insert(layers.begin(), LayerFromYaml(entries, file.parent_path()));
+    const YamlNode* parent = document.Find("extends");
+    reference = {"extends", parent ? parent->Text() : ImpliedParent(document, layers.front()),
+                 parent ? parent->where : "", file.parent_path()};
   }
   return layers;
 }

@@ -6,7 +6,7 @@
 
 namespace flowslam {
 
-inline constexpr int kConfigVersion = 1;
+inline constexpr int kConfigVersion = 2;
 
 /// The settings of one file or one command line. A later layer overrides an earlier one.
 using Layer = std::vector<Setting>;

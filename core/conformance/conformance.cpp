@@ -36,6 +36,7 @@ std::vector<std::string> RulesOf(const std::string& kind) {
   if (kind == "uncertainty") return {"no-exception", "size", "finite", "positive-definite"};
   if (kind == "solver") return {"no-exception", "size", "finite", "positive-definite", "pose"};
   if (kind == "scale") return {"no-exception", "finite", "positive"};
+  if (kind == "refine") return {"no-exception", "size", "finite", "positive", "pose", "nodes"};
   return {"no-exception", "size", "finite", "positive-definite", "positive", "pose", "nodes"};
 }
 

@@ -1,6 +1,5 @@
 #include "core/conformance/suites.h"
 
-#include <numbers>
 #include <opencv2/imgproc.hpp>
 
 #include "core/evaluation/flow_score.h"
@@ -9,8 +8,6 @@
 
 namespace flowslam {
 namespace {
-
-constexpr double kDegreesPerRadian = 180 / std::numbers::pi;
 
 FlowScore MatchFirstPair(Stages& stages, const Clip& clip, double StageTimes::*timed,
                          Trial& trial) {
@@ -143,17 +140,28 @@ void DegenerateDepth(Stages& stages, const Clip& clip) {
                 clip.Depth(3)});
 }
 
+LoopRequest LoopRequestFor(Stages& stages, const Clip& clip, const Keyframe& keyframe) {
+  const auto match = [&](const Keyframe& current, const Keyframe& earlier,
+                         const std::optional<Eigen::Isometry3d>& guess = {}) {
+    return MatchKeyframes(stages, clip.scene.camera, {}, stages.Prepare(current.frame), current,
+                          earlier, guess);
+  };
+  return {keyframe, match, match, clip.scene.camera};
+}
+
 LoopResult Offer(Stages& stages, const Clip& clip, const Keyframe& keyframe) {
-  return stages.Detect({keyframe, [&](const Keyframe& current, const Keyframe& earlier) {
-                          return MatchKeyframes(stages, clip.scene.camera, {},
-                                                stages.Prepare(current.frame), current, earlier);
-                        }});
+  return stages.Detect(LoopRequestFor(stages, clip, keyframe));
 }
 
 Trial OrdinaryLoops(Stages& stages, const Clip& clip) {
-  // The same stretch is driven twice, a thousand frames apart.
+  // The same stretch is driven twice, a thousand frames apart. A plugin that can save its memory
+  // must find the revisits from the saved one.
   Trial trial{{}, {{"revisits found", 0}, {"graph error (m)", 0}, {"false loops kept", 0}}};
   for (int node = 0; node < kSuiteFrames; ++node) {
+    if (node == kSuiteFrames / 2) {
+      const LoopMemory memory = stages.SaveLoopMemory();
+      if (!memory.bytes.empty()) stages.LoadLoopMemory(memory);
+    }
     const int frame = node % 3 * 2 + node / 3;
     const Keyframe keyframe{node,
                             {node / 3 * 1000 + 10 * node, 0, clip.frames[frame].grey},
@@ -182,7 +190,8 @@ Trial OrdinaryLoops(Stages& stages, const Clip& clip) {
   return trial;
 }
 
-/// Keyframes with no depth or no image content, one node alone, and a graph with no loops.
+/// Keyframes with no depth or no image content, a lost frame, one node alone, and a graph with no
+/// loops.
 void DegenerateLoops(Stages& stages, const Clip& clip) {
   const cv::Mat1b black = cv::Mat1b::zeros(clip.frames[0].grey.size());
   for (int node = 0; node < 4; ++node) {
@@ -190,6 +199,7 @@ void DegenerateLoops(Stages& stages, const Clip& clip) {
         stages, clip,
         {node, {1000 * node, 0, black}, node % 2 == 0 ? DepthMap() : DepthMap::Unknown(clip.grid)});
   }
+  stages.Relocalise(LoopRequestFor(stages, clip, {4, {4000, 0, clip.frames[0].grey}}));
   stages.Optimize({PoseGraph{{Similarity()}}});
   PoseGraph chain = MakeCircleGraph(0).graph;
   chain.loops.clear();
@@ -213,6 +223,7 @@ Suite SuiteFor(const std::string& kind) {
   if (kind == UncertaintyModel::kKind) return {OrdinaryUncertainty, DegenerateFrames};
   if (kind == FundamentalSolver::kKind) return {OrdinarySolver, DegenerateMatches};
   if (kind == ScaleEstimator::kKind) return {OrdinaryScale, DegenerateDepth};
+  if (kind == Refiner::kKind) return RefinerSuite();
   return {OrdinaryLoops, DegenerateLoops};
 }
 

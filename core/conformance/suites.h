@@ -1,5 +1,7 @@
 #pragma once
 
+#include <numbers>
+
 #include "core/conformance/fixtures.h"
 #include "core/pipeline/stages.h"
 
@@ -23,7 +25,9 @@ struct Suite {
 };
 
 inline constexpr int kSuiteFrames = 6;
+inline constexpr double kDegreesPerRadian = 180 / std::numbers::pi;
 
 Suite SuiteFor(const std::string& kind);
+Suite RefinerSuite();
 
 }  // namespace flowslam

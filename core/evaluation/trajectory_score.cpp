@@ -6,6 +6,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "core/loading/suggestion.h"
 #include "flowslam/error.h"
 
 namespace flowslam {
@@ -180,6 +181,7 @@ void ScoreErrors(const Poses& aligned, TrajectoryScore& score) {
 
 TrajectoryScore ScoreTrajectory(const Trajectory& estimate, const Trajectory& truth,
                                 const std::string& alignment) {
+  RequireChoice("the score", alignment, "an alignment", kAlignments);
   TrajectoryScore score{alignment};
   const Association association = Associate(estimate, truth, score);
   Poses poses;

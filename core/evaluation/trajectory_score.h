@@ -8,39 +8,6 @@ namespace flowslam {
 
 inline const std::vector<std::string> kAlignments{"none", "se3", "sim3"};
 
-/// A figure that the trajectories do not allow is absent, and a caveat says why.
-struct TrajectoryScore {
-  std::string alignment;
-  std::string association;  ///< "frame", "time" or "row".
-  int estimated_poses = 0;
-  int matched_poses = 0;
-  double coverage = 0;  ///< The share of the truth's frames or duration that the matches span.
-  double path_m = 0;
-  double scale = 1;  ///< Applied to the estimate.
-  double ate_m = 0;
-  double orientation_deg = 0;  ///< RMS, with both taken relative to their first pose.
-  double rpe_m = 0;            ///< RMS between consecutive poses.
-  double rpe_deg = 0;
-  std::optional<double> t_rel_percent;
-  std::optional<double> r_rel_deg_per_100m;
-  std::optional<double> scale_drift_percent;  ///< Of the path's last tenth against its first.
-  std::vector<std::string> caveats;
-
-  // For plots.
-  Similarity truth_from_estimate;
-  std::vector<int> rows;                 ///< The estimate's matched rows.
-  std::vector<Eigen::Isometry3d> truth;  ///< Their true poses.
-};
-
-/// Throws InputError if fewer than two poses can be associated.
-TrajectoryScore ScoreTrajectory(const Trajectory& estimate, const Trajectory& truth,
-                                const std::string& alignment);
-
-/// Scores two files. Without an alignment it is sim3 for a run of arbitrary scale, and else se3.
-TrajectoryScore ScoreFiles(const std::filesystem::path& estimate,
-                           const std::filesystem::path& truth, std::string alignment);
-
 nlohmann::ordered_json ToJson(const TrajectoryScore& score);
-std::string Describe(const TrajectoryScore& score);
 
 }  // namespace flowslam

@@ -5,14 +5,9 @@
 #include "core/input/frame_source.h"
 #include "core/input/image_file.h"
 #include "core/input/rectifier.h"
+#include "flowslam/dataset_reader.h"
 
 namespace flowslam {
-
-struct InputFrame {
-  Frame frame;  ///< Has no image if there is a problem.
-  Nanoseconds time = 0;
-  std::string problem;
-};
 
 /// A dataset, opened and checked, as frames for the pipeline.
 class Sequence {

@@ -5,11 +5,9 @@
 #include <string>
 
 #include "flowslam/text.h"
+#include "flowslam/trajectory.h"
 
 namespace flowslam {
-
-/// A double cannot hold the nanoseconds of a date, and output must repeat them exactly.
-using Nanoseconds = std::int64_t;
 
 /// Reads seconds, or since 1970 also milli-, micro- or nanoseconds, which their size tells apart.
 std::optional<Nanoseconds> ParseTimestamp(const std::string& text);

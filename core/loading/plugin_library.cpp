@@ -97,4 +97,15 @@ const PluginFactory& LoadPlugin(const PluginInfo& plugin) {
   throw InputError(fmt::format("cannot load {}: {}", plugin.file.string(), problem));
 }
 
+std::vector<Parameter> PluginParameters(const PluginInfo& plugin) {
+  return plugin.in_memory ? plugin.in_memory->parameters : LoadPlugin(plugin).declare();
+}
+
+std::unique_ptr<Plugin> CreatePlugin(const PluginInfo& plugin, const ParameterValues& values) {
+  std::unique_ptr<Plugin> made =
+      plugin.in_memory ? plugin.in_memory->create(values) : LoadPlugin(plugin).create(values);
+  if (!made) throw InputError("its factory returned no object; return one, or throw the reason");
+  return made;
+}
+
 }  // namespace flowslam

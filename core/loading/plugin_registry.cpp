@@ -71,6 +71,15 @@ PluginRegistry::PluginRegistry(const std::vector<std::filesystem::path>& extra_p
   }
 }
 
+void PluginRegistry::Add(PluginInfo plugin) {
+  for (const PluginInfo& other : plugins_) {
+    if (other.kind != plugin.kind || other.name != plugin.name) continue;
+    throw InputError(fmt::format("there is a {} plugin named {} already; choose another name",
+                                 plugin.kind, plugin.name));
+  }
+  plugins_.push_back(std::move(plugin));
+}
+
 const PluginInfo& PluginRegistry::Find(const std::string& kind, const std::string& name) const {
   const auto matches = [&](const PluginInfo& plugin) {
     return plugin.kind == kind && plugin.name == name;

@@ -1,19 +1,7 @@
 #include "core/mapping/history.h"
 
-#include "flowslam/statistics.h"
-
 namespace flowslam {
-namespace {
 
-// Errors of calibration and the like do not average out over matches or over steps, as the fits
-// assume. So that a true loop is not taken for a false one, variances are inflated, and every step
-// is given a least deviation: in rotation, and as a share of its own turn and length.
-constexpr double kFitInflation = 150;
-constexpr double kScaleInflation = 9;
-constexpr double kRotationSigmaRad = 0.0007;
-constexpr double kRelativeSigma = 0.01;
-
-/// The edge when the units of its two nodes turn out to have these lengths.
 PoseEdge InUnits(PoseEdge edge, double first_unit, double second_unit) {
   edge.first_from_second.rigid.translation() *= first_unit;
   edge.first_from_second.scale *= first_unit / second_unit;
@@ -22,118 +10,61 @@ PoseEdge InUnits(PoseEdge edge, double first_unit, double second_unit) {
   return edge;
 }
 
-PoseGraph RigidGraph(const PoseGraph& graph, const GraphResult& optimised) {
-  PoseGraph rigid;
-  const auto to_rigid = [&](const PoseEdge& edge) {
-    PoseEdge result = InUnits(edge, optimised.world_from_node[edge.first].scale, 1);
-    result.first_from_second.scale = 1;
-    result.log_scale_information = 0;
-    return result;
-  };
-  for (const Similarity& pose : optimised.world_from_node) {
-    rigid.world_from_node.push_back({pose.rigid, 1});
-  }
-  for (const PoseEdge& edge : graph.odometry) rigid.odometry.push_back(to_rigid(edge));
-  for (std::size_t i = 0; i < graph.loops.size(); ++i) {
-    if (optimised.loop_weights[i] > 0.5) rigid.loops.push_back(to_rigid(graph.loops[i]));
-  }
-  return rigid;
+void History::AddNode(const NewKeyframe& keyframe, std::vector<MapPoint> points) {
+  const int segment = nodes_.empty() ? 0 : nodes_.back().segment + (keyframe.after_break ? 1 : 0);
+  // A metric cue makes the tracker's unit the metre. Otherwise a correction of it carries over.
+  const double unit =
+      nodes_.empty() || keyframe.scale.value ? 1 : nodes_.back().map_from_node.scale;
+  nodes_.push_back({keyframe.frame.frame.index, keyframe.position, segment, keyframe.step,
+                    keyframe.scale, std::move(points), keyframe.step.second_from_first});
+  ChainToPrevious(static_cast<int>(nodes_.size()) - 1, unit);
+  nodes_.back().live_unit = unit;
 }
 
-}  // namespace
-
-Matrix6d EdgeInformation(const PoseEstimate& estimate, double typical_length) {
-  const double rotation_sigma_rad =
-      kRotationSigmaRad +
-      kRelativeSigma * VectorFromRotation(estimate.second_from_first.linear()).norm();
-  const double translation_sigma = kRelativeSigma * typical_length;
-  Matrix6d covariance = kFitInflation * estimate.covariance;
-  covariance.diagonal().head<3>().array() += translation_sigma * translation_sigma;
-  covariance.diagonal().tail<3>().array() += rotation_sigma_rad * rotation_sigma_rad;
-  return covariance.ldlt().solve(Matrix6d::Identity());
+void History::ApplyRefinement(const std::vector<Similarity>& world_from_node) {
+  const int first = static_cast<int>(nodes_.size() - world_from_node.size());
+  for (int i = 0; i < std::ssize(world_from_node); ++i) {
+    Node& node = nodes_[first + i];
+    if (i > 0) {
+      node.node_from_previous = (world_from_node[i].Inverse() * world_from_node[i - 1]).rigid;
+      node.node_from_previous.linear() = NearestRotation(node.node_from_previous.linear());
+      node.refined = true;
+    }
+    ChainToPrevious(first + i, world_from_node[i].scale);
+  }
+  nodes_.back().live_unit = nodes_.back().map_from_node.scale;
 }
 
-int History::AddNode(Node node) {
-  nodes_.push_back(std::move(node));
-  return static_cast<int>(nodes_.size()) - 1;
+void History::ChainToPrevious(int node, double unit) {
+  nodes_[node].map_from_node.scale = unit;
+  if (node == 0) return;
+  nodes_[node].map_from_node.rigid =
+      nodes_[node - 1].map_from_node.rigid *
+      ScaleTranslation(nodes_[node].node_from_previous, unit).inverse();
 }
 
 void History::AddLoops(const std::vector<PoseEdge>& loops) {
-  loops_.insert(loops_.end(), loops.begin(), loops.end());
+  for (const PoseEdge& loop : loops) {
+    loops_.push_back(
+        InUnits(loop, 1 / nodes_[loop.first].live_unit, 1 / nodes_[loop.second].live_unit));
+  }
 }
 
 void History::AddFrame(const TrackedFrame& frame) {
   frames_.resize(frame.position + 1);
-  const auto attach = [&](const FramePose& pose) {
-    frames_[pose.position] = {pose.node, pose.camera_from_node.inverse()};
-  };
-  if (frame.pose) attach(*frame.pose);
-  std::for_each(frame.revised.begin(), frame.revised.end(), attach);
+  frames_.back() = frame.pose;
+  for (const FramePose& pose : frame.revised) frames_[pose.position] = pose;
 }
 
-PoseGraph History::MakeGraph(const std::vector<SmoothedScale>& scales) const {
-  const auto unit = [&](int node) { return std::exp(scales[node].log_correction); };
-  PoseGraph graph{{Similarity()}, {}, {}, {0}};
-  double typical_length = 0;
-  for (int node = 1; node < std::ssize(nodes_); ++node) {
-    const PoseEstimate& step = nodes_[node].step;
-    // A step of no length, as in a turn on the spot, is no more certain than the ones round it.
-    typical_length =
-        std::max({step.second_from_first.translation().norm(), typical_length * 0.9, 1e-4});
-    const PoseEdge edge{node - 1,
-                        node,
-                        {step.second_from_first.inverse(), 1},
-                        EdgeInformation(step, typical_length),
-                        1 / (kScaleInflation * nodes_[node].scale.change.variance)};
-    graph.odometry.push_back(InUnits(edge, unit(node), unit(node)));
-    graph.world_from_node.push_back(
-        {graph.world_from_node.back().rigid * graph.odometry.back().first_from_second.rigid, 1});
-    graph.log_scale_prior_information.push_back(scales[node].information);
-  }
-  for (const PoseEdge& loop : loops_) {
-    graph.loops.push_back(InUnits(loop, unit(loop.first), unit(loop.second)));
-  }
-  return graph;
-}
-
-FinalResult History::Finish(Stages& stages, bool smooth_scale) const {
-  FinalResult result;
-  result.world_from_camera.assign(frames_.size(), Eigen::Isometry3d::Identity());
-  if (nodes_.empty()) return result;
-
-  std::vector<ScaleEvidence> evidence;
-  for (const Node& node : nodes_) evidence.push_back(node.scale);
-  std::vector<SmoothedScale> scales = SmoothScales(evidence);
-  for (SmoothedScale& scale : scales) scale.log_correction *= smooth_scale ? 1 : 0;
-  const PoseGraph graph = MakeGraph(scales);
-  const GraphResult optimised =
-      loops_.empty() ? GraphResult{graph.world_from_node, {}} : stages.Optimize({graph});
-  const auto unit = [&](int node) {
-    return optimised.world_from_node[node].scale * std::exp(scales[node].log_correction);
-  };
-
-  for (std::size_t i = 0; i < frames_.size(); ++i) {
-    if (const auto& frame = frames_[i]) {
-      result.world_from_camera[i] = optimised.world_from_node[frame->node].rigid *
-                                    ScaleTranslation(frame->node_from_camera, unit(frame->node));
-    } else if (i > 0) {
-      result.world_from_camera[i] = result.world_from_camera[i - 1];
-    }
-  }
-  for (int node = 0; node < std::ssize(nodes_); ++node) {
-    const Eigen::Affine3f world_from_point =
-        (optimised.world_from_node[node].rigid * Eigen::Scaling(unit(node))).cast<float>();
-    for (const MapPoint& point : nodes_[node].points) {
-      result.map.push_back({world_from_point * point.position, point.rgb});
-    }
-  }
-  for (std::size_t i = 0; i < loops_.size(); ++i) {
-    const auto [earlier, later] = std::minmax(loops_[i].first, loops_[i].second);
-    result.loops.push_back(
-        {nodes_[later].frame_index, nodes_[earlier].frame_index, optimised.loop_weights[i]});
-  }
-  result.graph = RigidGraph(graph, optimised);
-  return result;
+PoseEdge History::MeasuredStep(int node) const {
+  const PoseEstimate& step = nodes_[node].step;
+  const ScaleEvidence::Gaussian& change = nodes_[node].scale.change;
+  const PoseEdge in_own_unit{node - 1,
+                             node,
+                             {step.second_from_first.inverse(), 1},
+                             step.covariance.ldlt().solve(Matrix6d::Identity()),
+                             1 / change.variance};
+  return InUnits(in_own_unit, std::exp(change.mean), 1);
 }
 
 }  // namespace flowslam

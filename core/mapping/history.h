@@ -1,7 +1,5 @@
 #pragma once
 
-#include "core/mapping/scale_smoother.h"
-#include "core/pipeline/stages.h"
 #include "core/tracking/tracked_frame.h"
 
 namespace flowslam {
@@ -9,36 +7,47 @@ namespace flowslam {
 /// A keyframe, in its own unit of length: that of its step and its depth when it was made.
 struct Node {
   int frame_index = 0;
-  PoseEstimate step;  ///< From the node before.
+  std::size_t position = 0;  ///< In the trajectory.
+  int segment = 0;
+  PoseEstimate step;  ///< From the node before, as the tracker measured it.
   ScaleEvidence scale;
   std::vector<MapPoint> points;  ///< In its camera's frame.
+
+  /// The best estimate so far of the step, and of the pose with the length of its unit.
+  Eigen::Isometry3d node_from_previous = Eigen::Isometry3d::Identity();
+  Similarity map_from_node;
+  bool refined = false;  ///< Whether those are the Refiner's.
+  double live_unit = 1;  ///< The length of its unit when its live pose was given out.
 };
 
 /// What the run has measured, from which the final trajectory is made.
 class History {
  public:
-  int AddNode(Node node);
+  void AddNode(const NewKeyframe& keyframe, std::vector<MapPoint> points);
+  /// Takes the Refiner's poses of the latest nodes, as soon as the last one has been added.
+  void ApplyRefinement(const std::vector<Similarity>& world_from_node);
+  /// The loops are in live units, as the LoopCloser sees the keyframes.
   void AddLoops(const std::vector<PoseEdge>& loops);
-
-  /// A frame with no pose keeps that of the one before, even if that is revised.
   void AddFrame(const TrackedFrame& frame);
 
-  FinalResult Finish(Stages& stages, bool smooth_scale) const;
+  const std::vector<Node>& Nodes() const { return nodes_; }
+  /// In the units of their nodes.
+  const std::vector<PoseEdge>& Loops() const { return loops_; }
+  /// A frame with no pose keeps that of the one before, even if that is revised.
+  const std::vector<std::optional<FramePose>>& Frames() const { return frames_; }
+
+  /// The tracker's step to a node, as an edge from the node before.
+  PoseEdge MeasuredStep(int node) const;
 
  private:
-  struct Attachment {
-    int node;
-    Eigen::Isometry3d node_from_camera;
-  };
-
-  PoseGraph MakeGraph(const std::vector<SmoothedScale>& scales) const;
+  void ChainToPrevious(int node, double unit);
 
   std::vector<Node> nodes_;
   std::vector<PoseEdge> loops_;
-  std::vector<std::optional<Attachment>> frames_;
+  std::vector<std::optional<FramePose>> frames_;
 };
 
-/// The information of an estimate, allowing for the errors that its matches share.
-Matrix6d EdgeInformation(const PoseEstimate& estimate, double typical_length);
+/// The same edge, once the units of its two nodes are known to have these lengths.
+PoseEdge InUnits(PoseEdge edge, double first_unit, double second_unit);
 
 }  // namespace flowslam

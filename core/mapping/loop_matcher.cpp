@@ -1,8 +1,9 @@
 #include "core/mapping/loop_matcher.h"
 
-#include "core/mapping/history.h"
 #include "core/tracking/depth_filter.h"
+#include "core/tracking/fit_errors.h"
 #include "core/tracking/matching.h"
+#include "core/tracking/pnp.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {
@@ -34,7 +35,7 @@ std::optional<PoseEdge> FullEdge(std::span<const Match> matches, const SolverRes
   // Two views of one place agree on its shape, to this spread in log depth.
   constexpr double kMaxRatioSpread = 0.2;
   constexpr double kLogScaleSigma = 0.02;
-  const double inverse_depth = MedianInverseDepth(current.depth);
+  const double inverse_depth = current.depth.MedianInverseDepth();
   if (inverse_depth == 0 || earlier.depth.Empty()) return {};
 
   // PnP needs only a rough length to start from, and with small motion that is 0.
@@ -48,29 +49,32 @@ std::optional<PoseEdge> FullEdge(std::span<const Match> matches, const SolverRes
       Quantile(ratios, 0.75) - Quantile(ratios, 0.25) > kMaxRatioSpread) {
     return {};
   }
-  const double typical_length =
-      motion->second_from_first.translation().norm() + 0.1 / inverse_depth;
+  const Eigen::Isometry3d& pose = motion->second_from_first;
+  const Matrix6d covariance = PnpErrors(matches, current.depth, camera, pose).covariance +
+                              LengthCovariance(pose, kLogScaleSigma * kLogScaleSigma);
   return PoseEdge{current.node,
                   earlier.node,
-                  {motion->second_from_first.inverse(), std::exp(Median(ratios))},
-                  EdgeInformation(*motion, typical_length),
+                  {pose.inverse(), std::exp(Median(ratios))},
+                  covariance.ldlt().solve(Matrix6d::Identity()),
                   1 / (kLogScaleSigma * kLogScaleSigma)};
 }
 
 /// A camera that only looks around has no depth to speak of, but its orientation drifts too. With
 /// no depth to confirm the place, the odometry must: it has to put both views on about one spot.
-std::optional<PoseEdge> OrientationEdge(const SolverResult& solution, const Keyframe& current,
-                                        const Keyframe& earlier) {
+std::optional<PoseEdge> OrientationEdge(std::span<const Match> matches,
+                                        const SolverResult& solution, const Camera& camera,
+                                        const Keyframe& current, const Keyframe& earlier) {
   constexpr double kMaxGapInDepths = 0.3;
   const Eigen::Vector3d gap =
       current.world_from_camera.inverse() * earlier.world_from_camera.translation();
   const double inverse_depth =
-      std::max(MedianInverseDepth(current.depth), MedianInverseDepth(earlier.depth));
+      std::max(current.depth.MedianInverseDepth(), earlier.depth.MedianInverseDepth());
   if (current.segment != earlier.segment || gap.norm() * inverse_depth > kMaxGapInDepths) return {};
-  Matrix6d covariance = Matrix6d::Zero();
-  covariance.bottomRightCorner<3, 3>() = solution.covariance.bottomRightCorner<3, 3>();
-  Matrix6d information = EdgeInformation({solution.second_from_first, covariance}, 1);
-  information.topLeftCorner<3, 3>().setZero();
+  // Any parallax counts as error here, since a translation can pass for some of the turn.
+  const FitErrors errors =
+      TwoViewErrors(matches, {}, camera, ScaleTranslation(solution.second_from_first, 0));
+  Matrix6d information = Matrix6d::Zero();
+  information.bottomRightCorner<3, 3>() = errors.covariance.bottomRightCorner<3, 3>().inverse();
   return PoseEdge{current.node,
                   earlier.node,
                   {MakePose(solution.second_from_first.linear().transpose(), gap), 1},
@@ -82,20 +86,25 @@ std::optional<PoseEdge> OrientationEdge(const SolverResult& solution, const Keyf
 
 KeyframeMatch MatchKeyframes(Stages& stages, const Camera& camera, const OdometryOptions& options,
                              const PreparedFrame& prepared, const Keyframe& current,
-                             const Keyframe& earlier) {
+                             const Keyframe& earlier,
+                             const std::optional<Eigen::Isometry3d>& earlier_from_current) {
   StageTimes untimed;
   const Grid grid = Grid::Over(current.frame.grey.size(), options.grid_stride_px);
   // The odometry's rotation holds round a loop far better than its position does.
   const Eigen::Isometry3d turn =
       ScaleTranslation(earlier.world_from_camera.inverse() * current.world_from_camera, 0);
+  const cv::Mat2f predicted =
+      PredictFlow(current.depth.OnGrid(grid), grid, camera, earlier_from_current.value_or(turn));
   const DenseMatches dense = MatchFrames(stages, prepared, stages.Prepare(earlier.frame), grid,
-                                         camera, PredictFlow({}, grid, camera, turn), untimed);
+                                         camera, {predicted}, untimed);
   const std::vector<Match> matches = SelectMatches(dense, options.max_matches);
   const SolverResult solution =
-      stages.Solve({matches, camera, stages.Seed(current.frame.index)}, current.frame.index);
+      stages.Solve({matches, camera, stages.Seed(current.frame.index), earlier_from_current},
+                   current.frame.index);
   if (solution.label == TwoViewLabel::kFailed) return {CertainShare(dense), {}};
   const auto edge = FullEdge(matches, solution, camera, current, earlier);
-  return {CertainShare(dense), edge ? edge : OrientationEdge(solution, current, earlier)};
+  return {CertainShare(dense),
+          edge ? edge : OrientationEdge(matches, solution, camera, current, earlier)};
 }
 
 }  // namespace flowslam

@@ -9,6 +9,7 @@ namespace flowslam {
 /// length from the current depth; the earlier depth gives the change of scale round the loop.
 KeyframeMatch MatchKeyframes(Stages& stages, const Camera& camera, const OdometryOptions& options,
                              const PreparedFrame& prepared, const Keyframe& current,
-                             const Keyframe& earlier);
+                             const Keyframe& earlier,
+                             const std::optional<Eigen::Isometry3d>& earlier_from_current = {});
 
 }  // namespace flowslam

@@ -1,50 +1,122 @@
 #include "core/mapping/mapper.h"
 
+#include "core/mapping/final_estimate.h"
 #include "core/mapping/loop_matcher.h"
 #include "core/mapping/map_points.h"
 
 namespace flowslam {
+namespace {
 
-Mapper::Mapper(const Config& config, const Camera& camera, Stages& stages)
-    : odometry_(OptionsOf<OdometryOptions>(config)),
-      output_(OptionsOf<OutputOptions>(config)),
+/// The keyframe that follows `previous` by `step`, with all its lengths multiplied by `unit`.
+Keyframe NextKeyframe(const Keyframe& previous, const NewKeyframe& keyframe,
+                      const Eigen::Isometry3d& step, double unit) {
+  const bool drifts = previous.node >= 0 && !keyframe.scale.value;
+  return {previous.node + 1,
+          keyframe.frame.frame,
+          keyframe.depth.Scaled(unit),
+          previous.world_from_camera * ScaleTranslation(step, unit).inverse(),
+          previous.travelled + unit * step.translation().norm(),
+          previous.log_scale_variance + (drifts ? keyframe.scale.change.variance : 0),
+          previous.segment + (keyframe.after_break ? 1 : 0),
+          ScaleCovariance(keyframe.step.covariance, unit)};
+}
+
+std::optional<ScaleCue> UnitInMetres(const ScaleEvidence& evidence) {
+  if (!evidence.value) return {};
+  return ScaleCue{std::exp(evidence.value->mean), evidence.value->variance};
+}
+
+}  // namespace
+
+Mapper::Mapper(OdometryOptions options, OutputOptions output, const Camera& camera, Stages& stages)
+    : options_(std::move(options)),
+      output_(output),
       camera_(camera),
-      stages_(stages) {}
+      stages_(stages),
+      store_(camera, options_.grid_stride_px, stages) {}
 
-void Mapper::AddKeyframe(const NewKeyframe& keyframe, StageTimes& times) {
+void Mapper::AddKeyframe(const NewKeyframe& keyframe) {
+  history_.AddNode(keyframe,
+                   SampleMapPoints(keyframe.frame.frame, keyframe.depth, camera_, output_));
+  store_.ImproveDepth(tracked_.node, keyframe.previous_depth);
+  tracked_ = NextKeyframe(tracked_, keyframe, keyframe.step.second_from_first, 1);
+  store_.Add(tracked_.node, keyframe.frame, keyframe.depth);
+}
+
+void Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times) {
+  const StageTimer timer(times.refine);
+  const int node = tracked_.node;
+  const RefineResult result = stages_.Refine(
+      {tracked_, camera_, node > 0 ? std::optional(history_.MeasuredStep(node)) : std::nullopt,
+       keyframe.matches, keyframe.previous_depth, UnitInMetres(keyframe.scale), store_.Service(),
+       stages_.Seed(tracked_.frame.index), keyframe.turn_per_frame,
+       keyframe.previous_turn_per_frame});
+  history_.ApplyRefinement(result.world_from_node);
+  for (const int forgotten : result.forget) store_.Forget(forgotten);
+
+  const Node& latest = history_.Nodes().back();
+  live_ = NextKeyframe(live_, keyframe, latest.node_from_previous, latest.live_unit);
+  live_.node = node;
+}
+
+void Mapper::DetectLoops(const NewKeyframe& keyframe, StageTimes& times) {
   const StageTimer timer(times.loop);
-  const Frame& frame = keyframe.frame.frame;
-  const Eigen::Isometry3d& step = keyframe.step.second_from_first;
-  latest_.node = history_.AddNode({frame.index, keyframe.step, keyframe.scale,
-                                   SampleMapPoints(frame, keyframe.depth, camera_, output_)});
-  latest_.frame = frame;
-  latest_.depth = keyframe.depth;
-  latest_.world_from_camera = latest_.world_from_camera * step.inverse();
-  latest_.travelled += step.translation().norm();
-  latest_.segment += keyframe.after_break ? 1 : 0;
-  if (!keyframe.scale.value && latest_.node > 0) {
-    latest_.log_scale_variance += keyframe.scale.change.variance;
-  }
+  if (keyframe.after_break) history_.AddLoops(loops_of_lost_frame_);
+  history_.AddLoops(stages_.Detect(MakeLoopRequest(live_, keyframe.frame)).loops);
+}
 
-  const auto match = [&](const Keyframe& current, const Keyframe& earlier) {
-    return MatchKeyframes(
-        stages_, camera_, odometry_,
-        current.node == latest_.node ? keyframe.frame : stages_.Prepare(current.frame), current,
-        earlier);
+void Mapper::Relocalise(const PreparedFrame& frame, StageTimes& times) {
+  const StageTimer timer(times.loop);
+  const Keyframe lost{tracked_.node + 1,        frame.frame,      {}, live_pose_, live_.travelled,
+                      live_.log_scale_variance, live_.segment + 1};
+  loops_of_lost_frame_.clear();
+  loops_of_lost_frame_ = stages_.Relocalise(MakeLoopRequest(lost, frame)).loops;
+}
+
+LoopRequest Mapper::MakeLoopRequest(const Keyframe& keyframe, const PreparedFrame& prepared) {
+  const auto match = [this, &prepared](const Keyframe& current, const Keyframe& earlier,
+                                       const std::optional<Eigen::Isometry3d>& guess = {}) {
+    const bool is_prepared = current.frame.grey.data == prepared.frame.grey.data;
+    return MatchKeyframes(stages_, camera_, options_,
+                          is_prepared ? prepared : stages_.Prepare(current.frame), current, earlier,
+                          guess);
   };
-  history_.AddLoops(stages_.Detect({latest_, match}).loops);
+  return {keyframe, match, match, camera_, stages_.Seed(keyframe.frame.index)};
 }
 
 FrameResult Mapper::AddFrame(const TrackedFrame& frame) {
   history_.AddFrame(frame);
-  if (frame.keyframe) {
-    world_from_frame_ = latest_.world_from_camera;
-  } else if (frame.pose) {
-    world_from_frame_ = latest_.world_from_camera * frame.pose->camera_from_node.inverse();
-  }
   FrameResult result = frame.result;
-  result.world_from_camera = world_from_frame_;
+  if (history_.Nodes().empty()) return result;
+
+  const Node& latest = history_.Nodes().back();
+  const double unit = latest.live_unit;
+  if (frame.keyframe) {
+    live_pose_ = live_.world_from_camera;
+    result.scale = latest.node_from_previous.translation().norm();
+  } else if (frame.pose) {
+    live_pose_ =
+        live_.world_from_camera * ScaleTranslation(frame.pose->camera_from_node, unit).inverse();
+  }
+  result.world_from_camera = live_pose_;
+  result.covariance = ScaleCovariance(result.covariance, unit);
+  result.depth = result.depth.Scaled(unit);
+  result.scale *= unit;
+  if (result.height) *result.height *= unit;
+  result.map_from_odometry = {latest.map_from_node.rigid * live_.world_from_camera.inverse()};
+  result.keyframe = tracked_.node;
   return result;
+}
+
+FinalResult Mapper::Finish() {
+  FinalEstimate estimate(history_, camera_, options_.smooth_scale);
+  estimate.OptimizePoseGraph(stages_);
+  estimate.Refine(stages_, store_.Service());
+  return estimate.Result();
+}
+
+FinalResult Mapper::FinishFromOdometry() const {
+  return FinalEstimate(history_, camera_, options_.smooth_scale).Result();
 }
 
 }  // namespace flowslam

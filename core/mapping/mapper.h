@@ -2,26 +2,45 @@
 
 #include "core/config/core_options.h"
 #include "core/mapping/history.h"
+#include "core/mapping/keyframe_store.h"
 
 namespace flowslam {
 
-/// The back end: takes the tracker's keyframes and frames, and places them in the world.
+/// The back end: takes the tracker's keyframes and frames, and places them in the world. Nothing
+/// flows back, so the tracker does the same with any Refiner and any LoopCloser.
 class Mapper {
  public:
-  Mapper(const Config& config, const Camera& camera, Stages& stages);
+  Mapper(OdometryOptions options, OutputOptions output, const Camera& camera, Stages& stages);
 
-  void AddKeyframe(const NewKeyframe& keyframe, StageTimes& times);
+  // A keyframe goes through these three in order.
+  void AddKeyframe(const NewKeyframe& keyframe);
+  void RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times);
+  void DetectLoops(const NewKeyframe& keyframe, StageTimes& times);
+
+  /// Asks the LoopCloser where a lost frame is.
+  void Relocalise(const PreparedFrame& frame, StageTimes& times);
+
+  /// Records a frame, and gives its result in the live frame and unit.
   FrameResult AddFrame(const TrackedFrame& frame);
-  FinalResult Finish() const { return history_.Finish(stages_, odometry_.smooth_scale); }
+
+  FinalResult Finish();
+  FinalResult FinishFromOdometry() const;
 
  private:
-  const OdometryOptions odometry_;
+  LoopRequest MakeLoopRequest(const Keyframe& keyframe, const PreparedFrame& prepared);
+
+  const OdometryOptions options_;
   const OutputOptions output_;
   const Camera camera_;
   Stages& stages_;
   History history_;
-  Keyframe latest_;
-  Eigen::Isometry3d world_from_frame_ = Eigen::Isometry3d::Identity();
+  KeyframeStore store_;
+
+  // The latest keyframe twice: by the tracker's steps alone, and by each step as first refined.
+  Keyframe tracked_{.node = -1};
+  Keyframe live_{.node = -1};
+  Eigen::Isometry3d live_pose_ = Eigen::Isometry3d::Identity();  ///< Of the latest frame.
+  std::vector<PoseEdge> loops_of_lost_frame_;
 };
 
 }  // namespace flowslam

@@ -66,6 +66,13 @@ void RequireSemiDefinite(const char* what, const Matrix6d& matrix) {
   }
 }
 
+void RequireSimilarities(const char* what, const std::vector<Similarity>& poses) {
+  for (const Similarity& pose : poses) {
+    RequirePose(what, pose.rigid);
+    RequirePositive(fmt::format("the scale of {}", what).c_str(), pose.scale);
+  }
+}
+
 }  // namespace
 
 void CheckResult(const FlowRequest& request, const FlowResult& result) {
@@ -123,6 +130,49 @@ void CheckResult(const ScaleRequest& /*request*/, const ScaleResult& result) {
   RequireFinite("the height", std::isfinite(result.height.value_or(0)));
 }
 
+void CheckResult(const RefineRequest& request, const RefineResult& result) {
+  const int latest = request.keyframe.node;
+  if (std::ssize(result.world_from_node) > latest + 1) {
+    RequireCount("the list of poses", result.world_from_node.size(), latest + 1);
+  }
+  RequireSimilarities("a refined pose", result.world_from_node);
+  for (const int node : result.forget) {
+    if (node >= 0 && node <= latest) continue;
+    throw ContractViolation("nodes", fmt::format("it forgets node {}, of 0 to {}", node, latest));
+  }
+}
+
+void CheckResult(const RefineRunRequest& request, const RefineRunResult& result) {
+  if (!result.world_from_node.empty()) {
+    RequireCount("the list of poses", result.world_from_node.size(),
+                 request.graph.world_from_node.size());
+  }
+  RequireSimilarities("a refined pose", result.world_from_node);
+  if (!result.lens) return;
+  const LensEstimate& lens = *result.lens;
+  RequireFinite("the lens", lens.camera.Matrix().allFinite() &&
+                                std::isfinite(lens.Distortion(1) + lens.readout));
+  RequirePositive("the focal length", std::min(lens.camera.fx, lens.camera.fy));
+  for (const auto& [sigma, determined] : {lens.focal, lens.centre[0], lens.centre[1],
+                                          lens.distortion[0], lens.distortion[1], lens.shutter}) {
+    RequireFinite("the lens's certainty", std::isfinite(sigma + determined));
+  }
+}
+
+void CheckQuery(const MatchQuery& query, const Grid& grid) {
+  if (!query.wanted.empty())
+    RequireSize("the mask of wanted nodes", query.wanted.size(), grid.Size());
+  if (!query.depth.Empty()) {
+    for (const cv::Size size :
+         {query.depth.grid.Size(), query.depth.inverse_depth.size(), query.depth.variance.size()}) {
+      RequireSize("the depth for a prediction", size, grid.Size());
+    }
+    RequireFinite("the depth for a prediction", AllFinite(query.depth.inverse_depth));
+  }
+  RequirePose("a predicted pose", query.second_from_first);
+  RequireFinite("the tolerance", std::isfinite(query.tolerance_px));
+}
+
 void CheckResult(const LoopRequest& request, const LoopResult& result) {
   for (const PoseEdge& loop : result.loops) {
     const auto [low, high] = std::minmax(loop.first, loop.second);
@@ -141,10 +191,7 @@ void CheckResult(const GraphRequest& request, const GraphResult& result) {
   RequireCount("the list of poses", result.world_from_node.size(),
                request.graph.world_from_node.size());
   RequireCount("the list of loop weights", result.loop_weights.size(), request.graph.loops.size());
-  for (const Similarity& pose : result.world_from_node) {
-    RequirePose("an optimised pose", pose.rigid);
-    RequirePositive("an optimised scale", pose.scale);
-  }
+  RequireSimilarities("an optimised pose", result.world_from_node);
   for (const double weight : result.loop_weights) {
     RequireFinite("a loop's weight", weight >= 0 && weight <= 1);
   }

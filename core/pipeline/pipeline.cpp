@@ -6,6 +6,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/mapping/mapper.h"
+#include "core/pipeline/frame_intake.h"
 #include "core/tracking/matching.h"
 #include "core/tracking/tracker.h"
 
@@ -23,33 +24,62 @@ const Camera& Usable(const Camera& camera) {
   return camera;
 }
 
+/// Runs both to their end, side by side, and only then throws what either threw. Left to itself,
+/// oneTBB would cancel the other's parallel loops half way.
+void RunSideBySide(const std::function<void()>& other, const std::function<void()>& main) {
+  std::array<std::exception_ptr, 2> failures;
+  const auto attempt = [](const std::function<void()>& work, std::exception_ptr& failure) {
+    try {
+      if (work) work();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+  };
+  tbb::parallel_invoke([&] { attempt(other, failures[1]); }, [&] { attempt(main, failures[0]); });
+  for (const std::exception_ptr& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
+  }
+}
+
 }  // namespace
 
 struct Pipeline::State {
   State(const Config& config, const Camera& camera)
       : size(camera.width, camera.height),
-        stages(config),
+        stages(config, camera),
         tracker(OptionsOf<OdometryOptions>(config), camera, stages),
-        mapper(config, camera, stages) {}
+        mapper(OptionsOf<OdometryOptions>(config), OptionsOf<OutputOptions>(config), camera,
+               stages) {}
 
+  /// One frame through all the stages. Flow keeps both cores busy; the others leave room.
   FrameResult Process(const PreparedFrame& frame, const std::function<void()>& meanwhile) {
     FrameResult result;
     StageTimes times{.prepare = frame.milliseconds};
-    DenseMatches dense = tracker.MatchWithReference(frame, times);
-    tbb::parallel_invoke(meanwhile, [&] {
-      Observation observation = tracker.SolveTwoViews(frame, std::move(dense), times);
-      if (const auto keyframe = tracker.RecoverFromLastFrame(frame, observation, times)) {
-        mapper.AddKeyframe(*keyframe, times);
-      }
+    const auto map = [&](const std::optional<NewKeyframe>& keyframe) {
+      if (!keyframe) return;
+      mapper.AddKeyframe(*keyframe);
+      mapper.RefineLatestKeyframes(*keyframe, times);  // Refiner
+      mapper.DetectLoops(*keyframe, times);            // LoopCloser
+    };
+    // FlowEstimator, UncertaintyModel
+    const DenseMatches dense = tracker.MatchWithReference(frame, times);
+    RunSideBySide(meanwhile, [&] {
+      // FundamentalSolver
+      Observation observation = tracker.SolveTwoViews(frame, dense, times);
+      map(tracker.RecoverFromLastFrame(frame, observation, times));
+      // ScaleEstimator, depth fusion
       const TrackedFrame tracked = tracker.EstimatePoseAndDepth(frame, observation, times);
-      if (tracked.keyframe) mapper.AddKeyframe(*tracked.keyframe, times);
+      map(tracked.keyframe);
+      if (tracked.result.status == FrameStatus::kLost) mapper.Relocalise(frame, times);
       result = mapper.AddFrame(tracked);
+      result.matches = Clone(observation.dense);
     });
     result.milliseconds = times;
     return result;
   }
 
   cv::Size size;
+  FrameIntake intake;
   Stages stages;
   Tracker tracker;
   Mapper mapper;
@@ -74,7 +104,7 @@ PreparedFrame Pipeline::Prepare(const Frame& frame) const {
         fmt::format("frame {} is {}x{}, but the camera is {}x{}; resize one to the other",
                     frame.index, size.width, size.height, state_->size.width, state_->size.height));
   }
-  Frame copy{frame.index, frame.time_s, frame.grey.clone(), frame.colour.clone(), frame.mask};
+  Frame copy = Clone(frame);
   if (copy.grey.empty() && !copy.colour.empty()) {
     cv::cvtColor(copy.colour, copy.grey, cv::COLOR_BGR2GRAY);
   }
@@ -84,12 +114,17 @@ PreparedFrame Pipeline::Prepare(const Frame& frame) const {
 FrameResult Pipeline::Process(const Frame& frame) { return Process(Prepare(frame), {}); }
 
 FrameResult Pipeline::Process(const PreparedFrame& frame, const std::function<void()>& meanwhile) {
-  return state_->Process(
-      frame, meanwhile ? meanwhile : [] {});
+  return state_->Process(state_->intake.Take(frame), meanwhile);
 }
 
 FinalResult Pipeline::Finish() {
   FinalResult result = state_->mapper.Finish();
+  result.metric = state_->tracker.Metric();
+  return result;
+}
+
+FinalResult Pipeline::FinishFromOdometry() const {
+  FinalResult result = state_->mapper.FinishFromOdometry();
   result.metric = state_->tracker.Metric();
   return result;
 }

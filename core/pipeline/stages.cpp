@@ -35,9 +35,8 @@ template <typename Interface>
 Stages::Stage<Interface>::Stage(const Config& config)
     : name(config.Section(Interface::kKind).plugin.name) {
   const ConfigSection& section = config.Section(Interface::kKind);
-  const PluginFactory& factory = LoadPlugin(section.plugin);
   plugin.reset(static_cast<Interface*>(
-      Guard("to start", [&] { return factory.create(section.values); }).release()));
+      Guard("to start", [&] { return CreatePlugin(section.plugin, section.values); }).release()));
 }
 
 template <typename Interface>
@@ -51,20 +50,23 @@ Result Stages::Stage<Interface>::Run(Result (Interface::*method)(const Request&)
   });
 }
 
-Stages::Stages(const Config& config)
+Stages::Stages(const Config& config, std::optional<Camera> camera)
     : seed_(config.seed),
+      camera_(camera),
       flow_(config),
       uncertainty_(config),
       solver_(config),
       scale_(config),
+      refiner_(config),
       loop_(config) {}
 
-PreparedFrame Stages::Prepare(Frame frame) const {
+PreparedFrame Stages::Prepare(Frame frame, bool guided) const {
   PreparedFrame result{std::move(frame)};
   if (result.frame.grey.empty()) return result;
   result.prepared = Timed(result.milliseconds, [&] {
-    return flow_.Guard(AtFrame(result.frame.index),
-                       [&] { return flow_.plugin->Prepare({result.frame}); });
+    return flow_.Guard(AtFrame(result.frame.index), [&] {
+      return flow_.plugin->Prepare({result.frame, camera_, Seed(result.frame.index), guided});
+    });
   });
   return result;
 }
@@ -103,12 +105,32 @@ ScaleResult Stages::Scale(const ScaleRequest& request) {
   return scale_.Run(&ScaleEstimator::Estimate, request, AtFrame(request.second.index));
 }
 
+RefineResult Stages::Refine(const RefineRequest& request) {
+  return refiner_.Run(&Refiner::Refine, request, AtFrame(request.keyframe.frame.index));
+}
+
+RefineRunResult Stages::RefineRun(const RefineRunRequest& request) {
+  return refiner_.Run(&Refiner::RefineRun, request, "on the whole run");
+}
+
 LoopResult Stages::Detect(const LoopRequest& request) {
   return loop_.Run(&LoopCloser::Detect, request, AtFrame(request.keyframe.frame.index));
 }
 
+LoopResult Stages::Relocalise(const LoopRequest& request) {
+  return loop_.Run(&LoopCloser::Relocalise, request, AtFrame(request.keyframe.frame.index));
+}
+
 GraphResult Stages::Optimize(const GraphRequest& request) {
   return loop_.Run(&LoopCloser::Optimize, request, "on the pose graph");
+}
+
+LoopMemory Stages::SaveLoopMemory() {
+  return loop_.Guard("to save its memory", [&] { return loop_.plugin->SaveMemory({}); });
+}
+
+bool Stages::LoadLoopMemory(const LoopMemory& memory) {
+  return loop_.Guard("to load its memory", [&] { return loop_.plugin->LoadMemory({memory}); });
 }
 
 }  // namespace flowslam

@@ -30,20 +30,25 @@ auto Timed(double& milliseconds, Call call) {
   return call();
 }
 
-/// The five plugins of a config. Each result is checked against its contract, and a failure becomes
+/// The six plugins of a config. Each result is checked against its contract, and a failure becomes
 /// a PluginError that names the plugin and the frame.
 class Stages {
  public:
-  explicit Stages(const Config& config);
+  explicit Stages(const Config& config, std::optional<Camera> camera = {});
 
-  PreparedFrame Prepare(Frame frame) const;
+  PreparedFrame Prepare(Frame frame, bool guided = false) const;
   /// The result is on the request's grid, with `valid` filled in.
   FlowResult Flow(const FlowRequest& request);
   UncertaintyResult Uncertainty(const UncertaintyRequest& request);
   SolverResult Solve(const SolverRequest& request, int frame);
   ScaleResult Scale(const ScaleRequest& request);
+  RefineResult Refine(const RefineRequest& request);
+  RefineRunResult RefineRun(const RefineRunRequest& request);
   LoopResult Detect(const LoopRequest& request);
+  LoopResult Relocalise(const LoopRequest& request);
   GraphResult Optimize(const GraphRequest& request);
+  LoopMemory SaveLoopMemory();
+  bool LoadLoopMemory(const LoopMemory& memory);
 
   /// Differs from frame to frame, and depends on nothing but the frame and the config.
   std::uint64_t Seed(int frame) const { return seed_ * 1'000'003 + frame; }
@@ -63,10 +68,12 @@ class Stages {
   };
 
   std::uint64_t seed_;
+  std::optional<Camera> camera_;
   Stage<FlowEstimator> flow_;
   Stage<UncertaintyModel> uncertainty_;
   Stage<FundamentalSolver> solver_;
   Stage<ScaleEstimator> scale_;
+  Stage<Refiner> refiner_;
   Stage<LoopCloser> loop_;
 };
 

@@ -16,7 +16,8 @@ double TotalChiSquare(const PoseGraph& graph) {
 }  // namespace
 
 OptimisedGraph OptimizeGraph(const Config& config, const G2oGraph& file) {
-  const GraphResult result = Stages(config).Optimize({file.graph});
+  Stages stages(config);
+  const GraphResult result = stages.Optimize({file.graph, {}, stages.Seed(0)});
   OptimisedGraph optimised{file, result.loop_weights, TotalChiSquare(file.graph)};
   PoseGraph& graph = optimised.file.graph;
   const int anchor = file.fixed.empty() ? 0 : file.fixed.front();

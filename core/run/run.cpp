@@ -1,4 +1,4 @@
-#include "core/run/run.h"
+#include "flowslam/run.h"
 
 #include <fmt/core.h>
 #include <tbb/parallel_invoke.h>
@@ -38,8 +38,10 @@ class Runner {
 
   RunLog Run() {
     Attempt([&] { ProcessFrames(); });
+    std::optional<FinalResult> finished;
+    Attempt([&] { finished = pipeline_.Finish(); });
     Attempt([&] {
-      log_.result = pipeline_.Finish();
+      log_.result = finished ? std::move(*finished) : pipeline_.FinishFromOdometry();
       log_.result.world_from_camera.resize(log_.frames.size());
       folder_->WriteResult(log_);
       Score();

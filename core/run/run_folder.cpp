@@ -1,8 +1,9 @@
 #include "core/run/run_folder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+#include <numbers>
 #include <opencv2/imgproc.hpp>
 
 #include "core/input/g2o.h"
@@ -17,7 +18,7 @@ std::vector<std::string> RunFileNames(bool with_depth) {
   std::vector<std::string> names{
       "trajectory.kitti.txt", "trajectory.tum.txt", "odometry.kitti.txt", "frames.csv",
       "config.yaml",          "summary.json",       "graph.g2o",          "map.ply",
-      "report.html"};
+      "report.html",          "keyframes.csv"};
   if (with_depth) names.insert(names.end(), {"depth", "depth_sigma"});
   return names;
 }
@@ -35,6 +36,18 @@ std::string FormatPly(const FinalResult& result) {
   return bytes;
 }
 
+std::string FormatKeyframes(const FinalResult& result) {
+  std::string table = "keyframe,frame,segment,x,y,z,qx,qy,qz,qw,scale\n";
+  for (std::size_t node = 0; node < result.keyframes.size(); ++node) {
+    const auto& [frame, segment, world_from_camera] = result.keyframes[node];
+    std::string pose = QuaternionRow(world_from_camera.rigid);
+    std::replace(pose.begin(), pose.end(), ' ', ',');
+    table +=
+        fmt::format("{},{},{},{},{:.9g}\n", node, frame, segment, pose, world_from_camera.scale);
+  }
+  return table;
+}
+
 }  // namespace
 
 RunFolder::RunFolder(const std::filesystem::path& path, bool force, const Config& config)
@@ -46,7 +59,8 @@ RunFolder::RunFolder(const std::filesystem::path& path, bool force, const Config
   WriteFile(folder_.Claim("config.yaml"), config.Dump());
   std::string header = "frame,time,status,inliers,scale,scale_source,metric,height";
   for (const auto& [name, stage] : kStages) header += fmt::format(",{}_ms", name);
-  frames_.Write(header + '\n');
+  frames_.Write(header +
+                ",keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg\n");
 }
 
 void RunFolder::Append(const InputFrame& input, const FrameResult& result) {
@@ -57,6 +71,9 @@ void RunFolder::Append(const InputFrame& input, const FrameResult& result) {
   for (const auto& [name, stage] : kStages) {
     row += fmt::format(",{:.2f}", result.milliseconds.*stage);
   }
+  Vector6d sigmas = result.covariance.diagonal().cwiseSqrt();
+  sigmas.tail<3>() *= 180 / std::numbers::pi;
+  row += fmt::format(",{},{:.4g}", result.keyframe, fmt::join(std::span(sigmas.data(), 6), ","));
   odometry_.Write(KittiRow(result.world_from_camera) + '\n');
   frames_.Write(row + '\n');
   if (save_depth_ && !input.frame.grey.empty()) WriteDepth(input.frame, result.depth);
@@ -90,6 +107,7 @@ void RunFolder::WriteResult(const RunLog& log) {
   }
   WriteFile(folder_.Claim("trajectory.kitti.txt"), kitti);
   WriteFile(folder_.Claim("trajectory.tum.txt"), tum);
+  WriteFile(folder_.Claim("keyframes.csv"), FormatKeyframes(log.result));
   WriteFile(folder_.Claim("graph.g2o"), FormatG2o({log.result.graph}) + scale);
   WriteFile(folder_.Claim("map.ply"), FormatPly(log.result));
 }

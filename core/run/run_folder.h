@@ -13,7 +13,7 @@ class RunFolder {
 
   void Append(const InputFrame& input, const FrameResult& result);
 
-  /// The final trajectories, the graph and the map.
+  /// The final trajectories, the keyframes, the graph and the map.
   void WriteResult(const RunLog& log);
   void WriteSummary(const RunLog& log);
 

@@ -8,6 +8,30 @@
 #include "core/loading/installation.h"
 
 namespace flowslam {
+namespace {
+
+nlohmann::ordered_json LensToJson(const LensEstimate& lens) {
+  const auto entry = [](double value, const LensEstimate::Certainty& certainty) {
+    return nlohmann::ordered_json{
+        {"value", value}, {"sigma", certainty.sigma}, {"determined", certainty.determined}};
+  };
+  return {{"fx", entry(lens.camera.fx, lens.focal)},
+          {"cx", entry(lens.camera.cx, lens.centre[0])},
+          {"cy", entry(lens.camera.cy, lens.centre[1])},
+          {"k1", entry(lens.radial[0], lens.distortion[0])},
+          {"k2", entry(lens.radial[1], lens.distortion[1])},
+          {"readout", entry(lens.readout, lens.shutter)}};
+}
+
+std::string DescribeLens(const LensEstimate& lens, const Camera& given) {
+  return fmt::format(
+      "refined lens focal length {:+.2f} % ({:.0f} % determined), centre {:+.1f} {:+.1f} px, k1 "
+      "{:+.4f}\n",
+      100 * (lens.camera.fx / given.fx - 1), 100 * lens.focal.determined, lens.camera.cx - given.cx,
+      lens.camera.cy - given.cy, lens.radial[0]);
+}
+
+}  // namespace
 
 int RunLog::Count(FrameStatus status) const {
   return static_cast<int>(
@@ -71,6 +95,7 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
     const PluginInfo& plugin = config.Section(kind).plugin;
     summary["plugins"][kind] = {{"name", plugin.name}, {"version", plugin.version}};
   }
+  if (log.result.lens) summary["refined_lens"] = LensToJson(*log.result.lens);
   if (log.score) summary["score"] = ToJson(*log.score);
   if (log.live_score) summary["live_score"] = ToJson(*log.live_score);
   return summary;
@@ -95,6 +120,7 @@ std::string Describe(const RunLog& log) {
                       sources.empty() ? "none" : fmt::to_string(fmt::join(sources, ", ")));
   text += fmt::format("loops        {} closed, {} switched off\n", log.AcceptedLoops(),
                       std::ssize(log.result.loops) - log.AcceptedLoops());
+  if (log.result.lens) text += DescribeLens(*log.result.lens, log.camera);
   return log.score ? text + Describe(*log.score) : text;
 }
 

@@ -66,8 +66,11 @@ const std::string& Fingerprinter::OfInput(const Config& config) {
 }
 
 std::string Fingerprinter::Of(const Config& config) {
-  std::string all = config.Dump() + OfInput(config) + OfPath(CoreLibrary()) +
-                    OfPath(CoreLibrary().parent_path() / "libflowslam_interfaces.so.1");
+  std::string all = config.Dump() + OfInput(config) + OfPath(CoreLibrary());
+  for (const char* library : {"interfaces", "toolkit"}) {
+    all += OfPath(CoreLibrary().parent_path() /
+                  fmt::format("libflowslam_{}.so.{}", library, kAbiVersion));
+  }
   for (const ConfigSection& section : config.sections) {
     all += OfPath(section.plugin.file);
     for (const auto& [name, value] : section.values) {

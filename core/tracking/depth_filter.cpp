@@ -3,7 +3,6 @@
 #include <tbb/parallel_for.h>
 
 #include "core/tracking/matching.h"
-#include "flowslam/statistics.h"
 
 namespace flowslam {
 namespace {
@@ -97,7 +96,7 @@ DepthMap Triangulate(const DenseMatches& matches, const Camera& camera,
       if (matches.valid(row, col) == 0) continue;
       // With inverse depth r, the point is seen at infinity + r epipole, which is `along` times
       // `direction` from its image at infinity.
-      const Match match = MatchAt(matches, col, row);
+      const Match match = matches.At(col, row);
       const Eigen::Vector3d infinity = pixel_from_ray * camera.Ray(match.first);
       const Eigen::Vector2d direction = epipole.head<2>() - infinity.hnormalized() * epipole.z();
       const Eigen::Vector2d parallax = match.second - infinity.hnormalized();
@@ -169,7 +168,7 @@ DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera,
 
 cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& camera,
                       const Eigen::Isometry3d& second_from_first) {
-  const double typical = MedianInverseDepth(depth);
+  const double typical = depth.MedianInverseDepth();
   cv::Mat2f flow(grid.Size());
   tbb::parallel_for(0, grid.rows, [&](int row) {
     // From the middle outwards, since it is at the sides that new things enter.
@@ -190,16 +189,6 @@ cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& cam
     }
   });
   return flow;
-}
-
-double MedianInverseDepth(const DepthMap& depth) {
-  std::vector<double> values;
-  for (int row = 0; row < depth.grid.rows; row += 2) {
-    for (int col = 0; col < depth.grid.cols; col += 2) {
-      if (depth.Within(col, row, 0.5F)) values.push_back(depth.inverse_depth(row, col));
-    }
-  }
-  return Median(std::move(values));
 }
 
 }  // namespace flowslam

@@ -20,7 +20,4 @@ DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera,
 cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& camera,
                       const Eigen::Isometry3d& second_from_first);
 
-/// Of the depths that are reasonably certain, or 0 if there are none.
-double MedianInverseDepth(const DepthMap& depth);
-
 }  // namespace flowslam

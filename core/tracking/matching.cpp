@@ -30,19 +30,20 @@ double Cornerness(const Eigen::Matrix2d& information) {
 
 DenseMatches MatchFrames(Stages& stages, const PreparedFrame& first, const PreparedFrame& second,
                          const Grid& grid, const std::optional<Camera>& camera,
-                         const cv::Mat2f& predicted_flow, StageTimes& milliseconds) {
+                         const FlowHints& hints, StageTimes& milliseconds) {
   const auto estimate = [&](const PreparedFrame& from, const PreparedFrame& to,
-                            const cv::Mat2f& predicted) {
+                            const FlowHints& known) {
     FlowResult result = stages.Flow({from.frame, to.frame, from.prepared, to.prepared, grid, camera,
-                                     predicted, stages.Seed(to.frame.index)});
+                                     known.predicted_flow, stages.Seed(to.frame.index),
+                                     known.wanted, known.tolerance_px});
     ApplyMasks(from.frame, to.frame, grid, result);
     return result;
   };
-  const FlowResult flow =
-      Timed(milliseconds.flow, [&] { return estimate(first, second, predicted_flow); });
+  const FlowResult flow = Timed(milliseconds.flow, [&] { return estimate(first, second, hints); });
   const UncertaintyResult uncertainty = Timed(milliseconds.uncertainty, [&] {
-    return stages.Uncertainty(
-        {first.frame, second.frame, grid, flow, [&] { return estimate(second, first, {}); }});
+    return stages.Uncertainty({first.frame, second.frame, grid, flow,
+                               [&] { return estimate(second, first, {}); }, camera,
+                               stages.Seed(second.frame.index)});
   });
   return {first.frame, grid, flow.flow, flow.valid, uncertainty.information};
 }
@@ -64,7 +65,7 @@ std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles) {
           }
         }
       }
-      if (best_certainty > 0) matches.push_back(MatchAt(dense, best.x, best.y));
+      if (best_certainty > 0) matches.push_back(dense.At(best.x, best.y));
     }
   }
   // In raster order, every n-th match could fall in a few columns.

@@ -7,17 +7,17 @@ namespace flowslam {
 /// Smaller images leave no room for a patch in a pyramid.
 inline constexpr int kMinImageSide = 48;
 
+/// What is known of the flow beforehand, as in FlowRequest.
+struct FlowHints {
+  cv::Mat2f predicted_flow;
+  cv::Mat1b wanted;
+  double tolerance_px = 0;
+};
+
 /// Flow and uncertainty between two frames. Matches that start or end under a mask are invalid.
 DenseMatches MatchFrames(Stages& stages, const PreparedFrame& first, const PreparedFrame& second,
                          const Grid& grid, const std::optional<Camera>& camera,
-                         const cv::Mat2f& predicted_flow, StageTimes& milliseconds);
-
-inline Match MatchAt(const DenseMatches& dense, int col, int row) {
-  const Eigen::Vector2d pixel = dense.grid.Pixel(col, row);
-  const cv::Vec2f flow = dense.flow(row, col);
-  return {pixel, pixel + Eigen::Vector2d(flow[0], flow[1]),
-          SymmetricMatrix(dense.information(row, col))};
-}
+                         const FlowHints& hints, StageTimes& milliseconds);
 
 /// The most certain valid match of each tile, in an order whose every part is spread out.
 std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles);

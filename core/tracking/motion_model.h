@@ -1,26 +1,50 @@
 #pragma once
 
+#include "flowslam/frame.h"
 #include "flowslam/geometry.h"
 
 namespace flowslam {
 
-/// Predicts that the camera goes on as it did between the last two frames.
+/// Predicts that the camera keeps the velocity that it had between the last two tracked frames.
 class MotionModel {
  public:
   const Eigen::Isometry3d& LastFromReference() const { return last_from_reference_; }
-  Eigen::Isometry3d CurrentFromReference() const { return velocity_ * last_from_reference_; }
-  Eigen::Isometry3d NextFromReference() const { return velocity_ * CurrentFromReference(); }
 
-  void Update(const Eigen::Isometry3d& current_from_reference) {
-    velocity_ = current_from_reference * last_from_reference_.inverse();
-    last_from_reference_ = current_from_reference;
+  /// The motion since the last tracked frame, however many were dropped, skipped or lost.
+  Eigen::Isometry3d PredictFromLast(const Frame& frame) const;
+  Eigen::Isometry3d PredictFromReference(const Frame& frame) const {
+    return PredictFromLast(frame) * last_from_reference_;
   }
-  void MakeLastTheReference() { last_from_reference_.setIdentity(); }
-  void ForgetVelocity() { velocity_.setIdentity(); }
+  /// The same for the frame that will follow `frame`.
+  Eigen::Isometry3d PredictNextFromReference(const Frame& frame) const {
+    return step_ * PredictFromReference(frame);
+  }
+
+  /// The time since the last tracked frame, as a multiple of the time between the last two.
+  double IntervalsUntil(const Frame& frame) const;
+
+  /// The rotation vector over one frame: up to the last tracked frame, and through the reference.
+  Eigen::Vector3d TurnPerFrame() const;
+  const Eigen::Vector3d& ReferenceTurnPerFrame() const { return reference_turn_; }
+
+  void Update(const Frame& frame, const Eigen::Isometry3d& frame_from_reference);
+  /// `frame` is the last one that was tracked, or one from which tracking starts anew.
+  void SetReference(const Frame& frame);
+  void ForgetVelocity();
 
  private:
+  struct Moment {
+    double time_s = 0;
+    double index = 0;
+  };
+
   Eigen::Isometry3d last_from_reference_ = Eigen::Isometry3d::Identity();
-  Eigen::Isometry3d velocity_ = Eigen::Isometry3d::Identity();
+  Eigen::Isometry3d step_ = Eigen::Isometry3d::Identity();  ///< Between the last two frames.
+  Moment last_;
+  Moment interval_;  ///< The time and the frames that the step took.
+  bool has_velocity_ = false;
+  bool last_is_reference_ = true;
+  Eigen::Vector3d reference_turn_ = Eigen::Vector3d::Zero();
 };
 
 }  // namespace flowslam

@@ -105,8 +105,7 @@ PoseEstimate IteratePnp(std::span<const PnpPoint> points, const Eigen::Isometry3
       gradient.noalias() += term.jacobian.transpose() * (weight * term.weighted_error);
       estimate.inliers += static_cast<int>(term.chi_square < kInlierChiSquare);
     }
-    estimate.covariance = noise * hessian.ldlt().solve(Matrix6d::Identity());
-    const Vector6d step = -estimate.covariance * gradient / noise;
+    const Vector6d step = -hessian.ldlt().solve(gradient);
     estimate.second_from_first = PoseFromMotion(step) * estimate.second_from_first;
     if (-step.dot(gradient) < noise) break;  // The step is within the noise.
   }
@@ -127,7 +126,7 @@ std::optional<PoseEstimate> SolvePnp(std::span<const Match> matches, const Depth
   const PoseEstimate estimate = IteratePnp(points, rough.second_from_first, 4);
   // Views further apart than the scene is distant do not match, so such a fit has diverged.
   const bool plausible =
-      estimate.second_from_first.translation().norm() * MedianInverseDepth(depth) < 1;
+      estimate.second_from_first.translation().norm() * depth.MedianInverseDepth() < 1;
   if (!plausible || estimate.inliers < kMinInlierShare * static_cast<double>(points.size())) {
     return {};
   }

@@ -11,16 +11,9 @@ struct PoseEstimate {
   int inliers = 0;
 };
 
-/// The covariance of a pose whose translation is multiplied by `scale`.
-inline Matrix6d ScaleCovariance(Matrix6d covariance, double scale) {
-  covariance.topRows<3>() *= scale;
-  covariance.leftCols<3>() *= scale;
-  return covariance;
-}
-
 /// The second camera's pose from the first frame's uncertain depth, by robust Gauss-Newton from
 /// `start`. A certain depth acts as in PnP, and an unknown one as an epipolar constraint.
-/// Nothing if under 5 % of the matches have a depth, or few agree.
+/// Nothing if under 5 % of the matches have a depth, or few agree. PnpErrors gives its covariance.
 std::optional<PoseEstimate> SolvePnp(std::span<const Match> matches, const DepthMap& depth,
                                      const Camera& camera, const Eigen::Isometry3d& start);
 

@@ -8,27 +8,49 @@ namespace {
 // A change of pose that moves the image less than this is noise.
 constexpr double kRestPx = 0.1;
 
-PoseEstimate TurnOnTheSpot(const Observation& observation,
-                           const Eigen::Isometry3d& last_from_reference) {
+// The errors are assessed on this many matches, which takes a fifth of the time and overstates
+// them a little.
+constexpr std::size_t kAssessedMatches = 600;
+
+std::span<const Match> Few(std::span<const Match> matches) {
+  return matches.first(std::min(matches.size(), kAssessedMatches));
+}
+
+PoseEstimate WithPnpCovariance(PoseEstimate pnp, const Reference& reference,
+                               const Observation& observation, const ErrorModel& errors,
+                               const Camera& camera) {
+  const Eigen::Isometry3d& pose = pnp.second_from_first;
+  pnp.covariance =
+      errors.Covariance(PnpErrors(Few(observation.matches), reference.depth, camera, pose)) +
+      LengthCovariance(pose, errors.LengthVariance());
+  return pnp;
+}
+
+PoseEstimate TurnOnTheSpot(const Reference& reference, const Observation& observation,
+                           const MotionModel& model, const ErrorModel& errors,
+                           const Camera& camera) {
+  const Eigen::Isometry3d& last = model.LastFromReference();
   const Eigen::Matrix3d rotation = observation.solution.second_from_first.linear();
-  PoseEstimate motion{MakePose(rotation, rotation * last_from_reference.linear().transpose() *
-                                             last_from_reference.translation()),
-                      Matrix6d::Zero(), observation.Inliers()};
-  motion.covariance.bottomRightCorner<3, 3>() =
-      observation.solution.covariance.bottomRightCorner<3, 3>();
-  return motion;
+  const FitErrors fit = TwoViewErrors(Few(observation.matches), {}, camera,
+                                      MakePose(rotation, Eigen::Vector3d::Zero()));
+  return {MakePose(rotation, rotation * last.linear().transpose() * last.translation()),
+          errors.Covariance(fit) + UnseenMotionCovariance(reference.UnseenDistance(), 0),
+          observation.Inliers()};
 }
 
 }  // namespace
 
-SmallMotion EstimateSmallMotion(const Reference& reference, const Observation& observation,
-                                const MotionModel& model, const Camera& camera) {
+SmallMotion EstimateSmallMotion(const Reference& reference, const Frame& frame,
+                                const Observation& observation, const MotionModel& model,
+                                const ErrorModel& errors, const Camera& camera) {
   const Eigen::Isometry3d& last_from_reference = model.LastFromReference();
   const auto pnp = SolvePnp(observation.matches, reference.depth, camera,
                             MakePose(observation.solution.second_from_first.linear(),
-                                     model.CurrentFromReference().translation()));
+                                     model.PredictFromReference(frame).translation()));
   SmallMotion result{pnp ? FrameStatus::kSmallMotion : FrameStatus::kRotation,
-                     pnp ? *pnp : TurnOnTheSpot(observation, last_from_reference), pnp.has_value()};
+                     pnp ? WithPnpCovariance(*pnp, reference, observation, errors, camera)
+                         : TurnOnTheSpot(reference, observation, model, errors, camera),
+                     pnp.has_value()};
 
   const Eigen::Isometry3d change = result.motion.second_from_first * last_from_reference.inverse();
   const double change_px =

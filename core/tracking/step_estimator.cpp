@@ -13,8 +13,11 @@ ScaleEvidence EvidenceFromCues(const ScaleResult& scale, double used) {
   } else if (scale.estimate && !scale.absolute) {
     evidence.change.variance = scale.estimate->log_variance;
   }
-  if (scale.absolute) {
-    evidence.value = {std::log(scale.absolute->scale / used), scale.absolute->log_variance};
+  // An estimate in metres is itself a metric cue, unless it only passes the relative one on.
+  const bool passed_on = scale.relative && scale.relative->scale == used;
+  const bool estimate_is_cue = !scale.absolute && scale.metric && !passed_on;
+  if (const auto& cue = estimate_is_cue ? scale.estimate : scale.absolute) {
+    evidence.value = {std::log(cue->scale / used), cue->log_variance};
   }
   return evidence;
 }
@@ -27,7 +30,7 @@ Eigen::Isometry3d WithUnitStep(const Eigen::Isometry3d& pose) {
 double AssumedLength(const Reference& reference, const DepthMap& unit_depth,
                      const Eigen::Isometry3d& predicted) {
   const double by_scene =
-      std::max(MedianInverseDepth(unit_depth), 1e-3) / reference.scene_inverse_depth;
+      std::max(unit_depth.MedianInverseDepth(), 1e-3) / reference.scene_inverse_depth;
   const double by_speed = predicted.translation().norm();
   return by_speed > by_scene / 3 && by_speed < by_scene * 3 ? by_speed : by_scene;
 }
@@ -36,14 +39,20 @@ double AssumedLength(const Reference& reference, const DepthMap& unit_depth,
 
 Step StepEstimator::Estimate(const Reference& reference, const Frame& frame,
                              const Observation& observation, const Eigen::Isometry3d& predicted,
-                             StageTimes& times) const {
+                             ErrorModel& errors, StageTimes& times) const {
   const Eigen::Isometry3d unit_pose =
       Timed(times.depth, [&] { return WeighWithPnp(reference, observation, predicted); });
   const DepthMap unit_depth =
       Timed(times.depth, [&] { return Triangulate(observation.dense, camera_, unit_pose); });
+  const Matrix6d unit_covariance = Timed(times.solver, [&] {
+    const FitErrors fit = TwoViewErrors(observation.matches, unit_depth, camera_, unit_pose);
+    errors.LearnLens(fit);
+    return errors.Covariance(fit);
+  });
   const ScaleResult scale = Timed(times.scale, [&] {
     return stages_.Scale({reference.frame.frame, frame, camera_, unit_pose, unit_depth,
-                          reference.depth, reference.world_from_camera});
+                          reference.depth, reference.world_from_camera, unit_covariance,
+                          stages_.Seed(frame.index)});
   });
 
   const StageTimer timer(times.depth);
@@ -54,10 +63,15 @@ Step StepEstimator::Estimate(const Reference& reference, const Frame& frame,
   const auto averaged = AverageWithPnp(reference, observation, pose);
   const DepthMap measured =
       averaged ? Triangulate(observation.dense, camera_, *averaged) : unit_depth.Scaled(length);
-  return {{averaged.value_or(pose), ScaleCovariance(observation.solution.covariance, length),
-           observation.Inliers()},
+  const ScaleEvidence evidence = EvidenceFromCues(scale, length);
+  errors.LearnScale(evidence);
+  const Vector6d averaging = MotionError(pose, averaged.value_or(pose));
+  const Matrix6d covariance = ScaleCovariance(unit_covariance, length) +
+                              LengthCovariance(pose, errors.LengthVariance()) +
+                              averaging * averaging.transpose();
+  return {{averaged.value_or(pose), covariance, observation.Inliers()},
           scale,
-          EvidenceFromCues(scale, length),
+          evidence,
           unit_change,
           FuseDepth(reference.depth.Scaled(unit_change), measured)};
 }

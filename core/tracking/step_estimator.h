@@ -2,6 +2,7 @@
 
 #include "core/config/core_options.h"
 #include "core/pipeline/stages.h"
+#include "core/tracking/error_model.h"
 #include "core/tracking/observation.h"
 #include "core/tracking/pnp.h"
 #include "core/tracking/reference.h"
@@ -24,8 +25,9 @@ class StepEstimator {
   StepEstimator(const OdometryOptions& options, const Camera& camera, Stages& stages)
       : pnp_fusion_(options.pnp_fusion), camera_(camera), stages_(stages) {}
 
+  /// `errors` learns from the step.
   Step Estimate(const Reference& reference, const Frame& frame, const Observation& observation,
-                const Eigen::Isometry3d& predicted, StageTimes& times) const;
+                const Eigen::Isometry3d& predicted, ErrorModel& errors, StageTimes& times) const;
 
  private:
   Eigen::Isometry3d WeighWithPnp(const Reference& reference, const Observation& observation,

@@ -9,10 +9,16 @@ namespace flowslam {
 
 struct NewKeyframe {
   PreparedFrame frame;
-  PoseEstimate step;  ///< From the keyframe before.
+  std::size_t position = 0;  ///< In the trajectory.
+  PoseEstimate step;         ///< From the keyframe before.
   DepthMap depth;
   ScaleEvidence scale;
+  DenseMatches matches;      ///< From the keyframe before. Empty after a break.
+  DepthMap previous_depth;   ///< Of the keyframe before, in its unit, with what those added.
   bool after_break = false;  ///< Whether tracking was lost since the keyframe before.
+  /// As in RefineRequest.
+  Eigen::Vector3d turn_per_frame = Eigen::Vector3d::Zero();
+  Eigen::Vector3d previous_turn_per_frame = Eigen::Vector3d::Zero();
 };
 
 /// Where a frame is, relative to a keyframe.
@@ -23,7 +29,7 @@ struct FramePose {
 };
 
 struct TrackedFrame {
-  FrameResult result;                   ///< All but the pose in the world.
+  FrameResult result;                   ///< Its status, motion, depth and scale.
   std::size_t position = 0;             ///< In the trajectory.
   std::optional<FramePose> pose;        ///< Absent if the frame holds the last one's.
   std::vector<FramePose> revised;       ///< Better poses of earlier frames.

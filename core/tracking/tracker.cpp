@@ -33,9 +33,9 @@ Tracker::Tracker(const OdometryOptions& options, const Camera& camera, Stages& s
 DenseMatches Tracker::MatchWithReference(const PreparedFrame& frame, StageTimes& times) {
   if (frame.frame.grey.empty() || reference_.node < 0) return {};
   const cv::Mat2f predicted = Timed(times.depth, [&] {
-    return PredictFlow(reference_.depth, grid_, camera_, motion_.CurrentFromReference());
+    return PredictFlow(reference_.depth, grid_, camera_, motion_.PredictFromReference(frame.frame));
   });
-  return MatchFrames(stages_, reference_.frame, frame, grid_, camera_, predicted, times);
+  return MatchFrames(stages_, reference_.frame, frame, grid_, camera_, {predicted}, times);
 }
 
 Observation Tracker::SolveTwoViews(const PreparedFrame& frame, DenseMatches dense,
@@ -45,8 +45,9 @@ Observation Tracker::SolveTwoViews(const PreparedFrame& frame, DenseMatches dens
   const int index = frame.frame.index;
   Observation observation{std::move(dense)};
   observation.matches = SelectMatches(observation.dense, max_matches_);
-  observation.solution = stages_.Solve(
-      {observation.matches, camera_, stages_.Seed(index), motion_.CurrentFromReference()}, index);
+  observation.solution = stages_.Solve({observation.matches, camera_, stages_.Seed(index),
+                                        motion_.PredictFromReference(frame.frame)},
+                                       index);
   return observation;
 }
 
@@ -69,14 +70,14 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
                                            const Observation& observation, StageTimes& times) {
   TrackedFrame tracked;
   if (frame.frame.grey.empty()) {
-    tracked.result.status = FrameStatus::kSkipped;
+    tracked = TrackSkippedFrame(frame.frame);
   } else if (reference_.node < 0) {
     tracked = TrackFirstFrame(frame);
   } else if (observation.Inliers() < needed_inliers_) {
     tracked = TrackLostFrame(frame);
   } else {
     needed_inliers_ = std::max(kMinInliers, kMinInlierShare * observation.Inliers());
-    const double next_baseline = motion_.NextFromReference().translation().norm();
+    const double next_baseline = motion_.PredictNextFromReference(frame.frame).translation().norm();
     const auto decision =
         policy_.Decide(observation, metric_ ? std::optional(next_baseline) : std::nullopt);
     tracked = decision == KeyframePolicy::Decision::kTriangulate
@@ -85,43 +86,61 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
                                      decision == KeyframePolicy::Decision::kCarryDepth, times);
   }
   if (tracked.keyframe) SetReference(*tracked.keyframe);
-  tracked.result.matches = observation.dense;
   tracked.result.metric = metric_;
   tracked.position = position_++;
   return tracked;
 }
 
 TrackedFrame Tracker::TrackFirstFrame(const PreparedFrame& frame) {
-  return {.pose = FramePose{position_, 0}, .keyframe = NewKeyframe{frame}};
+  return {.pose = FramePose{position_, 0}, .keyframe = NewKeyframe{frame, position_}};
+}
+
+/// The frame holds the last pose, which is off by all the motion since.
+TrackedFrame Tracker::TrackSkippedFrame(const Frame& frame) const {
+  constexpr double kTurnPerFrameRad = 0.05;
+  const double intervals = motion_.IntervalsUntil(frame);
+  const double turn_rad = VectorFromRotation(motion_.PredictFromLast(frame).linear()).norm();
+  Matrix6d covariance = UnseenMotionCovariance(intervals * reference_.UnseenDistance(),
+                                               turn_rad + intervals * kTurnPerFrameRad);
+  if (last_) covariance += last_->step.covariance;
+  return {{.status = FrameStatus::kSkipped, .covariance = covariance}};
 }
 
 /// The frame holds the last pose. Should the next one match it, tracking starts anew from there.
 TrackedFrame Tracker::TrackLostFrame(const PreparedFrame& frame) {
-  last_ = {frame,
-           {motion_.LastFromReference(),
-            ScaleCovariance(Matrix6d::Identity(), 10 / reference_.scene_inverse_depth)},
-           {},
-           {{0, kUnlinkedVariance}, {}},
-           true};
-  return {{FrameStatus::kLost}};
+  // After a cut the camera may be anywhere.
+  constexpr double kSceneDepths = 10;
+  constexpr double kTurnRad = 1;
+  const Matrix6d covariance =
+      UnseenMotionCovariance(kSceneDepths / reference_.scene_inverse_depth, kTurnRad);
+  last_ = {.frame = frame,
+           .position = position_,
+           .step = {motion_.LastFromReference(), covariance},
+           .scale = {{0, kUnlinkedVariance}, {}},
+           .after_break = true};
+  return {{.status = FrameStatus::kLost, .covariance = covariance}};
 }
 
 TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& observation,
                                 StageTimes& times) {
-  const Step step = step_estimator_.Estimate(reference_, frame.frame, observation,
-                                             motion_.CurrentFromReference(), times);
+  const Step step =
+      step_estimator_.Estimate(reference_, frame.frame, observation,
+                               motion_.PredictFromReference(frame.frame), errors_, times);
   const StageTimer timer(times.depth);
-  const DepthMap depth =
-      PropagateDepth(step.reference_depth, camera_, step.motion.second_from_first);
+  motion_.Update(frame.frame, step.motion.second_from_first);
+  metric_ |= step.scale.metric;
+  reference_.stride = step.motion.second_from_first.translation().norm();
+
+  NewKeyframe keyframe = MakeKeyframe(frame, observation, step.motion, step.reference_depth);
+  keyframe.scale = step.evidence;
+  keyframe.previous_depth = step.reference_depth.Scaled(1 / step.unit_change);
   const int node = reference_.node + 1;
-  TrackedFrame tracked{.result = ResultOfMotion(FrameStatus::kTracked, step.motion, depth),
+  TrackedFrame tracked{.result = ResultOfMotion(FrameStatus::kTracked, step.motion, keyframe.depth),
                        .pose = FramePose{position_, node},
                        .revised = waiting_.PoseAgain(step, node, camera_),
-                       .keyframe = NewKeyframe{frame, step.motion, depth, step.evidence}};
+                       .keyframe = keyframe};
   tracked.result.scale_source = step.scale.estimate ? step.scale.source : "assumed";
   tracked.result.height = step.scale.height;
-  metric_ |= step.scale.metric;
-  motion_.Update(step.motion.second_from_first);
   return tracked;
 }
 
@@ -129,26 +148,43 @@ TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observa
                                        bool carry_depth, StageTimes& times) {
   const StageTimer timer(times.depth);
   const auto [status, motion, from_depth] =
-      EstimateSmallMotion(reference_, observation, motion_, camera_);
-  const DepthMap depth = PropagateDepth(reference_.depth, camera_, motion.second_from_first);
-  TrackedFrame tracked{ResultOfMotion(status, motion, depth)};
+      EstimateSmallMotion(reference_, frame.frame, observation, motion_, errors_, camera_);
+  motion_.Update(frame.frame, motion.second_from_first);
+
+  last_ = MakeKeyframe(frame, observation, motion, reference_.depth);
+  last_->scale.change.variance =
+      last_->depth.MedianInverseDepth() > 0 ? kCarriedVariance : kUnlinkedVariance;
+  TrackedFrame tracked{ResultOfMotion(status, motion, last_->depth)};
   if (from_depth) tracked.result.scale_source = "pnp";
+  if (carry_depth) tracked.keyframe = last_;
   if (status != FrameStatus::kAtRest) {
     tracked.pose = {position_, reference_.node, motion.second_from_first};
     waiting_.Add(*tracked.pose, observation.matches);
   }
-  motion_.Update(motion.second_from_first);
-  last_ = {frame, motion, depth, {{0, depth.Empty() ? kUnlinkedVariance : kCarriedVariance}, {}}};
-  if (carry_depth) tracked.keyframe = {frame, motion, depth, {{0, kCarriedVariance}, {}}};
   return tracked;
 }
 
+NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation& observation,
+                                  const PoseEstimate& step, const DepthMap& reference_depth) const {
+  return {.frame = frame,
+          .position = position_,
+          .step = step,
+          .depth = PropagateDepth(reference_depth, camera_, step.second_from_first),
+          .matches = observation.dense,
+          .previous_depth = reference_depth,
+          .turn_per_frame = motion_.TurnPerFrame(),
+          .previous_turn_per_frame = motion_.ReferenceTurnPerFrame()};
+}
+
 void Tracker::SetReference(const NewKeyframe& keyframe) {
-  const double median = MedianInverseDepth(keyframe.depth);
-  reference_ = {reference_.node + 1, keyframe.frame, keyframe.depth,
+  const double median = keyframe.depth.MedianInverseDepth();
+  reference_ = {reference_.node + 1,
+                keyframe.frame,
+                keyframe.depth,
                 reference_.world_from_camera * keyframe.step.second_from_first.inverse(),
-                median > 0 ? median : reference_.scene_inverse_depth};
-  motion_.MakeLastTheReference();
+                median > 0 ? median : reference_.scene_inverse_depth,
+                reference_.stride};
+  motion_.SetReference(keyframe.frame.frame);
   policy_.StartNewReference();
   waiting_.Clear();
   last_.reset();

@@ -30,11 +30,14 @@ class Tracker {
 
  private:
   TrackedFrame TrackFirstFrame(const PreparedFrame& frame);
+  TrackedFrame TrackSkippedFrame(const Frame& frame) const;
   TrackedFrame TrackLostFrame(const PreparedFrame& frame);
   TrackedFrame TrackStep(const PreparedFrame& frame, const Observation& observation,
                          StageTimes& times);
   TrackedFrame TrackSmallMotion(const PreparedFrame& frame, const Observation& observation,
                                 bool carry_depth, StageTimes& times);
+  NewKeyframe MakeKeyframe(const PreparedFrame& frame, const Observation& observation,
+                           const PoseEstimate& step, const DepthMap& reference_depth) const;
   void SetReference(const NewKeyframe& keyframe);
 
   const int max_matches_;
@@ -45,6 +48,7 @@ class Tracker {
 
   Reference reference_;
   MotionModel motion_;
+  ErrorModel errors_;
   KeyframePolicy policy_;
   WaitingFrames waiting_;
   std::optional<NewKeyframe> last_;  ///< The frame before, unless that is the reference.

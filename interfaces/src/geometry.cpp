@@ -10,6 +10,14 @@ Eigen::Matrix3d Camera::Matrix() const {
   return matrix;
 }
 
+Similarity Similarity::operator*(const Similarity& other) const {
+  return {rigid * ScaleTranslation(other.rigid, scale), scale * other.scale};
+}
+
+Similarity Similarity::Inverse() const {
+  return {ScaleTranslation(rigid.inverse(), 1 / scale), 1 / scale};
+}
+
 Eigen::Matrix3d Skew(const Eigen::Vector3d& vector) {
   Eigen::Matrix3d skew;
   skew << 0, -vector.z(), vector.y(), vector.z(), 0, -vector.x(), -vector.y(), vector.x(), 0;
@@ -43,9 +51,22 @@ Eigen::Isometry3d PoseFromMotion(const Vector6d& motion) {
   return MakePose(RotationFromVector(motion.tail<3>()), motion.head<3>());
 }
 
+Vector6d MotionError(const Eigen::Isometry3d& estimate, const Eigen::Isometry3d& truth) {
+  const Eigen::Isometry3d gap = truth * estimate.inverse();
+  Vector6d error;
+  error << gap.translation(), VectorFromRotation(gap.linear());
+  return error;
+}
+
 Eigen::Isometry3d ScaleTranslation(Eigen::Isometry3d pose, double scale) {
   pose.translation() *= scale;
   return pose;
+}
+
+Matrix6d ScaleCovariance(Matrix6d covariance, double scale) {
+  covariance.topRows<3>() *= scale;
+  covariance.leftCols<3>() *= scale;
+  return covariance;
 }
 
 Matrix6d Adjoint(const Eigen::Isometry3d& target_from_source) {

@@ -10,6 +10,6 @@ set_target_properties(dcflow_kernels PROPERTIES UNITY_BUILD OFF)
 target_include_directories(dcflow_kernels PUBLIC .)
 target_link_libraries(dcflow_kernels PUBLIC hwy::hwy)
 
-flowslam_ship_plugin(dcflow-epipolar dcflow_kernels two_view TBB::tbb fmt::fmt
+flowslam_ship_plugin(dcflow-epipolar dcflow_kernels flowslam::toolkit TBB::tbb fmt::fmt
   opencv_calib3d opencv_dnn opencv_video opencv_ximgproc)
 target_include_directories(dcflow-epipolar SYSTEM PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")

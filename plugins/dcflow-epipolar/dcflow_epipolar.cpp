@@ -4,7 +4,9 @@
 
 #include "epipolar_guide.h"
 #include "flowslam/flow_estimator.h"
+#include "guided_matching.h"
 #include "interpolation.h"
+#include "patch_alignment.h"
 #include "pyramid_search.h"
 #include "refinement.h"
 
@@ -39,19 +41,40 @@ class DcflowEpipolar : public FlowEstimator {
       : options_(std::move(options)), network_(LoadNetwork(options_.weights)) {}
 
   PrepareResult Prepare(const PrepareRequest& request) const override {
-    Prepared prepared;
-    tbb::parallel_invoke(
-        [&] {
-          prepared.pyramid = ComputeFeatures(network_, request.frame);
-          if (options_.epipolar_weight > 0) prepared.corners = DetectCorners(prepared.pyramid);
-        },
-        [&] { prepared.packed = PackForRefinement(request.frame.grey); });
-    return {std::move(prepared)};
+    if (request.guided) return {Prepared{.packed = PackForRefinement(request.frame.grey)}};
+    return {PrepareForSearch(request.frame)};
   }
 
   FlowResult Estimate(const FlowRequest& request) override {
     const auto& first = std::any_cast<const Prepared&>(request.first_prepared.cache);
     const auto& second = std::any_cast<const Prepared&>(request.second_prepared.cache);
+    if (SuitsGuidedMatching(request)) return MatchGuided(first.packed, second.packed, request);
+    return Search(first.pyramid.empty() ? PrepareForSearch(request.first) : first,
+                  second.pyramid.empty() ? PrepareForSearch(request.second) : second, request);
+  }
+
+ private:
+  /// A step in grey of this much between two nodes may be the border of an object.
+  static constexpr int kEdgeGrey = 10;
+
+  struct Prepared {
+    FeaturePyramid pyramid;  ///< Empty if only guided matching was expected.
+    Corners corners;
+    cv::Mat1i packed;
+  };
+
+  Prepared PrepareForSearch(const Frame& frame) const {
+    Prepared prepared;
+    tbb::parallel_invoke(
+        [&] {
+          prepared.pyramid = ComputeFeatures(network_, frame);
+          if (options_.epipolar_weight > 0) prepared.corners = DetectCorners(prepared.pyramid);
+        },
+        [&] { prepared.packed = PackForRefinement(frame.grey); });
+    return prepared;
+  }
+
+  FlowResult Search(const Prepared& first, const Prepared& second, const FlowRequest& request) {
     const auto guide = [&](const FlowField& rough) -> EpipolarTerm {
       const auto fundamental =
           EstimateGuide(first.corners, second.corners, rough.grid, rough.flow, request.seed);
@@ -81,16 +104,6 @@ class DcflowEpipolar : public FlowEstimator {
             Regrid(matches.valid, matches.grid, request.grid, cv::INTER_NEAREST),
             Regrid(covariance, matches.grid, request.grid, cv::INTER_NEAREST), slices};
   }
-
- private:
-  /// A step in grey of this much between two nodes may be the border of an object.
-  static constexpr int kEdgeGrey = 10;
-
-  struct Prepared {
-    FeaturePyramid pyramid;
-    Corners corners;
-    cv::Mat1i packed;
-  };
 
   Options options_;
   Network network_;

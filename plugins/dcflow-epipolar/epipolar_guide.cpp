@@ -3,7 +3,7 @@
 #include <opencv2/imgproc.hpp>
 #include <opencv2/video/tracking.hpp>
 
-#include "two_view/eight_point.h"
+#include "flowslam/toolkit/two_view/eight_point.h"
 
 namespace flowslam::dcflow {
 namespace {

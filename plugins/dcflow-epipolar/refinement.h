@@ -4,9 +4,6 @@
 
 namespace flowslam::dcflow {
 
-/// The full-size image as the alignment kernel reads it: lightly smoothed, and packed in quads.
-cv::Mat1i PackForRefinement(const cv::Mat1b& grey);
-
 /// Aligns a full-size patch at each valid node by Lucas-Kanade, deformed as the flow round it is.
 /// A node that does not converge to a good likeness becomes invalid, and with `need_support` so
 /// does one whose neighbours do not follow it. Returns the covariance of each alignment.

@@ -1,1 +1,1 @@
-flowslam_ship_plugin(depth-ratio scale_cues)
+flowslam_ship_plugin(depth-ratio flowslam::toolkit)

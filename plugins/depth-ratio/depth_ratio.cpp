@@ -1,4 +1,4 @@
-#include "scale_cues/depth_ratio.h"
+#include "flowslam/toolkit/scale_cues/depth_ratio.h"
 
 namespace flowslam {
 

@@ -1,1 +1,1 @@
-flowslam_ship_plugin(dis opencv_flow)
+flowslam_ship_plugin(dis flowslam::toolkit)

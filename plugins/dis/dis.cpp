@@ -1,4 +1,4 @@
-#include "opencv_flow/opencv_flow.h"
+#include "flowslam/toolkit/opencv_flow.h"
 
 namespace flowslam {
 

@@ -1,1 +1,1 @@
-flowslam_ship_plugin(eight-point two_view)
+flowslam_ship_plugin(eight-point flowslam::toolkit)

@@ -1,1 +1,1 @@
-flowslam_ship_plugin(farneback opencv_flow)
+flowslam_ship_plugin(farneback flowslam::toolkit)

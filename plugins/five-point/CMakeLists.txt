@@ -1,1 +1,1 @@
-flowslam_ship_plugin(five-point two_view)
+flowslam_ship_plugin(five-point flowslam::toolkit)

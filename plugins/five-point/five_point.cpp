@@ -2,7 +2,7 @@
 #include <opencv2/calib3d.hpp>
 #include <opencv2/core/eigen.hpp>
 
-#include "two_view/isotropic_solver.h"
+#include "flowslam/toolkit/two_view/isotropic_solver.h"
 
 namespace flowslam {
 

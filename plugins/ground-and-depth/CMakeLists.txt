@@ -1,1 +1,1 @@
-flowslam_ship_plugin(ground-and-depth scale_cues)
+flowslam_ship_plugin(ground-and-depth flowslam::toolkit)

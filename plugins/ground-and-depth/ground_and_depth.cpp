@@ -1,7 +1,7 @@
 #include "flowslam/statistics.h"
+#include "flowslam/toolkit/scale_cues/depth_ratio.h"
+#include "flowslam/toolkit/scale_cues/road.h"
 #include "height_tracker.h"
-#include "scale_cues/depth_ratio.h"
-#include "scale_cues/road.h"
 
 namespace flowslam::ground_and_depth {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "scale_cues/ground_plane.h"
+#include "flowslam/toolkit/scale_cues/ground_plane.h"
 
 namespace flowslam::ground_and_depth {
 

@@ -1,1 +1,1 @@
-flowslam_ship_plugin(ground-plane scale_cues)
+flowslam_ship_plugin(ground-plane flowslam::toolkit)

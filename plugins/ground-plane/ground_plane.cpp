@@ -1,4 +1,4 @@
-#include "scale_cues/road.h"
+#include "flowslam/toolkit/scale_cues/road.h"
 
 namespace flowslam {
 

@@ -1,9 +1,7 @@
-# Code that several plugins share. It sees only interfaces/, as they do.
-foreach(helper opencv_flow scale_cues two_view)
-  file(GLOB sources CONFIGURE_DEPENDS ${helper}/*.cpp)
-  flowslam_add_helper(${helper} ${sources})
-  target_include_directories(${helper} PUBLIC .)
-  target_link_libraries(${helper} PUBLIC flowslam::interfaces)
-endforeach()
-target_link_libraries(opencv_flow PUBLIC opencv_video)
-target_link_libraries(two_view PUBLIC opencv_calib3d)
+# flowslam::toolkit: the parts that the shipped plugins are made of, for any plugin to use. It sees
+# only interfaces/, as they do.
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+flowslam_add_library(toolkit ${sources})
+target_link_libraries(flowslam_toolkit
+  PUBLIC flowslam::interfaces opencv_calib3d opencv_video
+  PRIVATE Ceres::ceres)

@@ -1,1 +1,1 @@
-flowslam_ship_plugin(mahalanobis-eight-point two_view)
+flowslam_ship_plugin(mahalanobis-eight-point flowslam::toolkit)

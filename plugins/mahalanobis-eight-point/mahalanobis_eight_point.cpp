@@ -1,6 +1,6 @@
-#include "two_view/eight_point.h"
-#include "two_view/interpretation.h"
-#include "two_view/ransac.h"
+#include "flowslam/toolkit/two_view/eight_point.h"
+#include "flowslam/toolkit/two_view/interpretation.h"
+#include "flowslam/toolkit/two_view/ransac.h"
 
 namespace flowslam {
 

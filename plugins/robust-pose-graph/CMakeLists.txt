@@ -1,1 +1,1 @@
-flowslam_ship_plugin(robust-pose-graph Ceres::ceres)
+flowslam_ship_plugin(robust-pose-graph flowslam::toolkit nlohmann_json::nlohmann_json)

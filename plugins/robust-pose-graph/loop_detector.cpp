@@ -13,6 +13,9 @@ constexpr std::size_t kMaxCompared = 8;
 // Flow cannot relate views that look in directions further apart.
 constexpr double kMaxTurnRad = 0.6;
 
+/// A sequence may also be played backwards.
+int FramesApart(int first_index, int second_index) { return std::abs(first_index - second_index); }
+
 /// Keeps the `count` candidates with the lowest finite score, lowest first.
 template <typename Score>
 void KeepLowest(std::vector<const StoredKeyframe*>& candidates, std::size_t count, Score score) {
@@ -47,12 +50,12 @@ LoopDetector::Candidates LoopDetector::Nearby(const Keyframe& current) const {
   const double overlap_radius = MedianDepth(current.depth) / 2;
   Candidates candidates;
   for (const StoredKeyframe& stored : stored_) {
-    if (current.frame.index - stored.Summary().frame.index >= options_.min_frame_gap) {
+    if (FramesApart(current.frame.index, stored.summary.frame.index) >= options_.min_frame_gap) {
       candidates.push_back(&stored);
     }
   }
   KeepLowest(candidates, kMaxNearby, [&](const StoredKeyframe& stored) {
-    const Keyframe& earlier = stored.Summary();
+    const Keyframe& earlier = stored.summary;
     const Eigen::Isometry3d gap = earlier.world_from_camera.inverse() * current.world_from_camera;
     if (earlier.segment != current.segment) {
       return gap.translation().norm();  // It could be anywhere.
@@ -71,10 +74,10 @@ LoopDetector::Candidates LoopDetector::Nearby(const Keyframe& current) const {
 LoopDetector::Candidates LoopDetector::MostAlike(Candidates candidates,
                                                  const cv::Mat1b& thumbnail) const {
   KeepLowest(candidates, kMaxCompared, [&](const StoredKeyframe& stored) {
-    return cv::norm(stored.Thumb(), thumbnail, cv::NORM_L1);
+    return cv::norm(stored.thumbnail, thumbnail, cv::NORM_L1);
   });
   KeepLowest(candidates, options_.max_candidates, [&](const StoredKeyframe& stored) {
-    const double ssim = AlignedSsim(stored.Thumb(), thumbnail);
+    const double ssim = AlignedSsim(stored.thumbnail, thumbnail);
     return ssim >= options_.min_ssim ? -ssim : INFINITY;
   });
   return candidates;
@@ -82,10 +85,11 @@ LoopDetector::Candidates LoopDetector::MostAlike(Candidates candidates,
 
 std::optional<PoseEdge> LoopDetector::Add(const LoopRequest& request) {
   const Keyframe& current = request.keyframe;
-  const bool search = !last_search_ || current.frame.index - *last_search_ >= options_.search_every;
+  const bool search =
+      !last_search_ || FramesApart(current.frame.index, *last_search_) >= options_.search_every;
   const bool store =
-      stored_.empty() ||
-      current.frame.index - stored_.back().Summary().frame.index >= (options_.search_every + 1) / 2;
+      stored_.empty() || FramesApart(current.frame.index, stored_.back().summary.frame.index) >=
+                             (options_.search_every + 1) / 2;
   if (!search && !store) return {};
 
   const cv::Mat1b thumbnail = Thumbnail(current.frame);
@@ -100,8 +104,13 @@ std::optional<PoseEdge> LoopDetector::Add(const LoopRequest& request) {
     on_known_ground_ = loop.has_value();
   }
   // A place that closes a loop is in memory already.
-  if (store && !on_known_ground_) stored_.emplace_back(current, thumbnail);
+  if (store && !on_known_ground_) stored_.push_back(Store(current, thumbnail));
   return loop;
+}
+
+void LoopDetector::Remember(std::deque<StoredKeyframe> stored) {
+  *this = LoopDetector(options_);
+  stored_ = std::move(stored);
 }
 
 }  // namespace flowslam::pose_graph

@@ -22,6 +22,10 @@ class LoopDetector {
 
   std::optional<PoseEdge> Add(const LoopRequest& request);
 
+  const std::deque<StoredKeyframe>& Stored() const { return stored_; }
+  /// Starts again, with these keyframes in memory.
+  void Remember(std::deque<StoredKeyframe> stored);
+
  private:
   using Candidates = std::vector<const StoredKeyframe*>;
 

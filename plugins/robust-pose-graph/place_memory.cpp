@@ -1,6 +1,5 @@
 #include "place_memory.h"
 
-#include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
 namespace flowslam::pose_graph {
@@ -50,38 +49,20 @@ double AlignedSsim(const cv::Mat1b& first, const cv::Mat1b& second) {
   return Ssim(first(shared).clone(), second(shared + shift).clone());
 }
 
-StoredKeyframe::StoredKeyframe(const Keyframe& keyframe, cv::Mat1b thumbnail)
-    : summary_(keyframe), thumbnail_(std::move(thumbnail)) {
+StoredKeyframe Store(const Keyframe& keyframe, cv::Mat1b thumbnail) {
   constexpr int kJpegQuality = 60;
-  summary_.frame.grey.release();
-  summary_.frame.colour.release();
-  summary_.depth = {};
-  cv::imencode(".jpg", keyframe.frame.grey, jpeg_, {cv::IMWRITE_JPEG_QUALITY, kJpegQuality});
-  jpeg_.shrink_to_fit();
-  if (keyframe.depth.Empty()) return;
-
-  // Every third node of a grid is itself a grid.
-  depth_grid_ = Grid::Over(keyframe.frame.grey.size(), 3 * keyframe.depth.grid.stride_px);
-  if (depth_grid_.Count() == 0) return;
-  const cv::Mat inverse_depth =
-      Regrid(keyframe.depth.inverse_depth, keyframe.depth.grid, depth_grid_, cv::INTER_NEAREST);
-  cv::Mat deviation;
-  cv::sqrt(Regrid(keyframe.depth.variance, keyframe.depth.grid, depth_grid_, cv::INTER_NEAREST),
-           deviation);
-  depth_unit_ = 1 / std::max(cv::mean(cv::abs(inverse_depth))[0], 1e-12);
-  cv::merge(std::vector{inverse_depth, deviation}, depth_);
-  depth_.convertTo(depth_, CV_16F, depth_unit_);
+  StoredKeyframe stored{keyframe, std::move(thumbnail),
+                        PackView(keyframe.frame.grey, keyframe.depth, kJpegQuality)};
+  stored.summary.frame.grey.release();
+  stored.summary.frame.colour.release();
+  stored.summary.depth = {};
+  return stored;
 }
 
 Keyframe StoredKeyframe::Restore() const {
-  Keyframe keyframe = summary_;
-  keyframe.frame.grey = cv::imdecode(jpeg_, cv::IMREAD_GRAYSCALE);
-  if (depth_.empty()) return keyframe;
-  cv::Mat floats;
-  depth_.convertTo(floats, CV_32F, 1 / depth_unit_);
-  std::vector<cv::Mat> planes;
-  cv::split(floats, planes);
-  keyframe.depth = {depth_grid_, planes[0], planes[1].mul(planes[1])};
+  Keyframe keyframe = summary;
+  keyframe.frame.grey = view.Grey();
+  keyframe.depth = view.Depth();
   return keyframe;
 }
 

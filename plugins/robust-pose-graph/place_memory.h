@@ -1,6 +1,7 @@
 #pragma once
 
 #include "flowslam/loop_closer.h"
+#include "flowslam/packed_view.h"
 
 namespace flowslam::pose_graph {
 
@@ -12,22 +13,14 @@ cv::Mat1b Thumbnail(const Frame& frame);
 double AlignedSsim(const cv::Mat1b& first, const cv::Mat1b& second);
 
 /// A keyframe in about a fifth of the memory: its image as JPEG and its depth thinned.
-class StoredKeyframe {
- public:
-  StoredKeyframe(const Keyframe& keyframe, cv::Mat1b thumbnail);
+struct StoredKeyframe {
+  Keyframe summary;  ///< All but the image and the depth.
+  cv::Mat1b thumbnail;
+  PackedView view;
 
-  /// All but the image and the depth.
-  const Keyframe& Summary() const { return summary_; }
-  const cv::Mat1b& Thumb() const { return thumbnail_; }
   Keyframe Restore() const;
-
- private:
-  Keyframe summary_;
-  cv::Mat1b thumbnail_;
-  std::vector<uchar> jpeg_;
-  Grid depth_grid_;
-  cv::Mat depth_;  ///< Half floats: inverse depth and its deviation, times `depth_unit_`.
-  double depth_unit_ = 1;
 };
+
+StoredKeyframe Store(const Keyframe& keyframe, cv::Mat1b thumbnail);
 
 }  // namespace flowslam::pose_graph

@@ -1,5 +1,6 @@
+#include "flowslam/toolkit/pose_graph/robust_optimizer.h"
 #include "loop_detector.h"
-#include "robust_optimizer.h"
+#include "memory_format.h"
 
 namespace flowslam::pose_graph {
 
@@ -40,6 +41,15 @@ class RobustPoseGraph : public LoopCloser {
       return {request.graph.world_from_node, {}};
     }
     return robust_ ? OptimizeRobust(request.graph) : OptimizePlain(request.graph);
+  }
+
+  LoopMemory SaveMemory(const SaveMemoryRequest& /*request*/) override {
+    return {EncodeMemory(detector_.Stored())};
+  }
+
+  bool LoadMemory(const LoadMemoryRequest& request) override {
+    detector_.Remember(DecodeMemory(request.memory.bytes));
+    return true;
   }
 
  private:

@@ -1,1 +1,1 @@
-flowslam_ship_plugin(sampson two_view)
+flowslam_ship_plugin(sampson flowslam::toolkit)

@@ -1,4 +1,4 @@
-#include "two_view/isotropic_solver.h"
+#include "flowslam/toolkit/two_view/isotropic_solver.h"
 
 using Sampson = flowslam::two_view::IsotropicEightPoint<flowslam::two_view::Weighting::kSampson>;
 

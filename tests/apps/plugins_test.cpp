@@ -9,7 +9,8 @@ TEST_CASE("a fixture that breaks a rule fails the check with that rule named") {
       {"uncertainty", {"size", "finite", "positive-definite"}},
       {"solver", {"size", "finite", "positive-definite", "pose"}},
       {"scale", {"finite", "positive"}},
-      {"loop", {"size", "nodes"}}};
+      {"refine", {"size", "finite", "positive", "pose", "nodes", "no-exception"}},
+      {"loop", {"size", "nodes", "no-exception"}}};
   for (const auto& [kind, rules] : faults) {
     const PluginInfo plugin = InspectPlugin(Fixture("faulty-" + kind));
     CHECK(CheckPlugin(plugin, {}).Passed());

@@ -5,8 +5,9 @@
 #include <memory>
 
 #include "flowslam/config.h"
+#include "flowslam/dense_matches.h"
 #include "flowslam/depth_map.h"
-#include "flowslam/flow_estimator.h"
+#include "flowslam/lens_estimate.h"
 #include "flowslam/pose_graph.h"
 
 namespace flowslam {
@@ -38,29 +39,28 @@ struct StageTimes {
   double scale = 0;
   double depth = 0;  ///< Triangulation, PnP and fusion.
   double loop = 0;
+  double refine = 0;
 };
 
-/// Flow and its uncertainty from the reference frame to another.
-struct DenseMatches {
-  Frame reference;
-  Grid grid;
-  cv::Mat2f flow;
-  cv::Mat1b valid;
-  cv::Mat3f information;
-};
-
+/// All of its images are the caller's, to keep or to change.
 struct FrameResult {
   FrameStatus status = FrameStatus::kFirst;
   Eigen::Isometry3d world_from_camera = Eigen::Isometry3d::Identity();  ///< From live odometry.
-  Matrix6d covariance = Matrix6d::Zero();  ///< Of the motion since the reference frame.
-  DepthMap depth;                          ///< Of this frame. Empty until there has been parallax.
-  bool metric = false;                     ///< Whether lengths are in metres.
+  /// Of the motion from the reference frame to this one, as geometry.h defines it. It is large for
+  /// a lost or skipped frame, and zero only for the first.
+  Matrix6d covariance = Matrix6d::Zero();
+  DepthMap depth;       ///< Of this frame. Empty until there has been parallax.
+  bool metric = false;  ///< Whether lengths are in metres.
   int inliers = 0;
   double scale = 0;  ///< The distance from the reference frame.
   std::string scale_source;
   std::optional<double> height;
   DenseMatches matches;
   StageTimes milliseconds;
+  /// The live pose never jumps. What has since been learnt of earlier keyframes goes here instead:
+  /// the best pose so far is map_from_odometry * world_from_camera.
+  Similarity map_from_odometry;
+  int keyframe = 0;  ///< The node of the latest keyframe, which is this frame if it became one.
 };
 
 struct Loop {
@@ -74,12 +74,22 @@ struct MapPoint {
   std::array<std::uint8_t, 3> rgb;
 };
 
+struct FinalKeyframe {
+  int frame = 0;    ///< The `index` of its frame.
+  int segment = 0;  ///< Rises at each break in tracking.
+  /// Places the points of its live depth map. The scale also holds for the live depth of the other
+  /// frames whose FrameResult names this keyframe.
+  Similarity world_from_camera;
+};
+
 struct FinalResult {
   std::vector<Eigen::Isometry3d> world_from_camera;  ///< One for each call of Process.
   bool metric = false;
   std::vector<Loop> loops;
   PoseGraph graph;  ///< Optimised and rigid, with the loops that were kept.
   std::vector<MapPoint> map;
+  std::vector<FinalKeyframe> keyframes;  ///< One for each node of the graph.
+  std::optional<LensEstimate> lens;      ///< If the Refiner estimated it.
 };
 
 struct PreparedFrame {
@@ -97,16 +107,23 @@ class Pipeline {
   ~Pipeline();
 
   /// Takes the next frame, which has the camera's size or else no image, and is then skipped.
-  /// It copies the pixels, so the caller may reuse its buffers. Throws PluginError or InputError.
+  /// It copies the pixels, so the caller may reuse its buffers. A frame whose index repeats the
+  /// last one's, as when it is left at 0, is numbered as the next. Throws PluginError or
+  /// InputError.
   FrameResult Process(const Frame& frame);
 
   /// Process in two steps, for speed. The second runs `meanwhile` beside its serial stages, which
-  /// is the time to read and prepare the frame after.
+  /// is the time to read and prepare the frame after. `meanwhile` may overwrite `frame`. If it
+  /// throws, the frame is still processed in full, and then its exception is thrown on.
   PreparedFrame Prepare(const Frame& frame) const;
   FrameResult Process(const PreparedFrame& frame, const std::function<void()>& meanwhile);
 
-  /// Smooths the scale and optimises the pose graph over the frames so far. More may follow.
+  /// Smooths the scale, optimises the pose graph and refines the whole run, over the frames so far.
+  /// More may follow. Throws PluginError or InputError.
   FinalResult Finish();
+
+  /// The same without calling any plugin, so that it works after one has failed.
+  FinalResult FinishFromOdometry() const;
 
  private:
   struct State;

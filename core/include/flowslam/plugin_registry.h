@@ -1,12 +1,19 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
 #include "flowslam/plugin.h"
 
 namespace flowslam {
+
+/// A plugin that a program provides itself, with parameters that it may declare at run time.
+struct InMemoryPlugin {
+  std::vector<Parameter> parameters;
+  std::function<std::unique_ptr<Plugin>(const ParameterValues& values)> create;
+};
 
 /// What a library says of itself. It is read from the file, without running any of its code.
 struct PluginInfo {
@@ -16,6 +23,7 @@ struct PluginInfo {
   std::string version;
   std::string summary;
   std::string problem;  ///< Why it cannot be loaded. Empty if nothing is known against it.
+  std::shared_ptr<const InMemoryPlugin> in_memory;  ///< Set in place of `file`.
 };
 
 PluginInfo InspectPlugin(const std::filesystem::path& file);
@@ -23,6 +31,10 @@ PluginInfo InspectPlugin(const std::filesystem::path& file);
 /// Loads a library and binds all its symbols, or throws InputError. It is never unloaded, so the
 /// objects that it makes may outlive any registry.
 const PluginFactory& LoadPlugin(const PluginInfo& plugin);
+
+// These two serve a library and a plugin in memory alike.
+std::vector<Parameter> PluginParameters(const PluginInfo& plugin);
+std::unique_ptr<Plugin> CreatePlugin(const PluginInfo& plugin, const ParameterValues& values);
 
 /// The plugins in the given folders or files, in FLOWSLAM_PLUGIN_PATH, and beside the core.
 class PluginRegistry {
@@ -37,7 +49,23 @@ class PluginRegistry {
   /// Throws InputError unless exactly one plugin of that kind has that name.
   const PluginInfo& Find(const std::string& kind, const std::string& name) const;
 
+  /// Adds a plugin from memory, which a config then selects by name like any other. `create` gets
+  /// a checked value for each parameter. Throws InputError if the name is taken.
+  template <typename Interface>
+  void Register(const std::string& name, const std::string& version, const std::string& summary,
+                std::vector<Parameter> parameters,
+                std::function<std::unique_ptr<Interface>(const ParameterValues& values)> create) {
+    Add({.kind = Interface::kKind,
+         .name = name,
+         .version = version,
+         .summary = summary,
+         .in_memory = std::make_shared<InMemoryPlugin>(
+             InMemoryPlugin{std::move(parameters), std::move(create)})});
+  }
+
  private:
+  void Add(PluginInfo plugin);
+
   std::vector<std::filesystem::path> search_paths_;
   std::vector<PluginInfo> plugins_;
 };

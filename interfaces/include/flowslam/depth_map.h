@@ -29,8 +29,14 @@ struct DepthMap {
     return camera.Ray(grid.Pixel(col, row)) / inverse_depth(row, col);
   }
 
-  /// The same scene, `scale` times as large.
+  /// The same scene, `scale` times as large, in memory of its own.
   DepthMap Scaled(double scale) const;
+  /// Interpolated at the nodes of another grid, or beside an unknown node taken from the nearest.
+  DepthMap OnGrid(const Grid& other) const;
+  /// Takes the known nodes of another map on the same grid.
+  void Overwrite(const DepthMap& better);
+  /// Of the depths that are known to half of their value, or 0 if there are none.
+  double MedianInverseDepth() const;
 };
 
 }  // namespace flowslam

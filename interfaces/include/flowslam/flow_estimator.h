@@ -20,6 +20,10 @@ struct CostSlices {
 
 struct PrepareRequest {
   const Frame& frame;
+  std::optional<Camera> camera = {};
+  std::uint64_t seed = 0;
+  /// A hint that the requests to come have a `tolerance_px`, and so may need less preparation.
+  bool guided = false;
 };
 
 struct PrepareResult {
@@ -35,6 +39,10 @@ struct FlowRequest {
   std::optional<Camera> camera = {};
   cv::Mat2f predicted_flow = {};  ///< On `grid`, from depth and recent motion. May be empty.
   std::uint64_t seed = 0;
+
+  // Two hints with which a plugin may save time. It is free to ignore them.
+  cv::Mat1b wanted = {};    ///< On `grid`: zero where the flow will not be read. May be empty.
+  double tolerance_px = 0;  ///< Matches further from `predicted_flow` are not wanted. 0 is any.
 };
 
 /// The matrices have the size of the request's grid or of the image, which the core then samples.

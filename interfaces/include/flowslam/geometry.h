@@ -5,8 +5,10 @@
 // Pixels      (0, 0) is the centre of the top-left pixel. Images are free of lens distortion.
 // Transforms  point_in_target = target_from_source * point_in_source.
 // Epipolar    x2' F x1 = 0, for homogeneous pixels x1 in the first image and x2 in the second.
-// Covariance  Of a pose: a small motion (translation, then rotation vector in radians) in the
-//             frame of the later camera. Information is the inverse of covariance.
+// Covariance  Of a motion between two cameras, for a step and a loop alike: that of e in
+//               true_second_from_first = PoseFromMotion(e) * second_from_first,
+//             where e is a translation and then a rotation vector in radians, both in the second
+//             camera's frame. Information is the inverse of covariance.
 // Quaternions Hamilton's. Files hold x y z w, except EuRoC's, which hold w x y z.
 #pragma once
 
@@ -41,6 +43,10 @@ struct Camera {
 struct Similarity {
   Eigen::Isometry3d rigid = Eigen::Isometry3d::Identity();
   double scale = 1;
+
+  Eigen::Vector3d operator*(const Eigen::Vector3d& point) const { return rigid * (scale * point); }
+  Similarity operator*(const Similarity& other) const;
+  Similarity Inverse() const;
 };
 
 /// The matrix for which Skew(a) * b = a x b.
@@ -57,7 +63,13 @@ Eigen::Isometry3d MakePose(const Eigen::Matrix3d& rotation, const Eigen::Vector3
 /// The pose of a small motion, ordered as in a covariance.
 Eigen::Isometry3d PoseFromMotion(const Vector6d& motion);
 
+/// The e for which truth = PoseFromMotion(e) * estimate.
+Vector6d MotionError(const Eigen::Isometry3d& estimate, const Eigen::Isometry3d& truth);
+
 Eigen::Isometry3d ScaleTranslation(Eigen::Isometry3d pose, double scale);
+
+/// The covariance of a pose whose translation is multiplied by `scale`.
+Matrix6d ScaleCovariance(Matrix6d covariance, double scale);
 
 /// Carries small motions from the source frame to the target frame.
 Matrix6d Adjoint(const Eigen::Isometry3d& target_from_source);

@@ -3,23 +3,11 @@
 #include <functional>
 #include <optional>
 
-#include "flowslam/depth_map.h"
-#include "flowslam/frame.h"
+#include "flowslam/keyframe.h"
 #include "flowslam/plugin.h"
 #include "flowslam/pose_graph.h"
 
 namespace flowslam {
-
-/// A node of the pose graph, as the live odometry saw it.
-struct Keyframe {
-  int node = 0;
-  Frame frame;
-  DepthMap depth;  ///< May be empty. Any grid will do, so a plugin can thin what it stores.
-  Eigen::Isometry3d world_from_camera = Eigen::Isometry3d::Identity();
-  double travelled = 0;           ///< Path length since the start.
-  double log_scale_variance = 0;  ///< Of its unit of length, relative to the first keyframe's.
-  int segment = 0;                ///< Rises at each break in tracking.
-};
 
 struct KeyframeMatch {
   double certain_share = 0;      ///< Of the flow's nodes: valid, and certain to about a pixel.
@@ -30,9 +18,18 @@ struct KeyframeMatch {
 using KeyframeMatcher =
     std::function<KeyframeMatch(const Keyframe& current, const Keyframe& earlier)>;
 
+/// The same, from a guess of the motion in the current keyframe's unit. Without one the search
+/// starts from the odometry's rotation, which says nothing across a break in tracking.
+using GuidedKeyframeMatcher =
+    std::function<KeyframeMatch(const Keyframe& current, const Keyframe& earlier,
+                                const Eigen::Isometry3d& earlier_from_current)>;
+
 struct LoopRequest {
   const Keyframe& keyframe;
   KeyframeMatcher match;
+  GuidedKeyframeMatcher match_from_guess = {};
+  Camera camera = {};
+  std::uint64_t seed = 0;
 };
 
 struct LoopResult {
@@ -41,11 +38,24 @@ struct LoopResult {
 
 struct GraphRequest {
   const PoseGraph& graph;
+  std::optional<Camera> camera = {};  ///< Absent for a graph from a file.
+  std::uint64_t seed = 0;
 };
 
 struct GraphResult {
   std::vector<Similarity> world_from_node;
   std::vector<double> loop_weights;  ///< From 0 (switched off) to 1, one a loop.
+};
+
+struct SaveMemoryRequest {};
+
+/// What a LoopCloser has stored of its keyframes, in a format that it chooses and versions.
+struct LoopMemory {
+  std::vector<std::uint8_t> bytes;
+};
+
+struct LoadMemoryRequest {
+  const LoopMemory& memory;
 };
 
 class LoopCloser : public Plugin {
@@ -56,6 +66,17 @@ class LoopCloser : public Plugin {
   virtual LoopResult Detect(const LoopRequest& request) = 0;
 
   virtual GraphResult Optimize(const GraphRequest& request) = 0;
+
+  /// Called for each frame that tracking loses. Its keyframe has no depth, the held pose, and the
+  /// node that it gets if tracking resumes from it. Only then do its loops join the graph.
+  virtual LoopResult Relocalise(const LoopRequest& /*request*/) { return {}; }
+
+  /// Empty if the plugin cannot save its memory.
+  virtual LoopMemory SaveMemory(const SaveMemoryRequest& /*request*/) { return {}; }
+
+  /// Replaces the memory by a saved one, whose nodes the keyframes to come go on from. Returns
+  /// false if the plugin cannot load any, and throws InputError if the bytes are not its own.
+  virtual bool LoadMemory(const LoadMemoryRequest& /*request*/) { return false; }
 };
 
 }  // namespace flowslam

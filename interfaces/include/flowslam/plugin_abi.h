@@ -17,8 +17,8 @@ namespace flowslam {
 
 class Plugin;
 
-/// Raised whenever the layout of a type in these headers changes.
-inline constexpr std::uint32_t kAbiVersion = 1;
+/// Raised whenever the layout of a type in these headers changes. It is also the libraries' soname.
+inline constexpr std::uint32_t kAbiVersion = 2;
 
 template <std::size_t kSize>
 constexpr std::array<char, kSize> FixedText(std::string_view text) {

@@ -6,7 +6,8 @@
 
 namespace flowslam {
 
-/// A measured relative pose. Its translation and information are in the first node's units.
+/// A measured relative pose. Its translation and information are in the first node's units, and the
+/// information is that of the inverse motion, second_from_first, as geometry.h defines it.
 struct PoseEdge {
   int first = 0;
   int second = 0;
@@ -16,6 +17,13 @@ struct PoseEdge {
   double log_scale_information = 0;
 };
 
+/// The length in the world of one unit of an edge's translation, given the scales of its nodes.
+/// A step and a loop are both measured against the later node's depth. So where the two scales
+/// disagree with the edge, it is the later one that counts.
+inline double TranslationUnit(const PoseEdge& edge, double first_scale, double second_scale) {
+  return edge.first > edge.second ? first_scale : second_scale / edge.first_from_second.scale;
+}
+
 /// The first node is held fixed. Unless an odometry edge has scale information, so are all scales.
 struct PoseGraph {
   std::vector<Similarity> world_from_node;
@@ -23,6 +31,9 @@ struct PoseGraph {
   std::vector<PoseEdge> loops;     ///< Any of these may be false.
   /// How firmly each node's scale is known, such as from the ground. Empty if none is.
   std::vector<double> log_scale_prior_information;
+  /// Each edge's information is right for that edge alone, but about this many in a row share
+  /// their errors. The variance of a long path is then this many times the sum of its edges'.
+  double correlated_edges = 1;
 };
 
 }  // namespace flowslam

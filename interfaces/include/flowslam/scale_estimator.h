@@ -22,6 +22,8 @@ struct ScaleRequest {
   const DepthMap& unit_depth;           ///< Of the first frame, triangulated with that pose.
   const DepthMap& previous_depth;       ///< Of the first frame, from earlier pairs. May be empty.
   Eigen::Isometry3d world_from_first = Eigen::Isometry3d::Identity();
+  Matrix6d covariance = Matrix6d::Zero();  ///< Of `second_from_first`.
+  std::uint64_t seed = 0;
 };
 
 struct ScaleResult {

@@ -13,6 +13,8 @@ struct UncertaintyRequest {
   const FlowResult& flow;  ///< On `grid`, with `valid` filled in.
   /// Runs the configured FlowEstimator from the second frame to the first, on `grid`.
   std::function<FlowResult()> estimate_backward;
+  std::optional<Camera> camera = {};
+  std::uint64_t seed = 0;
 };
 
 struct UncertaintyResult {

@@ -1,4 +1,4 @@
-#include "scale_cues/ground_plane.h"
+#include "flowslam/toolkit/scale_cues/ground_plane.h"
 
 #include <random>
 

@@ -1,9 +1,9 @@
-#include "scale_cues/road.h"
+#include "flowslam/toolkit/scale_cues/road.h"
 
 #include <opencv2/imgproc.hpp>
 
 #include "flowslam/statistics.h"
-#include "scale_cues/ground_plane.h"
+#include "flowslam/toolkit/scale_cues/ground_plane.h"
 
 namespace flowslam::scale_cues {
 namespace {

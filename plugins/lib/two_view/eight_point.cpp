@@ -1,9 +1,9 @@
-#include "two_view/eight_point.h"
+#include "flowslam/toolkit/two_view/eight_point.h"
 
 #include <utility>
 
-#include "two_view/linear_fit.h"
-#include "two_view/ransac.h"
+#include "flowslam/toolkit/two_view/linear_fit.h"
+#include "flowslam/toolkit/two_view/ransac.h"
 
 namespace flowslam::two_view {
 namespace {

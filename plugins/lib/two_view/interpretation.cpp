@@ -1,12 +1,12 @@
-#include "two_view/interpretation.h"
+#include "flowslam/toolkit/two_view/interpretation.h"
 
 #include <opencv2/calib3d.hpp>
 #include <opencv2/core/eigen.hpp>
 
-#include "two_view/eight_point.h"
-#include "two_view/linear_fit.h"
-#include "two_view/pose_refit.h"
-#include "two_view/ransac.h"
+#include "flowslam/toolkit/two_view/eight_point.h"
+#include "flowslam/toolkit/two_view/linear_fit.h"
+#include "flowslam/toolkit/two_view/pose_refit.h"
+#include "flowslam/toolkit/two_view/ransac.h"
 
 namespace flowslam::two_view {
 namespace {

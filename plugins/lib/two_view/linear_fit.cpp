@@ -1,4 +1,4 @@
-#include "two_view/linear_fit.h"
+#include "flowslam/toolkit/two_view/linear_fit.h"
 
 #include <Eigen/Eigenvalues>
 

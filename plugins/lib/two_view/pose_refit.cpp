@@ -1,4 +1,4 @@
-#include "two_view/pose_refit.h"
+#include "flowslam/toolkit/two_view/pose_refit.h"
 
 #include <Eigen/Cholesky>
 

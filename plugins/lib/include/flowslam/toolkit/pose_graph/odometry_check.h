@@ -1,6 +1,6 @@
 #pragma once
 
-#include "graph_solver.h"
+#include "flowslam/toolkit/pose_graph/graph_solver.h"
 
 namespace flowslam::pose_graph {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "two_view/eight_point.h"
-#include "two_view/interpretation.h"
+#include "flowslam/toolkit/two_view/eight_point.h"
+#include "flowslam/toolkit/two_view/interpretation.h"
 
 namespace flowslam::two_view {
 

@@ -1,4 +1,4 @@
-#include "odometry_check.h"
+#include "flowslam/toolkit/pose_graph/odometry_check.h"
 
 #include <Eigen/Cholesky>
 #include <numeric>

@@ -1,8 +1,9 @@
-#include "robust_optimizer.h"
+#include "flowslam/toolkit/pose_graph/robust_optimizer.h"
 
 #include "flowslam/statistics.h"
-#include "graph_solver.h"
-#include "odometry_check.h"
+#include "flowslam/toolkit/pose_graph/graph_solver.h"
+#include "flowslam/toolkit/pose_graph/long_loops.h"
+#include "flowslam/toolkit/pose_graph/odometry_check.h"
 
 namespace flowslam::pose_graph {
 namespace {
@@ -106,15 +107,29 @@ Poses RobustStart(const PoseGraph& graph) {
   return RobustCost(graph, poses, width) < RobustCost(graph, odometry, width) ? poses : odometry;
 }
 
+/// Independent edges that let a long path drift as far as the graph's own do.
+PoseGraph Decorrelated(PoseGraph graph) {
+  for (auto* edges : {&graph.odometry, &graph.loops}) {
+    for (PoseEdge& edge : *edges) {
+      edge.information /= graph.correlated_edges;
+      edge.log_scale_information /= graph.correlated_edges;
+    }
+  }
+  graph.correlated_edges = 1;
+  return graph;
+}
+
 }  // namespace
 
-GraphResult OptimizePlain(const PoseGraph& graph) {
+GraphResult OptimizePlain(const PoseGraph& given) {
+  const PoseGraph graph = Decorrelated(given);
   const std::vector<double> weights(graph.loops.size(), 1.0);
   return {SolveNonlinear(graph, weights, SolveLinear(graph, weights), kFinalIterations), weights};
 }
 
-GraphResult OptimizeRobust(const PoseGraph& graph) {
+GraphResult OptimizeRobust(const PoseGraph& given) {
   constexpr int kMaxRounds = 60;
+  const PoseGraph graph = Decorrelated(given);
   Poses poses = RobustStart(graph);
   std::vector<double> weights;
   for (int round = 0; round < kMaxRounds; ++round) {
@@ -133,6 +148,7 @@ GraphResult OptimizeRobust(const PoseGraph& graph) {
     weights = next;
     poses = SolveNonlinear(graph, weights, poses, kFinalIterations);
   }
+  ReconsiderLongLoops(graph, Kernel().width, Kernel().threshold, weights, poses);
   return {poses, weights};
 }
 

@@ -1,6 +1,6 @@
 #include <Eigen/SparseCholesky>
 
-#include "graph_solver.h"
+#include "flowslam/toolkit/pose_graph/graph_solver.h"
 
 namespace flowslam::pose_graph {
 namespace {
@@ -95,11 +95,11 @@ void SolvePositions(const PoseGraph& graph, const std::vector<double>& loop_weig
   BlockSystem system(poses.size(), 1, 3);
   ForEachEdge(graph, loop_weights, [&](const PoseEdge& edge, double weight) {
     const Similarity& first = poses[edge.first];
+    const double unit = TranslationUnit(edge, first.scale, poses[edge.second].scale);
     const Eigen::Vector3d step =
-        first.scale * first.rigid.linear() * edge.first_from_second.rigid.translation();
-    system.Relate(
-        edge, weight * edge.information.diagonal().head<3>().mean() / (first.scale * first.scale),
-        Scalar(1), step.transpose());
+        unit * first.rigid.linear() * edge.first_from_second.rigid.translation();
+    system.Relate(edge, weight * edge.information.diagonal().head<3>().mean() / (unit * unit),
+                  Scalar(1), step.transpose());
   });
   system.Solve(
       [&](int node) -> Eigen::MatrixXd { return poses[node].rigid.translation().transpose(); });

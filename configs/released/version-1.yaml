@@ -1,0 +1,5 @@
+# The base of a config of version 1 that names all five of its plugins, such as a run's config.yaml.
+# That version had no refinement.
+version: 2
+extends: default
+refine: {plugin: none}

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "flowslam/config.h"
+#include "flowslam/frame.h"
+#include "flowslam/trajectory.h"
+
+namespace flowslam {
+
+struct InputFrame {
+  Frame frame;  ///< Has no image if there is a problem.
+  Nanoseconds time = 0;
+  std::string problem;
+};
+
+/// The input that a config names, as `flowslam run` reads it: undistorted frames for a Pipeline.
+class DatasetReader {
+ public:
+  /// Throws InputError for all that can be known before the first frame.
+  explicit DatasetReader(const Config& config);
+  DatasetReader(DatasetReader&& other) noexcept;
+  DatasetReader& operator=(DatasetReader&& other) noexcept;
+  ~DatasetReader();
+
+  /// The camera of the frames that Next gives.
+  const Camera& Pinhole() const;
+  /// Empty if the dataset has none.
+  const std::filesystem::path& TruthFile() const;
+  /// For a video this is what its header claims, or 0.
+  int ExpectedCount() const;
+
+  std::optional<InputFrame> Next();
+  /// After the last frame: why the input ended early, or nothing.
+  std::string Truncation() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace flowslam

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <atomic>
+
+#include "flowslam/pipeline.h"
+#include "flowslam/trajectory.h"
+
+namespace flowslam {
+
+struct RunRequest {
+  std::filesystem::path out;
+  std::filesystem::path video;  ///< Empty for none.
+  bool force = false;
+  const std::atomic<int>* stop = nullptr;  ///< The run ends early once this is not 0.
+};
+
+struct FrameRecord {
+  int index = 0;
+  Nanoseconds time = 0;
+  FrameStatus status = FrameStatus::kFirst;
+  int inliers = 0;
+  StageTimes milliseconds;
+};
+
+/// All that the summary and the report say of a run.
+struct RunLog {
+  std::string input;
+  std::string layout;
+  Camera camera;
+  std::vector<FrameRecord> frames;
+  std::map<std::string, int> scale_sources;  ///< With the number of frames that used each.
+  std::vector<std::string> warnings;
+  std::string outcome = "complete";  ///< Or "interrupted", "truncated" or "failed".
+  std::string error;
+  std::vector<cv::Mat3b> samples;
+  FinalResult result;
+  std::optional<TrajectoryScore> score;
+  std::optional<TrajectoryScore> live_score;
+  double seconds = 0;
+
+  int Count(FrameStatus status) const;
+  int AcceptedLoops() const;
+  double MeanMilliseconds(double StageTimes::*stage) const;
+  /// The first and last frame of each stretch that was lost.
+  std::vector<std::array<int, 2>> Breaks() const;
+};
+
+/// Runs the config's input through the pipeline, into a run folder. If a frame fails, the outputs
+/// for the frames before it are finished, and then the error is thrown on.
+RunLog RunSequence(const Config& config, const RunRequest& request);
+
+/// The lines that `flowslam run` prints.
+std::string Describe(const RunLog& log);
+
+}  // namespace flowslam

@@ -1,0 +1,38 @@
+#include "core/tracking/error_model.h"
+
+#include <Eigen/Cholesky>
+
+namespace flowslam {
+
+void ErrorModel::LearnLens(const FitErrors& step) {
+  // What a calibration is taken to be good to, until the matches say otherwise.
+  const LensError prior_sigmas(0.01, 0.003, 0.003, 0.01);
+  lens_information_ += step.lens_information;
+  lens_gradient_ += step.lens_gradient;
+  Eigen::Matrix4d information = lens_information_;
+  information.diagonal() += prior_sigmas.cwiseAbs2().cwiseInverse();
+  lens_error_ = information.ldlt().solve(lens_gradient_);
+}
+
+void ErrorModel::LearnScale(const ScaleEvidence& step) {
+  // The bias is a mean over about the last three cues.
+  constexpr double kBiasGain = 0.3;
+  unit_variance_ = step.change.variance + (metric_ ? unit_variance_ : 0);
+  if (!step.value) return;
+  unit_variance_ = 1 / (1 / step.value->variance + (metric_ ? 1 / unit_variance_ : 0));
+  cue_bias_ += kBiasGain * (step.value->mean - cue_bias_);
+  metric_ = true;
+}
+
+Matrix6d ErrorModel::Covariance(const FitErrors& fit) const {
+  const Vector6d by_lens = fit.by_lens_error * lens_error_;
+  return fit.covariance + by_lens * by_lens.transpose();
+}
+
+Matrix6d UnseenMotionCovariance(double sigma, double sigma_rad) {
+  Vector6d sigmas;
+  sigmas << Eigen::Vector3d::Constant(sigma), Eigen::Vector3d::Constant(sigma_rad);
+  return sigmas.cwiseAbs2().asDiagonal();
+}
+
+}  // namespace flowslam

@@ -1,0 +1,84 @@
+// Every keyframe has a unit of length of its own: that of its depth map and of the step that led to
+// it. A Refiner answers with similarities, whose scale is the length of that unit in the world.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "flowslam/dense_matches.h"
+#include "flowslam/keyframe.h"
+#include "flowslam/lens_estimate.h"
+#include "flowslam/pose_graph.h"
+#include "flowslam/scale_estimator.h"
+
+namespace flowslam {
+
+struct MatchQuery {
+  int first = 0;  ///< The nodes of two keyframes, in any order.
+  int second = 0;
+  /// In the first keyframe's unit. With that keyframe's depth, it predicts the flow.
+  Eigen::Isometry3d second_from_first = Eigen::Isometry3d::Identity();
+  cv::Mat1b wanted = {};    ///< On the run's grid: zero where no match is needed. May be empty.
+  double tolerance_px = 0;  ///< How far the prediction may be off, or 0 if that is unknown.
+  DepthMap depth = {};      ///< On the same grid: where it is known, it replaces the first's own.
+};
+
+/// Matches any two keyframes with the configured flow and uncertainty plugins, one call at a time.
+/// It is several times as quick with few wanted nodes and a tolerance.
+using MatchService = std::function<DenseMatches(const MatchQuery& query)>;
+
+struct RefineRequest {
+  const Keyframe& keyframe;  ///< As the odometry alone placed it.
+  Camera camera;
+  /// From the keyframe before, which is its first node. Absent for the first keyframe.
+  std::optional<PoseEdge> step;
+  /// From the keyframe before to this one. Empty if there is none, or tracking was lost between.
+  const DenseMatches& matches;
+  /// Of the keyframe before, in its unit, with what those matches added. May be empty.
+  const DepthMap& previous_depth;
+  /// The length of this keyframe's unit in metres, if the ScaleEstimator had a metric cue.
+  std::optional<ScaleCue> unit_m;
+  MatchService match;
+  std::uint64_t seed = 0;
+  /// How fast the camera turned as it took this keyframe, which a rolling shutter shows: the
+  /// rotation vector of second_from_first over one frame. And the same for the keyframe before,
+  /// which is now better known, from the frames on both sides of it.
+  Eigen::Vector3d turn_per_frame = Eigen::Vector3d::Zero();
+  Eigen::Vector3d previous_turn_per_frame = Eigen::Vector3d::Zero();
+};
+
+struct RefineResult {
+  /// The latest keyframes, ending with this one. Only their scales and their poses relative to each
+  /// other count. Empty to leave the odometry as it is.
+  std::vector<Similarity> world_from_node;
+  /// Keyframes that will not be matched again. The core keeps the images of all others.
+  std::vector<int> forget;
+};
+
+struct RefineRunRequest {
+  /// The odometry's steps, the loops that were kept, and the best poses so far.
+  const PoseGraph& graph;
+  Camera camera;
+  MatchService match;
+  std::uint64_t seed = 0;
+};
+
+struct RefineRunResult {
+  std::vector<Similarity> world_from_node;  ///< One for each node, or empty to change nothing.
+  std::optional<LensEstimate> lens;
+};
+
+/// Improves the keyframes' poses with more views than the odometry's two.
+class Refiner : public Plugin {
+ public:
+  static constexpr const char* kKind = "refine";
+
+  /// Called for every keyframe, in order, before its live pose is given out.
+  virtual RefineResult Refine(const RefineRequest& request) = 0;
+
+  /// Called for the final trajectory, after the pose graph. More keyframes may follow, and should
+  /// be refined as if this call had not been made.
+  virtual RefineRunResult RefineRun(const RefineRunRequest& /*request*/) { return {}; }
+};
+
+}  // namespace flowslam

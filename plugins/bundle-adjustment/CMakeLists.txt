@@ -1,0 +1,1 @@
+flowslam_ship_plugin(bundle-adjustment flowslam::toolkit Ceres::ceres TBB::tbb)

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+
+#include "flowslam/refiner.h"
+
+namespace flowslam::bundle_adjustment {
+
+/// A node of a keyframe's grid. Its inverse depth is in that keyframe's unit.
+struct Point {
+  cv::Point node;
+  float prior = 0;  ///< The odometry's inverse depth.
+  float inverse_depth = 0;
+};
+
+/// Where another keyframe sees a point.
+struct Sighting {
+  Eigen::Vector2f pixel = Eigen::Vector2f::Zero();
+  /// (xx, xy, yy) of the upper triangular U for which U'U is the match's information.
+  Eigen::Vector3f whitener = Eigen::Vector3f::Zero();
+
+  bool Seen() const { return whitener[0] > 0; }
+};
+
+/// Another keyframe's sightings of a bundle's points, one for each.
+struct View {
+  int node = 0;
+  std::shared_ptr<const std::vector<Sighting>> sightings;
+  int seen = 0;
+  /// The variance of its errors, as a multiple of the one that its matches claim.
+  double noise = 1;
+};
+
+/// The rays from one keyframe, its host, and the keyframes that see them too.
+struct Bundle {
+  int host = 0;
+  Grid grid;
+  double typical_inverse_depth = 1;
+  std::vector<Point> points;
+  std::vector<View> views;
+
+  /// A mask of the points' nodes on the grid.
+  cv::Mat1b Nodes() const;
+  /// Their inverse depths on the grid.
+  DepthMap Depth() const;
+
+  /// Asks for the points' matches in `node`, and adds them unless there are too few to be of use.
+  void MatchView(int node, const std::vector<Similarity>& world_from_node, double tolerance_px,
+                 const MatchService& match);
+};
+
+/// Takes, from each of about `tiles` tiles, the best match that has a depth. The bundle has no
+/// points if the depth map says nothing, as when the camera has only turned.
+Bundle SelectPoints(int host, const DenseMatches& matches, const DepthMap& depth, int tiles);
+
+/// The motion from a host to another keyframe, in the host's unit.
+inline Eigen::Isometry3d ViewFromHost(const Similarity& world_from_view,
+                                      const Similarity& world_from_host) {
+  return ScaleTranslation(world_from_view.rigid.inverse() * world_from_host.rigid,
+                          1 / world_from_host.scale);
+}
+
+}  // namespace flowslam::bundle_adjustment

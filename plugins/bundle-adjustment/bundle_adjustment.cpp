@@ -1,0 +1,41 @@
+#include "sliding_window.h"
+#include "whole_run.h"
+
+namespace flowslam::bundle_adjustment {
+
+class BundleAdjustment : public Refiner {
+ public:
+  using Options = bundle_adjustment::Options;
+
+  explicit BundleAdjustment(const Options& options) : options_(options), window_(options) {}
+
+  RefineResult Refine(const RefineRequest& request) override {
+    RefineResult result{window_.Add(request)};
+    // No keyframe to come is a neighbour of this one.
+    const int done = request.keyframe.node - options_.neighbours - 1;
+    const std::vector<int>& anchors = window_.Measured().anchors;
+    if (done >= 0 && !std::binary_search(anchors.begin(), anchors.end(), done)) {
+      result.forget = {done};
+    }
+    return result;
+  }
+
+  RefineRunResult RefineRun(const RefineRunRequest& request) override {
+    // After a failure, the run may have keyframes that never came here.
+    const Measurements& measured = window_.Measured();
+    if (!options_.whole_run || measured.bundles.empty() ||
+        measured.bundles.size() != request.graph.odometry.size()) {
+      return {};
+    }
+    return AdjustWholeRun(request, measured, options_);
+  }
+
+ private:
+  const Options options_;
+  SlidingWindow window_;
+};
+
+}  // namespace flowslam::bundle_adjustment
+
+FLOWSLAM_PLUGIN(flowslam::bundle_adjustment::BundleAdjustment, "bundle-adjustment", "1.0",
+                "Poses, depths and the lens from many views, in a window and over the whole run")

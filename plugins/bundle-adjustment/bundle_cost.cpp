@@ -1,0 +1,83 @@
+#include "bundle_cost.h"
+
+#include <Eigen/Cholesky>
+
+namespace flowslam::bundle_adjustment {
+namespace {
+
+constexpr int kNodeSize = 7;
+
+/// The derivatives of the views' small motions and of the lens's change, by the parameter blocks.
+Eigen::MatrixXd MotionsByParameters(const Bundle& bundle, const Unknowns& unknowns) {
+  const auto views = std::ssize(bundle.views);
+  Eigen::MatrixXd chain =
+      Eigen::MatrixXd::Zero(6 * views + kLensSize, kNodeSize * (views + 1) + kLensSize);
+  const pose_graph::MovedNode host = unknowns.Node(bundle.host);
+  for (int i = 0; i < views; ++i) {
+    const pose_graph::MovedNode view = unknowns.Node(bundle.views[i].node);
+    const Eigen::Isometry3d view_from_host = ViewFromHost(view.pose, host.pose);
+    const Eigen::Matrix3d by_shift = view.pose.rigid.linear().transpose() / host.pose.scale;
+    const Eigen::Matrix3d by_host_turn = view_from_host.linear() * host.turn_by_change;
+    auto by_host = chain.block<6, kNodeSize>(6 * i, 0);
+    by_host.block<3, 3>(0, 0) = by_shift;
+    by_host.block<3, 3>(0, 3) = Skew(view_from_host.translation()) * by_host_turn;
+    by_host.block<3, 1>(0, 6) = -view_from_host.translation();
+    by_host.block<3, 3>(3, 3) = by_host_turn;
+    auto by_view = chain.block<6, kNodeSize>(6 * i, kNodeSize * (i + 1));
+    by_view.block<3, 3>(0, 0) = -by_shift;
+    by_view.block<3, 3>(3, 3) = -view.turn_by_change;
+  }
+  chain.bottomRightCorner<kLensSize, kLensSize>().diagonal() = unknowns.lens_sigmas;
+  return chain;
+}
+
+}  // namespace
+
+BundleCost::BundleCost(Bundle& bundle, std::size_t max_points, double weight)
+    : bundle_(bundle), max_points_(max_points), weight_(weight) {
+  mutable_parameter_block_sizes()->assign(bundle.views.size() + 1, kNodeSize);
+  mutable_parameter_block_sizes()->push_back(kLensSize);
+  set_num_residuals(6 * static_cast<int>(bundle.views.size()) + kLensSize + 1);
+}
+
+std::vector<double*> BundleCost::ParameterBlocks(Unknowns& unknowns) const {
+  std::vector<double*> blocks{unknowns.changes[bundle_.host].data()};
+  for (const View& view : bundle_.views) blocks.push_back(unknowns.changes[view.node].data());
+  blocks.push_back(unknowns.lens.data());
+  return blocks;
+}
+
+// With hessian = U'U, the residuals r = U'^-1 gradient and the Jacobian U give Ceres the same
+// normal equations. One more residual, with no derivatives, makes up the rest of the cost.
+void BundleCost::Linearise(const Unknowns& unknowns, const Cameras& cameras) {
+  ReducedCost reduced = EliminateDepths(bundle_, cameras, max_points_);
+  // A direction that the bundle does not determine must not fail the factorisation.
+  reduced.hessian.diagonal().array() += 1e-8 * reduced.hessian.diagonal().array().abs() + 1e-6;
+  const Eigen::LLT<Eigen::MatrixXd> factor(reduced.hessian);
+  const Eigen::MatrixXd chain = MotionsByParameters(bundle_, unknowns);
+  residuals_.setZero(num_residuals());
+  jacobian_.setZero(num_residuals(), chain.cols());
+  if (factor.info() == Eigen::Success) {
+    residuals_.head(chain.rows()) = factor.matrixL().solve(reduced.gradient);
+    jacobian_.topRows(chain.rows()) = Eigen::MatrixXd(factor.matrixU()) * chain;
+  }
+  residuals_[chain.rows()] = std::sqrt(std::max(0.0, reduced.cost - residuals_.squaredNorm()));
+  residuals_ *= std::sqrt(weight_);
+  jacobian_ *= std::sqrt(weight_);
+}
+
+bool BundleCost::Evaluate(const double* const* /*parameters*/, double* residuals,
+                          double** jacobians) const {
+  using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  Eigen::VectorXd::Map(residuals, num_residuals()) = residuals_;
+  for (int block = 0; jacobians != nullptr && block < std::ssize(parameter_block_sizes());
+       ++block) {
+    if (jacobians[block] == nullptr) continue;
+    const int size = parameter_block_sizes()[block];
+    RowMajor::Map(jacobians[block], num_residuals(), size) =
+        jacobian_.middleCols(kNodeSize * block, size);
+  }
+  return residuals_.allFinite() && jacobian_.allFinite();
+}
+
+}  // namespace flowslam::bundle_adjustment

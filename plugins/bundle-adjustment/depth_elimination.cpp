@@ -1,0 +1,191 @@
+#include "depth_elimination.h"
+
+#include "flowslam/statistics.h"
+
+namespace flowslam::bundle_adjustment {
+namespace {
+
+// The median of chi-square for a sighting, of whose two dimensions the depth takes about a half.
+constexpr double kMedianSquare = 0.9;
+// A view's sightings share their errors, so that any number of them are worth at most this many.
+constexpr double kIndependentSightings = 25;
+// The odometry's depth came from some of the same matches, so it counts for little: its deviation
+// is this share of the point's and the typical inverse depth. It ties the host's unit to its depth
+// map, and holds the points that have no parallax.
+constexpr double kDepthPriorShare = 0.2;
+// A point this much nearer to a view than to its host is, for all purposes, behind it.
+constexpr double kLeastDepthRatio = 0.05;
+constexpr double kSquareBehindView = 1e6;
+
+constexpr int kViewSize = 6 + kLensSize;
+using ViewVector = Eigen::Matrix<double, kViewSize, 1>;
+using ViewMatrix = Eigen::Matrix<double, kViewSize, kViewSize>;
+
+/// `worth` times the Cauchy loss of a squared error.
+struct Loss {
+  static constexpr double kWidthInVariances = 4;
+
+  double variance = 1;
+  double worth = 1;
+
+  double Cost(double square) const {
+    return worth * kWidthInVariances * std::log(1 + square / (variance * kWidthInVariances));
+  }
+  double Weight(double square) const {
+    return worth * CauchyWeight(square, variance * kWidthInVariances) / variance;
+  }
+};
+
+/// What each of `count` sightings is worth, if only a share of them is used.
+double WorthOfOne(double count, double used_share) {
+  return kIndependentSightings / ((kIndependentSightings + count) * used_share);
+}
+
+/// One view's part in the problem.
+struct ViewTerms {
+  const std::vector<Sighting>& sightings;
+  Eigen::Isometry3d view_from_host;
+  Eigen::Vector3d turn_per_frame;
+  Loss loss;
+
+  ViewMatrix hessian = ViewMatrix::Zero();
+  ViewVector gradient = ViewVector::Zero();
+  std::vector<double> squares;
+};
+
+/// One inverse depth's row of the normal equations.
+struct DepthEquation {
+  double hessian = 0;
+  double gradient = 0;
+
+  void Add(double weight, const Eigen::Vector2d& slope, const Eigen::Vector2d& error) {
+    hessian += weight * slope.squaredNorm();
+    gradient += weight * slope.dot(error);
+  }
+};
+
+class Eliminator {
+ public:
+  Eliminator(Bundle& bundle, const Cameras& cameras, int points)
+      : bundle_(bundle),
+        cameras_(cameras),
+        size_(6 * static_cast<int>(bundle.views.size()) + kLensSize),
+        couplings_(Eigen::MatrixXd::Zero(size_, points)),
+        depth_gradients_(points) {
+    const auto all = static_cast<double>(bundle.points.size());
+    prior_worth_ = WorthOfOne(all, points / all);
+    for (const View& view : bundle.views) {
+      views_.push_back(
+          {*view.sightings,
+           ViewFromHost(cameras.world_from_node[view.node], cameras.world_from_node[bundle.host]),
+           cameras.turns_per_frame[view.node],
+           {view.noise, WorthOfOne(view.seen, points / all)}});
+    }
+    for (int point = 0; point < points; ++point) {
+      const cv::Point node = bundle.points[point].node;
+      const HostRay host(cameras.lens, bundle.grid.Pixel(node.x, node.y),
+                         cameras.turns_per_frame[bundle.host]);
+      ImproveDepth(point, host);
+      AddPoint(point, host);
+    }
+  }
+
+  ReducedCost Result() const {
+    ReducedCost result{cost_ - depth_gradients_.squaredNorm(), -couplings_ * depth_gradients_,
+                       -couplings_ * couplings_.transpose()};
+    for (int view = 0; view < std::ssize(views_); ++view) {
+      std::array<int, kViewSize> places{};
+      for (int i = 0; i < kViewSize; ++i) places[i] = i < 6 ? 6 * view + i : size_ - kViewSize + i;
+      result.gradient(places) += views_[view].gradient;
+      result.hessian(places, places) += views_[view].hessian;
+      const std::vector<double>& squares = views_[view].squares;
+      result.noise.push_back(squares.empty() ? bundle_.views[view].noise
+                                             : Median(squares) / kMedianSquare);
+    }
+    return result;
+  }
+
+ private:
+  /// A Gauss-Newton step on one inverse depth.
+  void ImproveDepth(int point, const HostRay& host) {
+    DepthEquation equation = Prior(bundle_.points[point]);
+    for (const ViewTerms& view : views_) {
+      if (const auto seen = Reproject(point, view, host)) {
+        equation.Add(view.loss.Weight(seen->Error().squaredNorm()),
+                     seen->ByInverseDepth(view.view_from_host), seen->Error());
+      }
+    }
+    bundle_.points[point].inverse_depth -= static_cast<float>(equation.gradient / equation.hessian);
+  }
+
+  void AddPoint(int index, const HostRay& host) {
+    const Point& point = bundle_.points[index];
+    DepthEquation equation = Prior(point);
+    cost_ += PriorLoss(point).Cost(std::pow(point.inverse_depth - point.prior, 2));
+    auto coupling = couplings_.col(index);
+    for (int i = 0; i < std::ssize(views_); ++i) {
+      ViewTerms& view = views_[i];
+      if (!view.sightings[index].Seen()) continue;
+      const auto seen = Reproject(index, view, host);
+      const double square = seen ? seen->Error().squaredNorm() : kSquareBehindView;
+      view.squares.push_back(square);
+      cost_ += view.loss.Cost(square);
+      if (!seen) continue;
+
+      const double weight = view.loss.Weight(square);
+      const Eigen::Vector2d slope = seen->ByInverseDepth(view.view_from_host);
+      const auto jacobian = seen->ByPoseAndLens(view.view_from_host, host, point.inverse_depth);
+      const Eigen::Matrix<double, kViewSize, 2> weighted = weight * jacobian.transpose();
+      view.hessian.noalias() += weighted.lazyProduct(jacobian);
+      view.gradient.noalias() += weighted * seen->Error();
+      const ViewVector with_depth = weighted * slope;
+      coupling.segment<6>(6 * i) = with_depth.head<6>();
+      coupling.tail<kLensSize>() += with_depth.tail<kLensSize>();
+      equation.Add(weight, slope, seen->Error());
+    }
+    coupling /= std::sqrt(equation.hessian);
+    depth_gradients_[index] = equation.gradient / std::sqrt(equation.hessian);
+  }
+
+  Loss PriorLoss(const Point& point) const {
+    const double sigma = kDepthPriorShare * (std::abs(point.prior) + bundle_.typical_inverse_depth);
+    return {sigma * sigma, prior_worth_};
+  }
+
+  DepthEquation Prior(const Point& point) const {
+    const double error = point.inverse_depth - point.prior;
+    const double weight = PriorLoss(point).Weight(error * error);
+    return {weight, weight * error};
+  }
+
+  std::optional<Reprojection> Reproject(int point, const ViewTerms& view,
+                                        const HostRay& host) const {
+    if (!view.sightings[point].Seen()) return {};
+    const Eigen::Vector3d moved =
+        view.view_from_host.linear() * host.ray +
+        bundle_.points[point].inverse_depth * view.view_from_host.translation();
+    if (moved.z() < kLeastDepthRatio) return {};
+    return std::make_optional<Reprojection>(cameras_.lens, moved, view.sightings[point],
+                                            view.turn_per_frame);
+  }
+
+  Bundle& bundle_;
+  const Cameras& cameras_;
+  const int size_;
+  double prior_worth_ = 1;
+  std::vector<ViewTerms> views_;
+  double cost_ = 0;
+  /// A column a point: its block of the Hessian with all else, and its gradient, both over the
+  /// square root of its own Hessian.
+  Eigen::MatrixXd couplings_;
+  Eigen::VectorXd depth_gradients_;
+};
+
+}  // namespace
+
+ReducedCost EliminateDepths(Bundle& bundle, const Cameras& cameras, std::size_t max_points) {
+  return Eliminator(bundle, cameras, static_cast<int>(std::min(bundle.points.size(), max_points)))
+      .Result();
+}
+
+}  // namespace flowslam::bundle_adjustment

@@ -1,0 +1,43 @@
+#include "lens_filter.h"
+
+#include <Eigen/Cholesky>
+
+namespace flowslam::bundle_adjustment {
+
+// On a straight drive or a level flight, a wrong lens and a bent path look the same, and the
+// slightest bias in the matches would decide between them. The turning that tells them apart is
+// also what determines the focal length.
+bool LensFilter::DeterminesFocalLength() const {
+  constexpr double kMaxSigma = 0.02;
+  // Noise alone makes each bundle seem to know it to between 0.15 and 0.5.
+  constexpr double kMaxSigmaOfOneBundle = 0.1;
+  const double variance =
+      Matrix(information_ + 1e-6 * Matrix::Identity()).ldlt().solve(LensChange::Unit(0))[0];
+  return variance > 0 && variance < kMaxSigma * kMaxSigma &&
+         variance * bundles_ < kMaxSigmaOfOneBundle * kMaxSigmaOfOneBundle;
+}
+
+void LensFilter::Add(const ReducedCost& cost, const LensChange& sigmas) {
+  const Eigen::Index poses = cost.gradient.size() - kLensSize;
+  const Eigen::MatrixXd coupling = cost.hessian.topRightCorner(poses, kLensSize);
+  const Eigen::MatrixXd poses_by_lens =
+      cost.hessian.topLeftCorner(poses, poses).ldlt().solve(coupling);
+  const Matrix information =
+      cost.hessian.bottomRightCorner<kLensSize, kLensSize>() - coupling.transpose() * poses_by_lens;
+  const LensChange gradient =
+      cost.gradient.tail<kLensSize>() - poses_by_lens.transpose() * cost.gradient.head(poses);
+  if (!information.allFinite() || !gradient.allFinite()) return;
+  ++bundles_;
+  information_ += information;
+  pull_ += information * lens_ - gradient;
+
+  determined_ = determined_ || DeterminesFocalLength();
+  if (!determined_) return;
+
+  // In units of the prior's deviations, the prior's information is the identity.
+  const auto scale = sigmas.asDiagonal();
+  lens_ = scale *
+          (Matrix(scale * information_ * scale) + Matrix::Identity()).ldlt().solve(scale * pull_);
+}
+
+}  // namespace flowslam::bundle_adjustment

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "terms.h"
+
+namespace flowslam::bundle_adjustment {
+
+/// All that has been measured as the run went.
+struct Measurements {
+  std::vector<Eigen::Vector3d> turns_per_frame;  ///< One for each keyframe.
+  std::vector<Bundle> bundles;                   ///< One for each keyframe but the latest.
+  std::vector<PoseEdge> odometry;                ///< From each of those to the next.
+  std::vector<MetricCue> cues;
+  /// The keyframes that each show something new. They have more points, and their images are kept,
+  /// so that they can be matched with each other at the end.
+  std::vector<int> anchors;
+  std::optional<LensChange> lens;  ///< Absent while the motion does not determine it.
+};
+
+}  // namespace flowslam::bundle_adjustment

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "bundle.h"
+
+namespace flowslam::bundle_adjustment {
+
+struct OverlapSearch {
+  const std::vector<int>& candidates;
+  const std::vector<Similarity>& world_from_node;
+  Camera camera;
+  int least_gap = 0;  ///< In keyframes: from the host, and between two of its views.
+  int count = 0;
+};
+
+/// Up to `count` candidates that see much of a bundle. Those that are furthest away in time come
+/// first, since they undo the most drift.
+std::vector<int> FindDistantViews(const Bundle& bundle, const OverlapSearch& search);
+
+}  // namespace flowslam::bundle_adjustment

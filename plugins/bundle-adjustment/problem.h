@@ -1,0 +1,44 @@
+#pragma once
+
+#include <ceres/evaluation_callback.h>
+#include <ceres/problem.h>
+
+#include "bundle_cost.h"
+#include "terms.h"
+
+namespace flowslam::bundle_adjustment {
+
+/// The terms as a Ceres problem. Ceres runs on one thread, and the bundles are linearised on all,
+/// each by itself, so that the result does not depend on their number.
+class Problem : private ceres::EvaluationCallback {
+ public:
+  /// Both must outlive the problem.
+  Problem(const Terms& terms, const Estimate& start);
+
+  /// Levenberg-Marquardt, which also moves the bundles' inverse depths. Gives the start if it
+  /// fails.
+  Estimate Solve(int max_iterations);
+
+  /// The lens's deviations with all the poses free, as shares of the prior's.
+  LensChange LensSigmaShares();
+
+ private:
+  void PrepareForEvaluation(bool jacobians, bool new_point) override;
+
+  void MoveNodes();
+
+  double* Block(int node) { return unknowns_.changes[node].data(); }
+  void AddLensPrior();
+  void AddBundle(Bundle& bundle, double weight);
+  void AddEdge(const PoseEdge& edge, double weight, ceres::LossFunction* loss);
+  void AddCue(const MetricCue& cue);
+  void HoldEarlyNodes();
+
+  const Terms& terms_;
+  Unknowns unknowns_;
+  std::vector<Similarity> world_from_node_;  ///< Where the unknowns put them.
+  std::vector<BundleCost*> costs_;           ///< The problem owns them.
+  ceres::Problem problem_;
+};
+
+}  // namespace flowslam::bundle_adjustment

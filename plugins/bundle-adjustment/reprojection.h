@@ -1,0 +1,114 @@
+// The error of one sighting, and its derivatives.
+#pragma once
+
+#include "bundle.h"
+
+namespace flowslam::bundle_adjustment {
+
+/// A change of the lens: of the focal length's logarithm, of cx and cy, of k1 and k2, and of the
+/// readout time.
+inline constexpr int kLensSize = 6;
+using LensChange = Eigen::Matrix<double, kLensSize, 1>;
+using ByLens = Eigen::Matrix<double, 2, kLensSize>;
+
+inline LensEstimate ChangedLens(const Camera& camera, const LensChange& change) {
+  const double zoom = std::exp(change[0]);
+  return {{camera.width, camera.height, camera.fx * zoom, camera.fy * zoom, camera.cx + change[1],
+           camera.cy + change[2]},
+          {change[3], change[4]},
+          change[5]};
+}
+
+/// How far a rolling shutter has moved a pixel while the camera turned, if its readout takes one
+/// frame. A keyframe's pose is that of its middle row.
+inline Eigen::Vector2d ShutterShift(const Camera& camera, const Eigen::Vector2d& pixel,
+                                    const Eigen::Vector3d& turn_per_frame) {
+  const Eigen::Vector3d ray = camera.Ray(pixel);
+  const Eigen::Vector3d moved = turn_per_frame.cross(ray) * (pixel.y() / camera.height - 0.5);
+  return {camera.fx * (moved.x() - ray.x() * moved.z()),
+          camera.fy * (moved.y() - ray.y() * moved.z())};
+}
+
+/// The pixel that sees the ray (x, y, 1).
+struct Projection {
+  Projection(const LensEstimate& lens, const Eigen::Vector2d& ray,
+             const Eigen::Vector2d& shutter_shift) {
+    const Eigen::DiagonalMatrix<double, 2> focal(lens.camera.fx, lens.camera.fy);
+    const double r2 = ray.squaredNorm();
+    const double distortion = lens.Distortion(r2);
+    const Eigen::Vector2d straight = focal * ray;
+    pixel = distortion * straight + Eigen::Vector2d(lens.camera.cx, lens.camera.cy) +
+            lens.readout * shutter_shift;
+    by_ray = distortion * Eigen::Matrix2d(focal) +
+             2 * (lens.radial[0] + 2 * r2 * lens.radial[1]) * straight * ray.transpose();
+    by_lens << distortion * straight, Eigen::Matrix2d::Identity(), r2 * straight,
+        r2 * r2 * straight, shutter_shift;
+  }
+
+  Eigen::Vector2d pixel;
+  Eigen::Matrix2d by_ray;
+  ByLens by_lens;
+};
+
+/// The ray of a host's pixel.
+struct HostRay {
+  HostRay(const LensEstimate& lens, const Eigen::Vector2d& pixel,
+          const Eigen::Vector3d& turn_per_frame) {
+    const Eigen::Vector2d shutter_shift = ShutterShift(lens.camera, pixel, turn_per_frame);
+    ray = lens.Ray(pixel - lens.readout * shutter_shift);
+    // The pixel stays, so the ray must undo what a change of the lens does to it.
+    const Projection projection(lens, ray.head<2>(), shutter_shift);
+    by_lens = -projection.by_ray.inverse() * projection.by_lens;
+  }
+
+  Eigen::Vector3d ray;
+  ByLens by_lens;  ///< Of its x and y.
+};
+
+/// error = U (project(R ray + inverse_depth t) - pixel), whose square is a Mahalanobis distance.
+class Reprojection {
+ public:
+  /// The derivatives by a small motion of the view, as in a covariance, and then by the lens.
+  using Jacobian = Eigen::Matrix<double, 2, 6 + kLensSize>;
+
+  /// `point` is R ray + inverse_depth t, and must be in front of the view.
+  Reprojection(const LensEstimate& lens, const Eigen::Vector3d& point, const Sighting& sighting,
+               const Eigen::Vector3d& turn_per_frame)
+      : point_(point),
+        projection_(lens, point.hnormalized(),
+                    ShutterShift(lens.camera, sighting.pixel.cast<double>(), turn_per_frame)) {
+    whitener_ << sighting.whitener[0], sighting.whitener[1], 0, sighting.whitener[2];
+    Eigen::Matrix<double, 2, 3> ray_by_point;
+    ray_by_point << Eigen::Matrix2d::Identity(), -point.hnormalized();
+    by_point_ = whitener_ * projection_.by_ray * ray_by_point / point.z();
+    error_ = whitener_ * (projection_.pixel - sighting.pixel.cast<double>());
+  }
+
+  const Eigen::Vector2d& Error() const { return error_; }
+
+  Eigen::Vector2d ByInverseDepth(const Eigen::Isometry3d& view_from_host) const {
+    return by_point_ * view_from_host.translation();
+  }
+
+  Jacobian ByPoseAndLens(const Eigen::Isometry3d& view_from_host, const HostRay& host,
+                         double inverse_depth) const {
+    Jacobian jacobian;
+    jacobian.leftCols<3>() = inverse_depth * by_point_;
+    for (const int row : {0, 1}) {
+      jacobian.block<1, 3>(row, 3) = point_.cross(by_point_.row(row).transpose());
+    }
+    jacobian.rightCols<kLensSize>() =
+        whitener_ * projection_.by_lens +
+        by_point_ * view_from_host.linear().leftCols<2>() * host.by_lens;
+    return jacobian;
+  }
+
+ private:
+  Eigen::Vector3d point_;
+  Projection projection_;
+  Eigen::Matrix2d whitener_;
+  Eigen::Matrix<double, 2, 3> by_point_;
+  Eigen::Vector2d error_;
+};
+
+}  // namespace flowslam::bundle_adjustment

@@ -1,0 +1,103 @@
+#include "sliding_window.h"
+
+#include "problem.h"
+#include "view_weights.h"
+
+namespace flowslam::bundle_adjustment {
+
+std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
+  std::vector<Similarity>& poses = estimate_.world_from_node;
+  measured_.turns_per_frame.push_back(request.turn_per_frame);
+  if (!request.step) return poses = {Similarity()};
+
+  const int node = request.keyframe.node;
+  const int first_free_node = std::max(1, node + 1 - options_.window);
+  poses.push_back(poses.back() * request.step->first_from_second);
+  poses.back().rigid.linear() = NearestRotation(poses.back().rigid.linear());
+  measured_.odometry.push_back(*request.step);
+  measured_.turns_per_frame[node - 1] = request.previous_turn_per_frame;
+
+  AddBundleOfPrevious(request);
+  MatchNeighbours(request);
+  AdjustFrom(first_free_node, request.camera);
+  LearnLens(node - options_.neighbours, request.camera);
+  FollowMetricCue(request);
+
+  std::vector<Similarity> latest(poses.begin() + first_free_node - 1, poses.end());
+  for (Similarity& pose : latest) pose = Similarity{.scale = unit_.Length()} * pose;
+  return latest;
+}
+
+/// The keyframe before gets its points now, since the step has just shown which of them match well.
+void SlidingWindow::AddBundleOfPrevious(const RefineRequest& request) {
+  // A distant view finds only about one point in five.
+  constexpr int kAnchorDensity = 3;
+  const int host = request.keyframe.node - 1;
+  const bool is_anchor =
+      options_.MatchesDistantViews() && ShowsSomethingNew(host, request.previous_depth);
+  if (is_anchor) measured_.anchors.push_back(host);
+  measured_.bundles.push_back(SelectPoints(host, request.matches, request.previous_depth,
+                                           options_.points * (is_anchor ? kAnchorDensity : 1)));
+}
+
+bool SlidingWindow::ShowsSomethingNew(int node, const DepthMap& depth) const {
+  // The turn since the last anchor, plus the angle that the baseline takes up from the scene.
+  constexpr double kLeastChangeRad = 0.12;
+  if (measured_.anchors.empty()) return true;
+  const std::vector<Similarity>& poses = estimate_.world_from_node;
+  const Eigen::Isometry3d gap = ViewFromHost(poses[measured_.anchors.back()], poses[node]);
+  return VectorFromRotation(gap.linear()).norm() +
+             gap.translation().norm() * depth.MedianInverseDepth() >
+         kLeastChangeRad;
+}
+
+// The step itself is matched again. A patch has a slight bias, which cancels between the views
+// before and after only if both are matched in the same way.
+void SlidingWindow::MatchNeighbours(const RefineRequest& request) {
+  constexpr double kTolerancePx = 3;
+  const auto match = [&](int host, int node) {
+    if (std::min(host, node) < 0) return;
+    measured_.bundles[host].MatchView(node, estimate_.world_from_node, kTolerancePx, request.match);
+  };
+  const int node = request.keyframe.node;
+  for (int gap = 1; gap <= options_.neighbours; ++gap) {
+    match(node - gap, node);
+    match(node - 1, node - 1 - gap);
+  }
+}
+
+void SlidingWindow::AdjustFrom(int first_free_node, const Camera& camera) {
+  // Each keyframe is adjusted again with the next few.
+  constexpr int kIterations = 3;
+  const Terms terms{
+      .camera = camera,
+      .turns_per_frame = measured_.turns_per_frame,
+      .bundles =
+          std::span(measured_.bundles).subspan(std::max(0, first_free_node - options_.neighbours)),
+      .max_points = static_cast<std::size_t>(options_.points),
+      .odometry = std::span(measured_.odometry).subspan(first_free_node - 1),
+      .lens_is_determined = measured_.lens.has_value(),
+      .first_free_node = first_free_node};
+  WeighViews(terms, estimate_);
+  estimate_.world_from_node = Problem(terms, estimate_).Solve(kIterations).world_from_node;
+}
+
+void SlidingWindow::LearnLens(int host, const Camera& camera) {
+  if (host < 0 || measured_.bundles[host].views.empty()) return;
+  const Cameras cameras{estimate_.world_from_node, measured_.turns_per_frame,
+                        ChangedLens(camera, estimate_.lens)};
+  lens_filter_.Add(EliminateDepths(measured_.bundles[host], cameras), options_.LensSigmas(camera));
+  if (lens_filter_.Determined()) measured_.lens = estimate_.lens = lens_filter_.Lens();
+}
+
+/// The keyframes before the window fix its scale, so a cue cannot act within it. Instead it tells
+/// how long the unit of all the poses now is.
+void SlidingWindow::FollowMetricCue(const RefineRequest& request) {
+  unit_.Drift(1 / measured_.odometry.back().log_scale_information);
+  if (!request.unit_m) return;
+  measured_.cues.push_back({request.keyframe.node, *request.unit_m});
+  unit_.Measure({request.unit_m->scale / estimate_.world_from_node.back().scale,
+                 request.unit_m->log_variance});
+}
+
+}  // namespace flowslam::bundle_adjustment

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "lens_filter.h"
+#include "measurements.h"
+#include "metric_unit.h"
+#include "options.h"
+
+namespace flowslam::bundle_adjustment {
+
+/// Matches each keyframe with its neighbours, and adjusts the latest few.
+class SlidingWindow {
+ public:
+  explicit SlidingWindow(const Options& options) : options_(options) {}
+
+  /// Returns the poses that may have changed, after one that has not.
+  std::vector<Similarity> Add(const RefineRequest& request);
+
+  const Measurements& Measured() const { return measured_; }
+
+ private:
+  void AddBundleOfPrevious(const RefineRequest& request);
+  bool ShowsSomethingNew(int node, const DepthMap& depth) const;
+  void MatchNeighbours(const RefineRequest& request);
+  void AdjustFrom(int first_free_node, const Camera& camera);
+  void LearnLens(int host, const Camera& camera);
+  void FollowMetricCue(const RefineRequest& request);
+
+  const Options options_;
+  Measurements measured_;
+  Estimate estimate_;  ///< Its unit stays what it was at the start, whatever the metric cues say.
+  LensFilter lens_filter_;
+  MetricUnit unit_;
+};
+
+}  // namespace flowslam::bundle_adjustment

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <span>
+
+#include "depth_elimination.h"
+
+namespace flowslam::bundle_adjustment {
+
+/// The length of a keyframe's unit in metres, as the ScaleEstimator measured it.
+struct MetricCue {
+  int node = 0;
+  ScaleCue unit_m;
+};
+
+/// The terms of one least-squares problem.
+struct Terms {
+  Camera camera;
+  const std::vector<Eigen::Vector3d>& turns_per_frame;  ///< One for each node.
+  std::span<Bundle> bundles;
+  std::size_t max_points = SIZE_MAX;  ///< Of each bundle.
+  /// The odometry holds together what the bundles leave open, as in a turn on the spot.
+  std::span<const PoseEdge> odometry;
+  std::span<const PoseEdge> loops;
+  std::span<const MetricCue> cues;
+  double correlated_edges = 1;  ///< As in PoseGraph. It holds for bundles too.
+  /// Whether the motion has been varied enough to tell the lens from the path.
+  bool lens_is_determined = false;
+  LensChange lens_sigmas = LensChange::Zero();  ///< Of the lens's prior. 0 holds a part fixed.
+  int first_free_node = 1;
+};
+
+struct Estimate {
+  std::vector<Similarity> world_from_node;
+  LensChange lens = LensChange::Zero();
+};
+
+}  // namespace flowslam::bundle_adjustment

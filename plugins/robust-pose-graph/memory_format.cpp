@@ -1,0 +1,104 @@
+#include "memory_format.h"
+
+#include <nlohmann/json.hpp>
+#include <opencv2/imgcodecs.hpp>
+
+namespace flowslam::pose_graph {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr int kMemoryVersion = 1;
+
+void RequireIntact(bool intact, const char* what) {
+  if (!intact) throw std::runtime_error(what);
+}
+
+Json EncodeMatrix(const cv::Mat& matrix) {
+  const cv::Mat whole = matrix.clone();
+  return {{"rows", whole.rows},
+          {"cols", whole.cols},
+          {"bytes", Json::binary({whole.datastart, whole.dataend})}};
+}
+
+cv::Mat DecodeMatrix(const Json& json, int type) {
+  const int rows = json.at("rows");
+  const int cols = json.at("cols");
+  const auto& bytes = json.at("bytes").get_binary();
+  RequireIntact(
+      rows >= 0 && cols >= 0 && std::int64_t{rows} * cols == std::ssize(bytes) / CV_ELEM_SIZE(type),
+      "a matrix has the wrong size");
+  cv::Mat matrix(rows, cols, type);
+  std::copy_n(bytes.begin(), matrix.total() * matrix.elemSize(), matrix.data);
+  return matrix;
+}
+
+/// Masks are mostly flat, and PNG makes them small.
+Json EncodeMask(const cv::Mat1b& mask) {
+  std::vector<std::uint8_t> png;
+  if (!mask.empty()) cv::imencode(".png", mask, png);
+  return Json::binary(png);
+}
+
+Json EncodeKeyframe(const StoredKeyframe& stored) {
+  const Keyframe& keyframe = stored.summary;
+  const double* pose = keyframe.world_from_camera.data();
+  return {{"node", keyframe.node},
+          {"frame", keyframe.frame.index},
+          {"time_s", keyframe.frame.time_s},
+          {"mask", EncodeMask(keyframe.frame.mask)},
+          {"world_from_camera", std::vector(pose, pose + 16)},
+          {"travelled", keyframe.travelled},
+          {"log_scale_variance", keyframe.log_scale_variance},
+          {"segment", keyframe.segment},
+          {"thumbnail", EncodeMatrix(stored.thumbnail)},
+          {"jpeg", Json::binary(stored.view.jpeg)},
+          {"depth", EncodeMatrix(stored.view.depth)},
+          {"depth_stride_px", stored.view.grid.stride_px},
+          {"depth_unit", stored.view.depth_unit}};
+}
+
+StoredKeyframe DecodeKeyframe(const Json& json) {
+  const auto pose = json.at("world_from_camera").get<std::array<double, 16>>();
+  const cv::Mat depth = DecodeMatrix(json.at("depth"), CV_16FC2);
+  StoredKeyframe stored{{json.at("node"),
+                         {json.at("frame"), json.at("time_s")},
+                         {},
+                         Eigen::Isometry3d(Eigen::Matrix4d(pose.data())),
+                         json.at("travelled"),
+                         json.at("log_scale_variance"),
+                         json.at("segment")},
+                        DecodeMatrix(json.at("thumbnail"), CV_8U),
+                        {json.at("jpeg").get_binary(),
+                         {depth.cols, depth.rows, json.at("depth_stride_px")},
+                         depth,
+                         json.at("depth_unit")}};
+  if (const std::vector<std::uint8_t>& png = json.at("mask").get_binary(); !png.empty()) {
+    stored.summary.frame.mask = cv::imdecode(png, cv::IMREAD_GRAYSCALE);
+  }
+  RequireIntact(!stored.thumbnail.empty() && !stored.view.Grey().empty(), "an image is unreadable");
+  return stored;
+}
+
+}  // namespace
+
+std::vector<std::uint8_t> EncodeMemory(const std::deque<StoredKeyframe>& keyframes) {
+  Json document{{"version", kMemoryVersion}, {"keyframes", Json::array()}};
+  for (const StoredKeyframe& stored : keyframes) {
+    document["keyframes"].push_back(EncodeKeyframe(stored));
+  }
+  return Json::to_cbor(document);
+}
+
+std::deque<StoredKeyframe> DecodeMemory(const std::vector<std::uint8_t>& bytes) try {
+  const Json document = Json::from_cbor(bytes);
+  RequireIntact(document.at("version") == kMemoryVersion, "another release wrote it");
+  std::deque<StoredKeyframe> keyframes;
+  for (const Json& json : document.at("keyframes")) keyframes.push_back(DecodeKeyframe(json));
+  return keyframes;
+} catch (const std::exception& error) {
+  throw InputError(std::string("its saved memory cannot be read (") + error.what() +
+                   "); save it again with this plugin and release");
+}
+
+}  // namespace flowslam::pose_graph
