@@ -47,11 +47,7 @@ FinalEstimate::FinalEstimate(const History& history, const Camera& camera, bool 
     Similarity world_from_node{Eigen::Isometry3d::Identity(), unit};
     if (node > 0) {
       const Similarity& previous = graph_.world_from_node.back();
-      PoseEdge step = history.MeasuredStep(node);
-      const double change = unit / previous.scale;
-      step = InUnits(step, change / step.first_from_second.scale, 1);
-      step.first_from_second.rigid =
-          ScaleTranslation(nodes[node].node_from_previous.inverse(), change);
+      const PoseEdge step = history.BestStep(node, unit / previous.scale);
       world_from_node.rigid = (previous * step.first_from_second).rigid;
       graph_.odometry.push_back(step);
     }
@@ -115,6 +111,12 @@ std::vector<PoseEdge> FinalEstimate::KeptLoops() const {
 
 PoseGraph FinalEstimate::RigidGraph() const {
   PoseGraph rigid{graph_.world_from_node, graph_.odometry, KeptLoops()};
+  for (PoseEdge& step : rigid.odometry) {
+    const Matrix6d covariance = history_.Nodes()[step.second].RigidCovariance();
+    step.information = ScaleCovariance(covariance, step.first_from_second.scale)
+                           .ldlt()
+                           .solve(Matrix6d::Identity());
+  }
   for (auto* edges : {&rigid.odometry, &rigid.loops}) {
     for (PoseEdge& edge : *edges) {
       const double unit = TranslationUnit(edge, rigid.world_from_node[edge.first].scale,

@@ -15,8 +15,16 @@ void History::AddNode(const NewKeyframe& keyframe, std::vector<MapPoint> points)
   // A metric cue makes the tracker's unit the metre. Otherwise a correction of it carries over.
   const double unit =
       nodes_.empty() || keyframe.scale.value ? 1 : nodes_.back().map_from_node.scale;
-  nodes_.push_back({keyframe.frame.frame.index, keyframe.position, segment, keyframe.step,
-                    keyframe.scale, std::move(points), keyframe.step.second_from_first});
+  nodes_.push_back({keyframe.frame.frame.index,
+                    keyframe.position,
+                    segment,
+                    keyframe.step,
+                    keyframe.scale,
+                    std::move(points),
+                    keyframe.step.second_from_first,
+                    {},
+                    keyframe.step.covariance,
+                    keyframe.unit_variance});
   ChainToPrevious(static_cast<int>(nodes_.size()) - 1, unit);
   nodes_.back().live_unit = unit;
 }
@@ -32,7 +40,11 @@ void History::ApplyRefinement(const std::vector<Similarity>& world_from_node) {
     }
     ChainToPrevious(first + i, world_from_node[i].scale);
   }
-  nodes_.back().live_unit = nodes_.back().map_from_node.scale;
+  Node& latest = nodes_.back();
+  latest.live_unit = latest.map_from_node.scale;
+  // Either of the two steps may be the wrong one.
+  const Vector6d change = MotionError(latest.step.second_from_first, latest.node_from_previous);
+  latest.covariance += change * change.transpose();
 }
 
 void History::ChainToPrevious(int node, double unit) {
@@ -57,14 +69,23 @@ void History::AddFrame(const TrackedFrame& frame) {
 }
 
 PoseEdge History::MeasuredStep(int node) const {
-  const PoseEstimate& step = nodes_[node].step;
-  const ScaleEvidence::Gaussian& change = nodes_[node].scale.change;
+  const Node& to = nodes_[node];
+  return StepEdge(node, to.step.second_from_first, to.step.covariance,
+                  std::exp(to.scale.change.mean));
+}
+
+PoseEdge History::BestStep(int node, double unit_ratio) const {
+  return StepEdge(node, nodes_[node].node_from_previous, nodes_[node].covariance, unit_ratio);
+}
+
+PoseEdge History::StepEdge(int node, const Eigen::Isometry3d& node_from_previous,
+                           const Matrix6d& covariance, double unit_ratio) const {
   const PoseEdge in_own_unit{node - 1,
                              node,
-                             {step.second_from_first.inverse(), 1},
-                             step.covariance.ldlt().solve(Matrix6d::Identity()),
-                             1 / change.variance};
-  return InUnits(in_own_unit, std::exp(change.mean), 1);
+                             {node_from_previous.inverse(), 1},
+                             covariance.ldlt().solve(Matrix6d::Identity()),
+                             1 / nodes_[node].scale.change.variance};
+  return InUnits(in_own_unit, unit_ratio, 1);
 }
 
 }  // namespace flowslam

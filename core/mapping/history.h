@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/tracking/fit_errors.h"
 #include "core/tracking/tracked_frame.h"
 
 namespace flowslam {
@@ -16,8 +17,16 @@ struct Node {
   /// The best estimate so far of the step, and of the pose with the length of its unit.
   Eigen::Isometry3d node_from_previous = Eigen::Isometry3d::Identity();
   Similarity map_from_node;
+  /// Of the step as it was given out live, in the node's unit, and of that unit's logarithm.
+  Matrix6d covariance = Matrix6d::Zero();
+  double unit_variance = 0;
   bool refined = false;  ///< Whether those are the Refiner's.
   double live_unit = 1;  ///< The length of its unit when its live pose was given out.
+
+  /// Of the step where the unit is no variable of its own.
+  Matrix6d RigidCovariance() const {
+    return covariance + LengthCovariance(node_from_previous, unit_variance);
+  }
 };
 
 /// What the run has measured, from which the final trajectory is made.
@@ -36,11 +45,15 @@ class History {
   /// A frame with no pose keeps that of the one before, even if that is revised.
   const std::vector<std::optional<FramePose>>& Frames() const { return frames_; }
 
-  /// The tracker's step to a node, as an edge from the node before.
+  /// The step to a node as an edge from the node before: as the tracker measured it, and as it is
+  /// now best known, given the ratio of the node's unit to the one before.
   PoseEdge MeasuredStep(int node) const;
+  PoseEdge BestStep(int node, double unit_ratio) const;
 
  private:
   void ChainToPrevious(int node, double unit);
+  PoseEdge StepEdge(int node, const Eigen::Isometry3d& node_from_previous,
+                    const Matrix6d& covariance, double unit_ratio) const;
 
   std::vector<Node> nodes_;
   std::vector<PoseEdge> loops_;

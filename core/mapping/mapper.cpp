@@ -57,6 +57,7 @@ void Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& time
   const Node& latest = history_.Nodes().back();
   live_ = NextKeyframe(live_, keyframe, latest.node_from_previous, latest.live_unit);
   live_.node = node;
+  live_.covariance = ScaleCovariance(latest.RigidCovariance(), latest.live_unit);
 }
 
 void Mapper::DetectLoops(const NewKeyframe& keyframe, StageTimes& times) {
@@ -93,6 +94,7 @@ FrameResult Mapper::AddFrame(const TrackedFrame& frame) {
   const double unit = latest.live_unit;
   if (frame.keyframe) {
     live_pose_ = live_.world_from_camera;
+    result.covariance = latest.RigidCovariance();
     result.scale = latest.node_from_previous.translation().norm();
   } else if (frame.pose) {
     live_pose_ =

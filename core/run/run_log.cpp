@@ -24,6 +24,12 @@ nlohmann::ordered_json LensToJson(const LensEstimate& lens) {
 }
 
 std::string DescribeLens(const LensEstimate& lens, const Camera& given) {
+  const std::array parts{lens.focal,         lens.centre[0],     lens.centre[1],
+                         lens.distortion[0], lens.distortion[1], lens.shutter};
+  if (std::all_of(parts.begin(), parts.end(),
+                  [](const auto& part) { return part.determined == 0; })) {
+    return "refined lens as given, since the motion does not determine it\n";
+  }
   return fmt::format(
       "refined lens focal length {:+.2f} % ({:.0f} % determined), centre {:+.1f} {:+.1f} px, k1 "
       "{:+.4f}\n",

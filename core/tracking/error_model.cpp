@@ -17,7 +17,9 @@ void ErrorModel::LearnLens(const FitErrors& step) {
 void ErrorModel::LearnScale(const ScaleEvidence& step) {
   // The bias is a mean over about the last three cues.
   constexpr double kBiasGain = 0.3;
-  unit_variance_ = step.change.variance + (metric_ ? unit_variance_ : 0);
+  // The first length is what the unit means.
+  unit_variance_ += has_unit_ ? step.change.variance : 0;
+  has_unit_ = true;
   if (!step.value) return;
   unit_variance_ = 1 / (1 / step.value->variance + (metric_ ? 1 / unit_variance_ : 0));
   cue_bias_ += kBiasGain * (step.value->mean - cue_bias_);

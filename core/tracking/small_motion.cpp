@@ -21,8 +21,7 @@ PoseEstimate WithPnpCovariance(PoseEstimate pnp, const Reference& reference,
                                const Camera& camera) {
   const Eigen::Isometry3d& pose = pnp.second_from_first;
   pnp.covariance =
-      errors.Covariance(PnpErrors(Few(observation.matches), reference.depth, camera, pose)) +
-      LengthCovariance(pose, errors.LengthVariance());
+      errors.Covariance(PnpErrors(Few(observation.matches), reference.depth, camera, pose));
   return pnp;
 }
 

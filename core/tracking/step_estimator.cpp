@@ -64,10 +64,12 @@ Step StepEstimator::Estimate(const Reference& reference, const Frame& frame,
   const DepthMap measured =
       averaged ? Triangulate(observation.dense, camera_, *averaged) : unit_depth.Scaled(length);
   const ScaleEvidence evidence = EvidenceFromCues(scale, length);
-  errors.LearnScale(evidence);
+  // The length and the new depth share nearly all of their error, which is that of the keyframe's
+  // unit. This much is the length's alone.
+  constexpr double kLengthSigma = 0.003;
   const Vector6d averaging = MotionError(pose, averaged.value_or(pose));
   const Matrix6d covariance = ScaleCovariance(unit_covariance, length) +
-                              LengthCovariance(pose, errors.LengthVariance()) +
+                              LengthCovariance(pose, kLengthSigma * kLengthSigma) +
                               averaging * averaging.transpose();
   return {{averaged.value_or(pose), covariance, observation.Inliers()},
           scale,

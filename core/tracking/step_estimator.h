@@ -25,7 +25,7 @@ class StepEstimator {
   StepEstimator(const OdometryOptions& options, const Camera& camera, Stages& stages)
       : pnp_fusion_(options.pnp_fusion), camera_(camera), stages_(stages) {}
 
-  /// `errors` learns from the step.
+  /// `errors` learns of the lens from the step.
   Step Estimate(const Reference& reference, const Frame& frame, const Observation& observation,
                 const Eigen::Isometry3d& predicted, ErrorModel& errors, StageTimes& times) const;
 

@@ -13,6 +13,7 @@ struct NewKeyframe {
   PoseEstimate step;         ///< From the keyframe before.
   DepthMap depth;
   ScaleEvidence scale;
+  double unit_variance = 0;  ///< As in ErrorModel. The step's covariance leaves it out.
   DenseMatches matches;      ///< From the keyframe before. Empty after a break.
   DepthMap previous_depth;   ///< Of the keyframe before, in its unit, with what those added.
   bool after_break = false;  ///< Whether tracking was lost since the keyframe before.

@@ -11,12 +11,14 @@ namespace {
 constexpr double kMinInliers = 30;
 constexpr double kMinInlierShare = 0.1;
 
-FrameResult ResultOfMotion(FrameStatus status, const PoseEstimate& motion, DepthMap depth) {
-  return {.status = status,
-          .covariance = motion.covariance,
-          .depth = std::move(depth),
-          .inliers = motion.inliers,
-          .scale = motion.second_from_first.translation().norm()};
+FrameResult ResultOfMotion(FrameStatus status, const PoseEstimate& motion, DepthMap depth,
+                           double unit_variance) {
+  return {
+      .status = status,
+      .covariance = motion.covariance + LengthCovariance(motion.second_from_first, unit_variance),
+      .depth = std::move(depth),
+      .inliers = motion.inliers,
+      .scale = motion.second_from_first.translation().norm()};
 }
 
 }  // namespace
@@ -60,7 +62,7 @@ std::optional<NewKeyframe> Tracker::RecoverFromLastFrame(const PreparedFrame& fr
   if (retry.Inliers() < kMinInliers) return {};
   observation = std::move(retry);
   needed_inliers_ = kMinInliers;
-  const NewKeyframe keyframe = *last_;
+  const NewKeyframe keyframe = PromoteLastFrame();
   if (keyframe.after_break) motion_.ForgetVelocity();
   SetReference(keyframe);
   return keyframe;
@@ -128,6 +130,7 @@ TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& o
                                motion_.PredictFromReference(frame.frame), errors_, times);
   const StageTimer timer(times.depth);
   motion_.Update(frame.frame, step.motion.second_from_first);
+  errors_.LearnScale(step.evidence);
   metric_ |= step.scale.metric;
   reference_.stride = step.motion.second_from_first.translation().norm();
 
@@ -135,7 +138,8 @@ TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& o
   keyframe.scale = step.evidence;
   keyframe.previous_depth = step.reference_depth.Scaled(1 / step.unit_change);
   const int node = reference_.node + 1;
-  TrackedFrame tracked{.result = ResultOfMotion(FrameStatus::kTracked, step.motion, keyframe.depth),
+  TrackedFrame tracked{.result = ResultOfMotion(FrameStatus::kTracked, step.motion, keyframe.depth,
+                                                keyframe.unit_variance),
                        .pose = FramePose{position_, node},
                        .revised = waiting_.PoseAgain(step, node, camera_),
                        .keyframe = keyframe};
@@ -154,14 +158,22 @@ TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observa
   last_ = MakeKeyframe(frame, observation, motion, reference_.depth);
   last_->scale.change.variance =
       last_->depth.MedianInverseDepth() > 0 ? kCarriedVariance : kUnlinkedVariance;
-  TrackedFrame tracked{ResultOfMotion(status, motion, last_->depth)};
+  TrackedFrame tracked{ResultOfMotion(status, motion, last_->depth, last_->unit_variance)};
   if (from_depth) tracked.result.scale_source = "pnp";
-  if (carry_depth) tracked.keyframe = last_;
+  if (carry_depth) tracked.keyframe = PromoteLastFrame();
   if (status != FrameStatus::kAtRest) {
     tracked.pose = {position_, reference_.node, motion.second_from_first};
     waiting_.Add(*tracked.pose, observation.matches);
   }
   return tracked;
+}
+
+/// The last frame becomes a keyframe although it had no parallax, and carries the unit on as it
+/// can.
+NewKeyframe Tracker::PromoteLastFrame() {
+  const bool has_unit = reference_.stride > 0;
+  if (has_unit) errors_.LearnScale(last_->scale);
+  return *last_;
 }
 
 NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation& observation,
@@ -170,6 +182,7 @@ NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation&
           .position = position_,
           .step = step,
           .depth = PropagateDepth(reference_depth, camera_, step.second_from_first),
+          .unit_variance = errors_.UnitVariance(),
           .matches = observation.dense,
           .previous_depth = reference_depth,
           .turn_per_frame = motion_.TurnPerFrame(),

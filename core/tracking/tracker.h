@@ -36,6 +36,7 @@ class Tracker {
                          StageTimes& times);
   TrackedFrame TrackSmallMotion(const PreparedFrame& frame, const Observation& observation,
                                 bool carry_depth, StageTimes& times);
+  NewKeyframe PromoteLastFrame();
   NewKeyframe MakeKeyframe(const PreparedFrame& frame, const Observation& observation,
                            const PoseEstimate& step, const DepthMap& reference_depth) const;
   void SetReference(const NewKeyframe& keyframe);

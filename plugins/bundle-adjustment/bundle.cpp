@@ -41,11 +41,11 @@ DepthMap Bundle::Depth() const {
   return depth;
 }
 
-void Bundle::MatchView(int node, const std::vector<Similarity>& world_from_node,
+bool Bundle::MatchView(int node, const std::vector<Similarity>& world_from_node,
                        double tolerance_px, const MatchService& match) {
   // A pose has six unknowns, and a wrong one must show.
   constexpr int kMinSightings = 20;
-  if (points.size() < kMinSightings) return;
+  if (points.size() < kMinSightings) return false;
   const DenseMatches matches =
       match({host, node, ViewFromHost(world_from_node[node], world_from_node[host]), Nodes(),
              tolerance_px, Depth()});
@@ -58,8 +58,9 @@ void Bundle::MatchView(int node, const std::vector<Similarity>& world_from_node,
     sightings[i] = {found.second.cast<float>(), {upper(0, 0), upper(0, 1), upper(1, 1)}};
     ++seen;
   }
-  if (seen < kMinSightings) return;
+  if (seen < kMinSightings) return false;
   views.push_back({node, std::make_shared<std::vector<Sighting>>(std::move(sightings)), seen});
+  return true;
 }
 
 Bundle SelectPoints(int host, const DenseMatches& matches, const DepthMap& depth, int tiles) {
@@ -76,7 +77,8 @@ Bundle SelectPoints(int host, const DenseMatches& matches, const DepthMap& depth
     for (int col = 0; col < cols; ++col) {
       if (const auto node =
               BestNode({corner(col, row), corner(col + 1, row + 1)}, matches, depth)) {
-        bundle.points.push_back({*node, depth.inverse_depth(*node), depth.inverse_depth(*node)});
+        bundle.points.push_back(
+            {*node, depth.inverse_depth(*node), depth.variance(*node), depth.inverse_depth(*node)});
       }
     }
   }

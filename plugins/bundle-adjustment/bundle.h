@@ -10,6 +10,7 @@ namespace flowslam::bundle_adjustment {
 struct Point {
   cv::Point node;
   float prior = 0;  ///< The odometry's inverse depth.
+  float prior_variance = 0;
   float inverse_depth = 0;
 };
 
@@ -29,6 +30,7 @@ struct View {
   int seen = 0;
   /// The variance of its errors, as a multiple of the one that its matches claim.
   double noise = 1;
+  double weight = 1;  ///< Multiplies its cost.
 };
 
 /// The rays from one keyframe, its host, and the keyframes that see them too.
@@ -45,7 +47,8 @@ struct Bundle {
   DepthMap Depth() const;
 
   /// Asks for the points' matches in `node`, and adds them unless there are too few to be of use.
-  void MatchView(int node, const std::vector<Similarity>& world_from_node, double tolerance_px,
+  /// Returns whether it did.
+  bool MatchView(int node, const std::vector<Similarity>& world_from_node, double tolerance_px,
                  const MatchService& match);
 };
 

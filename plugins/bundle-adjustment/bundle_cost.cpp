@@ -33,8 +33,8 @@ Eigen::MatrixXd MotionsByParameters(const Bundle& bundle, const Unknowns& unknow
 
 }  // namespace
 
-BundleCost::BundleCost(Bundle& bundle, std::size_t max_points, double weight)
-    : bundle_(bundle), max_points_(max_points), weight_(weight) {
+BundleCost::BundleCost(Bundle& bundle, const PointOptions& options, double weight)
+    : bundle_(bundle), options_(options), weight_(weight) {
   mutable_parameter_block_sizes()->assign(bundle.views.size() + 1, kNodeSize);
   mutable_parameter_block_sizes()->push_back(kLensSize);
   set_num_residuals(6 * static_cast<int>(bundle.views.size()) + kLensSize + 1);
@@ -50,7 +50,7 @@ std::vector<double*> BundleCost::ParameterBlocks(Unknowns& unknowns) const {
 // With hessian = U'U, the residuals r = U'^-1 gradient and the Jacobian U give Ceres the same
 // normal equations. One more residual, with no derivatives, makes up the rest of the cost.
 void BundleCost::Linearise(const Unknowns& unknowns, const Cameras& cameras) {
-  ReducedCost reduced = EliminateDepths(bundle_, cameras, max_points_);
+  ReducedCost reduced = EliminateDepths(bundle_, cameras, options_);
   // A direction that the bundle does not determine must not fail the factorisation.
   reduced.hessian.diagonal().array() += 1e-8 * reduced.hessian.diagonal().array().abs() + 1e-6;
   const Eigen::LLT<Eigen::MatrixXd> factor(reduced.hessian);

@@ -24,8 +24,8 @@ struct Unknowns {
 /// sighting would give the same steps, but take Ceres many times the memory and the time.
 class BundleCost : public ceres::CostFunction {
  public:
-  /// The cost of the bundle's first `max_points` points, multiplied by `weight`.
-  BundleCost(Bundle& bundle, std::size_t max_points, double weight);
+  /// The bundle's cost is multiplied by `weight`.
+  BundleCost(Bundle& bundle, const PointOptions& options, double weight);
 
   std::vector<double*> ParameterBlocks(Unknowns& unknowns) const;
 
@@ -37,7 +37,7 @@ class BundleCost : public ceres::CostFunction {
 
  private:
   Bundle& bundle_;
-  std::size_t max_points_;
+  PointOptions options_;
   double weight_;
   Eigen::VectorXd residuals_;
   Eigen::MatrixXd jacobian_;  ///< By all the parameter blocks, side by side.

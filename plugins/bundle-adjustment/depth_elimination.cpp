@@ -9,10 +9,8 @@ namespace {
 constexpr double kMedianSquare = 0.9;
 // A view's sightings share their errors, so that any number of them are worth at most this many.
 constexpr double kIndependentSightings = 25;
-// The odometry's depth came from some of the same matches, so it counts for little: its deviation
-// is this share of the point's and the typical inverse depth. It ties the host's unit to its depth
-// map, and holds the points that have no parallax.
-constexpr double kDepthPriorShare = 0.2;
+// The odometry's depth came from some of the same matches, and so must not count as it claims.
+constexpr double kPriorVarianceFactor = 9;
 // A point this much nearer to a view than to its host is, for all purposes, behind it.
 constexpr double kLeastDepthRatio = 0.05;
 constexpr double kSquareBehindView = 1e6;
@@ -21,19 +19,17 @@ constexpr int kViewSize = 6 + kLensSize;
 using ViewVector = Eigen::Matrix<double, kViewSize, 1>;
 using ViewMatrix = Eigen::Matrix<double, kViewSize, kViewSize>;
 
-/// `worth` times the Cauchy loss of a squared error.
+/// `worth` times the Geman-McClure loss of a squared error. Unlike Cauchy's it is bounded, so that
+/// the many points of a moving thing have next to no pull.
 struct Loss {
-  static constexpr double kWidthInVariances = 4;
+  static constexpr double kWidthInVariances = 9;
 
   double variance = 1;
   double worth = 1;
 
-  double Cost(double square) const {
-    return worth * kWidthInVariances * std::log(1 + square / (variance * kWidthInVariances));
-  }
-  double Weight(double square) const {
-    return worth * CauchyWeight(square, variance * kWidthInVariances) / variance;
-  }
+  double Cost(double square) const { return worth * Taper(square) * square / variance; }
+  double Weight(double square) const { return worth * std::pow(Taper(square), 2) / variance; }
+  double Taper(double square) const { return CauchyWeight(square, variance * kWidthInVariances); }
 };
 
 /// What each of `count` sightings is worth, if only a share of them is used.
@@ -66,9 +62,10 @@ struct DepthEquation {
 
 class Eliminator {
  public:
-  Eliminator(Bundle& bundle, const Cameras& cameras, int points)
+  Eliminator(Bundle& bundle, const Cameras& cameras, int points, double prior_share)
       : bundle_(bundle),
         cameras_(cameras),
+        prior_share_(prior_share),
         size_(6 * static_cast<int>(bundle.views.size()) + kLensSize),
         couplings_(Eigen::MatrixXd::Zero(size_, points)),
         depth_gradients_(points) {
@@ -79,7 +76,7 @@ class Eliminator {
           {*view.sightings,
            ViewFromHost(cameras.world_from_node[view.node], cameras.world_from_node[bundle.host]),
            cameras.turns_per_frame[view.node],
-           {view.noise, WorthOfOne(view.seen, points / all)}});
+           {view.noise, view.weight * WorthOfOne(view.seen, points / all)}});
     }
     for (int point = 0; point < points; ++point) {
       const cv::Point node = bundle.points[point].node;
@@ -148,8 +145,8 @@ class Eliminator {
   }
 
   Loss PriorLoss(const Point& point) const {
-    const double sigma = kDepthPriorShare * (std::abs(point.prior) + bundle_.typical_inverse_depth);
-    return {sigma * sigma, prior_worth_};
+    const double sigma = prior_share_ * (std::abs(point.prior) + bundle_.typical_inverse_depth);
+    return {sigma * sigma + kPriorVarianceFactor * point.prior_variance, prior_worth_};
   }
 
   DepthEquation Prior(const Point& point) const {
@@ -171,6 +168,7 @@ class Eliminator {
 
   Bundle& bundle_;
   const Cameras& cameras_;
+  const double prior_share_;
   const int size_;
   double prior_worth_ = 1;
   std::vector<ViewTerms> views_;
@@ -183,9 +181,9 @@ class Eliminator {
 
 }  // namespace
 
-ReducedCost EliminateDepths(Bundle& bundle, const Cameras& cameras, std::size_t max_points) {
-  return Eliminator(bundle, cameras, static_cast<int>(std::min(bundle.points.size(), max_points)))
-      .Result();
+ReducedCost EliminateDepths(Bundle& bundle, const Cameras& cameras, const PointOptions& options) {
+  const auto points = static_cast<int>(std::min(bundle.points.size(), options.max_points));
+  return Eliminator(bundle, cameras, points, options.depth_prior_share).Result();
 }
 
 }  // namespace flowslam::bundle_adjustment

@@ -21,9 +21,16 @@ struct Cameras {
   LensEstimate lens;
 };
 
-/// Moves the inverse depths of the first `max_points` points to their best for these cameras, and
-/// eliminates them by the Schur complement.
+struct PointOptions {
+  std::size_t max_points = SIZE_MAX;  ///< Only the first so many of a bundle are used.
+  /// The odometry's depth is a prior, which ties the host's unit to its depth map and holds the
+  /// points that have no parallax. It may be off by this share, beyond the noise that it states.
+  double depth_prior_share = 0.2;
+};
+
+/// Moves the inverse depths to their best for these cameras, and eliminates them by the Schur
+/// complement.
 ReducedCost EliminateDepths(Bundle& bundle, const Cameras& cameras,
-                            std::size_t max_points = SIZE_MAX);
+                            const PointOptions& options = {});
 
 }  // namespace flowslam::bundle_adjustment

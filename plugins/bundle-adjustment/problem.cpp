@@ -9,6 +9,7 @@
 
 #include <Eigen/SparseCholesky>
 
+#include "flowslam/statistics.h"
 #include "flowslam/toolkit/pose_graph/ceres_costs.h"
 
 namespace flowslam::bundle_adjustment {
@@ -30,6 +31,16 @@ constexpr Trust kWithoutLens{0.1, 1, 1};
 constexpr double kLoopWidthSigmas = 5;
 constexpr double kCueWidthSigmas = 2;
 
+/// From 1 for a turn on the spot to 0 for a step with ample parallax. Without parallax the bundles
+/// say nothing of the scale, and would make up a translation to explain their noise.
+double ShareWithoutParallax(const Terms& terms, const PoseEdge& step) {
+  constexpr double kWidthPx = 3;
+  const Bundle& bundle = terms.bundles[step.first - terms.bundles.front().host];
+  const double parallax_px = terms.camera.fx * bundle.typical_inverse_depth *
+                             step.first_from_second.rigid.translation().norm();
+  return std::pow(CauchyWeight(parallax_px * parallax_px, kWidthPx * kWidthPx), 2);
+}
+
 ceres::Problem::Options WithCallback(ceres::EvaluationCallback* callback) {
   ceres::Problem::Options options;
   options.evaluation_callback = callback;
@@ -50,7 +61,10 @@ Problem::Problem(const Terms& terms, const Estimate& start)
   const double share = 1 / terms.correlated_edges;
   AddLensPrior();
   for (Bundle& bundle : terms.bundles) AddBundle(bundle, trust.bundles * share);
-  for (const PoseEdge& step : terms.odometry) AddEdge(step, trust.odometry * share, nullptr);
+  for (const PoseEdge& step : terms.odometry) {
+    const double weight = std::max(trust.odometry, ShareWithoutParallax(terms, step));
+    AddEdge(step, weight * share, nullptr);
+  }
   for (const PoseEdge& loop : terms.loops)
     AddEdge(loop, trust.loops * share, new ceres::CauchyLoss(kLoopWidthSigmas));
   for (const MetricCue& cue : terms.cues) AddCue(cue);
@@ -126,7 +140,7 @@ void Problem::AddLensPrior() {
 
 void Problem::AddBundle(Bundle& bundle, double weight) {
   if (bundle.views.empty()) return;
-  costs_.push_back(new BundleCost(bundle, terms_.max_points, weight));
+  costs_.push_back(new BundleCost(bundle, terms_.points, weight));
   problem_.AddResidualBlock(costs_.back(), nullptr, costs_.back()->ParameterBlocks(unknowns_));
 }
 

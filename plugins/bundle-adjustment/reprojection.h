@@ -20,7 +20,8 @@ inline LensEstimate ChangedLens(const Camera& camera, const LensChange& change) 
 }
 
 /// How far a rolling shutter has moved a pixel while the camera turned, if its readout takes one
-/// frame. A keyframe's pose is that of its middle row.
+/// frame. A keyframe's pose is that of its middle row. The shift is small, so that the Jacobians
+/// leave out how it changes with the lens.
 inline Eigen::Vector2d ShutterShift(const Camera& camera, const Eigen::Vector2d& pixel,
                                     const Eigen::Vector3d& turn_per_frame) {
   const Eigen::Vector3d ray = camera.Ray(pixel);

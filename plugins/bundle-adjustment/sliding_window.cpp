@@ -69,12 +69,14 @@ void SlidingWindow::MatchNeighbours(const RefineRequest& request) {
 void SlidingWindow::AdjustFrom(int first_free_node, const Camera& camera) {
   // Each keyframe is adjusted again with the next few.
   constexpr int kIterations = 3;
+  // So few views cannot tell a thing that moves from a wrong depth, but the depth map can.
+  constexpr double kDepthPriorShare = 0.03;
   const Terms terms{
       .camera = camera,
       .turns_per_frame = measured_.turns_per_frame,
       .bundles =
           std::span(measured_.bundles).subspan(std::max(0, first_free_node - options_.neighbours)),
-      .max_points = static_cast<std::size_t>(options_.points),
+      .points = {static_cast<std::size_t>(options_.points), kDepthPriorShare},
       .odometry = std::span(measured_.odometry).subspan(first_free_node - 1),
       .lens_is_determined = measured_.lens.has_value(),
       .first_free_node = first_free_node};

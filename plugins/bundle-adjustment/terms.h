@@ -17,7 +17,7 @@ struct Terms {
   Camera camera;
   const std::vector<Eigen::Vector3d>& turns_per_frame;  ///< One for each node.
   std::span<Bundle> bundles;
-  std::size_t max_points = SIZE_MAX;  ///< Of each bundle.
+  PointOptions points;
   /// The odometry holds together what the bundles leave open, as in a turn on the spot.
   std::span<const PoseEdge> odometry;
   std::span<const PoseEdge> loops;

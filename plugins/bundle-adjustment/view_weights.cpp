@@ -15,7 +15,7 @@ double WeighViews(const Terms& terms, const Estimate& estimate) {
                         ChangedLens(terms.camera, estimate.lens)};
   tbb::parallel_for_each(terms.bundles, [&](Bundle& bundle) {
     if (bundle.views.empty()) return;
-    const std::vector<double> noise = EliminateDepths(bundle, cameras, terms.max_points).noise;
+    const std::vector<double> noise = EliminateDepths(bundle, cameras, terms.points).noise;
     for (std::size_t i = 0; i < noise.size(); ++i) bundle.views[i].noise = noise[i];
   });
   std::vector<double> all;

@@ -7,6 +7,8 @@
 namespace flowslam::bundle_adjustment {
 namespace {
 
+// The neighbours' errors repeat from one bundle to the next, and a distant view's less so.
+constexpr double kDistantWeight = 3;
 constexpr int kRounds = 4;
 constexpr int kIterationsPerRound = 5;
 
@@ -74,14 +76,16 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
   Estimate estimate{request.graph.world_from_node, measured.lens.value_or(LensChange::Zero())};
   // This need only be good enough to predict the distant views.
   Terms rough = terms;
-  rough.max_points = options.points;
+  rough.points.max_points = options.points;
   AdjustInRounds(rough, 1, estimate);
 
   const std::vector<DistantView> views =
       ChooseDistantViews(terms, estimate, measured.anchors, options);
   for (const auto& [host, node] : views) {
     // The drift between the two is not known, so there is no tolerance.
-    bundles[host].MatchView(node, estimate.world_from_node, 0, request.match);
+    if (bundles[host].MatchView(node, estimate.world_from_node, 0, request.match)) {
+      bundles[host].views.back().weight = kDistantWeight;
+    }
   }
   AdjustInRounds(terms, kRounds, estimate);
 

@@ -37,9 +37,6 @@ class RobustPoseGraph : public LoopCloser {
   }
 
   GraphResult Optimize(const GraphRequest& request) override {
-    if (request.graph.odometry.empty() && request.graph.loops.empty()) {
-      return {request.graph.world_from_node, {}};
-    }
     return robust_ ? OptimizeRobust(request.graph) : OptimizePlain(request.graph);
   }
 

@@ -133,6 +133,43 @@ TEST_CASE(
   }
 }
 
+TEST_CASE("a plugin that fails at the very end leaves the odometry's trajectory, and a summary") {
+  for (const std::string kind : {"loop", "refine"}) {
+    const TemporaryFolder folder;
+    const Outcome outcome =
+        Flowslam({"run", ClipFolder(), "--config", "kitti", "--out", folder / "out",
+                  "--plugin-path", Fixture("faulty-" + kind), "--set", kind + ".plugin=faulty",
+                  "--set", kind + ".fault=no-exception"});
+    CHECK(outcome.code == 1);
+    CheckContains(outcome.err, {kind + " plugin faulty", "today"});
+    const nlohmann::json summary = ReadJson(folder / "out/summary.json");
+    CHECK(summary.at("outcome") == "failed");
+    CHECK(summary.at("score").at("matched_poses") == kClipFrames);
+    CHECK(summary.at("score").at("ate_m") < 0.1);
+  }
+}
+
+TEST_CASE("a run writes each frame's deviations, its keyframes and the refined lens") {
+  const TemporaryFolder folder;
+  CheckContains(Succeed({"run", ClipFolder(), "--out", folder / "out"}).out,
+                {"refined lens", "not determine"});
+  CheckContains(
+      ReadBytes(folder / "out/frames.csv"),
+      {",refine_ms,keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg\n"});
+  const TextRow last = ReadTable(folder / "out/frames.csv").back();
+  for (std::size_t column = last.fields.size() - 6; column < last.fields.size(); ++column) {
+    CHECK(last.Number(column) > 0);
+    CHECK(last.Number(column) < 0.1);
+  }
+  const nlohmann::json summary = ReadJson(folder / "out/summary.json");
+  const std::vector<TextRow> keyframes = ReadTable(folder / "out/keyframes.csv");
+  CHECK(summary.at("keyframes") == keyframes.size());
+  const auto poses = ReadTrajectory(folder / "out/trajectory.kitti.txt").world_from_camera;
+  CHECK(PoseAt(keyframes.back(), 3)
+            .isApprox(poses.at(std::lround(keyframes.back().Number(1))), 1e-6));
+  CHECK(summary.at("refined_lens").at("fx").at("determined") == 0);
+}
+
 TEST_CASE("a signal loses no pose") {
   const TemporaryFolder folder;
   fs::create_directory(folder / "long");

@@ -12,6 +12,8 @@ namespace flowslam::testing {
 using Path = std::filesystem::path;
 
 void BenchmarkSequences(const Path& data);
+void BenchmarkRefinement(const Path& data);
+void BenchmarkCovariance(const Path& data);
 void BenchmarkSeeds(const Path& data);
 void BenchmarkSimulated(const Path& data);
 void BenchmarkFlow(const Path& data);

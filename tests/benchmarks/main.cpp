@@ -4,7 +4,8 @@
 int main(int argc, char** argv) try {
   using namespace flowslam::testing;
   const std::vector<std::pair<std::string, void (*)(const Path&)>> sections{
-      {"sequences", BenchmarkSequences}, {"simulated", BenchmarkSimulated},
+      {"sequences", BenchmarkSequences}, {"refinement", BenchmarkRefinement},
+      {"simulated", BenchmarkSimulated}, {"covariance", BenchmarkCovariance},
       {"flow", BenchmarkFlow},           {"graphs", BenchmarkGraphs},
       {"solver", BenchmarkSolver},       {"threads", BenchmarkThreads},
       {"kernels", BenchmarkKernels},     {"overheads", BenchmarkOverheads},

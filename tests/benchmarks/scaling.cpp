@@ -31,26 +31,29 @@ void BenchmarkLaps(const Path& /*data*/) {
   const TemporaryFolder folder;
   const int lap = MakeStreet(1).lap_frames;
   Succeed({"simulate", "street", "--laps", "10", "--no-dense-truth", "--out", folder / "street"});
-  const MeasuredRun one(folder / "street",
-                        {"--config", "kitti", "--frames", fmt::format("0:{}", lap)});
-  const MeasuredRun ten(folder / "street",
-                        {"--config", "kitti", "--frames", fmt::format("0:{}", 10 * lap)});
-  fmt::print(
-      "Ten laps of {} frames take {:.2f} times as long a frame as one. Memory grows from {:.0f} to "
-      "{:.0f} MB, {:.1f} kB a frame.\n"
-      "They close {} loops, of which {} are false, and the ATE is {:.3f} m against {:.3f} m "
-      "live.\n",
-      lap, ten.Milliseconds() / one.Milliseconds(), one.outcome.peak_mb, ten.outcome.peak_mb,
-      1000 * (ten.outcome.peak_mb - one.outcome.peak_mb) / (9 * lap),
-      ten.summary.at("accepted_loops").get<int>(), ten.FalseLoops(folder / "street/poses.txt"),
-      ten.Score("ate_m"), ten.LiveScore("ate_m"));
+  for (const std::string preset : {"kitti", "default"}) {
+    const MeasuredRun one(folder / "street",
+                          {"--config", preset, "--frames", fmt::format("0:{}", lap)});
+    const MeasuredRun ten(folder / "street",
+                          {"--config", preset, "--frames", fmt::format("0:{}", 10 * lap)});
+    fmt::print(
+        "With `{}`, ten laps of {} frames take {:.2f} times as long a frame as one. Memory grows "
+        "from {:.0f} to "
+        "{:.0f} MB, {:.1f} kB a frame.\n"
+        "They close {} loops, of which {} are false, and the ATE is {:.3f} m against {:.3f} m "
+        "live.\n",
+        preset, lap, ten.Milliseconds() / one.Milliseconds(), one.outcome.peak_mb,
+        ten.outcome.peak_mb, 1000 * (ten.outcome.peak_mb - one.outcome.peak_mb) / (9 * lap),
+        ten.summary.at("accepted_loops").get<int>(), ten.FalseLoops(folder / "street/poses.txt"),
+        ten.Score("ate_m"), ten.LiveScore("ate_m"));
+  }
 }
 
 void BenchmarkOverheads(const Path& data) {
   const TemporaryFolder folder;
   const Path sequence = data / "kitti/sequences/04";
 
-  // `graph` on a single vertex loads the default config and makes all five plugins, and no more.
+  // `graph` on a single vertex loads the default config and makes all six plugins, and no more.
   WriteFile(folder / "one.g2o", "VERTEX_SE3:QUAT 0 0 0 0 0 0 0 1\n");
   const double start = MedianSeconds({"--version"});
   const double loaded =

@@ -8,20 +8,22 @@ void BenchmarkSeeds(const Path& data) {
   constexpr int kSeeds = 5;
   const Words kitti{"--config", "kitti"};
   const std::vector<std::tuple<std::string, std::string, Words>> cases{
-      {"00", "00", kitti},
-      {"00, loops off", "00", kitti + kLoopsOff},
-      {"03, loops off", "03", kitti + kLoopsOff},
-      {"04, loops off", "04", kitti + kLoopsOff},
-      {"00, every second frame, loops off", "00", kitti + kLoopsOff + Words{"--frames", "::2"}},
-      {"00, `fast`", "00", {"--config", "fast"}}};
-  PrintHeader(
-      {"KITTI, seeds 0 to 4", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)", "ATE (m)"});
+      {"KITTI 00", "kitti/sequences/00", kitti},
+      {"KITTI 00, loops off", "kitti/sequences/00", kitti + kLoopsOff},
+      {"KITTI 03, loops off", "kitti/sequences/03", kitti + kLoopsOff},
+      {"KITTI 04, loops off", "kitti/sequences/04", kitti + kLoopsOff},
+      {"KITTI 00, every second frame, loops off", "kitti/sequences/00",
+       kitti + kLoopsOff + Words{"--frames", "::2"}},
+      {"KITTI 00, `fast`", "kitti/sequences/00", {"--config", "fast"}},
+      {"redkitchen", "redkitchen", {}},
+      {"euroc_mh05", "euroc_mh05", {"--config", "aerial"}}};
+  PrintHeader({"Seeds 0 to 4", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)", "ATE (m)"});
   for (const auto& [name, sequence, options] : cases) {
     std::array<std::future<Eigen::Array4d>, kSeeds> runs;
     for (int seed = 0; seed < kSeeds; ++seed) {
       runs[seed] = std::async(
           std::launch::async,
-          [input = data / "kitti/sequences" / sequence,
+          [input = data / sequence,
            words = options + Words{"--threads", "1", "--set", fmt::format("seed={}", seed)}] {
             const MeasuredRun run(input, words);
             return Eigen::Array4d(run.Score("t_rel_percent"), run.Score("r_rel_deg_per_100m"),
@@ -32,7 +34,10 @@ void BenchmarkSeeds(const Path& data) {
     for (int seed = 0; seed < kSeeds; ++seed) scores.col(seed) = runs[seed].get();
     fmt::print("| {} |", name);
     for (int i = 0; i < 4; ++i) {
-      fmt::print(" {:.3f} to {:.3f} |", scores.row(i).minCoeff(), scores.row(i).maxCoeff());
+      fmt::print("{} |", scores.row(i).hasNaN()
+                             ? ""
+                             : fmt::format(" {:.4f} to {:.4f}", scores.row(i).minCoeff(),
+                                           scores.row(i).maxCoeff()));
     }
     fmt::print("\n");
   }

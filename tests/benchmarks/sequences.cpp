@@ -45,7 +45,7 @@ void PrintRun(const std::string& name, const Path& input, const std::string& pre
   fmt::print(
       "| {} | `{}` | {} | {} | {} | {} | {} | {} | {:.1f} | {:.2f} | {:.0f} | {} |\n", name, preset,
       Figure(summary, "/score/t_rel_percent", 2), Figure(summary, "/score/r_rel_deg_per_100m", 3),
-      Figure(summary, "/live_score/t_rel_percent", 2), Figure(summary, "/score/ate_m", 3),
+      Figure(summary, "/live_score/t_rel_percent", 2), Figure(summary, "/score/ate_m", 4),
       Figure(summary, "/accepted_loops", 0), Figure(summary, "/lost_frames", 0), run.Milliseconds(),
       run.Milliseconds() / yardstick_ms, run.outcome.peak_mb, remark ? remark(run) : "");
 }
@@ -59,6 +59,15 @@ std::string StageShares(const MeasuredRun& run) {
                           100 * run.summary.at("stage_ms").at(name).get<double>() / total);
   }
   return shares;
+}
+
+std::string LiveAndLens(const MeasuredRun& run) {
+  std::string text = fmt::format("live ATE {:.4f} m", run.LiveScore("ate_m"));
+  for (const std::string part : {"fx", "k1", "k2", "readout"}) {
+    text +=
+        fmt::format("; {} {}", part, Figure(run.summary, "/refined_lens/" + part + "/value", 3));
+  }
+  return text;
 }
 
 }  // namespace
@@ -80,6 +89,10 @@ void BenchmarkSequences(const Path& data) {
   for (const std::string name : {"03", "04", "01", "06"}) {
     PrintRun("KITTI " + name, kitti / name, "kitti", {});
   }
+  PrintRun("KITTI 00, frames 0 to 619, loops off", kitti / "00", "default",
+           kLoopsOff + Words{"--frames", "0:620"});
+  PrintRun("redkitchen", data / "redkitchen", "default", {}, LiveAndLens);
+  PrintRun("euroc_mh05", data / "euroc_mh05", "aerial", {}, LiveAndLens);
   PrintRun("phantom_village", data / "phantom_village", "aerial", {});
   PrintRun("euroc_mh01", data / "euroc_mh01", "aerial", {}, [](const MeasuredRun& run) {
     return fmt::format("{:.2f} mm of motion in the last 80 frames",
@@ -96,6 +109,19 @@ void BenchmarkSequences(const Path& data) {
            [](const MeasuredRun& run) {
              return fmt::format("ends {:.2f} % of the path from its start", run.EndGapPercent());
            });
+}
+
+void BenchmarkRefinement(const Path& data) {
+  PrintRunHeader();
+  for (const auto& [name, preset] :
+       {std::pair<std::string, std::string>("redkitchen", "default"), {"euroc_mh05", "aerial"}}) {
+    PrintRun(name + ", no refinement", data / name, preset, {"--set", "refine.plugin=none"},
+             LiveAndLens);
+  }
+  for (const std::string name : {"00", "03", "04"}) {
+    PrintRun("KITTI " + name + ", refined", data / "kitti/sequences" / name, "kitti", kRefinementOn,
+             LiveAndLens);
+  }
 }
 
 void BenchmarkSimulated(const Path& /*data*/) {

@@ -61,7 +61,7 @@ TEST_CASE("a bad config is refused with its file, its line and the nearest valid
   CheckContains(refusal("scale:\n  camera_height_m: 1,65"), {"decimal point"});
   CheckContains(refusal("flow: dis"), {"flow.plugin: dis"});
   CheckContains(refusal("seed: 1\nseed: 2"), {"mine.yaml:2", "twice"});
-  CheckContains(refusal("version: 2"), {"upgrade"});
+  CheckContains(refusal("version: 99"), {"upgrade"});
   CheckContains(refusal("flow: {a: [}"), {"mine.yaml:1", "invalid YAML"});
   Written(folder / "other.yaml", "extends: mine.yaml");
   CheckContains(refusal("extends: other.yaml"), {"cycle", "other.yaml"});

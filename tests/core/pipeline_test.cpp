@@ -1,46 +1,14 @@
 #include "flowslam/pipeline.h"
 
-#include <tbb/parallel_for.h>
-
-#include "core/simulation/scene_builder.h"
 #include "flowslam/statistics.h"
-#include "tests/checks.h"
+#include "tests/tracked.h"
 
 namespace flowslam::testing {
-
-struct Tracked {
-  std::vector<FrameResult> live;
-  FinalResult result;
-
-  int Count(FrameStatus status) const {
-    return static_cast<int>(std::count_if(live.begin(), live.end(), [&](const FrameResult& frame) {
-      return frame.status == status;
-    }));
-  }
-  Eigen::Vector3d Position(int frame) const {
-    return result.world_from_camera.at(frame).translation();
-  }
-};
-
-static Tracked Track(const Config& config, const Camera& camera, const std::vector<Frame>& frames) {
-  Pipeline pipeline(config, camera);
-  Tracked tracked;
-  for (const Frame& frame : frames) tracked.live.push_back(pipeline.Process(frame));
-  tracked.result = pipeline.Finish();
-  return tracked;
-}
 
 /// Renders the forest, small, from `pose_at(frame)`, and checks where the aerial preset ends up.
 template <typename PoseAt>
 static Tracked Fly(int count, PoseAt pose_at, double tolerance_m, const Words& settings = {}) {
-  Scene scene = MakeForest();
-  scene.camera = Resized(scene.camera, {320, 240});
-  scene.world_from_camera.clear();
-  for (int frame = 0; frame < count; ++frame) scene.world_from_camera.push_back(pose_at(frame));
-  std::vector<Frame> frames(count);
-  tbb::parallel_for(0, count, [&](int frame) {
-    frames[frame] = {frame, 0.1 * frame, Render(scene, frame, frame).grey};
-  });
+  const auto [scene, frames] = Flight(count, pose_at);
   Tracked tracked = Track(
       LoadConfig("aerial",
                  settings + Words{fmt::format("scale.camera_height_m={}", scene.StartHeight())}),
@@ -133,12 +101,7 @@ TEST_CASE("a downward camera tracks over a flat scene") {
 }
 
 TEST_CASE("a return to the start closes true loops, and only those") {
-  const Tracked tracked =
-      Fly(70,
-          [](int frame) {
-            return Heading({2 - 2 * std::cos(frame / 9.0), -2, 2 * std::sin(frame / 9.0)}, 0, -0.3);
-          },
-          0.15, {"loop.min_frame_gap=45", "loop.search_every=4"});
+  const Tracked tracked = Fly(70, OnCircle, 0.15, kEarlyLoops);
   CHECK(tracked.result.loops.size() >= 2);
   for (const Loop& loop : tracked.result.loops) {
     CHECK(std::abs(loop.frame - loop.earlier_frame - 56) < 10);
@@ -149,7 +112,7 @@ TEST_CASE("a return to the start closes true loops, and only those") {
 TEST_CASE("a covered lens and a cut are lost, hold the pose, and tracking resumes") {
   const Clip& clip = SharedClip();
   std::vector<Frame> frames = clip.frames;
-  frames[3].grey = frames[4].grey = cv::Mat1b::zeros(frames[0].grey.size());
+  frames[3].grey = frames[4].grey = cv::Mat1b(frames[0].grey.size(), 0);
   for (int frame = 250; frame < 254; ++frame) {
     frames.push_back({frame, 0, Render(clip.scene, frame, frame).grey});
   }

@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # check.sh BUILD [deb] [fetch]
 #
-# Installs a build, moves the tree, and uses it as a third party would: the five scaffolds and the
-# embedding example. `deb` also checks the Debian package. `fetch` also builds the committed tree
-# again through FetchContent, which takes as long as a first build.
+# Installs a build, moves the tree, and uses it as a third party would: the scaffolds and the
+# embedding example, as they are now and as they were released. `deb` also checks the Debian
+# package. `fetch` also builds the committed tree again through
+# FetchContent, which takes as long as a first build.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 build=$(cd "$1" && pwd)
@@ -26,34 +27,54 @@ quietly "$flowslam" simulate street --frames 8 --no-dense-truth --out street
 # The clip is 7.4 m long.
 check_embedding() { "$1" street/image_0/*.png | grep '^travelled 7\.'; }
 
-check_scaffold() { # KIND, then options for CMake
-  local name=my-$1
-  "$flowslam" plugins new "$1" "$name"
+check_scaffold() { # FOLDER, then options for CMake
+  local name=$1
   cmake -S "$name" -B "$name/build" -DCMAKE_PREFIX_PATH="$prefix" "${@:2}"
   cmake --build "$name/build"
   ctest --test-dir "$name/build" --output-on-failure --no-tests=error
   "$flowslam" run street --config "$name/config.yaml" --plugin-path "$name/build" --out "$name/out"
-  grep -q "\"$name\"" "$name/out/summary.json"
+  grep -q "\"${name##*/}\"" "$name/out/summary.json"
   grep -q '"lost_frames": 0' "$name/out/summary.json"
   awk 'END { exit !($12 > 6.5 && $12 < 8.5) }' "$name/out/trajectory.kitti.txt"
 }
 
-# Each is built another way, and all must work.
-quietly_scaffold() { (set -e; check_scaffold "$@") >"$1.log" 2>&1 & pids[$1]=$!; }
 declare -A pids
-quietly_scaffold flow
-quietly_scaffold uncertainty -DCMAKE_BUILD_TYPE=Debug
-quietly_scaffold solver -DCMAKE_CXX_FLAGS=-march=native
-quietly_scaffold scale -DCMAKE_CXX_COMPILER=clang++
-quietly_scaffold loop -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-march=native
-for kind in "${!pids[@]}"; do
-  wait "${pids[$kind]}" || { cat "$kind.log"; exit 1; }
-  echo "the $kind scaffold builds, passes its check and runs"
-done
+start_scaffold() { (set -e; check_scaffold "$@") >"$1.log" 2>&1 & pids[$1]=$!; }
+await_scaffolds() {
+  for name in "${!pids[@]}"; do
+    wait "${pids[$name]}" || { cat "$name.log"; exit 1; }
+    echo "$name builds, passes its check and runs"
+  done
+  pids=()
+}
+build_project() { # SOURCE BUILD
+  quietly cmake -S "$1" -B "$2" -DCMAKE_PREFIX_PATH="$prefix"
+  quietly cmake --build "$2"
+}
 
-quietly cmake -S "$here/embed" -B embed -DCMAKE_PREFIX_PATH="$prefix"
-quietly cmake --build embed
+# Each is built another way, and all must work.
+for kind in flow uncertainty solver scale refine loop; do
+  quietly "$flowslam" plugins new "$kind" "my-$kind"
+done
+start_scaffold my-flow
+start_scaffold my-uncertainty -DCMAKE_BUILD_TYPE=Debug
+start_scaffold my-solver -DCMAKE_CXX_FLAGS=-march=native
+start_scaffold my-scale -DCMAKE_CXX_COMPILER=clang++
+start_scaffold my-refine
+start_scaffold my-loop -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-march=native
+await_scaffolds
+build_project "$here/embed" embed
 check_embedding embed/embed
+build_project "$here/toolkit" toolkit
+quietly "$flowslam" plugins check toolkit/from-toolkit.so
+
+cp -r "$here/../released" released
+for release in released/*/; do
+  for scaffold in "$release"my-*; do start_scaffold "$scaffold"; done
+  await_scaffolds
+  build_project "${release}embed" "${release}embed/build"
+  check_embedding "${release}embed/build/embed"
+done
 
 if [[ " $* " == *" deb "* ]]; then
   quietly cpack --config "$build/CPackConfig.cmake" -B deb

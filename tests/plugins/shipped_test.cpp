@@ -10,7 +10,7 @@ namespace flowslam::testing {
 
 TEST_CASE("every shipped plugin passes its conformance suite") {
   const PluginRegistry registry;
-  CHECK(registry.Plugins().size() >= 18);
+  CHECK(registry.Plugins().size() >= 20);
   for (const PluginInfo& plugin : registry.Plugins()) {
     for (const RuleResult& result : CheckPlugin(plugin, {}).rules) {
       CHECK_MESSAGE(result.failure.empty(), plugin.name, ": ", result.failure);
@@ -49,7 +49,7 @@ TEST_CASE("every combination of shipped plugins tracks a short clip") {
     }
     combinations = extended;
   }
-  CHECK(combinations.size() >= 512);
+  CHECK(combinations.size() >= 1024);
 
   const Eigen::Vector3d truth = scene.FirstFromCamera(kFrames - 1).translation();
   for (const Words& combination : combinations) {

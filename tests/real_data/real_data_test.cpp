@@ -20,6 +20,7 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
       CHECK(run.summary.at("accepted_loops") > 0);
       CHECK(run.FalseLoops(Data("kitti/poses/00.txt")) == 0);
       CHECK(run.Score("ate_m") < run.LiveScore("ate_m"));
+      if (preset == "default") CHECK(run.LiveScore("t_rel_percent") <= 4);
       if (preset != "kitti") continue;
       CHECK(run.Score("t_rel_percent") <= 0.8);
       CHECK(run.Score("r_rel_deg_per_100m") <= 0.31);
@@ -40,7 +41,7 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
   }
 
   TEST_CASE("drones and hand-held cameras are tracked") {
-    CHECK(MeasuredRun(Data("phantom_village"), {"--config", "aerial"}).Score("ate_m") <= 3);
+    CHECK(MeasuredRun(Data("phantom_village"), {"--config", "aerial"}).Score("ate_m") <= 0.3);
     CHECK(MeasuredRun(Data("tsukuba"), {}).Score("ate_m") <= 0.01);
     CHECK(MeasuredRun(Data("tum_fr1_rpy"), {}).Score("orientation_deg") <= 4);
     const MeasuredRun euroc(Data("euroc_mh01"), {"--config", "aerial"});
@@ -50,6 +51,15 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
     WriteThereAndBack(Data(), folder / "tello");
     CHECK(MeasuredRun(folder / "tello", Words{"--config", "aerial"} + kLoopsOff).EndGapPercent() <=
           2);
+  }
+
+  // The first two bounds leave room for another processor's rounding, which moves these figures as
+  // another seed does.
+  TEST_CASE("refinement halves the error in a room, in a hall and through a car's turns") {
+    CHECK(MeasuredRun(Data("redkitchen"), {}).Score("ate_m") <= 0.053);
+    CHECK(MeasuredRun(Data("euroc_mh05"), {"--config", "aerial"}).Score("ate_m") <= 0.046);
+    CHECK(MeasuredRun(Data("kitti/sequences/00"), kLoopsOff + Words{"--frames", "0:620"})
+              .Score("ate_m") <= 1.5);
   }
 
   TEST_CASE("the flow has few outliers, and calibrated ellipses") {

@@ -9,12 +9,17 @@
 
 namespace flowslam::testing {
 
+inline double NumberOf(const nlohmann::json& value) {
+  return value.is_null() ? NAN : value.get<double>();
+}
+
 /// A finished `flowslam run`.
 struct MeasuredRun {
   MeasuredRun(const std::filesystem::path& input, const Words& options);
 
-  double Score(const char* key) const { return summary.at("score").at(key); }
-  double LiveScore(const char* key) const { return summary.at("live_score").at(key); }
+  /// NaN for a figure that the path does not allow.
+  double Score(const char* key) const { return NumberOf(summary.at("score").at(key)); }
+  double LiveScore(const char* key) const { return NumberOf(summary.at("live_score").at(key)); }
   double Milliseconds() const {
     return 1000 * outcome.seconds / summary.at("frames").get<double>();
   }
@@ -33,6 +38,7 @@ struct MeasuredRun {
 };
 
 inline const Words kLoopsOff{"--set", "loop.plugin=none"};
+inline const Words kRefinementOn{"--set", "refine.plugin=bundle-adjustment"};
 
 /// The Tello flight as a folder of frames, forward and then backward.
 void WriteThereAndBack(const std::filesystem::path& data, const std::filesystem::path& folder);

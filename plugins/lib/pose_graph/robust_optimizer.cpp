@@ -122,6 +122,7 @@ PoseGraph Decorrelated(PoseGraph graph) {
 }  // namespace
 
 GraphResult OptimizePlain(const PoseGraph& given) {
+  if (given.odometry.empty() && given.loops.empty()) return {given.world_from_node, {}};
   const PoseGraph graph = Decorrelated(given);
   const std::vector<double> weights(graph.loops.size(), 1.0);
   return {SolveNonlinear(graph, weights, SolveLinear(graph, weights), kFinalIterations), weights};
@@ -129,6 +130,7 @@ GraphResult OptimizePlain(const PoseGraph& given) {
 
 GraphResult OptimizeRobust(const PoseGraph& given) {
   constexpr int kMaxRounds = 60;
+  if (given.odometry.empty() && given.loops.empty()) return {given.world_from_node, {}};
   const PoseGraph graph = Decorrelated(given);
   Poses poses = RobustStart(graph);
   std::vector<double> weights;

@@ -1,0 +1,179 @@
+#include <tbb/global_control.h>
+
+#include "flowslam/trajectory.h"
+#include "plugins/bundle-adjustment/reprojection.h"
+#include "tests/support/exact_world.h"
+#include "tests/tracked.h"
+
+namespace flowslam::testing {
+
+template <typename PoseAt>
+static ExactWorld WorldAlong(int count, PoseAt pose_at) {
+  ExactWorld world;
+  for (int node = 0; node < count; ++node) world.world_from_camera.push_back(pose_at(node));
+  return world;
+}
+
+/// A walk round a room and back to the start, looking about.
+static ExactWorld Room() {
+  return WorldAlong(60, [](int node) {
+    const double phase = node / 9.0;
+    return Heading({2 * std::sin(phase), 0.5 * std::sin(2 * phase), 2 * std::cos(phase)},
+                   0.5 * std::sin(2 * phase), 0.2 * std::cos(3 * phase));
+  });
+}
+
+static double Ate(const std::vector<Eigen::Isometry3d>& poses, const ExactWorld& world) {
+  return ScoreTrajectory({poses}, {world.world_from_camera}, "sim3").ate_m;
+}
+
+static RefinedWorld Refined(const ExactWorld& world, const Words& settings = {}) {
+  return RefineWorld(world, LoadConfig("default", settings));
+}
+
+TEST_CASE("a sighting's Jacobians are its error's derivatives") {
+  using namespace bundle_adjustment;
+  using Unknowns = Eigen::Matrix<double, 6 + kLensSize + 1, 1>;
+  const Eigen::Isometry3d pose = MakePose(RotationFromVector({0.1, -0.2, 0.05}), {0.3, 0.1, -0.4});
+  const Sighting sighting{{100, 60}, {3, 1, 2}};
+  const auto evaluate = [&](const Unknowns& change) {
+    const LensEstimate lens = ChangedLens(
+        ExactWorld::kCamera, LensChange(0.02, 2, -1, -0.1, 0.03, 0) + change.segment<kLensSize>(6));
+    const Eigen::Isometry3d moved = PoseFromMotion(change.head<6>()) * pose;
+    const double inverse_depth = 0.4 + change[6 + kLensSize];
+    const HostRay host(lens, {250, 40}, {0.01, 0.02, 0});
+    const Reprojection seen(lens, moved.linear() * host.ray + inverse_depth * moved.translation(),
+                            sighting, {-0.02, 0.01, 0.01});
+    Eigen::Matrix<double, 2, Unknowns::RowsAtCompileTime> jacobian;
+    jacobian << seen.ByPoseAndLens(moved, host, inverse_depth), seen.ByInverseDepth(moved);
+    return std::pair(seen.Error(), jacobian);
+  };
+  const auto jacobian = evaluate(Unknowns::Zero()).second;
+  for (int i = 0; i < jacobian.cols(); ++i) {
+    const Unknowns nudge = 1e-5 * Unknowns::Unit(i);
+    CHECK(
+        ((evaluate(nudge).first - evaluate(-nudge).first) / 2e-5).isApprox(jacobian.col(i), 1e-4));
+  }
+}
+
+TEST_CASE("bundle adjustment takes out the odometry's drift, live and at the end") {
+  const ExactWorld world = Room();
+  const RefinedWorld refined = Refined(world);
+  CHECK(Ate(refined.odometry, world) > 0.1);
+  CHECK(Ate(refined.live, world) < 0.02);
+  CHECK(Ate(refined.whole_run, world) < 0.002);
+}
+
+TEST_CASE("distant views undo a drift that the neighbours share") {
+  ExactWorld world = Room();
+  world.spoil = [](int first, int second, DenseMatches& matches) {
+    if (std::abs(second - first) < 5) matches.flow += cv::Scalar(0.3 * (second - first), 0);
+  };
+  CHECK(Ate(Refined(world).whole_run, world) <
+        0.5 * Ate(Refined(world, {"refine.distant_views=0"}).whole_run, world));
+}
+
+TEST_CASE("bundle adjustment finds the lens and the shutter, and says that it has") {
+  ExactWorld world = Room();
+  world.lens = {{320, 240, 267, 267, 161.5, 118.5}, {-0.04, 0.01}, 0.3};
+  const RefinedWorld refined = Refined(world);
+  const LensEstimate& lens = refined.lens;
+  CHECK(std::abs(lens.camera.fx - 267) < 0.5);
+  CHECK(std::hypot(lens.camera.cx - 161.5, lens.camera.cy - 118.5) < 0.3);
+  CHECK(std::abs(lens.radial[0] + 0.04) < 0.003);
+  CHECK(std::abs(lens.readout - 0.3) < 0.02);
+  CHECK(lens.focal.determined > 0.8);
+  CHECK(std::abs(lens.camera.fx - 267) < 3 * lens.focal.sigma);
+  CHECK(Ate(refined.whole_run, world) < 0.005);
+
+  const LensEstimate held = Refined(world, {"refine.focal_sigma=0"}).lens;
+  CHECK(held.camera.fx == 260);
+  CHECK(held.focal.determined == 0);
+}
+
+TEST_CASE("a straight drive and a level flight over a plane keep the given lens, and do no harm") {
+  ExactWorld drive = WorldAlong(40, [](int node) {
+    return Heading({0.05 * std::sin(node / 5.0), 0, 0.3 * node - 8}, 0);
+  });
+  drive.half_size.z() = 30;
+  ExactWorld flight = WorldAlong(40, [](int node) {
+    return Heading({0.3 * node, 0, std::sin(node / 9.0)}, 0, -std::numbers::pi / 2);
+  });
+  flight.half_size = {100, 3, 100};
+  for (ExactWorld world : {drive, flight}) {
+    world.lens.camera.fx = world.lens.camera.fy = 262;
+    const RefinedWorld refined = Refined(world);
+    CHECK(refined.lens.camera.fx == 260);
+    CHECK(refined.lens.focal.determined == 0);
+    CHECK(Ate(refined.live, world) < Ate(refined.odometry, world));
+    CHECK(Ate(refined.whole_run, world) < Ate(refined.odometry, world));
+  }
+}
+
+TEST_CASE("views that match a repeated part, or nothing, do not bend the run") {
+  ExactWorld world = Room();
+  world.spoil = [](int first, int second, DenseMatches& matches) {
+    // A shift of the whole view is nearly a turn, so such a view agrees with itself.
+    if (std::abs(second - first) >= 5 && first % 2 == 0) matches.flow += cv::Scalar(25, 0);
+    if (first % 7 == 3 && second == first - 2)
+      cv::RNG(first).fill(matches.flow, cv::RNG::UNIFORM, -30, 30);
+  };
+  const RefinedWorld refined = Refined(world);
+  CHECK(Ate(refined.live, world) < 0.03);
+  CHECK(Ate(refined.whole_run, world) < 0.004);
+}
+
+TEST_CASE("a thing that moves through a quarter of the view does not bend the run") {
+  ExactWorld world = Room();
+  world.spoil = [](int first, int second, DenseMatches& matches) {
+    if (std::abs(second - first) >= 5 || first < 15 || first > 45) return;
+    matches.flow(cv::Rect(first / 2, 10, 26, 20)) +=
+        cv::Scalar(2, 1.5) * static_cast<double>(second - first);
+  };
+  const RefinedWorld refined = Refined(world);
+  CHECK(Ate(refined.live, world) < 0.5 * Ate(refined.odometry, world));
+  CHECK(Ate(refined.whole_run, world) < 0.01);
+}
+
+TEST_CASE("a turn on the spot stays on it, and carries the scale") {
+  ExactWorld world = WorldAlong(45, [](int node) {
+    return Heading(
+        {0.2 * std::max(0, node - 30), 0.02 * std::min(node, 15), 0.2 * std::min(node, 15)},
+        0.12 * std::clamp(node - 15, 0, 15));
+  });
+  world.drift_share = 0;
+  const RefinedWorld refined = Refined(world);
+  for (const auto& poses : {refined.live, refined.whole_run}) {
+    CHECK((poses[30].translation() - poses[15].translation()).norm() <
+          0.06);  // A hundredth of the way to the walls.
+    CHECK(Ate(poses, world) < Ate(refined.odometry, world));
+  }
+}
+
+TEST_CASE("metric cues give the refined run its scale") {
+  ExactWorld world = Room();
+  world.metric_cues = true;  // They say that the room is twice as large as it looks.
+  const RefinedWorld refined = Refined(world);
+  for (const auto& poses : {refined.live, refined.whole_run}) {
+    CHECK(ScoreTrajectory({poses}, {world.world_from_camera}, "sim3").scale ==
+          doctest::Approx(0.5).scale(0).epsilon(0.01));
+  }
+}
+
+TEST_CASE("a rendered flight is refined, to the same bytes on one thread and on all") {
+  const Flight& flight = SharedCircle();
+  const auto track = [&](const std::string& refiner) {
+    return Track(LoadConfig("aerial", kEarlyLoops + Words{"refine.plugin=" + refiner}),
+                 flight.scene.camera, flight.frames)
+        .result.world_from_camera;
+  };
+  const auto error = [&](const std::vector<Eigen::Isometry3d>& poses) {
+    return ScoreTrajectory({poses}, {flight.scene.world_from_camera}, "sim3").ate_m;
+  };
+  const std::vector<Eigen::Isometry3d> refined = track("bundle-adjustment");
+  CHECK(error(refined) < error(track("none")));
+  const tbb::global_control one(tbb::global_control::max_allowed_parallelism, 1);
+  CHECK(track("bundle-adjustment").back().matrix() == refined.back().matrix());
+}
+
+}  // namespace flowslam::testing

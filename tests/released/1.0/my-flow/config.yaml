@@ -1,0 +1,3 @@
+version: 1
+extends: kitti
+flow: {plugin: "my-flow"}

@@ -1,0 +1,3 @@
+version: 1
+extends: kitti
+uncertainty: {plugin: "my-uncertainty"}
