@@ -8,8 +8,7 @@ namespace {
 // A change of pose that moves the image less than this is noise.
 constexpr double kRestPx = 0.1;
 
-// The errors are assessed on this many matches, which takes a fifth of the time and overstates
-// them a little.
+// The errors are assessed on this many matches, which is quicker and overstates them a little.
 constexpr std::size_t kAssessedMatches = 600;
 
 std::span<const Match> Few(std::span<const Match> matches) {

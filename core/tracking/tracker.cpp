@@ -168,8 +168,7 @@ TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observa
   return tracked;
 }
 
-/// The last frame becomes a keyframe although it had no parallax, and carries the unit on as it
-/// can.
+/// The last frame becomes a keyframe although it had no parallax, which loosens the unit.
 NewKeyframe Tracker::PromoteLastFrame() {
   const bool has_unit = reference_.stride > 0;
   if (has_unit) errors_.LearnScale(last_->scale);

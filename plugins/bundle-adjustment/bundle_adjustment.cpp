@@ -21,12 +21,8 @@ class BundleAdjustment : public Refiner {
   }
 
   RefineRunResult RefineRun(const RefineRunRequest& request) override {
-    // After a failure, the run may have keyframes that never came here.
     const Measurements& measured = window_.Measured();
-    if (!options_.whole_run || measured.bundles.empty() ||
-        measured.bundles.size() != request.graph.odometry.size()) {
-      return {};
-    }
+    if (!options_.whole_run || measured.bundles.empty()) return {};
     return AdjustWholeRun(request, measured, options_);
   }
 

@@ -16,6 +16,7 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   poses.back().rigid.linear() = NearestRotation(poses.back().rigid.linear());
   measured_.odometry.push_back(*request.step);
   measured_.turns_per_frame[node - 1] = request.previous_turn_per_frame;
+  if (request.matches.flow.empty()) segment_start_ = node;
 
   AddBundleOfPrevious(request);
   MatchNeighbours(request);
@@ -56,7 +57,7 @@ bool SlidingWindow::ShowsSomethingNew(int node, const DepthMap& depth) const {
 void SlidingWindow::MatchNeighbours(const RefineRequest& request) {
   constexpr double kTolerancePx = 3;
   const auto match = [&](int host, int node) {
-    if (std::min(host, node) < 0) return;
+    if (std::min(host, node) < segment_start_) return;
     measured_.bundles[host].MatchView(node, estimate_.world_from_node, kTolerancePx, request.match);
   };
   const int node = request.keyframe.node;

@@ -28,6 +28,7 @@ class SlidingWindow {
   const Options options_;
   Measurements measured_;
   Estimate estimate_;  ///< Its unit stays what it was at the start, whatever the metric cues say.
+  int segment_start_ = 0;  ///< Across a break in tracking, no match can be predicted.
   LensFilter lens_filter_;
   MetricUnit unit_;
 };

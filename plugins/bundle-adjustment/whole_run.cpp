@@ -14,12 +14,19 @@ constexpr int kIterationsPerRound = 5;
 
 /// Each round weighs the views anew, so that those which the others bear out gain in weight. Those
 /// which they do not are left out of the last.
-void AdjustInRounds(const Terms& terms, int rounds, Estimate& estimate) {
-  for (int round = 1; round <= rounds; ++round) {
+void AdjustInRounds(const Terms& terms, Estimate& estimate) {
+  for (int round = 1; round <= kRounds; ++round) {
     const double typical_noise = WeighViews(terms, estimate);
-    if (round == rounds && round > 1) DropWrongViews(terms, typical_noise);
+    if (round == kRounds) DropWrongViews(terms, typical_noise);
     estimate = Problem(terms, estimate).Solve(kIterationsPerRound);
   }
+}
+
+/// One round on a part of the points, which is good enough to predict the distant views.
+void AdjustRoughly(Terms terms, int points, Estimate& estimate) {
+  terms.points.max_points = points;
+  WeighViews(terms, estimate);
+  estimate = Problem(terms, estimate).Solve(kIterationsPerRound);
 }
 
 struct DistantView {
@@ -37,8 +44,9 @@ std::vector<DistantView> ChooseDistantViews(const Terms& terms, const Estimate& 
                              options.distant_views};
   std::vector<DistantView> all;
   for (const int host : anchors) {
-    for (const int node : FindDistantViews(terms.bundles[host], search))
+    for (const int node : FindDistantViews(terms.bundles[host], search)) {
       all.push_back({host, node});
+    }
   }
   std::vector<DistantView> chosen(std::min<std::size_t>(all.size(), options.max_distant_views));
   for (std::size_t i = 0; i < chosen.size(); ++i) chosen[i] = all[i * all.size() / chosen.size()];
@@ -74,10 +82,7 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
                     .lens_is_determined = measured.lens.has_value(),
                     .lens_sigmas = options.LensSigmas(request.camera)};
   Estimate estimate{request.graph.world_from_node, measured.lens.value_or(LensChange::Zero())};
-  // This need only be good enough to predict the distant views.
-  Terms rough = terms;
-  rough.points.max_points = options.points;
-  AdjustInRounds(rough, 1, estimate);
+  AdjustRoughly(terms, options.points, estimate);
 
   const std::vector<DistantView> views =
       ChooseDistantViews(terms, estimate, measured.anchors, options);
@@ -87,7 +92,7 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
       bundles[host].views.back().weight = kDistantWeight;
     }
   }
-  AdjustInRounds(terms, kRounds, estimate);
+  AdjustInRounds(terms, estimate);
 
   RefineRunResult result{estimate.world_from_node};
   if (!terms.lens_sigmas.isZero()) result.lens = AssessLens(terms, estimate);
