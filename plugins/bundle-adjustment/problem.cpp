@@ -32,7 +32,7 @@ constexpr double kLoopWidthSigmas = 5;
 constexpr double kCueWidthSigmas = 2;
 
 /// From 1 for a turn on the spot to 0 for a step with ample parallax. Without parallax the bundles
-/// say nothing of the scale, and would make up a translation to explain their noise.
+/// would make up a translation to explain their noise.
 double ShareWithoutParallax(const Terms& terms, const PoseEdge& step) {
   constexpr double kWidthPx = 3;
   const Bundle& bundle = terms.bundles[step.first - terms.bundles.front().host];
@@ -51,6 +51,7 @@ ceres::Problem::Options WithCallback(ceres::EvaluationCallback* callback) {
 
 Problem::Problem(const Terms& terms, const Estimate& start)
     : terms_(terms),
+      odometry_(terms.odometry.begin(), terms.odometry.end()),
       unknowns_{start.world_from_node,
                 {start.world_from_node.size(), pose_graph::Vector7d::Zero()},
                 start.lens,
@@ -61,9 +62,11 @@ Problem::Problem(const Terms& terms, const Estimate& start)
   const double share = 1 / terms.correlated_edges;
   AddLensPrior();
   for (Bundle& bundle : terms.bundles) AddBundle(bundle, trust.bundles * share);
-  for (const PoseEdge& step : terms.odometry) {
-    const double weight = std::max(trust.odometry, ShareWithoutParallax(terms, step));
-    AddEdge(step, weight * share, nullptr);
+  // A step's change of scale rests on far more points than a bundle has, and already allows for the
+  // lens, so it always counts in full.
+  for (PoseEdge& step : odometry_) {
+    step.information *= std::max(trust.odometry, ShareWithoutParallax(terms, step));
+    AddEdge(step, share, nullptr);
   }
   for (const PoseEdge& loop : terms.loops)
     AddEdge(loop, trust.loops * share, new ceres::CauchyLoss(kLoopWidthSigmas));

@@ -35,6 +35,7 @@ class Problem : private ceres::EvaluationCallback {
   void HoldEarlyNodes();
 
   const Terms& terms_;
+  std::vector<PoseEdge> odometry_;  ///< With the weights that they have here.
   Unknowns unknowns_;
   std::vector<Similarity> world_from_node_;  ///< Where the unknowns put them.
   std::vector<BundleCost*> costs_;           ///< The problem owns them.
