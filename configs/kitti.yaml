@@ -4,5 +4,4 @@ extends: default
 scale: {vehicle: ground, camera_height_m: 1.66}
 refine: {plugin: none}
 # A road scene changes slowly, so longer baselines cost few matches and give better rotations.
-# Beyond 3.5 m, the road itself no longer matches.
-odometry: {min_parallax_px: 28, max_baseline_m: 3.5}
+odometry: {min_parallax_px: 28}

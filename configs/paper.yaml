@@ -6,4 +6,9 @@ solver: {refit: false}
 scale: {vehicle: ground, camera_height_m: 1.7, ground_fit: plane, fusion: average}
 refine: {plugin: none}
 loop: {min_ssim: 0.38}
-odometry: {grid_stride_px: 3, min_parallax_px: 0, pnp_fusion: average, smooth_scale: false}
+odometry:
+  grid_stride_px: 3
+  min_parallax_px: 0
+  max_approach: 0
+  pnp_fusion: average
+  smooth_scale: false

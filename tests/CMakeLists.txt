@@ -7,10 +7,17 @@ add_library(test_support STATIC ${sources})
 target_link_libraries(test_support PUBLIC flowslam_internals dcflow_kernels flowslam::toolkit opencv_videoio)
 add_dependencies(test_support flowslam)
 
+# A plugin exports nothing but its factory, so the parts that are tested alone are built again.
+set(bundle_adjustment "${PROJECT_SOURCE_DIR}/plugins/bundle-adjustment")
+add_library(bundle_cost STATIC
+  "${bundle_adjustment}/bundle_cost.cpp" "${bundle_adjustment}/depth_elimination.cpp")
+target_link_libraries(bundle_cost PUBLIC flowslam::toolkit Ceres::ceres)
+target_compile_options(bundle_cost PRIVATE -O1)
+
 file(GLOB sources CONFIGURE_DEPENDS main.cpp apps/*.cpp core/*.cpp interfaces/*.cpp plugins/*.cpp
   real_data/*.cpp)
 add_executable(flowslam-tests ${sources})
-target_link_libraries(flowslam-tests PRIVATE test_support doctest::doctest)
+target_link_libraries(flowslam-tests PRIVATE test_support bundle_cost doctest::doctest)
 target_compile_definitions(flowslam-tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS
   FLOWSLAM_FIXTURES="${CMAKE_CURRENT_BINARY_DIR}/fixtures" FLOWSLAM_SOURCE="${PROJECT_SOURCE_DIR}")
 target_compile_options(flowslam-tests PRIVATE -O1)

@@ -16,6 +16,7 @@ struct OdometryOptions {
   double min_corner_motion_px = 2.5;
   double min_flow_px = 5;
   double min_parallax_px = 20;
+  double max_approach = 0.4;
   double max_baseline_m = 0;
   std::string pnp_fusion = "weighted";
   bool smooth_scale = true;
@@ -31,8 +32,11 @@ struct OdometryOptions {
              "Motion is small if the flow's third quartile is less");
     list.Add("min_parallax_px", min_parallax_px, {0, 200},
              "The reference frame is kept until the third quartile of parallax reaches this");
+    list.Add("max_approach", max_approach, {0, 10},
+             "It is also replaced if the next frame would have gone this share of the way to the "
+             "nearest tenth of its scene. 0 is off");
     list.Add("max_baseline_m", max_baseline_m, {0, 1e4},
-             "It is also replaced if the next frame would be further from it than this. 0 is off");
+             "Or if the next frame would be further from it than this. 0 is off");
     list.Add("pnp_fusion", pnp_fusion, {"weighted", "average", "off"},
              "How PnP joins the solver's pose: as far as that is uncertain, by the paper's "
              "average, or not");

@@ -10,8 +10,7 @@ PoseEdge InUnits(PoseEdge edge, double first_unit, double second_unit) {
   return edge;
 }
 
-void History::AddNode(const NewKeyframe& keyframe, std::vector<MapPoint> points) {
-  const int segment = nodes_.empty() ? 0 : nodes_.back().segment + (keyframe.after_break ? 1 : 0);
+void History::AddNode(const NewKeyframe& keyframe, int segment, std::vector<MapPoint> points) {
   // A metric cue makes the tracker's unit the metre. Otherwise a correction of it carries over.
   const double unit =
       nodes_.empty() || keyframe.scale.value ? 1 : nodes_.back().map_from_node.scale;

@@ -20,7 +20,7 @@ struct Node {
   /// Of the step as it was given out live, in the node's unit, and of that unit's logarithm.
   Matrix6d covariance = Matrix6d::Zero();
   double unit_variance = 0;
-  bool refined = false;  ///< Whether those are the Refiner's.
+  bool refined = false;  ///< Whether the step and the unit are the Refiner's.
   double live_unit = 1;  ///< The length of its unit when its live pose was given out.
 
   /// Of the step where the unit is no variable of its own.
@@ -32,7 +32,7 @@ struct Node {
 /// What the run has measured, from which the final trajectory is made.
 class History {
  public:
-  void AddNode(const NewKeyframe& keyframe, std::vector<MapPoint> points);
+  void AddNode(const NewKeyframe& keyframe, int segment, std::vector<MapPoint> points);
   /// Takes the Refiner's poses of the latest nodes, as soon as the last one has been added.
   void ApplyRefinement(const std::vector<Similarity>& world_from_node);
   /// The loops are in live units, as the LoopCloser sees the keyframes.

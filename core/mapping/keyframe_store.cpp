@@ -31,6 +31,7 @@ void KeyframeStore::ImproveDepth(int node, const DepthMap& depth) {
 void KeyframeStore::Forget(int node) {
   latest_.erase(node);
   packed_.erase(node);
+  std::erase_if(unpacked_, [&](const UnpackedEntry& unpacked) { return unpacked.node == node; });
 }
 
 DenseMatches KeyframeStore::Match(const MatchQuery& query) {

@@ -15,12 +15,11 @@ std::vector<double> LogUnitRatios(const DepthMap& seen_from_earlier, const Depth
   std::vector<double> ratios;
   for (int row = 0; row < earlier.grid.rows; ++row) {
     for (int col = 0; col < earlier.grid.cols; ++col) {
-      const Eigen::Vector2d node = seen_from_earlier.grid.Node(earlier.grid.Pixel(col, row));
-      const cv::Point at(cvRound(node.x()), cvRound(node.y()));
-      if (cv::Rect({}, seen_from_earlier.grid.Size()).contains(at) &&
-          earlier.Within(col, row, kMaxSigma) && seen_from_earlier.Within(at.x, at.y, kMaxSigma)) {
+      const auto at = seen_from_earlier.grid.NearestNode(earlier.grid.Pixel(col, row));
+      if (at && earlier.Within(col, row, kMaxSigma) &&
+          seen_from_earlier.Within(at->x, at->y, kMaxSigma)) {
         ratios.push_back(
-            std::log(earlier.inverse_depth(row, col) / seen_from_earlier.inverse_depth(at)));
+            std::log(earlier.inverse_depth(row, col) / seen_from_earlier.inverse_depth(*at)));
       }
     }
   }

@@ -9,16 +9,16 @@ namespace {
 
 /// The keyframe that follows `previous` by `step`, with all its lengths multiplied by `unit`.
 Keyframe NextKeyframe(const Keyframe& previous, const NewKeyframe& keyframe,
-                      const Eigen::Isometry3d& step, double unit) {
+                      const PoseEstimate& step, double unit) {
   const bool drifts = previous.node >= 0 && !keyframe.scale.value;
   return {previous.node + 1,
           keyframe.frame.frame,
           keyframe.depth.Scaled(unit),
-          previous.world_from_camera * ScaleTranslation(step, unit).inverse(),
-          previous.travelled + unit * step.translation().norm(),
+          previous.world_from_camera * ScaleTranslation(step.second_from_first, unit).inverse(),
+          previous.travelled + unit * step.second_from_first.translation().norm(),
           previous.log_scale_variance + (drifts ? keyframe.scale.change.variance : 0),
           previous.segment + (keyframe.after_break ? 1 : 0),
-          ScaleCovariance(keyframe.step.covariance, unit)};
+          ScaleCovariance(step.covariance, unit)};
 }
 
 std::optional<ScaleCue> UnitInMetres(const ScaleEvidence& evidence) {
@@ -36,10 +36,10 @@ Mapper::Mapper(OdometryOptions options, OutputOptions output, const Camera& came
       store_(camera, options_.grid_stride_px, stages) {}
 
 void Mapper::AddKeyframe(const NewKeyframe& keyframe) {
-  history_.AddNode(keyframe,
-                   SampleMapPoints(keyframe.frame.frame, keyframe.depth, camera_, output_));
   store_.ImproveDepth(tracked_.node, keyframe.previous_depth);
-  tracked_ = NextKeyframe(tracked_, keyframe, keyframe.step.second_from_first, 1);
+  tracked_ = NextKeyframe(tracked_, keyframe, keyframe.step, 1);
+  history_.AddNode(keyframe, tracked_.segment,
+                   SampleMapPoints(keyframe.frame.frame, keyframe.depth, camera_, output_));
   store_.Add(tracked_.node, keyframe.frame, keyframe.depth);
 }
 
@@ -55,9 +55,9 @@ void Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& time
   for (const int forgotten : result.forget) store_.Forget(forgotten);
 
   const Node& latest = history_.Nodes().back();
-  live_ = NextKeyframe(live_, keyframe, latest.node_from_previous, latest.live_unit);
+  live_ = NextKeyframe(live_, keyframe, {latest.node_from_previous, latest.RigidCovariance()},
+                       latest.live_unit);
   live_.node = node;
-  live_.covariance = ScaleCovariance(latest.RigidCovariance(), latest.live_unit);
 }
 
 void Mapper::DetectLoops(const NewKeyframe& keyframe, StageTimes& times) {

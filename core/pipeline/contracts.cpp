@@ -160,8 +160,9 @@ void CheckResult(const RefineRunRequest& request, const RefineRunResult& result)
 }
 
 void CheckQuery(const MatchQuery& query, const Grid& grid) {
-  if (!query.wanted.empty())
+  if (!query.wanted.empty()) {
     RequireSize("the mask of wanted nodes", query.wanted.size(), grid.Size());
+  }
   if (!query.depth.Empty()) {
     for (const cv::Size size :
          {query.depth.grid.Size(), query.depth.inverse_depth.size(), query.depth.variance.size()}) {

@@ -57,8 +57,9 @@ void AddResiduals(const Match& match, double inverse_depth, double depth_varianc
                          (row * slopes).transpose()});
   };
   add({-along.y(), along.x()});
-  if (std::isfinite(depth_variance))
+  if (std::isfinite(depth_variance)) {
     add(along / std::sqrt(1 + depth_variance * by_depth.squaredNorm()));
+  }
 }
 
 std::vector<Residual> ResidualsWithDepth(std::span<const Match> matches, const DepthMap& depth,
@@ -66,10 +67,9 @@ std::vector<Residual> ResidualsWithDepth(std::span<const Match> matches, const D
                                          const Eigen::Isometry3d& pose) {
   std::vector<Residual> residuals;
   for (const Match& match : matches) {
-    const Eigen::Vector2d node = depth.grid.Node(match.first);
-    const cv::Point at(cvRound(node.x()), cvRound(node.y()));
-    if (!cv::Rect({}, depth.grid.Size()).contains(at) || !depth.Known(at.x, at.y)) continue;
-    AddResiduals(match, depth.inverse_depth(at), depth_is_free ? INFINITY : depth.variance(at),
+    const auto at = depth.grid.NearestNode(match.first);
+    if (!at || !depth.Known(at->x, at->y)) continue;
+    AddResiduals(match, depth.inverse_depth(*at), depth_is_free ? INFINITY : depth.variance(*at),
                  camera, pose, residuals);
   }
   return residuals;
@@ -108,8 +108,9 @@ std::vector<RobustSums> SumByBlock(std::vector<Residual>& residuals) {
     const std::span<Residual> column = part(residuals, 0, col, kBlockCols);
     for (int row = 0; row < kBlockRows; ++row) {
       RobustSums& sums = blocks.emplace_back();
-      for (const Residual& residual : part(column, 1, row, kBlockRows))
+      for (const Residual& residual : part(column, 1, row, kBlockRows)) {
         sums.Add(residual, variance);
+      }
     }
   }
   return blocks;
@@ -168,8 +169,9 @@ FitErrors TwoViewErrors(std::span<const Match> matches, const DepthMap& depth, c
     return AssessFit(ResidualsWithDepth(matches, depth, true, camera, second_from_first), unfitted);
   }
   std::vector<Residual> residuals;
-  for (const Match& match : matches)
+  for (const Match& match : matches) {
     AddResiduals(match, 0, 0, camera, second_from_first, residuals);
+  }
   unfitted.topLeftCorner<3, 3>().setIdentity();
   return AssessFit(std::move(residuals), unfitted);
 }

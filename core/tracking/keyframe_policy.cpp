@@ -17,13 +17,15 @@ constexpr double kMostParallaxShare = 0.025;
 }  // namespace
 
 KeyframePolicy::Decision KeyframePolicy::Decide(const Observation& observation,
-                                                std::optional<double> next_baseline_m) {
+                                                const NextBaseline& next) {
   most_matches_ = std::max(most_matches_, observation.matches.size());
   const bool faded = static_cast<double>(observation.matches.size()) <
                      kFadedShare * static_cast<double>(most_matches_);
-  // At speed in open country only far things match, and parallax understates the distance.
-  const bool outrun =
-      options_.max_baseline_m > 0 && next_baseline_m.value_or(0) > options_.max_baseline_m;
+  // Near things that have nearly doubled in size no longer match. In open country that leaves only
+  // far ones, whose parallax understates the distance.
+  const auto exceeds = [](double value, double limit) { return limit > 0 && value > limit; };
+  const bool outrun = exceeds(next.approach, options_.max_approach) ||
+                      exceeds(next.length_m, options_.max_baseline_m);
   if (HasParallax(observation, faded || outrun)) return Decision::kTriangulate;
   return faded ? Decision::kCarryDepth : Decision::kKeepReference;
 }

@@ -14,11 +14,16 @@ class KeyframePolicy {
     kCarryDepth,   ///< There is not, but the reference is losing its matches and must go.
   };
 
+  /// How far from the reference the next frame is expected to be.
+  struct NextBaseline {
+    double approach = 0;  ///< Along the optical axis, as a share of the way to the near things.
+    double length_m = 0;  ///< 0 if metres are not known.
+  };
+
   KeyframePolicy(OdometryOptions options, const Camera& camera)
       : options_(std::move(options)), camera_(camera) {}
 
-  /// `next_baseline_m` is how far the next frame will be from the reference, if metres are known.
-  Decision Decide(const Observation& observation, std::optional<double> next_baseline_m);
+  Decision Decide(const Observation& observation, const NextBaseline& next);
 
   void StartNewReference() { most_matches_ = 0; }
 

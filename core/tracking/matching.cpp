@@ -49,29 +49,10 @@ DenseMatches MatchFrames(Stages& stages, const PreparedFrame& first, const Prepa
 }
 
 std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles) {
-  const Grid& grid = dense.grid;
-  const int side = std::max(1, cvRound(std::sqrt(static_cast<double>(grid.Count()) / tiles)));
+  const int side = cvRound(std::sqrt(static_cast<double>(dense.grid.Count()) / tiles));
   std::vector<Match> matches;
-  for (int top = 0; top < grid.rows; top += side) {
-    for (int left = 0; left < grid.cols; left += side) {
-      cv::Point best;
-      double best_certainty = 0;
-      for (int row = top; row < std::min(top + side, grid.rows); ++row) {
-        for (int col = left; col < std::min(left + side, grid.cols); ++col) {
-          if (dense.valid(row, col) == 0) continue;
-          const double certainty = SymmetricMatrix(dense.information(row, col)).determinant();
-          if (certainty > best_certainty) {
-            std::tie(best, best_certainty) = std::pair(cv::Point(col, row), certainty);
-          }
-        }
-      }
-      if (best_certainty > 0) matches.push_back(dense.At(best.x, best.y));
-    }
-  }
-  // In raster order, every n-th match could fall in a few columns.
-  cv::RNG random;
-  for (int i = static_cast<int>(matches.size()); i > 1; --i) {
-    std::swap(matches[i - 1], matches[random.uniform(0, i)]);
+  for (const cv::Point node : dense.BestNodeOfEachTile(side)) {
+    matches.push_back(dense.At(node.x, node.y));
   }
   return matches;
 }

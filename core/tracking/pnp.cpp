@@ -35,12 +35,11 @@ std::vector<PnpPoint> WithDepth(std::span<const Match> matches, const DepthMap& 
   for (const Match& match : matches) {
     points.push_back({camera.Ray(match.first), camera.Ray(match.second).head<2>(),
                       focal * match.information * focal});
-    const Eigen::Vector2d node = depth.grid.Node(match.first);
-    const cv::Point at(cvRound(node.x()), cvRound(node.y()));
-    if (!cv::Rect({}, depth.grid.Size()).contains(at)) continue;
-    points.back().prior = depth.inverse_depth(at);
-    points.back().prior_information = 1 / depth.variance(at);
-    if (depth.Within(at.x, at.y, 0.3F)) known.push_back(depth.inverse_depth(at));
+    const auto at = depth.grid.NearestNode(match.first);
+    if (!at) continue;
+    points.back().prior = depth.inverse_depth(*at);
+    points.back().prior_information = 1 / depth.variance(*at);
+    if (depth.Within(at->x, at->y, 0.3F)) known.push_back(depth.inverse_depth(*at));
   }
   if (known.size() < kMinKnown ||
       static_cast<double>(known.size()) < kMinShare * static_cast<double>(matches.size())) {

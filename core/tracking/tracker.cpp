@@ -79,9 +79,10 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
     tracked = TrackLostFrame(frame);
   } else {
     needed_inliers_ = std::max(kMinInliers, kMinInlierShare * observation.Inliers());
-    const double next_baseline = motion_.PredictNextFromReference(frame.frame).translation().norm();
-    const auto decision =
-        policy_.Decide(observation, metric_ ? std::optional(next_baseline) : std::nullopt);
+    const Eigen::Vector3d next = motion_.PredictNextFromReference(frame.frame).translation();
+    const auto decision = policy_.Decide(
+        observation,
+        {std::abs(next.z()) * reference_.near_inverse_depth, metric_ ? next.norm() : 0});
     tracked = decision == KeyframePolicy::Decision::kTriangulate
                   ? TrackStep(frame, observation, times)
                   : TrackSmallMotion(frame, observation,
@@ -195,7 +196,8 @@ void Tracker::SetReference(const NewKeyframe& keyframe) {
                 keyframe.depth,
                 reference_.world_from_camera * keyframe.step.second_from_first.inverse(),
                 median > 0 ? median : reference_.scene_inverse_depth,
-                reference_.stride};
+                reference_.stride,
+                keyframe.depth.InverseDepthQuantile(0.9)};
   motion_.SetReference(keyframe.frame.frame);
   policy_.StartNewReference();
   waiting_.Clear();

@@ -36,14 +36,14 @@ void DepthMap::Overwrite(const DepthMap& better) {
   }
 }
 
-double DepthMap::MedianInverseDepth() const {
+double DepthMap::InverseDepthQuantile(double share) const {
   std::vector<double> values;
   for (int row = 0; row < grid.rows; row += 2) {
     for (int col = 0; col < grid.cols; col += 2) {
       if (Within(col, row, 0.5F)) values.push_back(inverse_depth(row, col));
     }
   }
-  return Median(std::move(values));
+  return Quantile(std::move(values), share);
 }
 
 }  // namespace flowslam

@@ -4,25 +4,6 @@
 #include <opencv2/core.hpp>
 
 namespace flowslam::bundle_adjustment {
-namespace {
-
-/// The node of a tile whose match is most certain in both directions.
-std::optional<cv::Point> BestNode(cv::Rect tile, const DenseMatches& matches,
-                                  const DepthMap& depth) {
-  std::optional<cv::Point> best;
-  double best_certainty = 0;
-  for (int row = tile.y; row < tile.br().y; ++row) {
-    for (int col = tile.x; col < tile.br().x; ++col) {
-      if (matches.valid(row, col) == 0 || !depth.Known(col, row)) continue;
-      const double certainty = SymmetricMatrix(matches.information(row, col)).determinant();
-      if (certainty > best_certainty)
-        std::tie(best, best_certainty) = std::pair(cv::Point(col, row), certainty);
-    }
-  }
-  return best;
-}
-
-}  // namespace
 
 cv::Mat1b Bundle::Nodes() const {
   cv::Mat1b nodes(grid.Size(), 0);
@@ -39,6 +20,11 @@ DepthMap Bundle::Depth() const {
     depth.variance(point.node) = 0;
   }
   return depth;
+}
+
+bool Bundle::HasView(int node) const {
+  return std::any_of(views.begin(), views.end(),
+                     [&](const View& view) { return view.node == node; });
 }
 
 bool Bundle::MatchView(int node, const std::vector<Similarity>& world_from_node,
@@ -67,25 +53,15 @@ Bundle SelectPoints(int host, const DenseMatches& matches, const DepthMap& depth
   const Grid& grid = matches.grid;
   Bundle bundle{host, grid, depth.MedianInverseDepth()};
   if (matches.flow.empty() || bundle.typical_inverse_depth == 0) return bundle;
-  const double side = std::max(1.0, std::sqrt(static_cast<double>(grid.Count()) / tiles));
-  const int cols = std::max(1, cvRound(grid.cols / side));
-  const int rows = std::max(1, cvRound(grid.rows / side));
-  const auto corner = [&](int col, int row) {
-    return cv::Point(col * grid.cols / cols, row * grid.rows / rows);
-  };
-  for (int row = 0; row < rows; ++row) {
-    for (int col = 0; col < cols; ++col) {
-      if (const auto node =
-              BestNode({corner(col, row), corner(col + 1, row + 1)}, matches, depth)) {
-        bundle.points.push_back(
-            {*node, depth.inverse_depth(*node), depth.variance(*node), depth.inverse_depth(*node)});
-      }
-    }
+  DenseMatches with_depth = matches;
+  with_depth.valid = matches.valid.clone();
+  for (int node = 0; node < grid.Count(); ++node) {
+    if (!depth.Known(node % grid.cols, node / grid.cols)) with_depth.valid(node) = 0;
   }
-  // In this order, the first so many are spread over the image too.
-  cv::RNG random;
-  for (int i = static_cast<int>(bundle.points.size()); i > 1; --i) {
-    std::swap(bundle.points[i - 1], bundle.points[random.uniform(0, i)]);
+  const double side = std::sqrt(static_cast<double>(grid.Count()) / tiles);
+  for (const cv::Point node : with_depth.BestNodeOfEachTile(side)) {
+    bundle.points.push_back(
+        {node, depth.inverse_depth(node), depth.variance(node), depth.inverse_depth(node)});
   }
   bundle.points.shrink_to_fit();
   return bundle;

@@ -45,6 +45,7 @@ struct Bundle {
   cv::Mat1b Nodes() const;
   /// Their inverse depths on the grid.
   DepthMap Depth() const;
+  bool HasView(int node) const;
 
   /// Asks for the points' matches in `node`, and adds them unless there are too few to be of use.
   /// Returns whether it did.

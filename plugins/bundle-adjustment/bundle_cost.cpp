@@ -38,6 +38,20 @@ BundleCost::BundleCost(Bundle& bundle, const PointOptions& options, double weigh
   mutable_parameter_block_sizes()->assign(bundle.views.size() + 1, kNodeSize);
   mutable_parameter_block_sizes()->push_back(kLensSize);
   set_num_residuals(6 * static_cast<int>(bundle.views.size()) + kLensSize + 1);
+  AcceptDepths();
+}
+
+void BundleCost::AcceptDepths() {
+  accepted_inverse_depths_.resize(bundle_.points.size());
+  for (std::size_t i = 0; i < bundle_.points.size(); ++i) {
+    accepted_inverse_depths_[i] = bundle_.points[i].inverse_depth;
+  }
+}
+
+void BundleCost::RestoreDepths() {
+  for (std::size_t i = 0; i < bundle_.points.size(); ++i) {
+    bundle_.points[i].inverse_depth = accepted_inverse_depths_[i];
+  }
 }
 
 std::vector<double*> BundleCost::ParameterBlocks(Unknowns& unknowns) const {
@@ -50,6 +64,7 @@ std::vector<double*> BundleCost::ParameterBlocks(Unknowns& unknowns) const {
 // With hessian = U'U, the residuals r = U'^-1 gradient and the Jacobian U give Ceres the same
 // normal equations. One more residual, with no derivatives, makes up the rest of the cost.
 void BundleCost::Linearise(const Unknowns& unknowns, const Cameras& cameras) {
+  RestoreDepths();
   ReducedCost reduced = EliminateDepths(bundle_, cameras, options_);
   // A direction that the bundle does not determine must not fail the factorisation.
   reduced.hessian.diagonal().array() += 1e-8 * reduced.hessian.diagonal().array().abs() + 1e-6;

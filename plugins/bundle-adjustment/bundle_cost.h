@@ -35,10 +35,16 @@ class BundleCost : public ceres::CostFunction {
   bool Evaluate(const double* const* parameters, double* residuals,
                 double** jacobians) const override;
 
+  /// Linearise moves the depths, starting from those that were last accepted. A step that Ceres
+  /// rejects may be wild, and must leave no trace in them.
+  void AcceptDepths();
+  void RestoreDepths();
+
  private:
   Bundle& bundle_;
   PointOptions options_;
   double weight_;
+  std::vector<float> accepted_inverse_depths_;
   Eigen::VectorXd residuals_;
   Eigen::MatrixXd jacobian_;  ///< By all the parameter blocks, side by side.
 };

@@ -37,6 +37,10 @@ double WorthOfOne(double count, double used_share) {
   return kIndependentSightings / ((kIndependentSightings + count) * used_share);
 }
 
+double SquaredError(const std::optional<Reprojection>& seen) {
+  return seen ? seen->Error().squaredNorm() : kSquareBehindView;
+}
+
 /// One view's part in the problem.
 struct ViewTerms {
   const std::vector<Sighting>& sightings;
@@ -46,7 +50,6 @@ struct ViewTerms {
 
   ViewMatrix hessian = ViewMatrix::Zero();
   ViewVector gradient = ViewVector::Zero();
-  std::vector<double> squares;
 };
 
 /// One inverse depth's row of the normal equations.
@@ -62,47 +65,63 @@ struct DepthEquation {
 
 class Eliminator {
  public:
-  Eliminator(Bundle& bundle, const Cameras& cameras, int points, double prior_share)
+  Eliminator(Bundle& bundle, const Cameras& cameras, const PointOptions& options)
       : bundle_(bundle),
         cameras_(cameras),
-        prior_share_(prior_share),
-        size_(6 * static_cast<int>(bundle.views.size()) + kLensSize),
-        couplings_(Eigen::MatrixXd::Zero(size_, points)),
-        depth_gradients_(points) {
+        prior_share_(options.depth_prior_share),
+        points_(static_cast<int>(std::min(bundle.points.size(), options.max_points))) {
     const auto all = static_cast<double>(bundle.points.size());
-    prior_worth_ = WorthOfOne(all, points / all);
+    prior_worth_ = WorthOfOne(all, points_ / all);
     for (const View& view : bundle.views) {
       views_.push_back(
           {*view.sightings,
            ViewFromHost(cameras.world_from_node[view.node], cameras.world_from_node[bundle.host]),
            cameras.turns_per_frame[view.node],
-           {view.noise, view.weight * WorthOfOne(view.seen, points / all)}});
-    }
-    for (int point = 0; point < points; ++point) {
-      const cv::Point node = bundle.points[point].node;
-      const HostRay host(cameras.lens, bundle.grid.Pixel(node.x, node.y),
-                         cameras.turns_per_frame[bundle.host]);
-      ImproveDepth(point, host);
-      AddPoint(point, host);
+           {view.noise, view.weight * WorthOfOne(view.seen, points_ / all)}});
     }
   }
 
-  ReducedCost Result() const {
+  ReducedCost Reduce() {
+    const int size = 6 * static_cast<int>(views_.size()) + kLensSize;
+    couplings_.setZero(size, points_);
+    depth_gradients_.resize(points_);
+    for (int point = 0; point < points_; ++point) {
+      const HostRay host = Ray(point);
+      ImproveDepth(point, host);
+      AddPoint(point, host);
+    }
     ReducedCost result{cost_ - depth_gradients_.squaredNorm(), -couplings_ * depth_gradients_,
                        -couplings_ * couplings_.transpose()};
     for (int view = 0; view < std::ssize(views_); ++view) {
       std::array<int, kViewSize> places{};
-      for (int i = 0; i < kViewSize; ++i) places[i] = i < 6 ? 6 * view + i : size_ - kViewSize + i;
+      for (int i = 0; i < kViewSize; ++i) places[i] = i < 6 ? 6 * view + i : size - kViewSize + i;
       result.gradient(places) += views_[view].gradient;
       result.hessian(places, places) += views_[view].hessian;
-      const std::vector<double>& squares = views_[view].squares;
-      result.noise.push_back(squares.empty() ? bundle_.views[view].noise
-                                             : Median(squares) / kMedianSquare);
     }
     return result;
   }
 
+  /// The squared errors of each view's sightings.
+  std::vector<std::vector<double>> Squares() {
+    std::vector<std::vector<double>> squares(views_.size());
+    for (int point = 0; point < points_; ++point) {
+      const HostRay host = Ray(point);
+      ImproveDepth(point, host);
+      for (std::size_t i = 0; i < views_.size(); ++i) {
+        if (!views_[i].sightings[point].Seen()) continue;
+        squares[i].push_back(SquaredError(Reproject(point, views_[i], host)));
+      }
+    }
+    return squares;
+  }
+
  private:
+  HostRay Ray(int point) const {
+    const cv::Point node = bundle_.points[point].node;
+    return {cameras_.lens, bundle_.grid.Pixel(node.x, node.y),
+            cameras_.turns_per_frame[bundle_.host]};
+  }
+
   /// A Gauss-Newton step on one inverse depth.
   void ImproveDepth(int point, const HostRay& host) {
     DepthEquation equation = Prior(bundle_.points[point]);
@@ -124,8 +143,7 @@ class Eliminator {
       ViewTerms& view = views_[i];
       if (!view.sightings[index].Seen()) continue;
       const auto seen = Reproject(index, view, host);
-      const double square = seen ? seen->Error().squaredNorm() : kSquareBehindView;
-      view.squares.push_back(square);
+      const double square = SquaredError(seen);
       cost_ += view.loss.Cost(square);
       if (!seen) continue;
 
@@ -169,7 +187,7 @@ class Eliminator {
   Bundle& bundle_;
   const Cameras& cameras_;
   const double prior_share_;
-  const int size_;
+  const int points_;
   double prior_worth_ = 1;
   std::vector<ViewTerms> views_;
   double cost_ = 0;
@@ -182,8 +200,14 @@ class Eliminator {
 }  // namespace
 
 ReducedCost EliminateDepths(Bundle& bundle, const Cameras& cameras, const PointOptions& options) {
-  const auto points = static_cast<int>(std::min(bundle.points.size(), options.max_points));
-  return Eliminator(bundle, cameras, points, options.depth_prior_share).Result();
+  return Eliminator(bundle, cameras, options).Reduce();
+}
+
+void MeasureNoise(Bundle& bundle, const Cameras& cameras, const PointOptions& options) {
+  std::vector<std::vector<double>> squares = Eliminator(bundle, cameras, options).Squares();
+  for (std::size_t i = 0; i < squares.size(); ++i) {
+    if (!squares[i].empty()) bundle.views[i].noise = Median(std::move(squares[i])) / kMedianSquare;
+  }
 }
 
 }  // namespace flowslam::bundle_adjustment

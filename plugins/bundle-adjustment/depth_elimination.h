@@ -11,7 +11,6 @@ struct ReducedCost {
   double cost = 0;
   Eigen::VectorXd gradient;
   Eigen::MatrixXd hessian;
-  std::vector<double> noise;  ///< What each view's errors show, to compare with View::noise.
 };
 
 /// What a bundle's errors depend on, apart from its depths.
@@ -32,5 +31,8 @@ struct PointOptions {
 /// complement.
 ReducedCost EliminateDepths(Bundle& bundle, const Cameras& cameras,
                             const PointOptions& options = {});
+
+/// Moves the inverse depths in the same way, and gives each view the noise that its errors show.
+void MeasureNoise(Bundle& bundle, const Cameras& cameras, const PointOptions& options);
 
 }  // namespace flowslam::bundle_adjustment

@@ -25,10 +25,12 @@ struct Options {
              "Keyframes before it, and as many after it, in which those points are matched");
     list.Add("window", window, {1, 100}, "Latest keyframes that are adjusted as the run goes");
     list.Add("whole_run", whole_run, "Adjust all keyframes together for the final trajectory");
-    list.Add("distant_views", distant_views, {0, 10},
-             "Distant keyframes that overlap it, in which its points are then matched too");
+    list.Add(
+        "distant_views", distant_views, {0, 10},
+        "Distant keyframes that overlap it, and are then searched for its points. As many again "
+        "are matched once those have removed the drift");
     list.Add("max_distant_views", max_distant_views, {0, 1e6},
-             "Most of those in a whole run, which bounds its time");
+             "Most of either kind in a whole run, which bounds its time");
     list.Add("focal_sigma", focal_sigma, {0, 1},
              "The prior's deviation of the focal length, as a share of it. 0 holds it fixed");
     list.Add("centre_sigma", centre_sigma, {0, 1}, "The same for the centre, in focal lengths");

@@ -26,6 +26,8 @@ constexpr Trust kWithLens{1, 0.001, 0.05};
 // Over a plane or on a straight road, what is wrong with the lens bends the path, and does so the
 // more the wider apart the views are. The odometry's are the closest.
 constexpr Trust kWithoutLens{0.1, 1, 1};
+// Enough to keep a turn on its spot. More would also keep the bias that a rolling shutter gives it.
+constexpr double kTrustOnTheSpot = 0.2;
 
 // The widths of Cauchy losses. The ground is wrong more often than a loop that the graph has kept.
 constexpr double kLoopWidthSigmas = 5;
@@ -65,11 +67,13 @@ Problem::Problem(const Terms& terms, const Estimate& start)
   // A step's change of scale rests on far more points than a bundle has, and already allows for the
   // lens, so it always counts in full.
   for (PoseEdge& step : odometry_) {
-    step.information *= std::max(trust.odometry, ShareWithoutParallax(terms, step));
+    step.information *=
+        std::max(trust.odometry, kTrustOnTheSpot * ShareWithoutParallax(terms, step));
     AddEdge(step, share, nullptr);
   }
-  for (const PoseEdge& loop : terms.loops)
+  for (const PoseEdge& loop : terms.loops) {
     AddEdge(loop, trust.loops * share, new ceres::CauchyLoss(kLoopWidthSigmas));
+  }
   for (const MetricCue& cue : terms.cues) AddCue(cue);
   HoldEarlyNodes();
 }
@@ -87,6 +91,7 @@ Estimate Problem::Solve(int max_iterations) {
   options.logging_type = ceres::SILENT;
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem_, &summary);
+  for (BundleCost* cost : costs_) cost->RestoreDepths();
   if (!summary.IsSolutionUsable()) return {unknowns_.start, unknowns_.start_lens};
   MoveNodes();
   return {world_from_node_, unknowns_.Lens()};
@@ -117,12 +122,16 @@ LensChange Problem::LensSigmaShares() {
   return shares.allFinite() ? LensChange(shares.cwiseMin(1)) : LensChange::Ones();
 }
 
-void Problem::PrepareForEvaluation(bool /*jacobians*/, bool new_point) {
-  if (!new_point) return;
-  MoveNodes();
-  const Cameras cameras{world_from_node_, terms_.turns_per_frame,
-                        ChangedLens(terms_.camera, unknowns_.Lens())};
-  tbb::parallel_for_each(costs_, [&](BundleCost* cost) { cost->Linearise(unknowns_, cameras); });
+void Problem::PrepareForEvaluation(bool jacobians, bool new_point) {
+  if (new_point) {
+    MoveNodes();
+    const Cameras cameras{world_from_node_, terms_.turns_per_frame,
+                          ChangedLens(terms_.camera, unknowns_.Lens())};
+    tbb::parallel_for_each(costs_, [&](BundleCost* cost) { cost->Linearise(unknowns_, cameras); });
+  }
+  // Ceres asks for Jacobians only where it has accepted a step.
+  if (!jacobians) return;
+  for (BundleCost* cost : costs_) cost->AcceptDepths();
 }
 
 void Problem::MoveNodes() {

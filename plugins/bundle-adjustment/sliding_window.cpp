@@ -1,5 +1,6 @@
 #include "sliding_window.h"
 
+#include "flowslam/toolkit/scale_cues/cue_filter.h"
 #include "problem.h"
 #include "view_weights.h"
 
@@ -25,7 +26,7 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   FollowMetricCue(request);
 
   std::vector<Similarity> latest(poses.begin() + first_free_node - 1, poses.end());
-  for (Similarity& pose : latest) pose = Similarity{.scale = unit_.Length()} * pose;
+  for (Similarity& pose : latest) pose = Similarity{.scale = unit_m_.scale} * pose;
   return latest;
 }
 
@@ -96,11 +97,12 @@ void SlidingWindow::LearnLens(int host, const Camera& camera) {
 /// The keyframes before the window fix its scale, so a cue cannot act within it. Instead it tells
 /// how long the unit of all the poses now is.
 void SlidingWindow::FollowMetricCue(const RefineRequest& request) {
-  unit_.Drift(1 / measured_.odometry.back().log_scale_information);
+  unit_m_.log_variance += 1 / measured_.odometry.back().log_scale_information;
   if (!request.unit_m) return;
   measured_.cues.push_back({request.keyframe.node, *request.unit_m});
-  unit_.Measure({request.unit_m->scale / estimate_.world_from_node.back().scale,
-                 request.unit_m->log_variance});
+  unit_m_ = scale_cues::UpdateWithCue(
+      unit_m_, {request.unit_m->scale / estimate_.world_from_node.back().scale,
+                request.unit_m->log_variance});
 }
 
 }  // namespace flowslam::bundle_adjustment

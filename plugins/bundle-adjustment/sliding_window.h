@@ -2,7 +2,6 @@
 
 #include "lens_filter.h"
 #include "measurements.h"
-#include "metric_unit.h"
 #include "options.h"
 
 namespace flowslam::bundle_adjustment {
@@ -30,7 +29,7 @@ class SlidingWindow {
   Estimate estimate_;  ///< Its unit stays what it was at the start, whatever the metric cues say.
   int segment_start_ = 0;  ///< Across a break in tracking, no match can be predicted.
   LensFilter lens_filter_;
-  MetricUnit unit_;
+  ScaleCue unit_m_{1, 1e4};  ///< The length of the estimate's unit, which is 1 until the first cue.
 };
 
 }  // namespace flowslam::bundle_adjustment

@@ -14,9 +14,7 @@ double WeighViews(const Terms& terms, const Estimate& estimate) {
   const Cameras cameras{estimate.world_from_node, terms.turns_per_frame,
                         ChangedLens(terms.camera, estimate.lens)};
   tbb::parallel_for_each(terms.bundles, [&](Bundle& bundle) {
-    if (bundle.views.empty()) return;
-    const std::vector<double> noise = EliminateDepths(bundle, cameras, terms.points).noise;
-    for (std::size_t i = 0; i < noise.size(); ++i) bundle.views[i].noise = noise[i];
+    if (!bundle.views.empty()) MeasureNoise(bundle, cameras, terms.points);
   });
   std::vector<double> all;
   for (const Bundle& bundle : terms.bundles) {
@@ -24,8 +22,9 @@ double WeighViews(const Terms& terms, const Estimate& estimate) {
   }
   const double typical = std::max(Median(all), kLeastNoise);
   for (Bundle& bundle : terms.bundles) {
-    for (View& view : bundle.views)
+    for (View& view : bundle.views) {
       view.noise = std::max(view.noise, kLeastShareOfTypical * typical);
+    }
   }
   return typical;
 }

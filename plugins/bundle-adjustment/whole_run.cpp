@@ -1,14 +1,12 @@
 #include "whole_run.h"
 
-#include "overlap.h"
+#include "distant_views.h"
 #include "problem.h"
 #include "view_weights.h"
 
 namespace flowslam::bundle_adjustment {
 namespace {
 
-// The neighbours' errors repeat from one bundle to the next, and a distant view's less so.
-constexpr double kDistantWeight = 3;
 constexpr int kRounds = 4;
 constexpr int kIterationsPerRound = 5;
 
@@ -27,30 +25,6 @@ void AdjustRoughly(Terms terms, int points, Estimate& estimate) {
   terms.points.max_points = points;
   WeighViews(terms, estimate);
   estimate = Problem(terms, estimate).Solve(kIterationsPerRound);
-}
-
-struct DistantView {
-  int host = 0;
-  int node = 0;
-};
-
-/// Where the graph has closed a loop, its two ends now overlap, and so are among these.
-std::vector<DistantView> ChooseDistantViews(const Terms& terms, const Estimate& estimate,
-                                            const std::vector<int>& anchors,
-                                            const Options& options) {
-  // Without the lens, a wide view from the same pass adds more bias than it removes drift.
-  const int least_gap = terms.lens_is_determined ? 8 : 30;
-  const OverlapSearch search{anchors, estimate.world_from_node, terms.camera, least_gap,
-                             options.distant_views};
-  std::vector<DistantView> all;
-  for (const int host : anchors) {
-    for (const int node : FindDistantViews(terms.bundles[host], search)) {
-      all.push_back({host, node});
-    }
-  }
-  std::vector<DistantView> chosen(std::min<std::size_t>(all.size(), options.max_distant_views));
-  for (std::size_t i = 0; i < chosen.size(); ++i) chosen[i] = all[i * all.size() / chosen.size()];
-  return chosen;
 }
 
 LensEstimate AssessLens(const Terms& terms, const Estimate& estimate) {
@@ -82,15 +56,9 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
                     .lens_is_determined = measured.lens.has_value(),
                     .lens_sigmas = options.LensSigmas(request.camera)};
   Estimate estimate{request.graph.world_from_node, measured.lens.value_or(LensChange::Zero())};
-  AdjustRoughly(terms, options.points, estimate);
-
-  const std::vector<DistantView> views =
-      ChooseDistantViews(terms, estimate, measured.anchors, options);
-  for (const auto& [host, node] : views) {
-    // The drift between the two is not known, so there is no tolerance.
-    if (bundles[host].MatchView(node, estimate.world_from_node, 0, request.match)) {
-      bundles[host].views.back().weight = kDistantWeight;
-    }
+  for (const DistantPass& pass : DistantPasses(options)) {
+    AdjustRoughly(terms, options.points, estimate);
+    AddDistantViews(pass, measured.anchors, terms, estimate, request.match);
   }
   AdjustInRounds(terms, estimate);
 

@@ -1,4 +1,4 @@
-#include "flowslam/statistics.h"
+#include "flowslam/toolkit/scale_cues/cue_filter.h"
 #include "flowslam/toolkit/scale_cues/depth_ratio.h"
 #include "flowslam/toolkit/scale_cues/road.h"
 #include "height_tracker.h"
@@ -64,15 +64,11 @@ class GroundAndDepth : public ScaleEstimator {
   }
 
  private:
-  /// A Kalman update in log scale. Depth is precise but drifts, and the ground is noisy and at
-  /// times wrong, but does not drift.
+  /// Depth is precise but drifts, and the ground is noisy and at times wrong, but does not drift.
   ScaleCue Filter(const ScaleCue& by_depth, const ScaleCue& by_ground) {
-    const double innovation = std::log(by_ground.scale / by_depth.scale);
-    const double trust =
-        CauchyWeight(innovation * innovation, 4 * (log_variance_ + by_ground.log_variance));
-    const double gain = log_variance_ / (log_variance_ + by_ground.log_variance / trust);
-    log_variance_ *= 1 - gain;
-    return {by_depth.scale * std::exp(gain * innovation), log_variance_};
+    const ScaleCue filtered = scale_cues::UpdateWithCue({by_depth.scale, log_variance_}, by_ground);
+    log_variance_ = filtered.log_variance;
+    return filtered;
   }
 
   Options options_;

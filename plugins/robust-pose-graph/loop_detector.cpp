@@ -2,8 +2,6 @@
 
 #include <opencv2/core.hpp>
 
-#include "flowslam/statistics.h"
-
 namespace flowslam::pose_graph {
 namespace {
 
@@ -33,21 +31,12 @@ void KeepLowest(std::vector<const StoredKeyframe*>& candidates, std::size_t coun
   candidates = kept;
 }
 
-double MedianDepth(const DepthMap& depth) {
-  std::vector<double> depths;
-  for (int row = 0; row < depth.grid.rows; row += 3) {
-    for (int col = 0; col < depth.grid.cols; col += 3) {
-      if (depth.Within(col, row, 0.3F)) depths.push_back(1 / depth.inverse_depth(row, col));
-    }
-  }
-  return Median(depths);
-}
-
 }  // namespace
 
 LoopDetector::Candidates LoopDetector::Nearby(const Keyframe& current) const {
   // Views overlap while they are close compared with the scene, whatever the unit of length.
-  const double overlap_radius = MedianDepth(current.depth) / 2;
+  const double inverse_depth = current.depth.MedianInverseDepth();
+  const double overlap_radius = inverse_depth > 0 ? 0.5 / inverse_depth : 0;
   Candidates candidates;
   for (const StoredKeyframe& stored : stored_) {
     if (FramesApart(current.frame.index, stored.summary.frame.index) >= options_.min_frame_gap) {

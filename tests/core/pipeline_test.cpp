@@ -100,6 +100,23 @@ TEST_CASE("a downward camera tracks over a flat scene") {
       0.1);
 }
 
+TEST_CASE("on a fast open road each frame is a keyframe, with no need of metres") {
+  const Scene scene = MakeScene("highway");
+  std::vector<Frame> frames(10);
+  tbb::parallel_for(0, 10, [&](int i) {
+    frames[i] = {i, i / scene.fps, Render(scene, 8 + i, i).grey};
+  });
+  const auto waits = [&](const Words& settings) {
+    Tracked tracked =
+        Track(LoadConfig("default", settings + Words{"refine.plugin=none"}), scene.camera, frames);
+    // The depth map takes a few steps to reach the near road.
+    tracked.live.erase(tracked.live.begin(), tracked.live.begin() + 5);
+    return tracked.Count(FrameStatus::kSmallMotion);
+  };
+  CHECK(waits({}) == 0);
+  CHECK(waits({"odometry.max_approach=0"}) > 0);
+}
+
 TEST_CASE("a return to the start closes true loops, and only those") {
   const Tracked tracked = Fly(70, OnCircle, 0.15, kEarlyLoops);
   CHECK(tracked.result.loops.size() >= 2);

@@ -126,12 +126,13 @@ TEST_CASE("a keyframe's final similarity places its live depth on the true scene
                                 .translation()
                                 .norm();
       const ScaleCue old_unit{length / 5, 1e-6};
-      if (calls++ != 2)
+      if (calls++ != 2) {
         return {calls < 3 ? old_unit : ScaleCue{length, 1e-6},
                 "",
                 calls > 3,
                 {},
                 calls < 3 ? old_unit : ScaleCue{length, 1e-6}};
+      }
       return {ScaleCue{length, 1e-6}, "", true, ScaleCue{length, 1e-6}, old_unit};
     }
     int calls = 0;
@@ -226,8 +227,9 @@ TEST_CASE("a LoopCloser is asked while tracking is lost, and its answer joins th
   const Clip& clip = SharedClip();
   std::vector<Frame> frames(clip.frames.begin(), clip.frames.begin() + 5);
   frames.push_back({5, 0.5, cv::Mat1b::zeros(frames[0].grey.size())});
-  for (int i = 6; i < 9; ++i)
+  for (int i = 6; i < 9; ++i) {
     frames.push_back({i, 0.1 * i, Render(clip.scene, 244 + i, 244 + i).grey});
+  }
   std::vector<int> asked;
   const FinalResult result =
       Track(LoadConfig("kitti", {"loop.plugin=mine"}, RegistryWith<LoopCloser, Finder>(asked)),

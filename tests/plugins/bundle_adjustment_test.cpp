@@ -1,7 +1,7 @@
 #include <tbb/global_control.h>
 
 #include "flowslam/trajectory.h"
-#include "plugins/bundle-adjustment/reprojection.h"
+#include "plugins/bundle-adjustment/bundle_cost.h"
 #include "tests/support/exact_world.h"
 #include "tests/tracked.h"
 
@@ -54,6 +54,34 @@ TEST_CASE("a sighting's Jacobians are its error's derivatives") {
     CHECK(
         ((evaluate(nudge).first - evaluate(-nudge).first) / 2e-5).isApprox(jacobian.col(i), 1e-4));
   }
+}
+
+TEST_CASE("a wild step that is rejected leaves no trace in the depths") {
+  using namespace bundle_adjustment;
+  // A wall at a depth of 4, seen again from 0.2 to the right.
+  const Camera camera = ExactWorld::kCamera;
+  Bundle bundle{0, Grid::Over({camera.width, camera.height}, 40), 0.25};
+  auto sightings = std::make_shared<std::vector<Sighting>>();
+  for (int i = 0; i < bundle.grid.Count(); ++i) {
+    const cv::Point node(i % bundle.grid.cols, i / bundle.grid.cols);
+    bundle.points.push_back({node, 0.25F, 1e-4F, 0.25F});
+    const Eigen::Vector2d pixel = bundle.grid.Pixel(node.x, node.y) - Eigen::Vector2d(13, 0);
+    sightings->push_back({pixel.cast<float>(), {3, 0, 3}});
+  }
+  bundle.views.push_back({1, sightings, bundle.grid.Count()});
+
+  BundleCost cost(bundle, {}, 1);
+  const auto cost_at = [&](double baseline) {
+    const std::vector<Similarity> poses{{}, {Heading({baseline, 0, 0}, 0)}};
+    const std::vector<Eigen::Vector3d> turns(2, Eigen::Vector3d::Zero());
+    cost.Linearise(
+        {poses, {2, pose_graph::Vector7d::Zero()}, LensChange::Zero(), LensChange::Zero()},
+        {poses, turns, {camera}});
+    Eigen::VectorXd residuals(cost.num_residuals());
+    return cost.Evaluate(nullptr, residuals.data(), nullptr) ? residuals.squaredNorm() : INFINITY;
+  };
+  CHECK(cost_at(1e300) > 1);
+  CHECK(cost_at(0.2) < 1e-6);
 }
 
 TEST_CASE("bundle adjustment takes out the odometry's drift, live and at the end") {
@@ -115,8 +143,9 @@ TEST_CASE("views that match a repeated part, or nothing, do not bend the run") {
   world.spoil = [](int first, int second, DenseMatches& matches) {
     // A shift of the whole view is nearly a turn, so such a view agrees with itself.
     if (std::abs(second - first) >= 5 && first % 2 == 0) matches.flow += cv::Scalar(25, 0);
-    if (first % 7 == 3 && second == first - 2)
+    if (first % 7 == 3 && second == first - 2) {
       cv::RNG(first).fill(matches.flow, cv::RNG::UNIFORM, -30, 30);
+    }
   };
   const RefinedWorld refined = Refined(world);
   CHECK(Ate(refined.live, world) < 0.3 * Ate(refined.odometry, world));

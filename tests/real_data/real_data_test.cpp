@@ -43,7 +43,9 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
   TEST_CASE("drones and hand-held cameras are tracked") {
     CHECK(MeasuredRun(Data("phantom_village"), {"--config", "aerial"}).Score("ate_m") <= 0.3);
     CHECK(MeasuredRun(Data("tsukuba"), {}).Score("ate_m") <= 0.01);
-    CHECK(MeasuredRun(Data("tum_fr1_rpy"), {}).Score("orientation_deg") <= 4);
+    const MeasuredRun turning(Data("tum_fr1_rpy"), {});
+    CHECK(turning.Score("orientation_deg") <= 3);
+    CHECK(turning.Score("ate_m") <= 0.02);
     const MeasuredRun euroc(Data("euroc_mh01"), {"--config", "aerial"});
     CHECK(euroc.Score("ate_m") <= 0.02);
     CHECK(euroc.PathFrom(320) * euroc.Score("alignment_scale") < 0.005);
@@ -56,8 +58,8 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
   // The first two bounds leave room for another processor's rounding, which moves these figures as
   // another seed does.
   TEST_CASE("refinement halves the error in a room, in a hall and through a car's turns") {
-    CHECK(MeasuredRun(Data("redkitchen"), {}).Score("ate_m") <= 0.053);
-    CHECK(MeasuredRun(Data("euroc_mh05"), {"--config", "aerial"}).Score("ate_m") <= 0.046);
+    CHECK(MeasuredRun(Data("redkitchen"), {}).Score("ate_m") <= 0.051);
+    CHECK(MeasuredRun(Data("euroc_mh05"), {"--config", "aerial"}).Score("ate_m") <= 0.042);
     CHECK(MeasuredRun(Data("kitti/sequences/00"), kLoopsOff + Words{"--frames", "0:620"})
               .Score("ate_m") <= 1.5);
   }

@@ -27,8 +27,9 @@ Coverage MeasureCoverage(const Config& config, const Scene& scene,
     const Step& step = steps.emplace_back(
         Step{live[i], live[i].world_from_camera.inverse() * live[reference].world_from_camera,
              scene.world_from_camera[i].inverse() * scene.world_from_camera[reference]});
-    if (!live[i].metric)
+    if (!live[i].metric) {
       factors.push_back(step.estimate.translation().norm() / step.truth.translation().norm());
+    }
   }
 
   const double factor = Median(factors);

@@ -19,6 +19,10 @@ struct DenseMatches {
     return {pixel, pixel + Eigen::Vector2d(shift[0], shift[1]),
             SymmetricMatrix(information(row, col))};
   }
+
+  /// From each square tile, `side` nodes wide, the valid node whose match is most certain in both
+  /// directions. They are shuffled, so that any run of them is spread over the image too.
+  std::vector<cv::Point> BestNodeOfEachTile(double side) const;
 };
 
 }  // namespace flowslam

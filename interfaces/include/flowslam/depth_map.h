@@ -36,7 +36,8 @@ struct DepthMap {
   /// Takes the known nodes of another map on the same grid.
   void Overwrite(const DepthMap& better);
   /// Of the depths that are known to half of their value, or 0 if there are none.
-  double MedianInverseDepth() const;
+  double InverseDepthQuantile(double share) const;
+  double MedianInverseDepth() const { return InverseDepthQuantile(0.5); }
 };
 
 }  // namespace flowslam

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <opencv2/core/mat.hpp>
+#include <optional>
 
 #include "flowslam/geometry.h"
 
@@ -30,6 +31,13 @@ struct Grid {
   /// The fractional (column, row) of a pixel.
   Eigen::Vector2d Node(const Eigen::Vector2d& pixel) const {
     return (pixel - Pixel(0, 0)) / stride_px;
+  }
+  /// Nothing for a pixel beyond the grid.
+  std::optional<cv::Point> NearestNode(const Eigen::Vector2d& pixel) const {
+    const Eigen::Vector2d node = Node(pixel);
+    const cv::Point nearest(cvRound(node.x()), cvRound(node.y()));
+    if (!cv::Rect({}, Size()).contains(nearest)) return {};
+    return nearest;
   }
 };
 

@@ -36,8 +36,9 @@ void ReconsiderLongLoops(const PoseGraph& graph, double width, double threshold,
     double sum = 0;
     ForEachEdge(graph, short_weights,
                 [&](const PoseEdge& edge, double) { sum += ChiSquare(edge, at); });
-    for (const std::size_t i : long_loops)
+    for (const std::size_t i : long_loops) {
       sum += width * std::log1p(ChiSquare(graph.loops[i], at) / width);
+    }
     return sum;
   };
   // Drift grows with the span, so the likeliest loop has the least gap for its own.
@@ -59,8 +60,9 @@ void ReconsiderLongLoops(const PoseGraph& graph, double width, double threshold,
       continue;
     }
     // The loops that it has closed along with it need no try of their own.
-    for (const std::size_t i : untried)
+    for (const std::size_t i : untried) {
       weights[i] = ChiSquare(graph.loops[i], closed) <= threshold ? 1 : 0;
+    }
     std::erase_if(untried, [&](std::size_t i) { return weights[i] > 0; });
     loop_weights = weights;
     poses = SolveNonlinear(graph, weights, closed, kIterations);

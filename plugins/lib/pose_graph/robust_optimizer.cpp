@@ -60,8 +60,9 @@ std::vector<double> CauchyWeights(const std::vector<double>& errors) {
       std::max(kernel.threshold,
                Quantile(doubtful, kMaxDoubtful / static_cast<double>(doubtful.size() + 1)));
   std::vector<double> weights;
-  for (const double error : errors)
+  for (const double error : errors) {
     weights.push_back(error <= limit ? CauchyWeight(error, kernel.width) : 0);
+  }
   return weights;
 }
 
