@@ -41,9 +41,9 @@ void History::ApplyRefinement(const std::vector<Similarity>& world_from_node) {
   }
   Node& latest = nodes_.back();
   latest.live_unit = latest.map_from_node.scale;
-  // Either of the two steps may be the wrong one.
+  // Either of the two steps may be the wrong one, so the error is this change half of the time.
   const Vector6d change = MotionError(latest.step.second_from_first, latest.node_from_previous);
-  latest.covariance += change * change.transpose();
+  latest.covariance += change * change.transpose() / 2;
 }
 
 void History::ChainToPrevious(int node, double unit) {

@@ -109,16 +109,17 @@ std::optional<Alignment> AlignPatch(const cv::Mat1i& first, const cv::Mat1i& sec
 
 cv::Vec2f SearchPatch(const cv::Mat1i& first, const cv::Mat1i& second, cv::Point pixel,
                       cv::Vec2f start, const cv::Matx22f& deformation, float radius_px) {
-  // The alignment converges from half of this.
-  constexpr float kStepPx = 2;
+  // The alignment converges from half of a step: surely of the finer one, and mostly of the
+  // coarser.
+  const float step_px = std::clamp(radius_px / 3, 2.0F, 3.0F);
   const PlacedPatch placed(first, pixel, deformation);
-  const int steps = cvFloor(radius_px / kStepPx);
+  const int steps = cvFloor(radius_px / step_px);
   cv::Vec2f best = start;
   float best_likeness = 0;
   for (int y = -steps; y <= steps; ++y) {
     for (int x = -steps; x <= steps; ++x) {
       if (x * x + y * y > steps * (steps + 1)) continue;
-      const cv::Vec2f flow = start + cv::Vec2f(cv::Vec2i(x, y)) * kStepPx;
+      const cv::Vec2f flow = start + cv::Vec2f(cv::Vec2i(x, y)) * step_px;
       const PatchProducts products = placed.Compare(second, flow);
       const float likeness = products.warped_grey / std::sqrt(products.warped_warped + 1e-3F);
       if (likeness > best_likeness) std::tie(best, best_likeness) = std::pair(flow, likeness);

@@ -2,6 +2,7 @@
 
 #include "core/input/sequence.h"
 #include "core/run/run_log.h"
+#include "flowslam/statistics.h"
 #include "tests/benchmarks/benchmarks.h"
 
 namespace flowslam::testing {
@@ -21,8 +22,7 @@ double YardstickMs(const Path& input) {
     }
     previous = next->frame.grey;
   }
-  std::sort(times.begin(), times.end());
-  return times[times.size() / 2];
+  return Median(times);
 }
 
 std::string Figure(const nlohmann::json& summary, const std::string& pointer, int decimals) {
@@ -39,8 +39,10 @@ using Remark = std::function<std::string(const MeasuredRun&)>;
 
 void PrintRun(const std::string& name, const Path& input, const std::string& preset,
               const Words& options, const Remark& remark = {}) {
-  const double yardstick_ms = YardstickMs(input);
+  // A shared machine's speed drifts, so the yardstick is taken on both sides of the run.
+  const double before_ms = YardstickMs(input);
   const MeasuredRun run(input, Words{"--config", preset} + options);
+  const double yardstick_ms = (before_ms + YardstickMs(input)) / 2;
   const nlohmann::json& summary = run.summary;
   fmt::print(
       "| {} | `{}` | {} | {} | {} | {} | {} | {} | {:.1f} | {:.2f} | {:.0f} | {} |\n", name, preset,
