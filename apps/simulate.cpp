@@ -13,12 +13,14 @@ int SimulateCommand(const Arguments& arguments) {
   line.AddFlag("force", "Replace an earlier rendering there");
   line.AddValue("frames", "N", "Stop after this many frames");
   line.AddValue("laps", "N", "Laps of the street (default: 1)");
+  line.AddValue("variation", "N", "The same path among other buildings and trees (default: 1)");
   line.AddFlag("no-dense-truth", "Leave out depth and flow, which take most of the time and space");
   line.AddThreads();
   if (!line.Parse(arguments)) return 0;
 
   const std::string out = line.Required("out");
-  const Scene scene = MakeScene(line.Operand(0), line.Count("laps", 1, 1000));
+  const Scene scene =
+      MakeScene(line.Operand(0), line.Count("laps", 1, 1000), line.Count("variation", 1, 1000));
   if (line.Has("laps") && scene.lap_frames == 0) {
     throw InputError("only the street is a loop; leave out --laps");
   }

@@ -38,10 +38,10 @@ Eigen::Isometry3d DroneAt(int frame) {
 
 }  // namespace
 
-Scene MakeForest() {
+Scene MakeForest(int variation) {
   constexpr int kTrees = 420;
   constexpr double kClearanceM = 3;
-  SceneBuilder builder({640, 480, 420, 420, 319.5, 239.5}, 15, 3);
+  SceneBuilder builder({640, 480, 420, 420, 319.5, 239.5}, 15, 3 * variation);
   std::vector<Eigen::Isometry3d>& path = builder.scene.world_from_camera;
   for (int frame = 0; frame <= kFlight.back().frame; ++frame) path.push_back(DroneAt(frame));
   builder.AddFlat({-500, 0, -500}, 1000, 1000, Look(SceneBuilder::kLeaves, 0.02, 1));

@@ -2,12 +2,12 @@
 
 namespace flowslam {
 
-Scene MakeHighway() {
+Scene MakeHighway(int variation) {
   constexpr int kFrames = 320;
   constexpr double kStepM = 2.7;
   constexpr int kLengthM = 1150;
   constexpr double kLaneM = 3.6;
-  SceneBuilder builder(kRoadCamera, 10, 2);
+  SceneBuilder builder(kRoadCamera, 10, 3 * variation - 1);
   builder.AddFlat({-800, 0.05, -100}, 1600, 2500, Look(SceneBuilder::kLeaves, 0.03, 0.8));
   builder.AddFlat({-15, 0, -100}, 22, 2500, Look(SceneBuilder::kAsphalt, 0.025, 1));
   const Surface paint = Look(SceneBuilder::kPlaster, 0.02, 1.4);

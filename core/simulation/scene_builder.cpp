@@ -90,9 +90,10 @@ Eigen::Isometry3d OnVehicle(const Eigen::Isometry3d& base, double phase) {
                         0.005 * std::sin(3 * phase));
 }
 
-Scene MakeScene(const std::string& name, int laps) {
+Scene MakeScene(const std::string& name, int laps, int variation) {
   RequireChoice("simulate", name, "a scene", kSceneNames);
-  return name == "street" ? MakeStreet(laps) : name == "highway" ? MakeHighway() : MakeForest();
+  if (name == "street") return MakeStreet(laps, variation);
+  return name == "highway" ? MakeHighway(variation) : MakeForest(variation);
 }
 
 }  // namespace flowslam

@@ -57,9 +57,9 @@ void AddBuildings(SceneBuilder& builder, double side) {
 
 }  // namespace
 
-Scene MakeStreet(int laps) {
+Scene MakeStreet(int laps, int variation) {
   constexpr int kOverlapFrames = 40;
-  SceneBuilder builder(kRoadCamera, 10, 1);
+  SceneBuilder builder(kRoadCamera, 10, 3 * variation - 2);
   builder.AddFlat({-500, 0, -500}, 1000, 1000, Look(SceneBuilder::kAsphalt, 0.025, 1));
   for (const double side : {-1, 1}) AddBuildings(builder, side);
   for (int dash = 0; dash < kLapM / 6; ++dash) {

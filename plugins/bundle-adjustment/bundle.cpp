@@ -3,7 +3,29 @@
 #include <Eigen/Cholesky>
 #include <opencv2/core.hpp>
 
+#include "flowslam/statistics.h"
+
 namespace flowslam::bundle_adjustment {
+namespace {
+
+/// A plane's inverse depth is linear in the pixel.
+double MedianGapFromPlane(const std::vector<Point>& points) {
+  const auto place = [](const Point& point) {
+    return Eigen::Vector3d(point.node.x, point.node.y, 1);
+  };
+  Eigen::Matrix3d normal = Eigen::Matrix3d::Zero();
+  Eigen::Vector3d right = Eigen::Vector3d::Zero();
+  for (const Point& point : points) {
+    normal += place(point) * place(point).transpose();
+    right += place(point) * point.prior;
+  }
+  const Eigen::Vector3d plane = normal.ldlt().solve(right);
+  std::vector<double> gaps;
+  for (const Point& point : points) gaps.push_back(std::abs(plane.dot(place(point)) - point.prior));
+  return Median(gaps);
+}
+
+}  // namespace
 
 cv::Mat1b Bundle::Nodes() const {
   cv::Mat1b nodes(grid.Size(), 0);
@@ -64,6 +86,7 @@ Bundle SelectPoints(int host, const DenseMatches& matches, const DepthMap& depth
         {node, depth.inverse_depth(node), depth.variance(node), depth.inverse_depth(node)});
   }
   bundle.points.shrink_to_fit();
+  bundle.relief = MedianGapFromPlane(bundle.points) / bundle.typical_inverse_depth;
   return bundle;
 }
 

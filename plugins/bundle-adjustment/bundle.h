@@ -40,6 +40,9 @@ struct Bundle {
   double typical_inverse_depth = 1;
   std::vector<Point> points;
   std::vector<View> views;
+  /// The median gap between its points' inverse depths and a plane's, as a share of the typical
+  /// one.
+  double relief = 0;
 
   /// A mask of the points' nodes on the grid.
   cv::Mat1b Nodes() const;

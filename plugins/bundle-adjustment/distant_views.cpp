@@ -4,12 +4,13 @@
 
 namespace flowslam::bundle_adjustment {
 
-std::array<DistantPass, 2> DistantPasses(const Options& options) {
+std::vector<DistantPass> DistantPasses(const Options& options) {
   // The neighbours' errors repeat from one bundle to the next, and a searched view's less so.
   constexpr double kSearchedWeight = 3;
   constexpr double kDriftLeftPx = 9;
-  return {{{options.distant_views, options.max_distant_views, 0, kSearchedWeight},
-           {2 * options.distant_views, options.max_distant_views, kDriftLeftPx, 1}}};
+  if (!options.MatchesDistantViews()) return {};
+  return {{options.distant_views, options.max_distant_views, 0, kSearchedWeight},
+          {2 * options.distant_views, options.max_distant_views, kDriftLeftPx, 1}};
 }
 
 void AddDistantViews(const DistantPass& pass, const std::vector<int>& anchors, const Terms& terms,

@@ -7,7 +7,7 @@ namespace flowslam::bundle_adjustment {
 
 /// One round of matching each anchor's points in other anchors, far from it in time.
 struct DistantPass {
-  int views_per_anchor = 0;  ///< Those that it has already count too.
+  int views_per_anchor = 0;  ///< The best so many are chosen, and matched if not yet there.
   int max_views = 0;         ///< In the whole run.
   double tolerance_px = 0;   ///< As in MatchQuery.
   double weight = 1;         ///< As in View.
@@ -16,7 +16,7 @@ struct DistantPass {
 /// The first pass searches the whole image, since the drift is not known. Once the poses have been
 /// adjusted to its views, the second looks near the prediction. That is quicker, and finds twice as
 /// many of the points.
-std::array<DistantPass, 2> DistantPasses(const Options& options);
+std::vector<DistantPass> DistantPasses(const Options& options);
 
 /// Adds the views to the bundles of `terms`. Where the graph has closed a loop, its two ends now
 /// overlap, and so are among them.

@@ -23,8 +23,8 @@ struct Trust {
 };
 // The edges assume the given lens, and must not hold on to it. They only fill the bundles' gaps.
 constexpr Trust kWithLens{1, 0.001, 0.05};
-// Over a plane or on a straight road, what is wrong with the lens bends the path, and does so the
-// more the wider apart the views are. The odometry's are the closest.
+// On a straight path, what is wrong with the lens bends it, and does so the more the wider apart
+// the views are. The odometry's are the closest.
 constexpr Trust kWithoutLens{0.1, 1, 1};
 // Enough to keep a turn on its spot. More would also keep the bias that a rolling shutter gives it.
 constexpr double kTrustOnTheSpot = 0.2;
@@ -41,6 +41,13 @@ double ShareWithoutParallax(const Terms& terms, const PoseEdge& step) {
   const double parallax_px = terms.camera.fx * bundle.typical_inverse_depth *
                              step.first_from_second.rigid.translation().norm();
   return std::pow(CauchyWeight(parallax_px * parallax_px, kWidthPx * kWidthPx), 2);
+}
+
+/// From 0 for a plane to 1 for a scene with depth. In views of a plane, nothing tells the error of
+/// a lens that has not been determined from a bend of the path.
+double ShareWithRelief(const Bundle& bundle) {
+  constexpr double kWidth = 0.05;
+  return 1 - CauchyWeight(bundle.relief * bundle.relief, kWidth * kWidth);
 }
 
 ceres::Problem::Options WithCallback(ceres::EvaluationCallback* callback) {
@@ -63,7 +70,10 @@ Problem::Problem(const Terms& terms, const Estimate& start)
   const Trust trust = terms.lens_is_determined ? kWithLens : kWithoutLens;
   const double share = 1 / terms.correlated_edges;
   AddLensPrior();
-  for (Bundle& bundle : terms.bundles) AddBundle(bundle, trust.bundles * share);
+  for (Bundle& bundle : terms.bundles) {
+    AddBundle(bundle,
+              trust.bundles * share * (terms.lens_is_determined ? 1 : ShareWithRelief(bundle)));
+  }
   // A step's change of scale rests on far more points than a bundle has, and already allows for the
   // lens, so it always counts in full.
   for (PoseEdge& step : odometry_) {

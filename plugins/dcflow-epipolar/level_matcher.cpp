@@ -16,7 +16,6 @@ Cell CellOfNode(const Grid& grid, int col, int row, int cell_px) {
 }
 
 EpipolarCost CostAlongLine(const EpipolarTerm& term, Cell cell, int cell_px) {
-  if (term.weight == 0) return {};
   const double middle = (cell_px - 1) / 2.0;
   const Eigen::Vector3d line =
       term.fundamental * Eigen::Vector3d(cell.x * cell_px + middle, cell.y * cell_px + middle, 1);

@@ -38,4 +38,13 @@ TEST_CASE("the street is a closed loop with a stop, and the other paths are as d
   CHECK(MakeForest().world_from_camera.size() == 563);
 }
 
+TEST_CASE("another variation of a scene has the same path among other things") {
+  for (const std::string& name : kSceneNames) {
+    const Scene first = MakeScene(name);
+    const Scene second = MakeScene(name, 1, 2);
+    CHECK(first.FirstFromCamera(100).isApprox(second.FirstFromCamera(100)));
+    CHECK(cv::norm(Render(first, 0, 0).depth, Render(second, 0, 0).depth) > 0);
+  }
+}
+
 }  // namespace flowslam::testing
