@@ -12,9 +12,10 @@ int RunCommand(const Arguments& arguments) {
                    "INPUT may be left out if the config names it, as a run's config.yaml does.");
   line.AddValue("out", "DIR", "The run folder (default: out)");
   line.AddFlag("force", "Replace an earlier run there");
-  line.AddValue("calib", "FILE", "The camera's calibration (default: the dataset's)");
+  line.AddValue("calib", "FILE",
+                "The camera's calibration (default: the dataset's, or it is found)");
   line.AddFlag("rescale-calib", "Adapt a calibration made at another image size");
-  line.AddValue("fov", "DEG", "Horizontal field of view, if there is no calibration");
+  line.AddValue("fov", "DEG", "Horizontal field of view to start from, if there is no calibration");
   line.AddValue("mask", "FILE", "An image that is black where frames must be ignored");
   line.AddValue("frames", "FIRST:END[:STEP]", "The frames to use, without END");
   line.AddValue("truth", "FILE", "A trajectory to score against (default: the dataset's)");

@@ -3,7 +3,7 @@ flowslam_add_library(core ${sources})
 target_link_libraries(flowslam_core
   PUBLIC flowslam::interfaces
   PRIVATE Boost::filesystem fmt::fmt nlohmann_json::nlohmann_json TBB::tbb yaml-cpp
-          opencv_calib3d opencv_videoio ${CMAKE_DL_LIBS})
+          opencv_calib3d opencv_video opencv_videoio PkgConfig::exif PkgConfig::ffmpeg ${CMAKE_DL_LIBS})
 target_compile_definitions(flowslam_core PRIVATE FLOWSLAM_VERSION="${PROJECT_VERSION}")
 target_include_directories(flowslam_core PRIVATE "${PROJECT_SOURCE_DIR}")
 

@@ -52,7 +52,10 @@ struct InputOptions {
   std::string frames;
   std::filesystem::path calib;
   bool rescale_calib = false;
+  bool stretch_calib = false;
   double fov_deg = 0;
+  bool find_lens = true;
+  bool find_fixed_parts = true;
   std::filesystem::path mask;
   std::filesystem::path truth;
   int max_side_px = 1280;
@@ -64,8 +67,14 @@ struct InputOptions {
     list.Add("calib", calib, "Calibration file, as --calib. Looked for in the dataset if empty");
     list.Add("rescale_calib", rescale_calib,
              "Adapt a calibration made at another size, as --rescale-calib");
+    list.Add("stretch_calib", stretch_calib,
+             "The same for frames that were squeezed to another shape");
     list.Add("fov_deg", fov_deg, {0, 170},
              "Horizontal field of view in place of a calibration, as --fov");
+    list.Add("find_lens", find_lens,
+             "Without a calibration, find the lens from the footage. Off, fov_deg is held fixed");
+    list.Add("find_fixed_parts", find_fixed_parts,
+             "Leave out what moves with the camera, such as a bonnet or burnt-in text");
     list.Add("mask", mask, "Image that is black where the frames must be ignored, as --mask");
     list.Add("truth", truth,
              "Trajectory to score against, as --truth. Looked for in the dataset if empty");

@@ -1,7 +1,6 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <numbers>
 
 #include "core/input/calibration_formats.h"
 #include "flowslam/error.h"
@@ -90,58 +89,30 @@ Calibration ReadCalibration(const std::filesystem::path& file, const CameraChoic
   return ParseCalibration(ReadText(file, kMaxCalibrationBytes), file.string(), choice);
 }
 
-Calibration CalibrationFromFov(double horizontal_fov_deg, cv::Size image) {
-  const double focal = image.width / (2 * std::tan(horizontal_fov_deg * std::numbers::pi / 360));
-  return {
-      "--fov",
-      {image.width, image.height, focal, focal, (image.width - 1) / 2.0, (image.height - 1) / 2.0}};
+std::string FormatCalibration(const Calibration& calibration) {
+  const Camera& camera = calibration.camera;
+  const std::vector<double> distortion = ListedDistortion(calibration);
+  const bool fisheye = calibration.lens == Lens::kEquidistant;
+  return fmt::format(R"(image_width: {}
+image_height: {}
+camera_matrix: {{rows: 3, cols: 3, data: [{}, 0, {}, 0, {}, {}, 0, 0, 1]}}
+distortion_model: {}
+distortion_coefficients: {{rows: 1, cols: {}, data: [{}]}}
+)",
+                     camera.width, camera.height, camera.fx, camera.cx, camera.fy, camera.cy,
+                     fisheye                 ? "equidistant"
+                     : distortion.size() > 5 ? "rational_polynomial"
+                                             : "plumb_bob",
+                     distortion.size(), fmt::join(distortion, ", "));
 }
 
-Camera Resized(const Camera& camera, cv::Size size) {
-  if (size == cv::Size(camera.width, camera.height)) return camera;
-  const double x = static_cast<double>(size.width) / camera.width;
-  const double y = static_cast<double>(size.height) / camera.height;
-  return {size.width,
-          size.height,
-          camera.fx * x,
-          camera.fy * y,
-          (camera.cx + 0.5) * x - 0.5,
-          (camera.cy + 0.5) * y - 0.5};
-}
-
-Calibration FitToImage(Calibration calibration, cv::Size image, bool rescale) {
-  Camera& camera = calibration.camera;
-  if (camera.width == 0) {
-    // The file gives no size, but its principal point is near the middle of the true one.
-    constexpr double kMaxOffCentre = 0.2;
-    const bool fits = std::max(std::abs(camera.cx / image.width - 0.5),
-                               std::abs(camera.cy / image.height - 0.5)) < kMaxOffCentre;
-    const double factor = fits ? 1 : 2 * camera.cx / image.width;
-    if (!fits && !rescale) {
-      throw InputError(
-          fmt::format("the frames are {}x{}, but the principal point in {} suggests about "
-                      "{:.0f}x{:.0f}; pass --rescale-calib if "
-                      "the images were resized, or use a format that states the size",
-                      image.width, image.height, calibration.source, 2 * camera.cx, 2 * camera.cy));
-    }
-    SetImageSize(camera, image.width * factor, image.height * factor, calibration.source);
-  }
-  if (cv::Size(camera.width, camera.height) != image) {
-    const bool same_shape =
-        std::abs(cv::Size(camera.width, camera.height).aspectRatio() / image.aspectRatio() - 1) <
-        0.02;
-    const bool turned =
-        (camera.width > camera.height) != (image.width > image.height) && !same_shape;
-    if (!rescale || turned) {
-      throw InputError(fmt::format("the frames are {}x{}, but {} is for {}x{}; {}", image.width,
-                                   image.height, calibration.source, camera.width, camera.height,
-                                   turned ? "calibrate in the frames' orientation, since "
-                                            "--rescale-calib cannot turn a calibration"
-                                          : "pass --rescale-calib if the images were resized"));
-    }
-  }
-  camera = Resized(camera, image);
-  return calibration;
+std::vector<double> ListedDistortion(const Calibration& calibration) {
+  std::vector<double> values = calibration.distortion;
+  while (!values.empty() && values.back() == 0) values.pop_back();
+  const std::array<std::size_t, 4> lengths{calibration.lens == Lens::kEquidistant ? 4U : 5U, 8, 12,
+                                           14};
+  values.resize(*std::lower_bound(lengths.begin(), lengths.end() - 1, values.size()));
+  return values;
 }
 
 }  // namespace flowslam

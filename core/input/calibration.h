@@ -5,18 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "flowslam/geometry.h"
+#include "flowslam/calibration.h"
 
 namespace flowslam {
-
-enum class Lens { kRadialTangential, kEquidistant };
-
-struct Calibration {
-  std::string source;  ///< The file, for messages.
-  Camera camera;       ///< Its size is 0 if the file gives none.
-  Lens lens = Lens::kRadialTangential;
-  std::vector<double> distortion;  ///< In OpenCV's order. Empty if there is none.
-};
 
 /// Picks one camera from a file that describes several.
 struct CameraChoice {
@@ -29,10 +20,28 @@ Calibration ParseCalibration(const std::string& text, const std::string& source,
                              const CameraChoice& choice);
 Calibration ReadCalibration(const std::filesystem::path& file, const CameraChoice& choice);
 
-Calibration CalibrationFromFov(double horizontal_fov_deg, cv::Size image);
+/// As a ROS camera_info file, which ParseCalibration reads back to the last bit.
+std::string FormatCalibration(const Calibration& calibration);
+/// The fewest coefficients that hold the distortion and that OpenCV takes.
+std::vector<double> ListedDistortion(const Calibration& calibration);
 
-/// The calibration with the image's size. One made for another size is refused unless `rescale`.
-Calibration FitToImage(Calibration calibration, cv::Size image, bool rescale);
+struct FrameShape {
+  cv::Size size;
+  double pixel_aspect = 1;  ///< A pixel's width over its height.
+
+  /// As a player shows it, in the unit of a pixel's width.
+  cv::Size2d Shown() const { return {1.0 * size.width, size.height / pixel_aspect}; }
+};
+
+/// A lens with no distortion, and with its centre in the middle.
+Calibration PlainLens(std::string source, double fx, const FrameShape& frames);
+Calibration CalibrationFromFov(double horizontal_fov_deg, const FrameShape& frames);
+
+/// What the user allows to be done to a calibration that was made for another size.
+enum class Resizing { kNone, kSameShape, kAnyShape };
+
+/// The calibration with the frames' size. Throws InputError if it cannot be that of these frames.
+Calibration FitToImage(Calibration calibration, const FrameShape& frames, Resizing allowed);
 
 Camera Resized(const Camera& camera, cv::Size size);
 

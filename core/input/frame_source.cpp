@@ -2,9 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <opencv2/videoio.hpp>
-
 #include "core/input/image_file.h"
+#include "core/input/video_decoder.h"
 
 namespace flowslam {
 namespace {
@@ -20,6 +19,8 @@ class ImageSource : public FrameSource {
                     DecodeImage(dataset_.images[index])};
   }
 
+  void Skip() override { given_ = std::min(given_ + 1, ExpectedCount()); }
+
   int ExpectedCount() const override {
     return range_.CountWithin(static_cast<int>(dataset_.images.size()));
   }
@@ -33,66 +34,40 @@ class ImageSource : public FrameSource {
 class VideoSource : public FrameSource {
  public:
   VideoSource(const std::filesystem::path& file, const FrameRange& range)
-      : file_(file), range_(range), capture_(file_, cv::CAP_FFMPEG) {
-    if (!capture_.isOpened()) {
-      throw InputError(
-          fmt::format("{} is not a video, or is truncated before its index; check that it plays, "
-                      "or copy it again",
-                      file_));
-    }
-    RequireImageWithinLimit(file, std::llround(capture_.get(cv::CAP_PROP_FRAME_WIDTH)),
-                            std::llround(capture_.get(cv::CAP_PROP_FRAME_HEIGHT)));
-    declared_ = static_cast<int>(std::clamp(capture_.get(cv::CAP_PROP_FRAME_COUNT), 0.0, 1e9));
-    if (const double fps = capture_.get(cv::CAP_PROP_FPS); fps > 0) period_ms_ = 1000 / fps;
-    // OpenCV before 4.7 reads the rotation tag anticlockwise, which inverts portrait videos.
-    capture_.set(cv::CAP_PROP_ORIENTATION_AUTO, 0);
-    const int sign = CV_VERSION_MAJOR == 4 && CV_VERSION_MINOR < 7 ? -1 : 1;
-    quarter_turns_ = (sign * cvRound(capture_.get(cv::CAP_PROP_ORIENTATION_META) / 90) % 4 + 4) % 4;
-  }
+      : file_(file), range_(range), decoder_(file) {}
 
   std::optional<RawFrame> Next() override {
-    while (grabbed_ < range_.end) {
-      if (!capture_.grab()) {
-        ended_ = true;
-        return {};
-      }
-      // The last frames that a decoder flushes come without a time.
-      const double time_ms = capture_.get(cv::CAP_PROP_POS_MSEC);
-      time_ms_ = grabbed_ == 0 ? 0 : time_ms > time_ms_ ? time_ms : time_ms_ + period_ms_;
-      const int index = grabbed_++;
-      if (index < range_.first || (index - range_.first) % range_.step != 0) continue;
-      RawFrame frame{
-          index, std::llround(time_ms_ * 1e6), fmt::format("frame {} of {}", index, file_), {}};
-      if (capture_.retrieve(frame.image) && quarter_turns_ > 0) {
-        cv::rotate(frame.image, frame.image, quarter_turns_ - 1);
-      }
-      return frame;
-    }
-    return {};
+    if (!AdvanceInRange()) return {};
+    return RawFrame{index_, decoder_.Time(), fmt::format("frame {} of {}", index_, file_),
+                    decoder_.Image()};
   }
 
-  int ExpectedCount() const override { return range_.CountWithin(declared_); }
+  void Skip() override { AdvanceInRange(); }
+
+  int ExpectedCount() const override { return range_.CountWithin(decoder_.ExpectedCount()); }
+  double PixelAspect() const override { return decoder_.PixelAspect(); }
 
   std::string Truncation() const override {
-    // Some containers only estimate the count from the duration, and frame rates vary.
-    const double missing =
-        std::min<double>(declared_ - grabbed_, declared_ - time_ms_ / period_ms_ - 1);
-    if (!ended_ || missing <= 2 + 0.005 * declared_) return "";
-    return fmt::format(
-        "{} is truncated or damaged: it ends after {} of its {} frames; copy it again", file_,
-        grabbed_, declared_);
+    const std::string sign = ended_ ? decoder_.SignOfTruncation() : "";
+    return sign.empty() ? ""
+                        : fmt::format("{} is truncated or damaged: {}; copy it again", file_, sign);
   }
 
  private:
+  bool AdvanceInRange() {
+    while (index_ + 1 < range_.end && !ended_) {
+      ended_ = !decoder_.Advance();
+      ++index_;
+      if (index_ >= range_.first && (index_ - range_.first) % range_.step == 0) return !ended_;
+    }
+    return false;
+  }
+
   std::string file_;
   FrameRange range_;
-  cv::VideoCapture capture_;
-  int quarter_turns_ = 0;  ///< Clockwise.
-  int declared_ = 0;
-  int grabbed_ = 0;
+  VideoDecoder decoder_;
+  int index_ = -1;
   bool ended_ = false;
-  double period_ms_ = 100;
-  double time_ms_ = 0;
 };
 
 }  // namespace

@@ -20,8 +20,12 @@ class FrameSource {
   virtual ~FrameSource() = default;
 
   virtual std::optional<RawFrame> Next() = 0;
+  /// Passes over one frame, at less cost than reading it.
+  virtual void Skip() = 0;
   /// How many frames Next will give. For a video this is what its header claims, or 0.
   virtual int ExpectedCount() const = 0;
+  /// A pixel's width over its height.
+  virtual double PixelAspect() const { return 1; }
   /// After the last frame: why the input ended early, or nothing.
   virtual std::string Truncation() const { return ""; }
 };

@@ -6,6 +6,7 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
+#include "core/input/bit_depth.h"
 #include "flowslam/error.h"
 
 namespace flowslam {
@@ -59,16 +60,6 @@ cv::Mat DecodeImage(const std::filesystem::path& file) {
   }
   RequireImageWithinLimit(file, image.cols, image.rows);
   return image;
-}
-
-cv::Mat BitDepthReducer::operator()(const cv::Mat& image) {
-  if (image.depth() == CV_8U) return image;
-  const double largest = cv::norm(image, cv::NORM_INF);
-  while (range_ <= largest && range_ < 65536) range_ *= 4;
-  const bool unit_range = image.depth() >= CV_32F && largest <= 1;
-  cv::Mat bytes;
-  image.convertTo(bytes, CV_8U, unit_range ? 255 : 255 / (range_ - 1));
-  return bytes;
 }
 
 Frame FrameFromImage(const cv::Mat& image) {

@@ -16,16 +16,6 @@ cv::Mat DecodeImage(const std::filesystem::path& file);
 void RequireImageWithinLimit(const std::filesystem::path& file, std::int64_t width,
                              std::int64_t height);
 
-/// Brings images to 8 bits. Cameras store 10 to 14 bits in 16, so the range is the smallest that
-/// holds every value seen so far.
-class BitDepthReducer {
- public:
-  cv::Mat operator()(const cv::Mat& image);
-
- private:
-  double range_ = 256;
-};
-
 /// From a grey or BGR image of 8 bits.
 Frame FrameFromImage(const cv::Mat& image);
 

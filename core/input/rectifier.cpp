@@ -7,12 +7,15 @@
 
 namespace flowslam {
 
-Rectifier::Rectifier(const Calibration& calibration, int max_side_px, const cv::Mat1b& mask) {
-  const cv::Size original(calibration.camera.width, calibration.camera.height);
+cv::Size ShrunkToFit(cv::Size size, int max_side_px) {
   const double shrink =
-      std::min(1.0, static_cast<double>(max_side_px) / std::max(original.width, original.height));
-  const cv::Size size(std::max(1, cvRound(original.width * shrink)),
-                      std::max(1, cvRound(original.height * shrink)));
+      std::min(1.0, static_cast<double>(max_side_px) / std::max(size.width, size.height));
+  return {std::max(1, cvRound(size.width * shrink)), std::max(1, cvRound(size.height * shrink))};
+}
+
+Rectifier::Rectifier(const Calibration& calibration, int max_side_px, const cv::Mat1b& mask) {
+  const cv::Size size =
+      ShrunkToFit({calibration.camera.width, calibration.camera.height}, max_side_px);
   camera_ = Resized(calibration.camera, size);
 
   // The pinhole keeps the focal length, so the middle of the image keeps its sharpness.

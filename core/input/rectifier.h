@@ -5,6 +5,8 @@
 
 namespace flowslam {
 
+cv::Size ShrunkToFit(cv::Size size, int max_side_px);
+
 /// Turns a camera's images into the pinhole frames of the working size that the pipeline takes.
 class Rectifier {
  public:

@@ -2,18 +2,29 @@
 
 #include <fmt/core.h>
 
+#include <opencv2/imgproc.hpp>
+
+#include "core/input/image_file.h"
+#include "core/input/lens_guess.h"
+
 namespace flowslam {
 namespace {
 
-Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& options, cv::Size size) {
+Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& options,
+                              const FrameShape& frames) {
   if (!dataset.calibration.empty()) {
-    return FitToImage(ReadCalibration(dataset.calibration, {dataset.camera_index, size}), size,
-                      options.rescale_calib);
+    const Resizing allowed = options.stretch_calib   ? Resizing::kAnyShape
+                             : options.rescale_calib ? Resizing::kSameShape
+                                                     : Resizing::kNone;
+    return FitToImage(ReadCalibration(dataset.calibration, {dataset.camera_index, frames.size}),
+                      frames, allowed);
   }
-  if (options.fov_deg >= 1) return CalibrationFromFov(options.fov_deg, size);
+  if (options.fov_deg >= 1) return CalibrationFromFov(options.fov_deg, frames);
+  if (options.find_lens)
+    return GuessLens(dataset.images.empty() ? "" : dataset.images.front(), frames);
   throw InputError(
-      fmt::format("{} has no calibration; pass --calib FILE, or --fov DEG if you only know the "
-                  "horizontal field of view",
+      fmt::format("{} has no calibration, and input.find_lens is off; turn it on, or pass --calib "
+                  "FILE or --fov DEG",
                   dataset.path.string()));
 }
 
@@ -37,10 +48,26 @@ cv::Mat1b ReadMask(const std::filesystem::path& file, cv::Size size) {
 
 Sequence::Sequence(const InputOptions& options)
     : dataset_(FindDataset(options)),
-      source_(OpenFrames(dataset_, FrameRange::Parse(options.frames))),
+      range_(FrameRange::Parse(options.frames)),
+      source_(OpenFrames(dataset_, range_)),
       size_(ReadAhead()),
-      rectifier_(ChooseCalibration(dataset_, options, size_), options.max_side_px,
-                 ReadMask(options.mask, size_)) {}
+      max_side_px_(options.max_side_px),
+      calibration_(ChooseCalibration(dataset_, options, {size_, source_->PixelAspect()})),
+      mask_(ReadMask(options.mask, size_)),
+      rectifier_(calibration_, max_side_px_, mask_) {}
+
+void Sequence::SetCalibration(Calibration calibration) {
+  calibration_ = std::move(calibration);
+  rectifier_ = Rectifier(calibration_, max_side_px_, mask_);
+}
+
+void Sequence::LeaveOut(const cv::Mat1b& parts) {
+  cv::Mat1b enlarged;
+  cv::resize(parts, enlarged, size_, 0, 0, cv::INTER_NEAREST);
+  if (mask_.empty()) mask_ = cv::Mat1b(size_, 255);
+  mask_.setTo(0, enlarged);
+  rectifier_ = Rectifier(calibration_, max_side_px_, mask_);
+}
 
 /// Reads up to the second readable frame, and returns the size of the first.
 cv::Size Sequence::ReadAhead() {

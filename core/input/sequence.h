@@ -2,8 +2,8 @@
 
 #include <deque>
 
+#include "core/input/bit_depth.h"
 #include "core/input/frame_source.h"
-#include "core/input/image_file.h"
 #include "core/input/rectifier.h"
 #include "flowslam/dataset_reader.h"
 
@@ -22,15 +22,30 @@ class Sequence {
   cv::Size OriginalSize() const { return size_; }
   const FrameSource& Source() const { return *source_; }
 
+  const Calibration& CalibrationInUse() const { return calibration_; }
+  /// Black where the stored frames are ignored. Empty if they are used whole.
+  const cv::Mat1b& Mask() const { return mask_; }
+
+  /// These two apply from the next frame on. `parts` may have any size, and is not 0 on them.
+  void SetCalibration(Calibration calibration);
+  void LeaveOut(const cv::Mat1b& parts);
+
   std::optional<InputFrame> Next();
+
+  /// The same frames from their start, as they are stored. The sequence must outlive them.
+  std::unique_ptr<FrameSource> ReadAgain() const { return OpenFrames(dataset_, range_); }
 
  private:
   cv::Size ReadAhead();
 
   Dataset dataset_;
+  FrameRange range_;
   std::unique_ptr<FrameSource> source_;
   std::deque<RawFrame> ahead_;
   cv::Size size_;
+  int max_side_px_;
+  Calibration calibration_;
+  cv::Mat1b mask_;
   Rectifier rectifier_;
   BitDepthReducer to_bytes_;
 };

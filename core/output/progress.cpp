@@ -20,8 +20,8 @@ void Progress::Advance() {
   if (Clock::now() - drawn_ >= std::chrono::milliseconds(terminal_ ? 100 : 5000)) Draw();
 }
 
-void Progress::Say(const std::string& message) const {
-  std::fprintf(stderr, "%s%s\n", terminal_ ? "\r\033[K" : "", message.c_str());
+void Progress::Say(const std::string& message) {
+  std::fprintf(stderr, "%s%s\n", isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "", message.c_str());
 }
 
 void Progress::Draw() {

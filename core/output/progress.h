@@ -16,7 +16,7 @@ class Progress {
 
   void Advance();
   /// Prints a line without garbling the bar.
-  void Say(const std::string& message) const;
+  static void Say(const std::string& message);
 
  private:
   using Clock = std::chrono::steady_clock;

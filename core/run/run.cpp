@@ -11,6 +11,7 @@
 #include "core/output/progress.h"
 #include "core/run/panel_video.h"
 #include "core/run/run_folder.h"
+#include "core/survey/survey.h"
 
 namespace flowslam {
 namespace {
@@ -18,7 +19,8 @@ namespace {
 class Runner {
  public:
   Runner(const Config& config, const RunRequest& request)
-      : request_(request),
+      : config_(config),
+        request_(request),
         input_(OptionsOf<InputOptions>(config)),
         sequence_(input_),
         pipeline_(config, sequence_.Pinhole()),
@@ -33,11 +35,15 @@ class Runner {
       video_ =
           std::make_unique<PanelVideo>(request.video, WorkingSize() * 2, input_.fps, request.force);
     }
-    folder_ = std::make_unique<RunFolder>(request.out, request.force, config);
+    folder_ = std::make_unique<RunFolder>(request.out, request.force, config,
+                                          sequence_.Files().calibration);
   }
 
   RunLog Run() {
-    Attempt([&] { ProcessFrames(); });
+    Attempt([&] {
+      PrepareInput();
+      ProcessFrames();
+    });
     std::optional<FinalResult> finished;
     Attempt([&] { finished = pipeline_.Finish(); });
     Attempt([&] {
@@ -45,8 +51,7 @@ class Runner {
       log_.result.world_from_camera.resize(log_.frames.size());
       folder_->WriteResult(log_);
       Score();
-      log_.seconds =
-          std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+      log_.seconds = SecondsSinceStart();
       if (video_) Attempt([&] { video_->Close(); });
       folder_->WriteSummary(log_);
     });
@@ -59,6 +64,10 @@ class Runner {
     InputFrame input;
     PreparedFrame prepared;
   };
+
+  double SecondsSinceStart() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
 
   cv::Size WorkingSize() const { return {log_.camera.width, log_.camera.height}; }
 
@@ -76,22 +85,34 @@ class Runner {
     }
   }
 
-  void ProcessFrames() {
-    Progress progress("frames", sequence_.Source().ExpectedCount());
-    const auto warn = [&](const std::string& warning) {
-      progress.Say("warning: " + warning);
-      log_.warnings.push_back(warning);
-    };
-    if (sequence_.Files().calibration.empty()) {
-      warn(
-          "--fov ignores lens distortion and the true centre, so expect drift; calibrate the "
-          "camera for accuracy");
+  void Warn(const std::string& warning) {
+    Progress::Say("warning: " + warning);
+    log_.warnings.push_back(warning);
+  }
+
+  void PrepareInput() {
+    log_.calibration = sequence_.CalibrationInUse();
+    if (input_.find_lens && sequence_.Files().calibration.empty()) {
+      Progress::Say("no calibration: finding the lens from the footage");
     }
+    const Survey survey = SurveyFootage(input_, sequence_, request_.stop);
+    log_.calibration = sequence_.CalibrationInUse();
+    log_.survey_seconds = SecondsSinceStart();
+    log_.camera = sequence_.Pinhole();
+    log_.left_out_share = survey.left_out_share;
+    log_.left_out_picture = survey.left_out_picture;
+    if (log_.calibration.estimated) pipeline_ = Pipeline(config_, log_.camera);
+    folder_->WriteCamera(log_.calibration);
+    if (!survey.lens_doubt.empty()) Warn(survey.lens_doubt);
     if (const cv::Size original = sequence_.OriginalSize(); original != WorkingSize()) {
-      warn(fmt::format(
+      Warn(fmt::format(
           "the {}x{} frames are processed at {}x{}; input.max_side_px sets this working size",
           original.width, original.height, log_.camera.width, log_.camera.height));
     }
+  }
+
+  void ProcessFrames() {
+    Progress progress("frames", sequence_.Source().ExpectedCount());
     // While one frame is solved, the next is prepared and the one after that is decoded.
     std::optional<InputFrame> decoded = sequence_.Next();
     std::optional<Upcoming> next;
@@ -111,12 +132,12 @@ class Runner {
         return;
       }
       const Upcoming current = std::move(*next);
-      if (!current.input.problem.empty()) warn(current.input.problem + ", and is skipped");
+      if (!current.input.problem.empty()) Warn(current.input.problem + ", and is skipped");
       Record(current.input, pipeline_.Process(current.prepared, read_next));
     }
     if (const std::string truncation = sequence_.Source().Truncation(); !truncation.empty()) {
       log_.outcome = "truncated";
-      warn(truncation);
+      Warn(truncation);
     }
   }
 
@@ -154,12 +175,12 @@ class Runner {
       log_.score = ScoreFiles(folder_->FinalTrajectory(), truth, alignment);
       log_.live_score = ScoreFiles(folder_->LiveTrajectory(), truth, alignment);
     } catch (const InputError& error) {
-      log_.warnings.emplace_back(error.what());
-      fmt::print(stderr, "warning: {}\n", error.what());
+      Warn(error.what());
     }
   }
 
   const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  const Config& config_;
   const RunRequest& request_;
   const InputOptions input_;
   Sequence sequence_;

@@ -9,7 +9,12 @@ namespace flowslam {
 /// The files of a run. The live ones grow a row at a time, so they survive a crash.
 class RunFolder {
  public:
-  RunFolder(const std::filesystem::path& path, bool force, const Config& config);
+  /// `calibration` is the file that the run was given, if any.
+  RunFolder(const std::filesystem::path& path, bool force, const Config& config,
+            const std::filesystem::path& calibration);
+
+  /// Leaves camera.yaml as it is if that is the very file that the run was given.
+  void WriteCamera(const Calibration& calibration);
 
   void Append(const InputFrame& input, const FrameResult& result);
 
@@ -25,6 +30,7 @@ class RunFolder {
 
   const Config& config_;
   bool save_depth_;
+  std::string given_camera_;  ///< That file's bytes, if so.
   OutputFolder folder_;
   OutputFile odometry_;
   OutputFile frames_;

@@ -5,10 +5,41 @@
 #include <nlohmann/json.hpp>
 
 #include "core/config/core_options.h"
+#include "core/input/calibration.h"
 #include "core/loading/installation.h"
 
 namespace flowslam {
 namespace {
+
+const char* ModelName(const Calibration& calibration) {
+  return calibration.lens == Lens::kEquidistant ? "fisheye" : "pinhole";
+}
+
+nlohmann::ordered_json CalibrationToJson(const Calibration& calibration) {
+  const Camera& camera = calibration.camera;
+  return {{"model", ModelName(calibration)},
+          {"width", camera.width},
+          {"height", camera.height},
+          {"fx", camera.fx},
+          {"fy", camera.fy},
+          {"cx", camera.cx},
+          {"cy", camera.cy},
+          {"distortion", ListedDistortion(calibration)},
+          {"estimated", calibration.estimated},
+          {"source", calibration.source}};
+}
+
+std::string DescribeCalibration(const Calibration& calibration) {
+  const Camera& camera = calibration.camera;
+  std::vector<double> distortion = calibration.distortion;
+  while (!distortion.empty() && distortion.back() == 0) distortion.pop_back();
+  return fmt::format(
+      "lens         {} of {:.1f} degrees, from {}\n"
+      "             {}x{}, focal length {:.1f} {:.1f}, centre {:.1f} {:.1f}, distortion {}\n",
+      ModelName(calibration), calibration.FieldOfViewDeg(), calibration.source, camera.width,
+      camera.height, camera.fx, camera.fy, camera.cx, camera.cy,
+      distortion.empty() ? "none" : fmt::format("{:.4g}", fmt::join(distortion, " ")));
+}
 
 nlohmann::ordered_json LensToJson(const LensEstimate& lens) {
   const auto entry = [](double value, const LensEstimate::Certainty& certainty) {
@@ -76,6 +107,8 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
                {"input", log.input},
                {"layout", log.layout},
                {"working_size", {log.camera.width, log.camera.height}},
+               {"camera", CalibrationToJson(log.calibration)},
+               {"left_out_percent", 100 * log.left_out_share},
                {"frames", log.frames.size()},
                {"lost_frames", log.Count(FrameStatus::kLost)},
                {"skipped_frames", log.Count(FrameStatus::kSkipped)},
@@ -88,6 +121,7 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
                {"accepted_loops", log.AcceptedLoops()},
                {"loops", Json::array()},
                {"seconds", log.seconds},
+               {"survey_seconds", log.survey_seconds},
                {"ms_per_frame",
                 1000 * log.seconds / std::max<double>(1, static_cast<double>(log.frames.size()))},
                {"warnings", log.warnings}};
@@ -126,6 +160,11 @@ std::string Describe(const RunLog& log) {
                       sources.empty() ? "none" : fmt::to_string(fmt::join(sources, ", ")));
   text += fmt::format("loops        {} closed, {} switched off\n", log.AcceptedLoops(),
                       std::ssize(log.result.loops) - log.AcceptedLoops());
+  if (log.left_out_share > 0) {
+    text += fmt::format("left out     {:.0f} % of the view, which moves with the camera\n",
+                        100 * log.left_out_share);
+  }
+  text += DescribeCalibration(log.calibration);
   if (log.result.lens) text += DescribeLens(*log.result.lens, log.camera);
   return log.score ? text + Describe(*log.score) : text;
 }

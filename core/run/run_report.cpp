@@ -136,7 +136,14 @@ std::string RunReport(const RunLog& log, const Config& config) {
        {plots.Height(), plots.Speed(), plots.Error(), plots.Status(), plots.Times()}) {
     body += HtmlChart(chart);
   }
-  body += "</div>\n<h2>Sample frames</h2>\n";
+  body += "</div>\n";
+  if (!log.left_out_picture.empty()) {
+    body += fmt::format(
+        "<h2>Left out</h2>\n<figure><figcaption>The red parts move with the "
+        "camera</figcaption>{}</figure>\n",
+        HtmlImage(log.left_out_picture, "A frame with the parts that were left out"));
+  }
+  body += "<h2>Sample frames</h2>\n";
   for (const cv::Mat3b& sample : log.samples) {
     body += HtmlImage(sample, "A frame with its flow, uncertainty ellipses and depth");
   }

@@ -7,14 +7,16 @@ namespace flowslam::bundle_adjustment {
 // On a straight drive or a level flight, a wrong lens and a bent path look the same, and the
 // slightest bias in the matches would decide between them. The turning that tells them apart is
 // also what determines the focal length.
-bool LensFilter::DeterminesFocalLength() const {
-  constexpr double kMaxSigma = 0.02;
-  // Noise alone makes each bundle seem to know it to between 0.15 and 0.5.
-  constexpr double kMaxSigmaOfOneBundle = 0.1;
+bool LensFilter::DeterminesFocalLength(double prior_sigma) const {
+  // A guess is worth correcting on less evidence than a calibration.
+  const double max_sigma =
+      std::clamp(prior_sigma, kCalibratedFocalSigma, 2 * kCalibratedFocalSigma);
+  // Noise alone makes each bundle seem to know it, typically to 0.3 or worse.
+  const double max_sigma_of_one_bundle = 5 * max_sigma;
   const double variance =
       Matrix(information_ + 1e-6 * Matrix::Identity()).ldlt().solve(LensChange::Unit(0))[0];
-  return variance > 0 && variance < kMaxSigma * kMaxSigma &&
-         variance * bundles_ < kMaxSigmaOfOneBundle * kMaxSigmaOfOneBundle;
+  return variance > 0 && variance < max_sigma * max_sigma &&
+         variance * bundles_ < max_sigma_of_one_bundle * max_sigma_of_one_bundle;
 }
 
 void LensFilter::Add(const ReducedCost& cost, const LensChange& sigmas) {
@@ -31,7 +33,7 @@ void LensFilter::Add(const ReducedCost& cost, const LensChange& sigmas) {
   information_ += information;
   pull_ += information * lens_ - gradient;
 
-  determined_ = determined_ || DeterminesFocalLength();
+  determined_ = determined_ || DeterminesFocalLength(sigmas[0]);
   if (!determined_) return;
 
   // In units of the prior's deviations, the prior's information is the identity.

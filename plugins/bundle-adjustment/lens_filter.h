@@ -18,7 +18,7 @@ class LensFilter {
  private:
   using Matrix = Eigen::Matrix<double, kLensSize, kLensSize>;
 
-  bool DeterminesFocalLength() const;
+  bool DeterminesFocalLength(double prior_sigma) const;
 
   int bundles_ = 0;
   bool determined_ = false;

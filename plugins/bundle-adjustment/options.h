@@ -11,7 +11,7 @@ struct Options {
   bool whole_run = true;
   int distant_views = 2;
   int max_distant_views = 200;
-  double focal_sigma = 0.02;
+  double focal_sigma = kCalibratedFocalSigma;
   double centre_sigma = 0.01;
   double k1_sigma = 0.05;
   double k2_sigma = 0.03;

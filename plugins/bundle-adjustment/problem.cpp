@@ -50,6 +50,11 @@ double ShareWithRelief(const Bundle& bundle) {
   return 1 - CauchyWeight(bundle.relief * bundle.relief, kWidth * kWidth);
 }
 
+/// The edges assume the given lens, so the less sure that is, the less they may hold on to it.
+double ShareLeftByLensPrior(const LensChange& sigmas) {
+  return std::pow(kCalibratedFocalSigma / std::max(sigmas[0], kCalibratedFocalSigma), 2);
+}
+
 ceres::Problem::Options WithCallback(ceres::EvaluationCallback* callback) {
   ceres::Problem::Options options;
   options.evaluation_callback = callback;
@@ -69,6 +74,7 @@ Problem::Problem(const Terms& terms, const Estimate& start)
       problem_(WithCallback(this)) {
   const Trust trust = terms.lens_is_determined ? kWithLens : kWithoutLens;
   const double share = 1 / terms.correlated_edges;
+  const double edge_share = share * ShareLeftByLensPrior(unknowns_.lens_sigmas);
   AddLensPrior();
   for (Bundle& bundle : terms.bundles) {
     AddBundle(bundle,
@@ -79,10 +85,10 @@ Problem::Problem(const Terms& terms, const Estimate& start)
   for (PoseEdge& step : odometry_) {
     step.information *=
         std::max(trust.odometry, kTrustOnTheSpot * ShareWithoutParallax(terms, step));
-    AddEdge(step, share, nullptr);
+    AddEdge(step, edge_share, nullptr);
   }
   for (const PoseEdge& loop : terms.loops) {
-    AddEdge(loop, trust.loops * share, new ceres::CauchyLoss(kLoopWidthSigmas));
+    AddEdge(loop, trust.loops * edge_share, new ceres::CauchyLoss(kLoopWidthSigmas));
   }
   for (const MetricCue& cue : terms.cues) AddCue(cue);
   HoldEarlyNodes();

@@ -9,6 +9,8 @@ namespace flowslam::bundle_adjustment {
 /// readout time.
 inline constexpr int kLensSize = 6;
 using LensChange = Eigen::Matrix<double, kLensSize, 1>;
+/// The prior's deviation of a calibrated focal length, as a share of it. A wider one means a guess.
+inline constexpr double kCalibratedFocalSigma = 0.02;
 using ByLens = Eigen::Matrix<double, 2, kLensSize>;
 
 inline LensEstimate ChangedLens(const Camera& camera, const LensChange& change) {

@@ -50,7 +50,7 @@ TEST_CASE("each tool's calibration gives the same camera") {
 
 TEST_CASE("an unusable calibration is refused with its cause") {
   const auto refusal = [](const std::string& text) {
-    return Refusal([&] { FitToImage(Parsed(text), {640, 480}, false); });
+    return Refusal([&] { FitToImage(Parsed(text), {{640, 480}}, Resizing::kNone); });
   };
   CheckContains(refusal("0 0 320 240"), {"camera", "focal length"});
   CheckContains(refusal("camera_model: omni\nintrinsics: [1, 500, 500, 320, 240]"),
@@ -59,15 +59,55 @@ TEST_CASE("an unusable calibration is refused with its cause") {
   CheckContains(refusal("1 PINHOLE 1280 960 500 500 640 480"),
                 {"640x480", "1280x960", "--rescale-calib"});
   CheckContains(refusal("1000 1000 640 480"), {"640x480", "1280x960", "--rescale-calib"});
+  CheckContains(refusal("333 333 213 160"), {"640x480", "426x", "--rescale-calib"});
+  CheckContains(refusal("4.25 4.25 320 240"), {"178 degrees", "pixels", "millimetres"});
   CheckContains(refusal("500,5 500,5 320,0 240,0"), {"decimal comma"});
   CheckContains(refusal("hello: world"), {"no calibration"});
 }
 
 TEST_CASE("rescaling a calibration keeps the pixel centres") {
   const Camera camera =
-      FitToImage(Parsed("1 PINHOLE 1280 960 1000 1000 640 480"), {640, 480}, true).camera;
+      FitToImage(Parsed("1 PINHOLE 1280 960 1000 1000 640 480"), {{640, 480}}, Resizing::kSameShape)
+          .camera;
   CHECK(camera.Matrix() == Camera{0, 0, 500, 500, 319.5, 239.5}.Matrix());
-  CHECK(CalibrationFromFov(90, {640, 480}).camera.fx == doctest::Approx(320));
+  CHECK(CalibrationFromFov(90, {{640, 480}}).camera.fx == doctest::Approx(320));
+}
+
+TEST_CASE("a calibration changes its shape only for frames that are known to be squeezed") {
+  const Calibration wide = Parsed("1 PINHOLE 1920 1080 1200 1200 960 540");
+  CheckContains(Refusal([&] {
+                  FitToImage(wide, {{1440, 1080}}, Resizing::kSameShape);
+                }),
+                {"change of shape", "crop", "input.stretch_calib"});
+  CheckContains(Refusal([&] {
+                  FitToImage(wide, {{1080, 1920}}, Resizing::kAnyShape);
+                }),
+                {"orientation"});
+  for (const Calibration& fitted :
+       {FitToImage(wide, {{1440, 1080}}, Resizing::kAnyShape),
+        FitToImage(wide, {{1440, 1080}, 4.0 / 3}, Resizing::kSameShape)}) {
+    CHECK(fitted.camera.fx == 900);
+    CHECK(fitted.camera.fy == 1200);
+  }
+  // A crop moves the centre on one axis, and is no other size.
+  CHECK(FitToImage(Parsed("500 500 320 170"), {{640, 480}}, Resizing::kNone).camera.fx == 500);
+}
+
+TEST_CASE("a calibration that is written reads back as the same numbers") {
+  for (Calibration written :
+       {Calibration{"", {640, 480, 1000.0 / 3, 334, 320.1, 239.9}},
+        {"",
+         {640, 480, 300, 300, 320, 240},
+         Lens::kRadialTangential,
+         {-0.1 / 3, 2e-7, 0, 0, 0, 0.5}},
+        {"", {640, 480, 300, 300, 320, 240}, Lens::kEquidistant, {0, 0, 0, 0}}}) {
+    const Calibration read = Parsed(FormatCalibration(written));
+    CHECK(read.camera.Matrix() == written.camera.Matrix());
+    CHECK(read.camera.height == 480);
+    CHECK(read.lens == written.lens);
+    written.distortion.resize(read.distortion.size());
+    CHECK(read.distortion == written.distortion);
+  }
 }
 
 TEST_CASE("rectification puts a point where the pinhole sees it") {

@@ -2,6 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "core/input/image_file.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {
@@ -69,6 +70,45 @@ TEST_CASE("grey, colour, alpha and 16-bit images give the same frame") {
   CHECK(cv::norm(BitDepthReducer()(images[3]), grey, cv::NORM_INF) == 0);
 }
 
+TEST_CASE("a narrow range of 16-bit values is stretched, and steadily") {
+  const cv::Mat1b grey = SharedClip().frames[0].grey;
+  cv::Mat1w thermal;
+  grey.convertTo(thermal, CV_16U, 1.5, 29'000);
+  thermal(0, 0) = 0;  // A dead pixel.
+  BitDepthReducer reduce;
+  const cv::Mat1b first = reduce(thermal);
+  cv::Scalar mean;
+  std::array<cv::Scalar, 2> deviations;
+  cv::meanStdDev(grey, mean, deviations[0]);
+  cv::meanStdDev(first, mean, deviations[1]);
+  CHECK(deviations[1][0] > 0.7 * deviations[0][0]);
+
+  // The darker half of the scene alone keeps its shades, and a much warmer scene gets new ones.
+  const cv::Rect half(0, 0, grey.cols / 2, grey.rows);
+  CHECK(cv::norm(reduce(thermal(half).clone()), first(half), cv::NORM_INF) == 0);
+  CHECK(cv::norm(reduce(thermal + 5000), first, cv::NORM_INF) == 0);
+}
+
+TEST_CASE("a photograph's EXIF gives the lens to start from") {
+  const TemporaryFolder folder;
+  // An APP1 segment whose one entry points to the EXIF folder, whose one entry is a focal length of
+  // 50 mm on film.
+  const std::string exif(
+      "\xFF\xE1\0\x34"
+      "Exif\0\0MM\0\x2A\0\0\0\x08"
+      "\0\1\x87\x69\0\4\0\0\0\1\0\0\0\x1A\0\0\0\0"
+      "\0\1\xA4\x05\0\3\0\0\0\1\0\x32\0\0\0\0\0\0",
+      54);
+  const std::string jpeg = EncodeImage(".jpg", cv::Mat1b(240, 360, 99));
+  for (const char* name : {"0.jpg", "1.jpg"}) {
+    Written(folder / "tagged" / name, std::string(jpeg).insert(2, exif));
+    Written(folder / "bare" / name, jpeg);
+  }
+  CHECK(Sequence({folder / "tagged"}).Pinhole().fx == doctest::Approx(500).epsilon(0.001));
+  CHECK(Sequence({folder / "bare"}).CalibrationInUse().FieldOfViewDeg() ==
+        doctest::Approx(70).epsilon(0.001));
+}
+
 TEST_CASE("a range selects frames, which keep their indices") {
   const std::vector<InputFrame> frames = ReadAll({ClipFolder(), "1:8:3"});
   REQUIRE(frames.size() == 3);
@@ -77,22 +117,6 @@ TEST_CASE("a range selects frames, which keep their indices") {
   for (const char* bad : {"5", "a:b", "0:5:0", "-1:4"}) {
     CheckContains(Refusal([&] { FrameRange::Parse(bad); }), {"FIRST:END"});
   }
-}
-
-TEST_CASE("a phone's portrait video is turned upright") {
-  const TemporaryFolder folder;
-  cv::Mat1b stored(64, 96, 30);
-  stored(cv::Rect(0, 0, 32, 32)) = 220;
-  WriteImage(folder / "frame.png", stored);
-  WriteVideo(folder / "phone.mov", {folder / "frame.png", folder / "frame.png"});
-  // The track header's matrix, in 16.16 fixed point: [0 1 0; -1 0 0] turns clockwise.
-  std::string bytes = ReadBytes(folder / "phone.mov");
-  bytes.replace(bytes.find("tkhd") + 44, 20,
-                std::string("\0\0\0\0\0\1\0\0\0\0\0\0\xFF\xFF\0\0\0\0\0\0", 20));
-  const cv::Mat1b shown =
-      ReadAll({.path = Written(folder / "phone.mov", bytes), .fov_deg = 60}).at(0).frame.grey;
-  REQUIRE(shown.size() == cv::Size(64, 96));
-  CHECK(shown(10, 54) > 200);
 }
 
 TEST_CASE("an image over the size limit is refused from its header") {

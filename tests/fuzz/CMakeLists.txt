@@ -1,8 +1,9 @@
 # The parsers are compiled into the target, so that only they carry the fuzzer's instrumentation.
 set(sources
   core/config/layers core/config/parameter_text core/config/yaml_parser core/config/yaml_tree
-  core/evaluation/trajectory_score core/input/calibration core/input/calibration_rows
-  core/input/calibration_tree core/input/dataset core/input/g2o core/input/opencv_xml
+  core/evaluation/trajectory_score core/input/calibration core/input/calibration_fit
+  core/input/calibration_rows core/input/calibration_tree core/input/dataset core/input/g2o
+  core/input/opencv_xml
   core/input/timestamp core/input/trajectory core/loading/elf_section core/loading/installation
   core/loading/suggestion core/output/pose_text interfaces/src/geometry interfaces/src/listing
   interfaces/src/text_encoding interfaces/src/text_table)

@@ -16,7 +16,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     switch (data[0] % 6) {
       case 0:
-        FitToImage(ParseCalibration(text, "input", {0, {640, 480}}), {640, 480}, true);
+        FitToImage(ParseCalibration(text, "input", {0, {640, 480}}), {{640, 480}},
+                   Resizing::kAnyShape);
         break;
       case 1: {
         const Trajectory trajectory = ParseTrajectory(SplitTable(text, "input"), "input");

@@ -15,7 +15,8 @@ struct InputFrame {
 /// The input that a config names, as `flowslam run` reads it: undistorted frames for a Pipeline.
 class DatasetReader {
  public:
-  /// Throws InputError for all that can be known before the first frame.
+  /// Looks ahead in the footage, for parts that move with the camera and for the lens if there is
+  /// no calibration. Throws InputError for all that can be known before the first frame.
   explicit DatasetReader(const Config& config);
   DatasetReader(DatasetReader&& other) noexcept;
   DatasetReader& operator=(DatasetReader&& other) noexcept;

@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "flowslam/calibration.h"
 #include "flowslam/pipeline.h"
 #include "flowslam/trajectory.h"
 
@@ -37,6 +38,10 @@ struct RunLog {
   std::optional<TrajectoryScore> score;
   std::optional<TrajectoryScore> live_score;
   double seconds = 0;
+  double survey_seconds = 0;   ///< The part of them that came before the first frame was tracked.
+  Calibration calibration;     ///< With which the frames were undistorted.
+  double left_out_share = 0;   ///< Of the frames' area, for moving with the camera.
+  cv::Mat3b left_out_picture;  ///< Empty if nothing was.
 
   int Count(FrameStatus status) const;
   int AcceptedLoops() const;

@@ -1,11 +1,11 @@
 #include "flowslam/dataset_reader.h"
 
-#include "core/input/sequence.h"
+#include "core/survey/survey.h"
 
 namespace flowslam {
 
 struct DatasetReader::State : Sequence {
-  using Sequence::Sequence;
+  explicit State(const InputOptions& options) : Sequence(options) { SurveyFootage(options, *this); }
 };
 
 DatasetReader::DatasetReader(const Config& config)

@@ -1,0 +1,104 @@
+// Brings a calibration and the frames together.
+#include <fmt/core.h>
+
+#include <numbers>
+
+#include "core/input/calibration_formats.h"
+#include "flowslam/error.h"
+
+namespace flowslam {
+namespace {
+
+/// The size that a calibration which states none was made for. Its centre lies near the middle of
+/// that. A crop may move the centre some way, but only resizing moves it alike on both axes.
+cv::Size2d SizeFromCentre(const Camera& camera, const cv::Size2d& frames) {
+  constexpr double kMaxCropped = 0.4;
+  constexpr double kLeastResized = 0.15;
+  const double across = 2 * camera.cx / frames.width;
+  const double down = 2 * camera.cy / frames.height;
+  const bool alike = std::abs(across - down) < kLeastResized * across;
+  const double change = alike ? std::abs((across + down) / 2 - 1)
+                              : std::max(std::abs(across - 1), std::abs(down - 1));
+  if (change < (alike ? kLeastResized : kMaxCropped)) return frames;
+  return alike ? frames * across : cv::Size2d(2 * camera.cx, 2 * camera.cy);
+}
+
+/// Why a calibration for `made` does not serve the frames, and what to do. Empty if it does.
+std::string ObstacleToResizing(const cv::Size2d& made, const FrameShape& frames, Resizing allowed) {
+  const auto has_shape_of = [&](const cv::Size2d& size) {
+    return std::abs(made.aspectRatio() / size.aspectRatio() - 1) < 0.02;
+  };
+  if (has_shape_of(frames.size) || has_shape_of(frames.Shown())) {
+    return allowed == Resizing::kNone ? "pass --rescale-calib if the images were resized" : "";
+  }
+  if (has_shape_of({frames.Shown().height, frames.Shown().width})) {
+    return "calibrate in the frames' orientation, since --rescale-calib cannot turn a calibration";
+  }
+  if (allowed == Resizing::kAnyShape) return "";
+  return "that is a change of shape. If the frames are a crop, calibrate in that mode, or leave "
+         "the "
+         "calibration out and the lens will be found. If they were squeezed, set "
+         "input.stretch_calib=true";
+}
+
+void RequirePossibleFieldOfView(const Calibration& calibration) {
+  const double widest_deg = calibration.lens == Lens::kEquidistant ? 300 : 165;
+  if (calibration.FieldOfViewDeg() <= widest_deg) return;
+  throw InputError(fmt::format(
+      "{}: a focal length of {:.4g} gives these frames a field of view of {:.0f} degrees, which no "
+      "such lens has; give it in pixels, not in millimetres",
+      calibration.source, calibration.camera.fx, calibration.FieldOfViewDeg()));
+}
+
+}  // namespace
+
+double Calibration::FieldOfViewDeg() const {
+  const double reach = camera.width / (2 * camera.fx);
+  return (lens == Lens::kEquidistant ? reach : std::atan(reach)) * 360 / std::numbers::pi;
+}
+
+Calibration PlainLens(std::string source, double fx, const FrameShape& frames) {
+  const auto [width, height] = frames.size;
+  return {std::move(source),
+          {width, height, fx, fx * frames.pixel_aspect, (width - 1) / 2.0, (height - 1) / 2.0}};
+}
+
+Calibration CalibrationFromFov(double horizontal_fov_deg, const FrameShape& frames) {
+  return PlainLens("--fov",
+                   frames.size.width / (2 * std::tan(horizontal_fov_deg * std::numbers::pi / 360)),
+                   frames);
+}
+
+Camera Resized(const Camera& camera, cv::Size size) {
+  if (size == cv::Size(camera.width, camera.height)) return camera;
+  const double x = static_cast<double>(size.width) / camera.width;
+  const double y = static_cast<double>(size.height) / camera.height;
+  return {size.width,
+          size.height,
+          camera.fx * x,
+          camera.fy * y,
+          (camera.cx + 0.5) * x - 0.5,
+          (camera.cy + 0.5) * y - 0.5};
+}
+
+Calibration FitToImage(Calibration calibration, const FrameShape& frames, Resizing allowed) {
+  Camera& camera = calibration.camera;
+  const bool states_size = camera.width > 0;
+  if (!states_size) {
+    const cv::Size2d size = SizeFromCentre(camera, frames.size);
+    SetImageSize(camera, size.width, size.height, calibration.source);
+  }
+  if (const cv::Size made(camera.width, camera.height); made != frames.size) {
+    if (const std::string obstacle = ObstacleToResizing(made, frames, allowed); !obstacle.empty()) {
+      throw InputError(fmt::format(
+          "the frames are {}x{}, but {} {} {}x{}; {}{}", frames.size.width, frames.size.height,
+          calibration.source, states_size ? "is for" : "has the centre of about", made.width,
+          made.height, obstacle, states_size ? "" : ", or use a format that states the size"));
+    }
+  }
+  camera = Resized(camera, frames.size);
+  RequirePossibleFieldOfView(calibration);
+  return calibration;
+}
+
+}  // namespace flowslam

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/input/calibration.h"
+
+namespace flowslam {
+
+/// A lens to start from: the one that the photograph's EXIF gives, or else a common one. The path
+/// may be empty.
+Calibration GuessLens(const std::filesystem::path& photograph, const FrameShape& frames);
+
+}  // namespace flowslam

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <atomic>
+
+#include "core/input/sequence.h"
+#include "flowslam/lens_estimate.h"
+
+namespace flowslam {
+
+struct FoundLens {
+  Calibration calibration;  ///< The one it started from, unless `estimated` is set.
+  bool settled = false;     ///< Whether the last pass left it nearly as it was.
+};
+
+/// Tracks a stretch of the footage, lets the Refiner estimate what is wrong with the lens, and
+/// repeats that with the better lens until it settles. It starts from the sequence's calibration.
+FoundLens FindLens(const Sequence& sequence, const std::atomic<int>* stop);
+
+/// The one lens that best does what two do in turn: `used` undistorted the frames to `pinhole`, and
+/// those then turned out to have `refined`. It has a focal length, a centre, k1 and k2.
+Calibration CombineLenses(const Calibration& used, const Camera& pinhole,
+                          const LensEstimate& refined);
+
+}  // namespace flowslam
