@@ -5,6 +5,7 @@ extends: default
 odometry: {min_parallax_px: 10} # The frames are already spaced.
 refine:
   focal_sigma: 0.3
+  centre_sigma: 0.03
   k1_sigma: 0.2
   distant_views: 1
   max_distant_views: 20

@@ -7,6 +7,28 @@
 
 namespace flowslam {
 
+Eigen::Vector2d StoredPixel(const Calibration& calibration, const Eigen::Vector3d& ray) {
+  const std::vector<cv::Point3d> points{{ray.x(), ray.y(), ray.z()}};
+  const cv::Vec3d none(0, 0, 0);
+  std::vector<cv::Point2d> seen;
+  if (calibration.lens == Lens::kEquidistant) {
+    cv::fisheye::projectPoints(points, seen, none, none, cv::Matx33d::eye(),
+                               calibration.distortion);
+  } else {
+    cv::projectPoints(points, none, none, cv::Matx33d::eye(), calibration.distortion, seen);
+  }
+  return calibration.camera.Project({seen[0].x, seen[0].y, 1});
+}
+
+/// The one radial term that bends a ray half way to the corner as the whole lens does.
+static double EquivalentK1(const Calibration& calibration) {
+  const Camera& camera = calibration.camera;
+  const double r = std::hypot(camera.width / camera.fx, camera.height / camera.fy) / 4;
+  const double width = camera.Ray(StoredPixel(calibration, {r, 0, 1})).x() -
+                       camera.Ray(StoredPixel(calibration, {-r, 0, 1})).x();
+  return (width / (2 * r) - 1) / (r * r);
+}
+
 cv::Size ShrunkToFit(cv::Size size, int max_side_px) {
   const double shrink =
       std::min(1.0, static_cast<double>(max_side_px) / std::max(size.width, size.height));
@@ -27,6 +49,7 @@ Rectifier::Rectifier(const Calibration& calibration, int max_side_px, const cv::
     cv::initUndistortRectifyMap(matrix, calibration.distortion, cv::noArray(), matrix, size,
                                 CV_16SC2, whole_pixels_, fractions_);
   }
+  if (!whole_pixels_.empty()) camera_.removed_k1 = EquivalentK1(calibration);
   if (mask.empty() && whole_pixels_.empty()) return;
 
   // A match is found with a patch, which must not touch what is masked or lies beyond the image.

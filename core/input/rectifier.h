@@ -5,6 +5,9 @@
 
 namespace flowslam {
 
+/// The stored pixel that sees the point (x, y, 1).
+Eigen::Vector2d StoredPixel(const Calibration& calibration, const Eigen::Vector3d& ray);
+
 cv::Size ShrunkToFit(cv::Size size, int max_side_px);
 
 /// Turns a camera's images into the pinhole frames of the working size that the pipeline takes.

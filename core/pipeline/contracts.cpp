@@ -151,7 +151,8 @@ void CheckResult(const RefineRunRequest& request, const RefineRunResult& result)
   if (!result.lens) return;
   const LensEstimate& lens = *result.lens;
   RequireFinite("the lens", lens.camera.Matrix().allFinite() &&
-                                std::isfinite(lens.Distortion(1) + lens.readout));
+                                std::isfinite(lens.Distortion(1) + lens.readout +
+                                              lens.TangentialShift({1, 1}).sum()));
   RequirePositive("the focal length", std::min(lens.camera.fx, lens.camera.fy));
   for (const auto& [sigma, determined] : {lens.focal, lens.centre[0], lens.centre[1],
                                           lens.distortion[0], lens.distortion[1], lens.shutter}) {

@@ -78,6 +78,12 @@ struct Pipeline::State {
     return result;
   }
 
+  FinalResult WithTrackersFindings(FinalResult result) const {
+    result.metric = tracker.Metric();
+    result.rough_lens = tracker.RoughLens();
+    return result;
+  }
+
   cv::Size size;
   FrameIntake intake;
   Stages stages;
@@ -117,16 +123,10 @@ FrameResult Pipeline::Process(const PreparedFrame& frame, const std::function<vo
   return state_->Process(state_->intake.Take(frame), meanwhile);
 }
 
-FinalResult Pipeline::Finish() {
-  FinalResult result = state_->mapper.Finish();
-  result.metric = state_->tracker.Metric();
-  return result;
-}
+FinalResult Pipeline::Finish() { return state_->WithTrackersFindings(state_->mapper.Finish()); }
 
 FinalResult Pipeline::FinishFromOdometry() const {
-  FinalResult result = state_->mapper.FinishFromOdometry();
-  result.metric = state_->tracker.Metric();
-  return result;
+  return state_->WithTrackersFindings(state_->mapper.FinishFromOdometry());
 }
 
 }  // namespace flowslam

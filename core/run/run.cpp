@@ -51,6 +51,8 @@ class Runner {
       log_.result.world_from_camera.resize(log_.frames.size());
       folder_->WriteResult(log_);
       Score();
+      if (!failure_ && !SeeksLens(input_, sequence_))
+        Attempt([&] { Warn(CheckGivenLens(sequence_, log_.result, request_.stop)); });
       log_.seconds = SecondsSinceStart();
       if (video_) Attempt([&] { video_->Close(); });
       folder_->WriteSummary(log_);
@@ -86,13 +88,14 @@ class Runner {
   }
 
   void Warn(const std::string& warning) {
+    if (warning.empty()) return;
     Progress::Say("warning: " + warning);
     log_.warnings.push_back(warning);
   }
 
   void PrepareInput() {
     log_.calibration = sequence_.CalibrationInUse();
-    if (input_.find_lens && sequence_.Files().calibration.empty()) {
+    if (SeeksLens(input_, sequence_)) {
       Progress::Say("no calibration: finding the lens from the footage");
     }
     const Survey survey = SurveyFootage(input_, sequence_, request_.stop);
@@ -103,7 +106,7 @@ class Runner {
     log_.left_out_picture = survey.left_out_picture;
     if (log_.calibration.estimated) pipeline_ = Pipeline(config_, log_.camera);
     folder_->WriteCamera(log_.calibration);
-    if (!survey.lens_doubt.empty()) Warn(survey.lens_doubt);
+    Warn(survey.lens_doubt);
     if (const cv::Size original = sequence_.OriginalSize(); original != WorkingSize()) {
       Warn(fmt::format(
           "the {}x{} frames are processed at {}x{}; input.max_side_px sets this working size",

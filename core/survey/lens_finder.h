@@ -3,7 +3,6 @@
 #include <atomic>
 
 #include "core/input/sequence.h"
-#include "flowslam/lens_estimate.h"
 
 namespace flowslam {
 
@@ -15,10 +14,5 @@ struct FoundLens {
 /// Tracks a stretch of the footage, lets the Refiner estimate what is wrong with the lens, and
 /// repeats that with the better lens until it settles. It starts from the sequence's calibration.
 FoundLens FindLens(const Sequence& sequence, const std::atomic<int>* stop);
-
-/// The one lens that best does what two do in turn: `used` undistorted the frames to `pinhole`, and
-/// those then turned out to have `refined`. It has a focal length, a centre, k1 and k2.
-Calibration CombineLenses(const Calibration& used, const Camera& pinhole,
-                          const LensEstimate& refined);
 
 }  // namespace flowslam

@@ -26,7 +26,7 @@ Eigen::Isometry3d WithUnitStep(const Eigen::Isometry3d& pose) {
   return MakePose(pose.linear(), pose.translation().normalized());
 }
 
-/// Without any cue the speed is taken to be unchanged, or failing that the scene's distance.
+/// Without any evidence the speed is taken to be unchanged, or failing that the scene's distance.
 double AssumedLength(const Reference& reference, const DepthMap& unit_depth,
                      const Eigen::Isometry3d& predicted) {
   const double by_scene =
@@ -56,8 +56,10 @@ Step StepEstimator::Estimate(const Reference& reference, const Frame& frame,
   });
 
   const StageTimer timer(times.depth);
-  const double length =
-      scale.estimate ? scale.estimate->scale : AssumedLength(reference, unit_depth, predicted);
+  const double length = scale.estimate
+                            ? scale.estimate->scale
+                            : LengthByPnp(reference, observation, unit_pose, predicted)
+                                  .value_or(AssumedLength(reference, unit_depth, predicted));
   const double unit_change = scale.relative ? length / scale.relative->scale : 1;
   const Eigen::Isometry3d pose = ScaleTranslation(unit_pose, length);
   const auto averaged = AverageWithPnp(reference, observation, pose);
@@ -93,6 +95,26 @@ Eigen::Isometry3d StepEstimator::WeighWithPnp(const Reference& reference,
   const auto pnp = SolvePnp(observation.matches, reference.depth, camera_, predicted);
   if (!pnp || !PosesAgree(WithUnitStep(pnp->second_from_first), pose)) return pose;
   return WithUnitStep(BlendPoses(pose, WithUnitStep(pnp->second_from_first), share));
+}
+
+/// PnP can use depths that are too rough for a cue, as when near things have just left the view and
+/// the far ones have had little parallax.
+std::optional<double> StepEstimator::LengthByPnp(const Reference& reference,
+                                                 const Observation& observation,
+                                                 const Eigen::Isometry3d& unit_pose,
+                                                 const Eigen::Isometry3d& predicted) const {
+  constexpr double kLeastCosine = 0.9;
+  // With less, blur and a rolling shutter decide the length.
+  constexpr double kLeastParallaxPx = 3;
+  const auto pnp = SolvePnp(observation.matches, reference.depth, camera_,
+                            ScaleTranslation(unit_pose, predicted.translation().norm()));
+  if (!pnp) return {};
+  const Eigen::Vector3d step = pnp->second_from_first.translation();
+  const double parallax_px = camera_.fx * step.norm() * reference.scene_inverse_depth;
+  if (parallax_px < kLeastParallaxPx ||
+      step.dot(unit_pose.translation()) < kLeastCosine * step.norm())
+    return {};
+  return step.norm();
 }
 
 /// The paper's fusion, if it is chosen and the two poses agree.

@@ -32,6 +32,9 @@ class StepEstimator {
  private:
   Eigen::Isometry3d WeighWithPnp(const Reference& reference, const Observation& observation,
                                  const Eigen::Isometry3d& predicted) const;
+  std::optional<double> LengthByPnp(const Reference& reference, const Observation& observation,
+                                    const Eigen::Isometry3d& unit_pose,
+                                    const Eigen::Isometry3d& predicted) const;
   std::optional<Eigen::Isometry3d> AverageWithPnp(const Reference& reference,
                                                   const Observation& observation,
                                                   const Eigen::Isometry3d& pose) const;

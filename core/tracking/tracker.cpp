@@ -94,6 +94,13 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
   return tracked;
 }
 
+LensEstimate Tracker::RoughLens() const {
+  const LensError& error = errors_.LensErrorSoFar();
+  return {{camera_.width, camera_.height, camera_.fx * (1 + error[0]), camera_.fy * (1 + error[0]),
+           camera_.cx + camera_.fx * error[1], camera_.cy + camera_.fy * error[2]},
+          {error[3], 0}};
+}
+
 TrackedFrame Tracker::TrackFirstFrame(const PreparedFrame& frame) {
   return {.pose = FramePose{position_, 0}, .keyframe = NewKeyframe{frame, position_}};
 }

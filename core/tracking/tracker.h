@@ -27,6 +27,7 @@ class Tracker {
                                     StageTimes& times);
 
   bool Metric() const { return metric_; }
+  LensEstimate RoughLens() const;
 
  private:
   TrackedFrame TrackFirstFrame(const PreparedFrame& frame);

@@ -13,12 +13,16 @@ using LensChange = Eigen::Matrix<double, kLensSize, 1>;
 inline constexpr double kCalibratedFocalSigma = 0.02;
 using ByLens = Eigen::Matrix<double, 2, kLensSize>;
 
+/// Distortion that was taken out round the wrong centre leaves a tangential one, to first order
+/// p = -k1 (the centre's error in focal lengths).
 inline LensEstimate ChangedLens(const Camera& camera, const LensChange& change) {
   const double zoom = std::exp(change[0]);
-  return {{camera.width, camera.height, camera.fx * zoom, camera.fy * zoom, camera.cx + change[1],
-           camera.cy + change[2]},
-          {change[3], change[4]},
-          change[5]};
+  return {.camera = {camera.width, camera.height, camera.fx * zoom, camera.fy * zoom,
+                     camera.cx + change[1], camera.cy + change[2], camera.removed_k1},
+          .radial = {change[3], change[4]},
+          .readout = change[5],
+          .tangential = {-camera.removed_k1 * change[2] / (camera.fy * zoom),
+                         -camera.removed_k1 * change[1] / (camera.fx * zoom)}};
 }
 
 /// How far a rolling shutter has moved a pixel while the camera turned, if its readout takes one
@@ -41,11 +45,14 @@ struct Projection {
     const double distortion = lens.Distortion(r2);
     const Eigen::Vector2d straight = focal * ray;
     pixel = distortion * straight + Eigen::Vector2d(lens.camera.cx, lens.camera.cy) +
-            lens.readout * shutter_shift;
+            lens.readout * shutter_shift + focal * lens.TangentialShift(ray);
+    // The tangential shift is too small to matter in the derivative by the ray.
     by_ray = distortion * Eigen::Matrix2d(focal) +
              2 * (lens.radial[0] + 2 * r2 * lens.radial[1]) * straight * ray.transpose();
-    by_lens << distortion * straight, Eigen::Matrix2d::Identity(), r2 * straight,
-        r2 * r2 * straight, shutter_shift;
+    const Eigen::Matrix2d by_centre =
+        (1 - lens.camera.removed_k1 * r2) * Eigen::Matrix2d::Identity() -
+        2 * lens.camera.removed_k1 * straight * (focal.inverse() * ray).transpose();
+    by_lens << distortion * straight, by_centre, r2 * straight, r2 * r2 * straight, shutter_shift;
   }
 
   Eigen::Vector2d pixel;

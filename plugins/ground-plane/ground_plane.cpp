@@ -27,12 +27,13 @@ class GroundPlane : public ScaleEstimator {
             ? scale_cues::RoadFromPoints(request, options_.camera_height_m)
             : scale_cues::RoadFromImages(request, options_.camera_height_m, {});
     result.source = "ground";
-    result.metric = true;
+    result.metric = seen_ground_ = seen_ground_ || result.estimate.has_value();
     return result;
   }
 
  private:
   Options options_;
+  bool seen_ground_ = false;
 };
 
 }  // namespace flowslam

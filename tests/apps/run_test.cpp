@@ -79,10 +79,11 @@ TEST_CASE("bad input is refused with exit code 2 before anything is written") {
   CheckRefused(run, {"times.txt", "2 times for 10 frames"});
   fs::remove(clip / "times.txt");
   fs::remove(clip / "calib.txt");
-  CheckRefused(run, {"no calibration", "--calib", "--fov"});
+  CheckRefused(run + Words{"--set", "input.find_lens=false"},
+               {"no calibration", "--calib", "--fov"});
   CHECK_FALSE(fs::exists(folder / "out"));
   CheckContains(Succeed(run + Words{"--fov", "81", "--set", "input.max_side_px=400"}).err,
-                {"warning: --fov", "processed at 400x121"});
+                {"processed at 400x121"});
 }
 
 TEST_CASE("bad frames are named, marked and skipped, and the rows stay aligned") {
@@ -179,7 +180,7 @@ TEST_CASE("a signal loses no pose") {
   }
   for (const int signal : {SIGINT, SIGTERM, SIGKILL}) {
     const fs::path out = folder / std::to_string(signal);
-    Command command({"run", folder / "long", "--fov", "81", "--out", out});
+    Command command({"run", folder / "long", "--calib", ClipFolder() / "calib.txt", "--out", out});
     for (int wait = 0; wait < 6000 && ReadBytes(out / "odometry.kitti.txt").size() < 1000; ++wait) {
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
     }

@@ -4,12 +4,19 @@
 int main(int argc, char** argv) try {
   using namespace flowslam::testing;
   const std::vector<std::pair<std::string, void (*)(const Path&)>> sections{
-      {"sequences", BenchmarkSequences}, {"refinement", BenchmarkRefinement},
-      {"simulated", BenchmarkSimulated}, {"covariance", BenchmarkCovariance},
-      {"flow", BenchmarkFlow},           {"graphs", BenchmarkGraphs},
-      {"solver", BenchmarkSolver},       {"threads", BenchmarkThreads},
-      {"kernels", BenchmarkKernels},     {"overheads", BenchmarkOverheads},
-      {"laps", BenchmarkLaps},           {"seeds", BenchmarkSeeds}};
+      {"sequences", BenchmarkSequences},
+      {"refinement", BenchmarkRefinement},
+      {"simulated", BenchmarkSimulated},
+      {"covariance", BenchmarkCovariance},
+      {"flow", BenchmarkFlow},
+      {"graphs", BenchmarkGraphs},
+      {"solver", BenchmarkSolver},
+      {"threads", BenchmarkThreads},
+      {"kernels", BenchmarkKernels},
+      {"overheads", BenchmarkOverheads},
+      {"laps", BenchmarkLaps},
+      {"seeds", BenchmarkSeeds},
+      {"uncalibrated", BenchmarkUncalibrated}};
   Words names;
   for (const auto& [name, section] : sections) names.push_back(name);
   if (argc < 2 || !std::filesystem::is_directory(argv[1])) {

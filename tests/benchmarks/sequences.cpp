@@ -44,12 +44,14 @@ void PrintRun(const std::string& name, const Path& input, const std::string& pre
   const MeasuredRun run(input, Words{"--config", preset} + options);
   const double yardstick_ms = (before_ms + YardstickMs(input)) / 2;
   const nlohmann::json& summary = run.summary;
-  fmt::print(
-      "| {} | `{}` | {} | {} | {} | {} | {} | {} | {:.1f} | {:.2f} | {:.0f} | {} |\n", name, preset,
-      Figure(summary, "/score/t_rel_percent", 2), Figure(summary, "/score/r_rel_deg_per_100m", 3),
-      Figure(summary, "/live_score/t_rel_percent", 2), Figure(summary, "/score/ate_m", 4),
-      Figure(summary, "/accepted_loops", 0), Figure(summary, "/lost_frames", 0), run.Milliseconds(),
-      run.Milliseconds() / yardstick_ms, run.outcome.peak_mb, remark ? remark(run) : "");
+  fmt::print("| {} | `{}` | {} | {} | {} | {} | {} | {} | {:.1f} | {:.2f} | {:.0f} | {} |\n", name,
+             preset, Figure(summary, "/score/t_rel_percent", 2),
+             Figure(summary, "/score/r_rel_deg_per_100m", 3),
+             Figure(summary, "/live_score/t_rel_percent", 2), Figure(summary, "/score/ate_m", 4),
+             Figure(summary, "/accepted_loops", 0), Figure(summary, "/lost_frames", 0),
+             run.Milliseconds(), run.Milliseconds() / yardstick_ms, run.outcome.peak_mb,
+             (remark ? remark(run) : "") +
+                 (summary.at("warnings").empty() ? "" : " " + summary.at("warnings").dump()));
 }
 
 std::string StageShares(const MeasuredRun& run) {

@@ -17,6 +17,24 @@ static PluginRegistry RegistryWith(Arguments&... arguments) {
   return registry;
 }
 
+TEST_CASE("with no cue of scale at all, the depth map still gives each step its length") {
+  struct Silent : ScaleEstimator {
+    ScaleResult Estimate(const ScaleRequest& /*request*/) override { return {}; }
+  };
+  // The speed triples half way.
+  const auto [scene, frames] = Flight(14, [](int frame) {
+    return Heading({0.12 * frame + 0.24 * std::max(0, frame - 8), -2, 0}, 0, -0.3);
+  });
+  PluginRegistry registry;
+  registry.Register<ScaleEstimator>(
+      "silent", "1", "", {}, [](const ParameterValues&) { return std::make_unique<Silent>(); });
+  const Tracked tracked =
+      Track(LoadConfig("default", {"scale.plugin=silent", "refine.plugin=none"}, registry),
+            scene.camera, frames);
+  CHECK(tracked.Position(13).norm() / tracked.Position(8).norm() ==
+        doctest::Approx(2.76 / 0.96).scale(0).epsilon(0.03));
+}
+
 TEST_CASE("a plugin from memory is selected by name, and gets its checked parameters") {
   struct FixedStep : ScaleEstimator {
     explicit FixedStep(double length) : length(length) {}

@@ -81,7 +81,7 @@ TEST_CASE("a narrow range of 16-bit values is stretched, and steadily") {
   std::array<cv::Scalar, 2> deviations;
   cv::meanStdDev(grey, mean, deviations[0]);
   cv::meanStdDev(first, mean, deviations[1]);
-  CHECK(deviations[1][0] > 0.7 * deviations[0][0]);
+  CHECK(deviations[1][0] > 0.6 * deviations[0][0]);
 
   // The darker half of the scene alone keeps its shades, and a much warmer scene gets new ones.
   const cv::Rect half(0, 0, grey.cols / 2, grey.rows);

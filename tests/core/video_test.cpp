@@ -11,8 +11,8 @@ static const std::string kPattern = "-f lavfi -i testsrc=s=96x64:r=10:d=3 ";
 
 static fs::path Ffmpeg(const std::string& arguments, const fs::path& out) {
   const std::string command =
-      fmt::format("cd {} && ffmpeg -nostdin -v error -y {} {}", QuoteShell(out.parent_path()),
-                  arguments, QuoteShell(out));
+      fmt::format("cd {} && ffmpeg -nostdin -v error -y {} {}",
+                  QuoteShell(out.parent_path().string()), arguments, QuoteShell(out.string()));
   REQUIRE_MESSAGE(std::system(command.c_str()) == 0, command);
   return out;
 }
@@ -38,8 +38,8 @@ TEST_CASE("a whole video is not called truncated, and one that is cut off is") {
       {"late.mp4", "-i whole.mp4 -c copy -output_ts_offset 10 -movflags faststart", 30},
       {"http:motion.avi", "-i whole.mp4 -c:v mjpeg", 30}};
   for (const auto& [name, arguments, frames] : videos) {
-    INFO(folder / name);
     const fs::path file = Ffmpeg(arguments, folder / name);
+    CAPTURE(file);
     const Decoded whole(file);
     CHECK(whole.truncation.empty());
     REQUIRE(whole.times_s.size() == frames);

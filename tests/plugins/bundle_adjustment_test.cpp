@@ -36,9 +36,11 @@ TEST_CASE("a sighting's Jacobians are its error's derivatives") {
   using Unknowns = Eigen::Matrix<double, 6 + kLensSize + 1, 1>;
   const Eigen::Isometry3d pose = MakePose(RotationFromVector({0.1, -0.2, 0.05}), {0.3, 0.1, -0.4});
   const Sighting sighting{{100, 60}, {3, 1, 2}};
+  Camera camera = ExactWorld::kCamera;
+  camera.removed_k1 = -0.3;
   const auto evaluate = [&](const Unknowns& change) {
-    const LensEstimate lens = ChangedLens(
-        ExactWorld::kCamera, LensChange(0.02, 2, -1, -0.1, 0.03, 0) + change.segment<kLensSize>(6));
+    const LensEstimate lens =
+        ChangedLens(camera, LensChange(0.02, 0, 0, -0.1, 0.03, 0) + change.segment<kLensSize>(6));
     const Eigen::Isometry3d moved = PoseFromMotion(change.head<6>()) * pose;
     const double inverse_depth = 0.4 + change[6 + kLensSize];
     const HostRay host(lens, {250, 40}, {0.01, 0.02, 0});

@@ -25,6 +25,19 @@ TEST_CASE("both ground fits find the length of a step") {
   }
 }
 
+TEST_CASE("a ground that has never been found gives no metres") {
+  const Clip& clip = SharedClip();
+  const Frame blank{.grey = cv::Mat1b(clip.frames[0].grey.size(), 99)};
+  const DepthMap unknown = DepthMap::Unknown(clip.Depth(0).grid);
+  for (const std::string plugin : {"ground-plane", "ground-and-depth"}) {
+    Stages stages(LoadConfig("default", {"scale.plugin=" + plugin, "scale.camera_height_m=1.66"}));
+    CHECK_FALSE(stages
+                    .Scale({blank, blank, clip.scene.camera,
+                            MakePose(Eigen::Matrix3d::Identity(), {0, 0, -1}), unknown, unknown})
+                    .metric);
+  }
+}
+
 TEST_CASE("the depth ratio follows the previous map, unless under 5 % of it overlaps") {
   Stages stages(LoadConfig("default", {"scale.plugin=depth-ratio"}));
   DepthMap previous = SharedClip().Depth(2).Scaled(3);

@@ -64,6 +64,16 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
               .Score("ate_m") <= 1.5);
   }
 
+  TEST_CASE("the lens is found, of a drone and of a hand-held camera") {
+    const TemporaryFolder folder;
+    for (const auto& [name, fx, ate_m] :
+         {std::tuple("euroc_mh05", 458.654, 0.053), {"tsukuba", 615, 0.002}}) {
+      const MeasuredRun run(WithoutCalibration(Data(name), folder / name), {});
+      CHECK(std::abs(run.summary.at("camera").at("fx").get<double>() / fx - 1) <= 0.03);
+      CHECK(run.Score("ate_m") <= ate_m);
+    }
+  }
+
   TEST_CASE("the flow has few outliers, and calibrated ellipses") {
     const FlowScore mean = ScoreFlowPairs(Data()).back().second;
     CHECK(mean.outliers_percent <= 12);

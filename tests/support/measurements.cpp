@@ -69,6 +69,14 @@ double MeasuredRun::EndGapPercent() const {
   return 100 * trajectory.world_from_camera.back().translation().norm() / PathFrom(0);
 }
 
+double MeasuredRun::ReturnGapPercent() const {
+  const auto& poses = trajectory.world_from_camera;
+  double gap = INFINITY;
+  for (std::size_t i = poses.size() * 9 / 10; i < poses.size(); ++i)
+    gap = std::min(gap, poses[i].translation().norm());
+  return 100 * gap / PathFrom(0);
+}
+
 int MeasuredRun::FalseLoops(const std::filesystem::path& truth) const {
   const auto poses = ReadTrajectory(truth).world_from_camera;
   const PoseGraph graph = ReadG2o(folder / "run/graph.g2o").graph;
@@ -85,6 +93,16 @@ int MeasuredRun::FalseLoops(const std::filesystem::path& truth) const {
                          VectorFromRotation(error.linear()).norm() > 2 * std::numbers::pi / 180);
   }
   return false_loops;
+}
+
+std::filesystem::path WithoutCalibration(const std::filesystem::path& dataset,
+                                         const std::filesystem::path& folder) {
+  namespace fs = std::filesystem;
+  fs::create_directories(folder);
+  for (const fs::path& entry : fs::directory_iterator(fs::absolute(dataset))) {
+    if (entry.filename() != "calib.txt") fs::create_symlink(entry, folder / entry.filename());
+  }
+  return folder;
 }
 
 void WriteThereAndBack(const std::filesystem::path& data, const std::filesystem::path& folder) {

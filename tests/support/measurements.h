@@ -27,6 +27,8 @@ struct MeasuredRun {
   /// The length of the path from a frame to the end, in the trajectory's own units.
   double PathFrom(std::size_t frame) const;
   double EndGapPercent() const;
+  /// The same for the pose of the last tenth of the frames that comes nearest to the start.
+  double ReturnGapPercent() const;
   /// Accepted loops whose measured motion is over 2 m or 2 degrees from the truth's. KITTI's own
   /// truth puts two passes of one road 0.8 m apart in height.
   int FalseLoops(const std::filesystem::path& truth) const;
@@ -39,6 +41,10 @@ struct MeasuredRun {
 
 inline const Words kLoopsOff{"--set", "loop.plugin=none"};
 inline const Words kRefinementOn{"--set", "refine.plugin=bundle-adjustment"};
+
+/// Makes `folder` a copy of a dataset, by links, that lacks its calibration.
+std::filesystem::path WithoutCalibration(const std::filesystem::path& dataset,
+                                         const std::filesystem::path& folder);
 
 /// The Tello flight as a folder of frames, forward and then backward.
 void WriteThereAndBack(const std::filesystem::path& data, const std::filesystem::path& folder);

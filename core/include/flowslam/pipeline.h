@@ -90,6 +90,8 @@ struct FinalResult {
   std::vector<MapPoint> map;
   std::vector<FinalKeyframe> keyframes;  ///< One for each node of the graph.
   std::optional<LensEstimate> lens;      ///< If the Refiner estimated it.
+  /// What the odometry's matches alone suggest. It understates a large error, but needs no Refiner.
+  LensEstimate rough_lens;
 };
 
 struct PreparedFrame {

@@ -28,6 +28,9 @@ struct Camera {
   double fy = 0;
   double cx = 0;
   double cy = 0;
+  /// About how much radial distortion was taken out of the images, as OpenCV's k1. If the centre is
+  /// wrong, that was done round the wrong point, which only a Refiner of the lens needs to know.
+  double removed_k1 = 0;
 
   /// The point at depth 1 that `pixel` sees.
   Eigen::Vector3d Ray(const Eigen::Vector2d& pixel) const {

@@ -7,8 +7,8 @@
 namespace flowslam {
 
 /// The lens that the frames turn out to have, although they were taken to be undistorted. The ray
-/// (x, y, 1) is seen at camera.Project((d x, d y, 1)), where d = 1 + k1 r^2 + k2 r^4 and
-/// r^2 = x^2 + y^2. This is OpenCV's model.
+/// (v, 1) is seen at camera.Project((d v + t, 1)), where d = 1 + k1 r^2 + k2 r^4, r^2 = v.v,
+/// t = r^2 p + 2 (v.p) v and p = (p2, p1). This is OpenCV's model.
 struct LensEstimate {
   /// How well one quantity is known, in its own unit.
   struct Certainty {
@@ -28,6 +28,14 @@ struct LensEstimate {
   std::array<Certainty, 2> centre;
   std::array<Certainty, 2> distortion;
   Certainty shutter;
+
+  std::array<double, 2> tangential{};  ///< p1 and p2.
+
+  /// The shift t.
+  Eigen::Vector2d TangentialShift(const Eigen::Vector2d& ray) const {
+    const Eigen::Vector2d p(tangential[1], tangential[0]);
+    return ray.squaredNorm() * p + 2 * ray.dot(p) * ray;
+  }
 
   /// The factor d, for a squared radius.
   double Distortion(double r2) const { return 1 + r2 * (radial[0] + r2 * radial[1]); }
