@@ -51,8 +51,9 @@ class Runner {
       log_.result.world_from_camera.resize(log_.frames.size());
       folder_->WriteResult(log_);
       Score();
-      if (!failure_ && !SeeksLens(input_, sequence_))
+      if (!failure_ && !SeeksLens(input_, sequence_)) {
         Attempt([&] { Warn(CheckGivenLens(sequence_, log_.result, request_.stop)); });
+      }
       log_.seconds = SecondsSinceStart();
       if (video_) Attempt([&] { video_->Close(); });
       folder_->WriteSummary(log_);

@@ -54,8 +54,9 @@ FoundLens FindLens(const Sequence& sequence, const std::atomic<int>* stop) {
   FoundLens found{sequence.CalibrationInUse()};
   Preview preview(sequence, side_px, kMaxFramesSearched, stop);
   const std::vector<Frame> frames = FindTurningStretch(preview, kStretchFrames, sequence);
-  if (frames.empty() || std::min(frames[0].grey.cols, frames[0].grey.rows) < kMinImageSide)
+  if (frames.empty() || std::min(frames[0].grey.cols, frames[0].grey.rows) < kMinImageSide) {
     return found;
+  }
 
   const Config config = LoadConfig(PresetFolder() / "internal/find-lens.yaml");
   for (int pass = 0; pass < kMaxPasses && !found.settled; ++pass) {

@@ -51,8 +51,7 @@ std::string DoubtOf(const FoundLens& found) {
   }
   return fmt::format(
       "the motion does not determine the lens, so the one from {} is kept, and the path is only as "
-      "right as that; "
-      "use footage in which the camera turns while it moves, or pass --calib",
+      "right as that; use footage in which the camera turns while it moves, or pass --calib",
       found.calibration.source);
 }
 
@@ -71,7 +70,7 @@ Survey SurveyFootage(const InputOptions& options, Sequence& sequence,
     const FoundLens found =
         can_preview ? FindLens(sequence, stop) : FoundLens{sequence.CalibrationInUse()};
     sequence.SetCalibration(found.calibration);
-    survey.lens_doubt = DoubtOf(found);
+    if (stop == nullptr || *stop == 0) survey.lens_doubt = DoubtOf(found);
   }
   return survey;
 }
@@ -87,8 +86,8 @@ std::string CheckGivenLens(const Sequence& sequence, const FinalResult& result,
   const Camera& camera = found.calibration.camera;
   return fmt::format(
       "the footage contradicts the lens from {}: it shows a focal length of {:.1f}, not {:.1f}, "
-      "with the centre at ({:.1f}, {:.1f}), k1 {:.3f} and k2 {:.3f}; "
-      "check the calibration, or pass --fov {:.1f} to have the lens found",
+      "with the centre at ({:.1f}, {:.1f}), k1 {:.3f} and k2 {:.3f}; check the calibration, or "
+      "pass --fov {:.1f} to have the lens found",
       given.source, camera.fx, given.camera.fx, camera.cx, camera.cy,
       found.calibration.distortion[0], found.calibration.distortion[1],
       std::min(found.calibration.FieldOfViewDeg(), 120.0));
