@@ -24,7 +24,7 @@ int DemoCommand(const Arguments& arguments) {
   const RunLog log = RunSequence(LoadConfig("kitti", {"input.path=" + (out / "street").string()}),
                                  {out, {}, line.Has("force"), &CatchStopSignals()});
   fmt::print("{}results      {}\n", Describe(log), (out / "report.html").string());
-  return log.outcome == "complete" ? 0 : 1;
+  return log.Succeeded() ? 0 : 1;
 }
 
 }  // namespace flowslam

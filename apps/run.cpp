@@ -43,7 +43,7 @@ int RunCommand(const Arguments& arguments) {
                            &CatchStopSignals()};
   const RunLog log = RunSequence(line.MakeConfig(settings), request);
   fmt::print("{}results      {}\n", Describe(log), (request.out / "report.html").string());
-  return log.outcome == "complete" ? 0 : 1;
+  return log.Succeeded() ? 0 : 1;
 }
 
 }  // namespace flowslam

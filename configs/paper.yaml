@@ -12,3 +12,4 @@ odometry:
   max_approach: 0
   pnp_fusion: average
   smooth_scale: false
+  drop_moving_things: false

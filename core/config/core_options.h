@@ -20,6 +20,7 @@ struct OdometryOptions {
   double max_baseline_m = 0;
   std::string pnp_fusion = "weighted";
   bool smooth_scale = true;
+  bool drop_moving_things = true;
 
   void Declare(ParameterList& list) {
     list.Add("grid_stride_px", grid_stride_px, {1, 24},
@@ -40,6 +41,8 @@ struct OdometryOptions {
     list.Add("pnp_fusion", pnp_fusion, {"weighted", "average", "off"},
              "How PnP joins the solver's pose: as far as that is uncertain, by the paper's "
              "average, or not");
+    list.Add("drop_moving_things", drop_moving_things,
+             "Solve again without the matches that contradict the depth map, if they have won");
     list.Add("smooth_scale", smooth_scale,
              "Smooth the scale over the whole run in the final trajectory");
   }
@@ -68,7 +71,7 @@ struct InputOptions {
     list.Add("rescale_calib", rescale_calib,
              "Adapt a calibration made at another size, as --rescale-calib");
     list.Add("stretch_calib", stretch_calib,
-             "The same for frames that were squeezed to another shape");
+             "Let rescale_calib also adapt it to frames that were squeezed to another shape");
     list.Add("fov_deg", fov_deg, {0, 170},
              "Horizontal field of view in place of a calibration, as --fov");
     list.Add("find_lens", find_lens,

@@ -1,5 +1,7 @@
 #include "core/input/bit_depth.h"
 
+#include <opencv2/imgproc.hpp>
+
 #include <opencv2/core.hpp>
 
 #include "flowslam/statistics.h"
@@ -12,15 +14,14 @@ using Interval = BitDepthReducer::Interval;
 /// Leaves out the few values of dead and hot pixels. It is never so narrow that stretching it would
 /// show nothing but noise.
 Interval UsedValues(const cv::Mat& image) {
-  constexpr int kSamples = 20'000;
+  constexpr int kSamplesPerSide = 140;
   constexpr double kLeftOutShare = 0.002;
-  cv::Mat1f values;
-  image.reshape(1).convertTo(values, CV_32F);
+  cv::Mat few;
+  cv::resize(image, few, {kSamplesPerSide, kSamplesPerSide}, 0, 0, cv::INTER_NEAREST);
+  const cv::Mat1f values = few.reshape(1);
   std::vector<double> samples;
-  const int count = static_cast<int>(values.total());
-  for (int i = 0; i < count; i += count / kSamples + 1) {
-    if (std::isfinite(values(i))) samples.push_back(values(i));
-  }
+  std::copy_if(values.begin(), values.end(), std::back_inserter(samples),
+               [](float value) { return std::isfinite(value); });
   const double least_width = image.depth() >= CV_32F ? 1e-4 : 32;
   const double low = Quantile(samples, kLeftOutShare);
   return {low, std::max(Quantile(samples, 1 - kLeftOutShare), low + least_width)};

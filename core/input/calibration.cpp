@@ -30,7 +30,7 @@ void Validate(Calibration& calibration) {
   }
   std::vector<double>& distortion = calibration.distortion;
   const bool fisheye = calibration.lens == Lens::kEquidistant;
-  while (!distortion.empty() && distortion.back() == 0) distortion.pop_back();
+  distortion = WithoutTrailingZeros(distortion);
   const std::size_t most = fisheye ? 4 : 14;
   if (distortion.size() > most) {
     throw InputError(fmt::format(
@@ -106,9 +106,13 @@ distortion_coefficients: {{rows: 1, cols: {}, data: [{}]}}
                      distortion.size(), fmt::join(distortion, ", "));
 }
 
+std::vector<double> WithoutTrailingZeros(std::vector<double> distortion) {
+  while (!distortion.empty() && distortion.back() == 0) distortion.pop_back();
+  return distortion;
+}
+
 std::vector<double> ListedDistortion(const Calibration& calibration) {
-  std::vector<double> values = calibration.distortion;
-  while (!values.empty() && values.back() == 0) values.pop_back();
+  std::vector<double> values = WithoutTrailingZeros(calibration.distortion);
   const std::array<std::size_t, 4> lengths{calibration.lens == Lens::kEquidistant ? 4U : 5U, 8, 12,
                                            14};
   values.resize(*std::lower_bound(lengths.begin(), lengths.end() - 1, values.size()));

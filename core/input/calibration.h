@@ -22,6 +22,7 @@ Calibration ReadCalibration(const std::filesystem::path& file, const CameraChoic
 
 /// As a ROS camera_info file, which ParseCalibration reads back to the last bit.
 std::string FormatCalibration(const Calibration& calibration);
+std::vector<double> WithoutTrailingZeros(std::vector<double> distortion);
 /// The fewest coefficients that hold the distortion and that OpenCV takes.
 std::vector<double> ListedDistortion(const Calibration& calibration);
 

@@ -36,9 +36,8 @@ std::string ObstacleToResizing(const cv::Size2d& made, const FrameShape& frames,
   }
   if (allowed == Resizing::kAnyShape) return "";
   return "that is a change of shape. If the frames are a crop, calibrate in that mode, or leave "
-         "the "
-         "calibration out and the lens will be found. If they were squeezed, set "
-         "input.stretch_calib=true";
+         "the calibration out and the lens will be found. If they were squeezed, pass "
+         "--rescale-calib and set input.stretch_calib=true";
 }
 
 void RequirePossibleFieldOfView(const Calibration& calibration) {

@@ -30,7 +30,7 @@ Calibration GuessLens(const std::filesystem::path& photograph, const FrameShape&
   if (const double focal_mm = FilmFocalLengthMm(photograph); focal_mm >= kShortestFilmFocalMm) {
     return PlainLens("EXIF", focal_mm / kFilmDiagonalMm * std::hypot(width, height), frames);
   }
-  return PlainLens("a common field of view", kCommonFocalInSides * std::max(width, height), frames);
+  return PlainLens(kCommonLensSource, kCommonFocalInSides * std::max(width, height), frames);
 }
 
 }  // namespace flowslam

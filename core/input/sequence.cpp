@@ -13,15 +13,16 @@ namespace {
 Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& options,
                               const FrameShape& frames) {
   if (!dataset.calibration.empty()) {
-    const Resizing allowed = options.stretch_calib   ? Resizing::kAnyShape
-                             : options.rescale_calib ? Resizing::kSameShape
-                                                     : Resizing::kNone;
+    const Resizing allowed = !options.rescale_calib  ? Resizing::kNone
+                             : options.stretch_calib ? Resizing::kAnyShape
+                                                     : Resizing::kSameShape;
     return FitToImage(ReadCalibration(dataset.calibration, {dataset.camera_index, frames.size}),
                       frames, allowed);
   }
   if (options.fov_deg >= 1) return CalibrationFromFov(options.fov_deg, frames);
-  if (options.find_lens)
+  if (options.find_lens) {
     return GuessLens(dataset.images.empty() ? "" : dataset.images.front(), frames);
+  }
   throw InputError(
       fmt::format("{} has no calibration, and input.find_lens is off; turn it on, or pass --calib "
                   "FILE or --fov DEG",

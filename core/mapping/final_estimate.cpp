@@ -1,5 +1,9 @@
 #include "core/mapping/final_estimate.h"
 
+#include <fmt/core.h>
+
+#include <boost/pending/disjoint_sets.hpp>
+
 #include "core/mapping/frame_placement.h"
 #include "core/mapping/scale_smoother.h"
 
@@ -23,6 +27,25 @@ std::vector<ScaleEvidence> RemainingEvidence(const std::vector<Node>& nodes) {
   return chain;
 }
 
+/// The depth carries a length from one metric cue to the next, so they are checks on each other.
+std::string DoubtOfMetricCues(const std::vector<ScaleEvidence>& chain,
+                              const std::vector<SmoothedScale>& scales) {
+  constexpr double kAgreement = 0.1;
+  int cues = 0;
+  int agreeing = 0;
+  for (std::size_t i = 0; i < chain.size(); ++i) {
+    if (!chain[i].value) continue;
+    ++cues;
+    agreeing +=
+        static_cast<int>(std::abs(chain[i].value->mean - scales[i].log_correction) < kAgreement);
+  }
+  if (2 * agreeing >= cues) return "";
+  return fmt::format(
+      "no metres are claimed, since {} of the {} steps that were measured in metres contradict the "
+      "depth of the scene; check the lens and the settings under scale",
+      cues - agreeing, cues);
+}
+
 /// The graph in which every node's unit is the world's.
 PoseGraph InWorldUnits(PoseGraph graph) {
   for (auto* edges : {&graph.odometry, &graph.loops}) {
@@ -40,7 +63,9 @@ PoseGraph InWorldUnits(PoseGraph graph) {
 FinalEstimate::FinalEstimate(const History& history, const Camera& camera, bool smooth_scale)
     : history_(history), camera_(camera), loop_weights_(history.Loops().size(), 0.0) {
   const std::vector<Node>& nodes = history.Nodes();
-  const std::vector<SmoothedScale> scales = SmoothScales(RemainingEvidence(nodes));
+  const std::vector<ScaleEvidence> evidence = RemainingEvidence(nodes);
+  const std::vector<SmoothedScale> scales = SmoothScales(evidence);
+  scale_doubt_ = DoubtOfMetricCues(evidence, scales);
   for (int node = 0; node < std::ssize(nodes); ++node) {
     const double unit =
         nodes[node].map_from_node.scale * std::exp(smooth_scale ? scales[node].log_correction : 0);
@@ -86,7 +111,9 @@ FinalResult FinalEstimate::Result() const {
   FinalResult result{.world_from_camera = PlaceFrames(history_, graph_.world_from_node),
                      .graph = RigidGraph(),
                      .map = PlaceMapPoints(),
-                     .lens = lens_};
+                     .lens = lens_,
+                     .segments = CountUnjoinedSegments(),
+                     .scale_doubt = scale_doubt_};
   for (std::size_t i = 0; i < graph_.loops.size(); ++i) {
     const auto [earlier, later] = std::minmax(graph_.loops[i].first, graph_.loops[i].second);
     result.loops.push_back(
@@ -107,6 +134,20 @@ std::vector<PoseEdge> FinalEstimate::KeptLoops() const {
     if (loop_weights_[i] > 0.5) kept.push_back(graph_.loops[i]);
   }
   return kept;
+}
+
+int FinalEstimate::CountUnjoinedSegments() const {
+  const std::vector<Node>& nodes = history_.Nodes();
+  int count = nodes.empty() ? 0 : nodes.back().segment + 1;
+  boost::disjoint_sets_with_storage<> pieces(count);
+  for (const PoseEdge& loop : KeptLoops()) {
+    const std::size_t first = pieces.find_set<std::size_t>(nodes[loop.first].segment);
+    const std::size_t second = pieces.find_set<std::size_t>(nodes[loop.second].segment);
+    if (first == second) continue;
+    pieces.link(first, second);
+    --count;
+  }
+  return count;
 }
 
 PoseGraph FinalEstimate::RigidGraph() const {

@@ -18,6 +18,7 @@ class FinalEstimate {
 
  private:
   std::vector<PoseEdge> KeptLoops() const;
+  int CountUnjoinedSegments() const;
   PoseGraph RigidGraph() const;
   std::vector<MapPoint> PlaceMapPoints() const;
 
@@ -27,6 +28,7 @@ class FinalEstimate {
   PoseGraph graph_;
   std::vector<double> loop_weights_;
   std::optional<LensEstimate> lens_;
+  std::string scale_doubt_;
 };
 
 }  // namespace flowslam

@@ -17,6 +17,8 @@ h1{font-size:1.5em;overflow-wrap:anywhere}h2{font-size:1.15em;margin:1.4em 0 .5e
 figure{margin:0;max-width:680px}figcaption{font-weight:600}svg,img{width:100%;height:auto;display:block}
 img{margin-bottom:.6em}svg text{font-size:12px;fill:#556}.legend span{display:inline-block;margin-right:1em;font-size:13px}
 .legend i{display:inline-block;width:.8em;height:.8em;margin-right:.3em;border-radius:2px}
+.health{padding:.6em 1em;margin-bottom:1em;border-left:6px solid}.health ul{margin:0;padding-left:1.2em}
+.good{background:#e9f7ed;border-color:#2b9a4b}.doubtful{background:#fff6dc;border-color:#c9a400}.failed{background:#fdecec;border-color:#e03131}
 table{border-collapse:collapse}th,td{padding:.25em .8em;border-bottom:1px solid #dde;text-align:left}
 pre{font-size:12px;background:#f4f6f9;padding:.8em;white-space:pre-wrap;overflow-wrap:anywhere;margin:0}
 )";

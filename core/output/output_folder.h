@@ -14,16 +14,20 @@ namespace flowslam {
 class OutputFolder {
  public:
   /// `names` are the files and folders that may be written. If one exists already, or an earlier
-  /// manifest does, this throws InputError unless `force`.
-  OutputFolder(std::filesystem::path path, const std::vector<std::string>& names, bool force);
+  /// manifest does, this throws InputError unless `force`. `input` is a file that the command
+  /// reads, and which is left alone if it is in the folder.
+  OutputFolder(std::filesystem::path path, const std::vector<std::string>& names, bool force,
+               std::filesystem::path input = {});
 
   const std::filesystem::path& Path() const { return path_; }
+  bool IsInput(const std::string& name) const;
 
   /// Records a file as ours, makes its parent folder, and returns its path.
   std::filesystem::path Claim(const std::string& name);
 
  private:
   std::filesystem::path path_;
+  std::filesystem::path input_;
   OutputFile manifest_;
 };
 

@@ -79,8 +79,10 @@ struct Pipeline::State {
   }
 
   FinalResult WithTrackersFindings(FinalResult result) const {
-    result.metric = tracker.Metric();
-    result.rough_lens = tracker.RoughLens();
+    const ScaleResult& scale = tracker.LastScale();
+    if (!scale.doubt.empty()) result.scale_doubt = scale.doubt;
+    result.metric = tracker.Metric() && result.scale_doubt.empty();
+    result.metres_need_lens = scale.needs_lens;
     return result;
   }
 

@@ -7,10 +7,13 @@
 #include <opencv2/imgproc.hpp>
 #include <utility>
 
+#include "core/input/lens_guess.h"
 #include "core/output/pictures.h"
 #include "core/output/progress.h"
+#include "core/run/health.h"
 #include "core/run/panel_video.h"
 #include "core/run/run_folder.h"
+#include "core/survey/lens_check.h"
 #include "core/survey/survey.h"
 
 namespace flowslam {
@@ -49,13 +52,13 @@ class Runner {
     Attempt([&] {
       log_.result = finished ? std::move(*finished) : pipeline_.FinishFromOdometry();
       log_.result.world_from_camera.resize(log_.frames.size());
+      if (!failure_) Attempt([&] { JudgeLens(); });
       folder_->WriteResult(log_);
       Score();
-      if (!failure_ && !SeeksLens(input_, sequence_)) {
-        Attempt([&] { Warn(CheckGivenLens(sequence_, log_.result, request_.stop)); });
-      }
+      Warn(CheckSpeed(log_));
       log_.seconds = SecondsSinceStart();
       if (video_) Attempt([&] { video_->Close(); });
+      log_.health = AssessHealth(log_);
       folder_->WriteSummary(log_);
     });
     if (failure_) std::rethrow_exception(failure_);
@@ -94,6 +97,26 @@ class Runner {
     log_.warnings.push_back(warning);
   }
 
+  void DoubtLens(const std::string& doubt) {
+    log_.lens_doubt = doubt;
+    Warn(doubt);
+  }
+
+  /// A step along the road is measured in proportion to the focal length, so the metres stand or
+  /// fall with the lens.
+  void JudgeLens() {
+    bool unfounded = log_.calibration.source == kCommonLensSource;
+    if (!SeeksLens(input_, sequence_)) {
+      DoubtLens(CheckGivenLens(sequence_, log_, request_.stop));
+      unfounded = !log_.lens_doubt.empty();
+    }
+    if (!unfounded || !log_.result.metric || !log_.result.metres_need_lens) return;
+    log_.result.metric = false;
+    log_.result.scale_doubt =
+        "no metres are claimed, since they depend on the focal length; give the right one with "
+        "--fov or --calib";
+  }
+
   void PrepareInput() {
     log_.calibration = sequence_.CalibrationInUse();
     if (SeeksLens(input_, sequence_)) {
@@ -107,7 +130,7 @@ class Runner {
     log_.left_out_picture = survey.left_out_picture;
     if (log_.calibration.estimated) pipeline_ = Pipeline(config_, log_.camera);
     folder_->WriteCamera(log_.calibration);
-    Warn(survey.lens_doubt);
+    DoubtLens(survey.lens_doubt);
     if (const cv::Size original = sequence_.OriginalSize(); original != WorkingSize()) {
       Warn(fmt::format(
           "the {}x{} frames are processed at {}x{}; input.max_side_px sets this working size",
@@ -147,8 +170,9 @@ class Runner {
 
   void Record(const InputFrame& input, const FrameResult& result) {
     folder_->Append(input, result);
-    log_.frames.push_back(
-        {input.frame.index, input.time, result.status, result.inliers, result.milliseconds});
+    log_.frames.push_back({input.frame.index, input.time, result.status, result.inliers,
+                           result.milliseconds, result.scale_source, result.explained_share,
+                           result.map_agreement});
     if (!result.scale_source.empty()) ++log_.scale_sources[result.scale_source];
     if (video_) {
       video_->Write(input.problem.empty() ? DrawPanels(input.frame, result)

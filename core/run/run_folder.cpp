@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <fstream>
 #include <nlohmann/json.hpp>
 #include <numbers>
 #include <opencv2/imgproc.hpp>
@@ -17,20 +16,13 @@ namespace {
 
 constexpr const char* kCameraFile = "camera.yaml";
 
-std::vector<std::string> RunFileNames(bool with_depth, bool with_camera) {
+std::vector<std::string> RunFileNames(bool with_depth) {
   std::vector<std::string> names{
       "trajectory.kitti.txt", "trajectory.tum.txt", "odometry.kitti.txt", "frames.csv",
       "config.yaml",          "summary.json",       "graph.g2o",          "map.ply",
-      "report.html",          "keyframes.csv"};
+      "report.html",          "keyframes.csv",      kCameraFile};
   if (with_depth) names.insert(names.end(), {"depth", "depth_sigma"});
-  if (with_camera) names.emplace_back(kCameraFile);
   return names;
-}
-
-std::string BytesIfSameFile(const std::filesystem::path& file, const std::filesystem::path& other) {
-  if (std::error_code error; !std::filesystem::equivalent(file, other, error)) return "";
-  std::ifstream stream(file, std::ios::binary);
-  return {std::istreambuf_iterator<char>(stream), {}};
 }
 
 std::string FormatPly(const FinalResult& result) {
@@ -64,23 +56,20 @@ RunFolder::RunFolder(const std::filesystem::path& path, bool force, const Config
                      const std::filesystem::path& calibration)
     : config_(config),
       save_depth_(OptionsOf<OutputOptions>(config).depth),
-      given_camera_(BytesIfSameFile(path / kCameraFile, calibration)),
-      folder_(path, RunFileNames(save_depth_, given_camera_.empty()), force),
+      folder_(path, RunFileNames(save_depth_), force, calibration),
       odometry_(folder_.Claim("odometry.kitti.txt")),
       frames_(folder_.Claim("frames.csv")) {
-  // Making room has removed it, if an earlier run wrote it.
-  if (!given_camera_.empty() && !std::filesystem::exists(path / kCameraFile)) {
-    WriteFile(folder_.Claim(kCameraFile), given_camera_);
-  }
   WriteFile(folder_.Claim("config.yaml"), config.Dump());
   std::string header = "frame,time,status,inliers,scale,scale_source,metric,height";
   for (const auto& [name, stage] : kStages) header += fmt::format(",{}_ms", name);
   frames_.Write(header +
-                ",keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg\n");
+                ",keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,"
+                "explained,map_agreement\n");
 }
 
 void RunFolder::WriteCamera(const Calibration& calibration) {
-  if (given_camera_.empty()) WriteFile(folder_.Claim(kCameraFile), FormatCalibration(calibration));
+  if (!folder_.IsInput(kCameraFile))
+    WriteFile(folder_.Claim(kCameraFile), FormatCalibration(calibration));
 }
 
 void RunFolder::Append(const InputFrame& input, const FrameResult& result) {
@@ -94,6 +83,8 @@ void RunFolder::Append(const InputFrame& input, const FrameResult& result) {
   Vector6d sigmas = result.covariance.diagonal().cwiseSqrt();
   sigmas.tail<3>() *= 180 / std::numbers::pi;
   row += fmt::format(",{},{:.4g}", result.keyframe, fmt::join(std::span(sigmas.data(), 6), ","));
+  row += fmt::format(",{:.3f},{}", result.explained_share,
+                     result.map_agreement ? fmt::format("{:.3f}", *result.map_agreement) : "");
   odometry_.Write(KittiRow(result.world_from_camera) + '\n');
   frames_.Write(row + '\n');
   if (save_depth_ && !input.frame.grey.empty()) WriteDepth(input.frame, result.depth);

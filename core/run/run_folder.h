@@ -30,7 +30,6 @@ class RunFolder {
 
   const Config& config_;
   bool save_depth_;
-  std::string given_camera_;  ///< That file's bytes, if so.
   OutputFolder folder_;
   OutputFile odometry_;
   OutputFile frames_;

@@ -7,6 +7,7 @@
 #include "core/config/core_options.h"
 #include "core/input/calibration.h"
 #include "core/loading/installation.h"
+#include "core/run/health.h"
 
 namespace flowslam {
 namespace {
@@ -31,8 +32,7 @@ nlohmann::ordered_json CalibrationToJson(const Calibration& calibration) {
 
 std::string DescribeCalibration(const Calibration& calibration) {
   const Camera& camera = calibration.camera;
-  std::vector<double> distortion = calibration.distortion;
-  while (!distortion.empty() && distortion.back() == 0) distortion.pop_back();
+  const std::vector<double> distortion = WithoutTrailingZeros(calibration.distortion);
   return fmt::format(
       "lens         {} of {:.1f} degrees, from {}\n"
       "             {}x{}, focal length {:.1f} {:.1f}, centre {:.1f} {:.1f}, distortion {}\n",
@@ -101,30 +101,33 @@ std::vector<std::array<int, 2>> RunLog::Breaks() const {
 
 nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
   using Json = nlohmann::ordered_json;
-  Json summary{{"version", kRunFolderVersion},
-               {"flowslam", Version()},
-               {"outcome", log.outcome},
-               {"input", log.input},
-               {"layout", log.layout},
-               {"working_size", {log.camera.width, log.camera.height}},
-               {"camera", CalibrationToJson(log.calibration)},
-               {"left_out_percent", 100 * log.left_out_share},
-               {"frames", log.frames.size()},
-               {"lost_frames", log.Count(FrameStatus::kLost)},
-               {"skipped_frames", log.Count(FrameStatus::kSkipped)},
-               {"breaks", log.Breaks()},
-               {"metric", log.result.metric},
-               {"scale", log.result.metric ? "metres" : "arbitrary"},
-               {"scale_sources", log.scale_sources},
-               {"keyframes", log.result.graph.world_from_node.size()},
-               {"map_points", log.result.map.size()},
-               {"accepted_loops", log.AcceptedLoops()},
-               {"loops", Json::array()},
-               {"seconds", log.seconds},
-               {"survey_seconds", log.survey_seconds},
-               {"ms_per_frame",
-                1000 * log.seconds / std::max<double>(1, static_cast<double>(log.frames.size()))},
-               {"warnings", log.warnings}};
+  Json summary{
+      {"version", kRunFolderVersion},
+      {"flowslam", Version()},
+      {"outcome", log.outcome},
+      {"health", {{"verdict", VerdictName(log.health.verdict)}, {"reasons", log.health.reasons}}},
+      {"input", log.input},
+      {"layout", log.layout},
+      {"working_size", {log.camera.width, log.camera.height}},
+      {"camera", CalibrationToJson(log.calibration)},
+      {"left_out_percent", 100 * log.left_out_share},
+      {"frames", log.frames.size()},
+      {"lost_frames", log.Count(FrameStatus::kLost)},
+      {"skipped_frames", log.Count(FrameStatus::kSkipped)},
+      {"breaks", log.Breaks()},
+      {"segments", log.result.segments},
+      {"metric", log.result.metric},
+      {"scale", log.result.metric ? "metres" : "arbitrary"},
+      {"scale_sources", log.scale_sources},
+      {"keyframes", log.result.graph.world_from_node.size()},
+      {"map_points", log.result.map.size()},
+      {"accepted_loops", log.AcceptedLoops()},
+      {"loops", Json::array()},
+      {"seconds", log.seconds},
+      {"survey_seconds", log.survey_seconds},
+      {"ms_per_frame",
+       1000 * log.seconds / std::max<double>(1, static_cast<double>(log.frames.size()))},
+      {"warnings", log.warnings}};
   if (!log.error.empty()) summary["error"] = log.error;
   for (const Loop& loop : log.result.loops) {
     summary["loops"].push_back(
@@ -141,7 +144,9 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
   return summary;
 }
 
-std::string Describe(const RunLog& log) {
+std::string Describe(const RunLog& log) { return DescribeFigures(log) + Describe(log.health); }
+
+std::string DescribeFigures(const RunLog& log) {
   std::string text =
       fmt::format("frames       {} ({}), {} lost, {} skipped, {:.1f} a second\n", log.frames.size(),
                   log.outcome, log.Count(FrameStatus::kLost), log.Count(FrameStatus::kSkipped),

@@ -23,4 +23,7 @@ inline constexpr std::array<std::pair<const char*, double StageTimes::*>, 8> kSt
 
 nlohmann::ordered_json Summarise(const RunLog& log, const Config& config);
 
+/// What `flowslam run` prints before the health.
+std::string DescribeFigures(const RunLog& log);
+
 }  // namespace flowslam

@@ -4,6 +4,7 @@
 
 #include "core/output/html.h"
 #include "core/output/map_view.h"
+#include "core/run/run_log.h"
 
 namespace flowslam {
 namespace {
@@ -119,19 +120,30 @@ class Plots {
   std::string unit_;
 };
 
+std::string HealthBanner(const Health& health) {
+  std::string reasons;
+  for (const std::string& reason : health.reasons) {
+    reasons += fmt::format("<li>{}</li>", EscapeHtml(reason));
+  }
+  return fmt::format("<div class=\"health {0}\"><b>Health: {0}</b><ul>{1}</ul></div>\n",
+                     VerdictName(health.verdict), reasons);
+}
+
 }  // namespace
 
 std::string RunReport(const RunLog& log, const Config& config) {
   constexpr std::size_t kMaxWarnings = 10;
-  std::string summary = Describe(log);
+  std::string summary = DescribeFigures(log);
   for (std::size_t i = 0; i < std::min(log.warnings.size(), kMaxWarnings); ++i) {
+    if (std::ranges::count(log.health.reasons, log.warnings[i]) > 0) continue;
     summary += "warning      " + log.warnings[i] + "\n";
   }
   if (!log.error.empty()) summary += "error        " + log.error + "\n";
 
   const Plots plots(log);
-  std::string body = fmt::format("<div class=\"grid\">{}<pre>{}</pre>\n", HtmlChart(plots.Path()),
-                                 EscapeHtml(summary));
+  std::string body =
+      HealthBanner(log.health) + fmt::format("<div class=\"grid\">{}<pre>{}</pre>\n",
+                                             HtmlChart(plots.Path()), EscapeHtml(summary));
   for (const Chart& chart :
        {plots.Height(), plots.Speed(), plots.Error(), plots.Status(), plots.Times()}) {
     body += HtmlChart(chart);

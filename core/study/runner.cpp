@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <fstream>
+#include <nlohmann/json.hpp>
 #include <set>
 
 #include "core/input/sequence.h"
@@ -113,6 +114,12 @@ fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, int th
   return cell.folder / "run.sh";
 }
 
+std::optional<std::string> ReasonOfFailedHealth(const StudyCell& cell) {
+  auto summary = nlohmann::json::parse(std::ifstream(cell.folder / "summary.json"), nullptr, false);
+  if (!summary.is_object() || summary["health"]["verdict"] != "failed") return {};
+  return "its health is failed: " + summary["health"]["reasons"][0].get<std::string>();
+}
+
 }  // namespace
 
 std::string CellFailure(const StudyCell& cell) {
@@ -127,8 +134,8 @@ std::string CellFailure(const StudyCell& cell) {
     if (line.starts_with("error: ")) return line.substr(7);
   }
   const double number = ParseNumber(code).value_or(0);
-  return number > 128 ? fmt::format("crashed with signal {}", number - 128)
-                      : "ended with exit code " + code;
+  if (number > 128) return fmt::format("crashed with signal {}", number - 128);
+  return ReasonOfFailedHealth(cell).value_or("ended with exit code " + code);
 }
 
 int RunStudy(const Study& study, const StudyOptions& options) {

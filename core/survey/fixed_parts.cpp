@@ -109,9 +109,9 @@ FixedParts FindFixedParts(Preview& preview) {
   cv::Mat1f last_coarse;
   cv::Mat1b steady;
   while (average.Count() < kEnoughViews) {
-    const std::optional<Frame> frame = preview.Next();
+    const std::optional<Frame> frame =
+        average.Count() > 0 ? preview.NextFrom(last.time_s + kLeastIntervalS) : preview.Next();
     if (!frame) break;
-    if (average.Count() > 0 && frame->time_s - last.time_s < kLeastIntervalS) continue;
     const cv::Mat1f coarse = CoarseDetail(frame->grey);
     if (average.Count() > 0 && ChangedShare(last_coarse, coarse) < kLeastChangedShare) continue;
     std::tie(last, last_coarse) = std::pair(*frame, coarse);

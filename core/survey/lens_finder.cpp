@@ -38,29 +38,24 @@ std::optional<LensEstimate> RefineLens(const Config& config, const Rectifier& re
   return lens && lens->focal.determined > kLeastDetermined ? lens : std::nullopt;
 }
 
-}  // namespace
-
-FoundLens FindLens(const Sequence& sequence, const std::atomic<int>* stop) {
-  // These bound the time, to about that of 400 frames.
-  constexpr int kStretchFrames = 60;
-  constexpr int kMaxPasses = 4;
-  constexpr int kMaxFramesSearched = 1500;
+int WorkingSidePx(const Sequence& sequence) {
   constexpr int kMaxSidePx = 560;
+  return std::min(kMaxSidePx, std::max(sequence.Pinhole().width, sequence.Pinhole().height));
+}
+
+FoundLens FindLensIn(const std::vector<Frame>& frames, const Sequence& sequence,
+                     const Preview& preview) {
+  constexpr int kMaxPasses = 4;
   // After a change of less than this, or than its own deviation, the next pass would gain little.
   constexpr double kSettledChange = 0.03;
-
-  const int side_px =
-      std::min(kMaxSidePx, std::max(sequence.Pinhole().width, sequence.Pinhole().height));
   FoundLens found{sequence.CalibrationInUse()};
-  Preview preview(sequence, side_px, kMaxFramesSearched, stop);
-  const std::vector<Frame> frames = FindTurningStretch(preview, kStretchFrames, sequence);
   if (frames.empty() || std::min(frames[0].grey.cols, frames[0].grey.rows) < kMinImageSide) {
     return found;
   }
 
   const Config config = LoadConfig(PresetFolder() / "internal/find-lens.yaml");
   for (int pass = 0; pass < kMaxPasses && !found.settled; ++pass) {
-    const Rectifier rectifier(found.calibration, side_px, sequence.Mask());
+    const Rectifier rectifier(found.calibration, WorkingSidePx(sequence), sequence.Mask());
     const std::optional<LensEstimate> refined = RefineLens(config, rectifier, frames, preview);
     if (!refined) break;
     const Calibration better = CombineLenses(found.calibration, rectifier.Pinhole(), *refined);
@@ -70,6 +65,28 @@ FoundLens FindLens(const Sequence& sequence, const std::atomic<int>* stop) {
              ChangeOfRays(rectifier.Pinhole(), *refined) < std::max(kSettledChange, focal_sigma)};
   }
   return found;
+}
+
+}  // namespace
+
+FoundLens FindLens(const Sequence& sequence, const std::atomic<int>* stop) {
+  // These bound the time, to about that of 400 frames.
+  constexpr int kStretchFrames = 60;
+  constexpr int kMaxFramesSearched = 1500;
+  Preview preview(sequence, WorkingSidePx(sequence), kMaxFramesSearched, stop);
+  return FindLensIn(FindTurningStretch(preview, kStretchFrames, sequence), sequence, preview);
+}
+
+FoundLens FindLensAt(const Sequence& sequence, const std::vector<int>& positions,
+                     const std::atomic<int>* stop) {
+  Preview preview(sequence, WorkingSidePx(sequence), positions.back() + 1, stop);
+  std::vector<Frame> frames;
+  int last = -1;
+  for (const int position : positions) {
+    if (const auto frame = preview.Next(position - last)) frames.push_back(*frame);
+    last = position;
+  }
+  return FindLensIn(frames, sequence, preview);
 }
 
 }  // namespace flowslam

@@ -15,4 +15,8 @@ struct FoundLens {
 /// repeats that with the better lens until it settles. It starts from the sequence's calibration.
 FoundLens FindLens(const Sequence& sequence, const std::atomic<int>* stop);
 
+/// The same on the frames at these places in the sequence, in rising order.
+FoundLens FindLensAt(const Sequence& sequence, const std::vector<int>& positions,
+                     const std::atomic<int>* stop);
+
 }  // namespace flowslam

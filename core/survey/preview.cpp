@@ -6,6 +6,11 @@
 
 namespace flowslam {
 
+bool CanPreview(const Sequence& sequence) {
+  return !sequence.Files().images.empty() ||
+         std::filesystem::is_regular_file(sequence.Files().path);
+}
+
 Preview::Preview(const Sequence& sequence, int max_side_px, int max_frames,
                  const std::atomic<int>* stop)
     : source_(sequence.ReadAgain()),
@@ -16,10 +21,14 @@ Preview::Preview(const Sequence& sequence, int max_side_px, int max_frames,
 
 std::optional<Frame> Preview::Next(int step) {
   for (; step > 1; --step, --frames_left_) source_->Skip();
+  return NextFrom(-std::numeric_limits<double>::infinity());
+}
+
+std::optional<Frame> Preview::NextFrom(double time_s) {
   while (frames_left_-- > 0 && !Stopped()) {
     const std::optional<RawFrame> raw = source_->Next();
     if (!raw) break;
-    if (raw->image.size() != stored_size_) continue;
+    if (raw->image.size() != stored_size_ || Seconds(raw->time) < time_s) continue;
     Frame frame{raw->index, Seconds(raw->time)};
     cv::resize(FrameFromImage(to_bytes_(raw->image)).grey, frame.grey, size_, 0, 0, cv::INTER_AREA);
     return frame;

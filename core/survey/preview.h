@@ -6,6 +6,9 @@
 
 namespace flowslam {
 
+/// What comes through a pipe cannot be read twice.
+bool CanPreview(const Sequence& sequence);
+
 /// The frames of a sequence, read once more: small, grey, and with their distortion.
 class Preview {
  public:
@@ -14,6 +17,8 @@ class Preview {
 
   /// The frame that is `step` after the last, or the first readable one from there.
   std::optional<Frame> Next(int step = 1);
+  /// The next readable frame whose time is at least this.
+  std::optional<Frame> NextFrom(double time_s);
   bool Stopped() const { return stop_ != nullptr && *stop_ != 0; }
 
  private:

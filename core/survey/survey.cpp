@@ -5,17 +5,10 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/survey/fixed_parts.h"
-#include "core/survey/lens_algebra.h"
 #include "core/survey/lens_finder.h"
 
 namespace flowslam {
 namespace {
-
-/// What comes through a pipe cannot be read twice.
-bool CanPreview(const Sequence& sequence) {
-  return !sequence.Files().images.empty() ||
-         std::filesystem::is_regular_file(sequence.Files().path);
-}
 
 cv::Mat3b DrawInRed(const FixedParts& fixed) {
   cv::Mat3b picture;
@@ -33,14 +26,6 @@ void LeaveOutFixedParts(Sequence& sequence, const std::atomic<int>* stop, Survey
   sequence.LeaveOut(fixed.parts);
   survey.left_out_share = cv::countNonZero(fixed.parts) / static_cast<double>(fixed.parts.total());
   survey.left_out_picture = DrawInRed(fixed);
-}
-
-bool CastsDoubtOnLens(const FinalResult& result, const Camera& pinhole) {
-  // A good calibration shows about half of these changes.
-  constexpr double kRoughChange = 0.02;
-  constexpr double kRefinedChange = 0.03;
-  return ChangeOfRays(pinhole, result.rough_lens) > kRoughChange ||
-         (result.lens && ChangeOfRays(pinhole, *result.lens) > kRefinedChange);
 }
 
 std::string DoubtOf(const FoundLens& found) {
@@ -73,24 +58,6 @@ Survey SurveyFootage(const InputOptions& options, Sequence& sequence,
     if (stop == nullptr || *stop == 0) survey.lens_doubt = DoubtOf(found);
   }
   return survey;
-}
-
-std::string CheckGivenLens(const Sequence& sequence, const FinalResult& result,
-                           const std::atomic<int>* stop) {
-  // A lens that is found is itself good to about half of this.
-  constexpr double kContradiction = 0.06;
-  if (!CanPreview(sequence) || !CastsDoubtOnLens(result, sequence.Pinhole())) return "";
-  const Calibration& given = sequence.CalibrationInUse();
-  const FoundLens found = FindLens(sequence, stop);
-  if (!found.settled || Disagreement(given, found.calibration) < kContradiction) return "";
-  const Camera& camera = found.calibration.camera;
-  return fmt::format(
-      "the footage contradicts the lens from {}: it shows a focal length of {:.1f}, not {:.1f}, "
-      "with the centre at ({:.1f}, {:.1f}), k1 {:.3f} and k2 {:.3f}; check the calibration, or "
-      "pass --fov {:.1f} to have the lens found",
-      given.source, camera.fx, given.camera.fx, camera.cx, camera.cy,
-      found.calibration.distortion[0], found.calibration.distortion[1],
-      std::min(found.calibration.FieldOfViewDeg(), 120.0));
 }
 
 }  // namespace flowslam

@@ -1,10 +1,9 @@
-// A look at the footage before it is tracked, and at its lens again afterwards.
+// A look at the footage before it is tracked.
 #pragma once
 
 #include <atomic>
 
 #include "core/input/sequence.h"
-#include "flowslam/pipeline.h"
 
 namespace flowslam {
 
@@ -20,10 +19,5 @@ bool SeeksLens(const InputOptions& options, const Sequence& sequence);
 /// calibration, and gives both to the sequence. Returns early once `stop` is not 0.
 Survey SurveyFootage(const InputOptions& options, Sequence& sequence,
                      const std::atomic<int>* stop = nullptr);
-
-/// After a run with a lens that was given: a warning with a better one, if the footage contradicts
-/// it. Only a result that casts doubt on the lens costs the time of finding it.
-std::string CheckGivenLens(const Sequence& sequence, const FinalResult& result,
-                           const std::atomic<int>* stop);
 
 }  // namespace flowslam

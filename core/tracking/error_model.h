@@ -13,8 +13,6 @@ class ErrorModel {
   /// Takes the evidence of each keyframe from the first that has depth.
   void LearnScale(const ScaleEvidence& step);
 
-  const LensError& LensErrorSoFar() const { return lens_error_; }
-
   /// A fit's own covariance, and what the calibration's error adds.
   Matrix6d Covariance(const FitErrors& fit) const;
 

@@ -7,6 +7,10 @@ namespace {
 
 // A reference has faded when it keeps only this share of its matches.
 constexpr double kFadedShare = 0.7;
+// With only this share it must go, whatever the cause.
+constexpr double kSpentShare = 0.2;
+// The view has turned when that moved it by this share of its diagonal.
+constexpr double kTurnedShare = 0.02;
 // The parallax that suffices for a keyframe once the reference has faded.
 constexpr double kLeastParallaxPx = 3;
 // The corners may all be far away, and then need only show that the camera moves at all.
@@ -19,15 +23,22 @@ constexpr double kMostParallaxShare = 0.025;
 KeyframePolicy::Decision KeyframePolicy::Decide(const Observation& observation,
                                                 const NextBaseline& next) {
   most_matches_ = std::max(most_matches_, observation.matches.size());
-  const bool faded = static_cast<double>(observation.matches.size()) <
-                     kFadedShare * static_cast<double>(most_matches_);
+  const double kept =
+      static_cast<double>(observation.matches.size()) / static_cast<double>(most_matches_);
+  const bool faded = kept < kFadedShare;
   // Near things that have nearly doubled in size no longer match. In open country that leaves only
   // far ones, whose parallax understates the distance.
   const auto exceeds = [](double value, double limit) { return limit > 0 && value > limit; };
   const bool outrun = exceeds(next.approach, options_.max_approach) ||
                       exceeds(next.length_m, options_.max_baseline_m);
   if (HasParallax(observation, faded || outrun)) return Decision::kTriangulate;
-  return faded ? Decision::kCarryDepth : Decision::kKeepReference;
+  // A view that has turned away will go on losing matches. Otherwise those that are left will last:
+  // the others were on the near ground, or are hidden by something that passes.
+  const double turn_px =
+      camera_.fx * VectorFromRotation(observation.solution.second_from_first.linear()).norm();
+  const bool turned = turn_px > kTurnedShare * std::hypot(camera_.width, camera_.height);
+  return kept < (turned ? kFadedShare : kSpentShare) ? Decision::kCarryDepth
+                                                     : Decision::kKeepReference;
 }
 
 bool KeyframePolicy::HasParallax(const Observation& observation, bool urgent) const {

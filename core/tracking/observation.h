@@ -12,10 +12,16 @@ struct Observation {
   DenseMatches dense;
   std::vector<Match> matches;  ///< Those that the solver was given.
   SolverResult solution;
+  std::optional<double> map_agreement;  ///< As in FrameResult.
+  std::size_t moving_matches = 0;       ///< How many more there were, on things that move.
+  cv::Mat1b moving_nodes;               ///< Where, or empty if the first solution stood.
 
   int Inliers() const {
     if (solution.label == TwoViewLabel::kFailed) return 0;
     return static_cast<int>(std::count(solution.inliers.begin(), solution.inliers.end(), true));
+  }
+  double ExplainedShare() const {
+    return Inliers() / std::max(1.0, static_cast<double>(matches.size() + moving_matches));
   }
 };
 

@@ -56,10 +56,13 @@ Step StepEstimator::Estimate(const Reference& reference, const Frame& frame,
   });
 
   const StageTimer timer(times.depth);
-  const double length = scale.estimate
-                            ? scale.estimate->scale
-                            : LengthByPnp(reference, observation, unit_pose, predicted)
-                                  .value_or(AssumedLength(reference, unit_depth, predicted));
+  const auto [length, source] = [&]() -> std::pair<double, std::string> {
+    if (scale.estimate) return {scale.estimate->scale, scale.source};
+    if (const auto by_pnp = LengthByPnp(reference, observation, unit_pose, predicted)) {
+      return {*by_pnp, "pnp"};
+    }
+    return {AssumedLength(reference, unit_depth, predicted), "assumed"};
+  }();
   const double unit_change = scale.relative ? length / scale.relative->scale : 1;
   const Eigen::Isometry3d pose = ScaleTranslation(unit_pose, length);
   const auto averaged = AverageWithPnp(reference, observation, pose);
@@ -75,6 +78,7 @@ Step StepEstimator::Estimate(const Reference& reference, const Frame& frame,
                               averaging * averaging.transpose();
   return {{averaged.value_or(pose), covariance, observation.Inliers()},
           scale,
+          source,
           evidence,
           unit_change,
           FuseDepth(reference.depth.Scaled(unit_change), measured)};
@@ -112,8 +116,9 @@ std::optional<double> StepEstimator::LengthByPnp(const Reference& reference,
   const Eigen::Vector3d step = pnp->second_from_first.translation();
   const double parallax_px = camera_.fx * step.norm() * reference.scene_inverse_depth;
   if (parallax_px < kLeastParallaxPx ||
-      step.dot(unit_pose.translation()) < kLeastCosine * step.norm())
+      step.dot(unit_pose.translation()) < kLeastCosine * step.norm()) {
     return {};
+  }
   return step.norm();
 }
 

@@ -14,6 +14,7 @@ namespace flowslam {
 struct Step {
   PoseEstimate motion;
   ScaleResult scale;
+  std::string length_source;  ///< The ScaleEstimator's word, or "pnp" or "assumed".
   ScaleEvidence evidence;
   double unit_change = 1;    ///< Multiplies earlier lengths, if the scale was corrected.
   DepthMap reference_depth;  ///< The earlier depth, fused with the new.

@@ -3,6 +3,7 @@
 #include "core/tracking/depth_filter.h"
 #include "core/tracking/matching.h"
 #include "core/tracking/small_motion.h"
+#include "core/tracking/static_scene.h"
 
 namespace flowslam {
 namespace {
@@ -25,6 +26,7 @@ FrameResult ResultOfMotion(FrameStatus status, const PoseEstimate& motion, Depth
 
 Tracker::Tracker(const OdometryOptions& options, const Camera& camera, Stages& stages)
     : max_matches_(options.max_matches),
+      drop_moving_things_(options.drop_moving_things),
       camera_(camera),
       grid_(Grid::Over({camera.width, camera.height}, options.grid_stride_px)),
       stages_(stages),
@@ -44,21 +46,40 @@ Observation Tracker::SolveTwoViews(const PreparedFrame& frame, DenseMatches dens
                                    StageTimes& times) {
   if (dense.flow.empty()) return {};
   const StageTimer timer(times.solver);
-  const int index = frame.frame.index;
-  Observation observation{std::move(dense)};
-  observation.matches = SelectMatches(observation.dense, max_matches_);
-  observation.solution = stages_.Solve({observation.matches, camera_, stages_.Seed(index),
-                                        motion_.PredictFromReference(frame.frame)},
-                                       index);
-  return observation;
+  return SolveStaticScene(frame.frame, std::move(dense), reference_.depth,
+                          motion_.PredictFromReference(frame.frame));
+}
+
+/// Solves again if the map shows that the solver has followed a thing that moves.
+Observation Tracker::SolveStaticScene(const Frame& frame, DenseMatches dense, const DepthMap& depth,
+                                      const Eigen::Isometry3d& predicted) {
+  const auto solve = [&](DenseMatches given) {
+    Observation observation{std::move(given)};
+    observation.matches = SelectMatches(observation.dense, max_matches_);
+    observation.solution = stages_.Solve(
+        {observation.matches, camera_, stages_.Seed(frame.index), predicted}, frame.index);
+    observation.map_agreement = AgreementWithMap(observation, depth, camera_);
+    return observation;
+  };
+  Observation all = solve(std::move(dense));
+  const auto rival = drop_moving_things_ ? RivalPose(all, depth, camera_, predicted) : std::nullopt;
+  if (!rival) return all;
+  const cv::Mat1b moving = NodesThatMove(all.dense, depth, camera_, *rival);
+  all.dense.valid = cv::Mat1b(all.dense.valid & ~moving);
+  Observation scene = solve(all.dense);
+  scene.moving_nodes = moving;
+  scene.moving_matches = all.matches.size() - std::min(all.matches.size(), scene.matches.size());
+  return scene;
 }
 
 std::optional<NewKeyframe> Tracker::RecoverFromLastFrame(const PreparedFrame& frame,
                                                          Observation& observation,
                                                          StageTimes& times) {
   if (frame.frame.grey.empty() || !last_ || observation.Inliers() >= needed_inliers_) return {};
-  Observation retry = SolveTwoViews(
-      frame, MatchFrames(stages_, last_->frame, frame, grid_, camera_, {}, times), times);
+  const DenseMatches dense = MatchFrames(stages_, last_->frame, frame, grid_, camera_, {}, times);
+  Observation retry = Timed(times.solver, [&] {
+    return SolveStaticScene(frame.frame, dense, last_->depth, motion_.PredictFromLast(frame.frame));
+  });
   if (retry.Inliers() < kMinInliers) return {};
   observation = std::move(retry);
   needed_inliers_ = kMinInliers;
@@ -90,15 +111,10 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
   }
   if (tracked.keyframe) SetReference(*tracked.keyframe);
   tracked.result.metric = metric_;
+  tracked.result.explained_share = observation.ExplainedShare();
+  tracked.result.map_agreement = observation.map_agreement;
   tracked.position = position_++;
   return tracked;
-}
-
-LensEstimate Tracker::RoughLens() const {
-  const LensError& error = errors_.LensErrorSoFar();
-  return {{camera_.width, camera_.height, camera_.fx * (1 + error[0]), camera_.fy * (1 + error[0]),
-           camera_.cx + camera_.fx * error[1], camera_.cy + camera_.fy * error[2]},
-          {error[3], 0}};
 }
 
 TrackedFrame Tracker::TrackFirstFrame(const PreparedFrame& frame) {
@@ -133,13 +149,14 @@ TrackedFrame Tracker::TrackLostFrame(const PreparedFrame& frame) {
 
 TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& observation,
                                 StageTimes& times) {
-  const Step step =
-      step_estimator_.Estimate(reference_, frame.frame, observation,
-                               motion_.PredictFromReference(frame.frame), errors_, times);
+  Step step = step_estimator_.Estimate(reference_, frame.frame, observation,
+                                       motion_.PredictFromReference(frame.frame), errors_, times);
   const StageTimer timer(times.depth);
+  if (drop_moving_things_) ForgetDepthOfMovingThings(observation, step);
   motion_.Update(frame.frame, step.motion.second_from_first);
   errors_.LearnScale(step.evidence);
   metric_ |= step.scale.metric;
+  last_scale_ = step.scale;
   reference_.stride = step.motion.second_from_first.translation().norm();
 
   NewKeyframe keyframe = MakeKeyframe(frame, observation, step.motion, step.reference_depth);
@@ -151,9 +168,21 @@ TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& o
                        .pose = FramePose{position_, node},
                        .revised = waiting_.PoseAgain(step, node, camera_),
                        .keyframe = keyframe};
-  tracked.result.scale_source = step.scale.estimate ? step.scale.source : "assumed";
+  tracked.result.scale_source = step.length_source;
   tracked.result.height = step.scale.height;
   return tracked;
+}
+
+/// A thing that has come in front of the scene would otherwise inherit the depth behind it.
+void Tracker::ForgetDepthOfMovingThings(const Observation& observation, Step& step) const {
+  // Wrong matches alone leave less than this unexplained.
+  constexpr double kMostWrongShare = 0.2;
+  if (1 - observation.ExplainedShare() < kMostWrongShare) return;
+  DepthMap& depth = step.reference_depth;
+  cv::Mat1b moving =
+      NodesThatMove(observation.dense, depth, camera_, step.motion.second_from_first);
+  if (!observation.moving_nodes.empty()) moving |= observation.moving_nodes;
+  depth.variance.setTo(DepthMap::kUnknown, moving);
 }
 
 TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observation& observation,

@@ -27,14 +27,17 @@ class Tracker {
                                     StageTimes& times);
 
   bool Metric() const { return metric_; }
-  LensEstimate RoughLens() const;
+  const ScaleResult& LastScale() const { return last_scale_; }
 
  private:
+  Observation SolveStaticScene(const Frame& frame, DenseMatches dense, const DepthMap& depth,
+                               const Eigen::Isometry3d& predicted);
   TrackedFrame TrackFirstFrame(const PreparedFrame& frame);
   TrackedFrame TrackSkippedFrame(const Frame& frame) const;
   TrackedFrame TrackLostFrame(const PreparedFrame& frame);
   TrackedFrame TrackStep(const PreparedFrame& frame, const Observation& observation,
                          StageTimes& times);
+  void ForgetDepthOfMovingThings(const Observation& observation, Step& step) const;
   TrackedFrame TrackSmallMotion(const PreparedFrame& frame, const Observation& observation,
                                 bool carry_depth, StageTimes& times);
   NewKeyframe PromoteLastFrame();
@@ -43,6 +46,7 @@ class Tracker {
   void SetReference(const NewKeyframe& keyframe);
 
   const int max_matches_;
+  const bool drop_moving_things_;
   const Camera camera_;
   const Grid grid_;
   Stages& stages_;
@@ -57,6 +61,7 @@ class Tracker {
   double needed_inliers_;            ///< With fewer, the frame is lost.
   std::size_t position_ = 0;         ///< Of the current frame in the trajectory.
   bool metric_ = false;
+  ScaleResult last_scale_;
 };
 
 }  // namespace flowslam

@@ -26,8 +26,9 @@ Eigen::Vector3d LensEstimate::Ray(const Eigen::Vector2d& pixel) const {
   const int rounds = tangential == std::array<double, 2>{} ? 0 : 3;
   const Eigen::Vector2d distorted = camera.Ray(pixel).head<2>();
   Eigen::Vector2d ray = WithoutRadialPart(*this, distorted);
-  for (int round = 0; round < rounds; ++round)
+  for (int round = 0; round < rounds; ++round) {
     ray = WithoutRadialPart(*this, distorted - TangentialShift(ray));
+  }
   return ray.homogeneous();
 }
 

@@ -27,7 +27,9 @@ class GroundAndDepth : public ScaleEstimator {
   };
 
   explicit GroundAndDepth(Options options)
-      : options_(std::move(options)), height_tracker_(options_.camera_height_m) {
+      : options_(std::move(options)),
+        road_(options_.camera_height_m, options_.ground_fit),
+        height_tracker_(options_.camera_height_m) {
     if (options_.vehicle == "ground" && options_.camera_height_m == 0) {
       throw InputError(
           "a ground vehicle's scale needs the camera's height: set scale.camera_height_m");
@@ -40,18 +42,14 @@ class GroundAndDepth : public ScaleEstimator {
     if (options_.vehicle == "aerial") return height_tracker_.Update(request, by_depth);
     if (options_.camera_height_m == 0) return {by_depth, "depth", false, {}, by_depth, {}};
 
-    const auto by_ground =
-        options_.ground_fit == "plane"
-            ? scale_cues::RoadFromPoints(request, options_.camera_height_m)
-            : scale_cues::RoadFromImages(request, options_.camera_height_m,
-                                         by_depth ? std::optional(by_depth->scale) : std::nullopt);
-    seen_ground_ |= by_ground.has_value();
-    ScaleResult result{by_ground ? by_ground : by_depth,
-                       by_ground ? "ground" : "depth",
-                       seen_ground_,
-                       by_ground,
-                       by_depth,
-                       {}};
+    const auto by_ground = road_.Measure(request);
+    ScaleResult result{.estimate = by_ground ? by_ground : by_depth,
+                       .source = by_ground ? "ground" : "depth",
+                       .metric = road_.EverFound(),
+                       .absolute = by_ground,
+                       .relative = by_depth,
+                       .doubt = road_.Doubt(),
+                       .needs_lens = true};
     log_variance_ = by_depth ? log_variance_ + by_depth->log_variance
                              : by_ground.value_or(ScaleCue()).log_variance;
     if (by_ground && by_depth) {
@@ -72,8 +70,8 @@ class GroundAndDepth : public ScaleEstimator {
   }
 
   Options options_;
+  scale_cues::Road road_;
   HeightTracker height_tracker_;
-  bool seen_ground_ = false;
   double log_variance_ = 1;  ///< Of the previous depth's scale.
 };
 

@@ -10,6 +10,7 @@ constexpr double kStartTiltRad = 0.8;
 constexpr double kTrackingTiltRad = 0.15;
 // The share of the grid that a plane must cover to be taken for the ground.
 constexpr double kMinSupport = 0.03;
+constexpr double kMinRolledSupport = 0.1;
 // A plane whose height differs from the tracked one by more than this share is a roof or a table.
 constexpr double kMaxHeightChange = 0.15;
 constexpr double kHeightLogVariance = 0.02 * 0.02;
@@ -29,12 +30,25 @@ std::optional<Plane> HeightTracker::FindGround(const ScaleRequest& request) cons
   // A forward camera may face a wall, so a floor is preferred unless it is much smaller.
   const auto below = fit(Eigen::Vector3d::UnitY(), kStartTiltRad);
   const auto ahead = fit(Eigen::Vector3d::UnitZ(), kStartTiltRad);
-  return below && (!ahead || 4 * below->support > ahead->support) ? below : ahead;
+  if (below && (!ahead || 4 * below->support > ahead->support)) return below;
+  if (ahead) return ahead;
+  // The camera may be on its side or upside down, but a small plane there is more likely a wall.
+  for (const Eigen::Vector3d& down : {Eigen::Vector3d(0, -1, 0), {1, 0, 0}, {-1, 0, 0}}) {
+    auto plane = fit(down, kStartTiltRad);
+    if (plane && plane->support >= kMinRolledSupport) return plane;
+  }
+  return {};
 }
 
 ScaleResult HeightTracker::Update(const ScaleRequest& request,
                                   const std::optional<ScaleCue>& by_depth) {
   ScaleResult result{by_depth, "depth", metric_, {}, by_depth, {}};
+  result.needs_lens = true;
+  if (start_height_m_ > 0 && !metric_) {
+    result.doubt =
+        "no metres are claimed, since the ground was never found; it must be in view near the "
+        "start, flat, and with some texture";
+  }
   const std::optional<Plane> ground = FindGround(request);
   const double tracked_height =
       ground_in_world_ ? ground_in_world_->Transformed(request.world_from_first.inverse()).height
@@ -50,6 +64,7 @@ ScaleResult HeightTracker::Update(const ScaleRequest& request,
         ScaleCue{start_height_m_ / start_height, kHeightLogVariance};
     result.source = "ground";
     result.metric = metric_ = true;
+    result.doubt.clear();
   } else if (ground && !by_depth && tracked_height > 0) {
     result.estimate = ScaleCue{tracked_height / ground->height, kHeightLogVariance};
     result.source = "height";

@@ -14,26 +14,25 @@ class GroundPlane : public ScaleEstimator {
     }
   };
 
-  explicit GroundPlane(Options options) : options_(std::move(options)) {
-    if (options_.camera_height_m == 0) {
+  explicit GroundPlane(const Options& options)
+      : road_(options.camera_height_m, options.ground_fit) {
+    if (options.camera_height_m == 0) {
       throw InputError("ground-plane needs the camera's height: set scale.camera_height_m");
     }
   }
 
   ScaleResult Estimate(const ScaleRequest& request) override {
     ScaleResult result;
-    result.estimate = result.absolute =
-        options_.ground_fit == "plane"
-            ? scale_cues::RoadFromPoints(request, options_.camera_height_m)
-            : scale_cues::RoadFromImages(request, options_.camera_height_m, {});
+    result.estimate = result.absolute = road_.Measure(request);
     result.source = "ground";
-    result.metric = seen_ground_ = seen_ground_ || result.estimate.has_value();
+    result.metric = road_.EverFound();
+    result.doubt = road_.Doubt();
+    result.needs_lens = true;
     return result;
   }
 
  private:
-  Options options_;
-  bool seen_ground_ = false;
+  scale_cues::Road road_;
 };
 
 }  // namespace flowslam

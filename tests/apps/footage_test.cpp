@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 #include <opencv2/imgproc.hpp>
 
+#include "core/output/pose_text.h"
 #include "core/survey/fixed_parts.h"
 #include "core/survey/lens_algebra.h"
 #include "flowslam/dataset_reader.h"
@@ -25,9 +26,7 @@ static fs::path WriteWander(const fs::path& folder, Spoil spoil) {
   for (const Frame& frame : Wander().frames) {
     Written(folder / fmt::format("{}.png", frame.index),
             EncodeImage(".png", spoil(frame.grey.clone())));
-    const Eigen::Matrix<double, 3, 4> pose = Wander().scene.FirstFromCamera(frame.index).affine();
-    for (const double value : pose.reshaped<Eigen::RowMajor>()) poses += fmt::format("{} ", value);
-    poses += '\n';
+    poses += KittiRow(Wander().scene.FirstFromCamera(frame.index)) + '\n';
   }
   Written(folder / "poses.txt", poses);
   return folder;

@@ -156,9 +156,11 @@ TEST_CASE("a run writes each frame's deviations, its keyframes and the refined l
                 {"refined lens", "not determine"});
   CheckContains(
       ReadBytes(folder / "out/frames.csv"),
-      {",refine_ms,keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg\n"});
+      {",refine_ms,keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,"});
   const TextRow last = ReadTable(folder / "out/frames.csv").back();
-  for (std::size_t column = last.fields.size() - 6; column < last.fields.size(); ++column) {
+  CHECK(last.Number(last.fields.size() - 2) > 0.9);  // explained
+  CHECK(last.Number(last.fields.size() - 1) > 0.9);  // map_agreement
+  for (std::size_t column = last.fields.size() - 8; column < last.fields.size() - 2; ++column) {
     CHECK(last.Number(column) > 0);
     CHECK(last.Number(column) < 0.1);
   }

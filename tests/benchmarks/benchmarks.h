@@ -14,6 +14,8 @@ using Path = std::filesystem::path;
 void BenchmarkSequences(const Path& data);
 void BenchmarkRefinement(const Path& data);
 void BenchmarkUncalibrated(const Path& data);
+void BenchmarkDashcam(const Path& data);
+void BenchmarkSpoilt(const Path& data);
 void BenchmarkCovariance(const Path& data);
 void BenchmarkSeeds(const Path& data);
 void BenchmarkSimulated(const Path& data);

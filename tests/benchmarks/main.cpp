@@ -16,7 +16,9 @@ int main(int argc, char** argv) try {
       {"overheads", BenchmarkOverheads},
       {"laps", BenchmarkLaps},
       {"seeds", BenchmarkSeeds},
-      {"uncalibrated", BenchmarkUncalibrated}};
+      {"uncalibrated", BenchmarkUncalibrated},
+      {"dashcam", BenchmarkDashcam},
+      {"spoilt", BenchmarkSpoilt}};
   Words names;
   for (const auto& [name, section] : sections) names.push_back(name);
   if (argc < 2 || !std::filesystem::is_directory(argv[1])) {

@@ -10,13 +10,13 @@ void PrintFoundLens(const std::string& name, const Path& input, const Words& opt
   const double frame_s =
       (summary.at("seconds").get<double>() - survey_s) / summary.at("frames").get<double>();
   const nlohmann::json& camera = summary.at("camera");
-  fmt::print(
-      "| {} | {:.1f} | {:.3f} | {} | {} | {:.0f} | {} |\n", name, camera.at("fx").get<double>(),
-      camera.at("distortion").at(0).get<double>(),
-      summary.contains("score") ? fmt::format("ATE {:.4f} m", run.Score("ate_m"))
-                                : fmt::format("ends {:.2f} % and passes {:.2f} % from its start",
-                                              run.EndGapPercent(), run.ReturnGapPercent()),
-      summary.at("lost_frames").get<int>(), survey_s / frame_s, summary.at("warnings").size());
+  fmt::print("| {} | {:.1f} | {:.3f} | {} | {} | {:.0f} | {} |\n", name,
+             camera.at("fx").get<double>(), camera.at("distortion").at(0).get<double>(),
+             summary.contains("score")
+                 ? fmt::format("ATE {:.4f} m", run.Score("ate_m"))
+                 : fmt::format("ends {:.2f} % and passes {:.2f} % from its start",
+                               run.EndGapPercent(), run.ReturnGapPercent()),
+             summary.at("lost_frames").get<int>(), survey_s / frame_s, summary.at("health").dump());
 }
 
 }  // namespace
@@ -27,7 +27,7 @@ void BenchmarkUncalibrated(const Path& data) {
     return WithoutCalibration(data / name, folder / name);
   };
   PrintHeader(
-      {"Sequence", "Focal length", "k1", "Path", "Lost", "Search, in frames' time", "Warnings"});
+      {"Sequence", "Focal length", "k1", "Path", "Lost", "Search, in frames' time", "Health"});
   PrintFoundLens("euroc_mh05", bare("euroc_mh05"), {"--config", "aerial"});
   PrintFoundLens("tsukuba", bare("tsukuba"), {});
   PrintFoundLens("redkitchen", bare("redkitchen"), {});

@@ -11,12 +11,18 @@ static fs::path Data(const std::string& name = "") {
   return folder == nullptr || *folder == '\0' ? fs::path() : fs::path(folder) / name;
 }
 
+static void CheckGoodWithin(const MeasuredRun& run, double ate_m) {
+  CHECK(run.Score("ate_m") <= ate_m);
+  CHECK_MESSAGE(run.Good(), run.summary.at("input").dump(), run.summary.at("health").dump());
+}
+
 TEST_SUITE("real data" * doctest::skip(Data().empty())) {
   TEST_CASE("KITTI 00 closes true loops, which lower its error") {
     for (const std::string preset : {"kitti", "default"}) {
       CAPTURE(preset);
       const MeasuredRun run(Data("kitti/sequences/00"), {"--config", preset});
       CHECK(run.summary.at("lost_frames") == 0);
+      CHECK(run.Good());
       CHECK(run.summary.at("accepted_loops") > 0);
       CHECK(run.FalseLoops(Data("kitti/poses/00.txt")) == 0);
       CHECK(run.Score("ate_m") < run.LiveScore("ate_m"));
@@ -34,6 +40,7 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
       CAPTURE(sequence);
       const MeasuredRun run(Data("kitti/sequences/" + sequence), {"--config", "kitti"});
       CHECK(run.summary.at("accepted_loops") == 0);
+      CHECK(run.Good());
       CHECK(run.Score("t_rel_percent") <= 0.9);
       CHECK(run.Score("r_rel_deg_per_100m") <= 0.2);
       CHECK(run.LiveScore("t_rel_percent") <= 1.2);
@@ -41,13 +48,13 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
   }
 
   TEST_CASE("drones and hand-held cameras are tracked") {
-    CHECK(MeasuredRun(Data("phantom_village"), {"--config", "aerial"}).Score("ate_m") <= 0.3);
-    CHECK(MeasuredRun(Data("tsukuba"), {}).Score("ate_m") <= 0.01);
+    CheckGoodWithin(MeasuredRun(Data("phantom_village"), {"--config", "aerial"}), 0.3);
+    CheckGoodWithin(MeasuredRun(Data("tsukuba"), {}), 0.01);
     const MeasuredRun turning(Data("tum_fr1_rpy"), {});
     CHECK(turning.Score("orientation_deg") <= 3);
-    CHECK(turning.Score("ate_m") <= 0.02);
+    CheckGoodWithin(turning, 0.02);
     const MeasuredRun euroc(Data("euroc_mh01"), {"--config", "aerial"});
-    CHECK(euroc.Score("ate_m") <= 0.02);
+    CheckGoodWithin(euroc, 0.02);
     CHECK(euroc.PathFrom(320) * euroc.Score("alignment_scale") < 0.005);
     const TemporaryFolder folder;
     WriteThereAndBack(Data(), folder / "tello");
@@ -58,10 +65,10 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
   // The first two bounds leave room for another processor's rounding, which moves these figures as
   // another seed does.
   TEST_CASE("refinement halves the error in a room, in a hall and through a car's turns") {
-    CHECK(MeasuredRun(Data("redkitchen"), {}).Score("ate_m") <= 0.051);
-    CHECK(MeasuredRun(Data("euroc_mh05"), {"--config", "aerial"}).Score("ate_m") <= 0.046);
-    CHECK(MeasuredRun(Data("kitti/sequences/00"), kLoopsOff + Words{"--frames", "0:620"})
-              .Score("ate_m") <= 1.5);
+    CheckGoodWithin(MeasuredRun(Data("redkitchen"), {}), 0.051);
+    CheckGoodWithin(MeasuredRun(Data("euroc_mh05"), {"--config", "aerial"}), 0.046);
+    CheckGoodWithin(MeasuredRun(Data("kitti/sequences/00"), kLoopsOff + Words{"--frames", "0:620"}),
+                    1.5);
   }
 
   TEST_CASE("the lens is found, of a drone and of a hand-held camera") {
@@ -72,6 +79,13 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
       CHECK(std::abs(run.summary.at("camera").at("fx").get<double>() / fx - 1) <= 0.03);
       CHECK(run.Score("ate_m") <= ate_m);
     }
+  }
+
+  TEST_CASE("a dashcam on smooth asphalt measures its drive") {
+    const MeasuredRun run(Data("dashcam/highway.mp4"), {"--config", "kitti", "--fov", "46", "--set",
+                                                        "scale.camera_height_m=1.22"});
+    CHECK(run.summary.at("scale") == "metres");
+    CHECK(std::abs(run.PathFrom(0) / 268 - 1) <= 0.05);
   }
 
   TEST_CASE("the flow has few outliers, and calibrated ellipses") {

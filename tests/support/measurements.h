@@ -20,6 +20,7 @@ struct MeasuredRun {
   /// NaN for a figure that the path does not allow.
   double Score(const char* key) const { return NumberOf(summary.at("score").at(key)); }
   double LiveScore(const char* key) const { return NumberOf(summary.at("live_score").at(key)); }
+  bool Good() const { return summary.at("health").at("verdict") == "good"; }
   double Milliseconds() const {
     return 1000 * outcome.seconds / summary.at("frames").get<double>();
   }

@@ -61,6 +61,9 @@ struct FrameResult {
   /// the best pose so far is map_from_odometry * world_from_camera.
   Similarity map_from_odometry;
   int keyframe = 0;  ///< The node of the latest keyframe, which is this frame if it became one.
+  double explained_share = 0;  ///< Of its matches, the share that the camera's motion explains.
+  /// Of the matches with a certain depth from earlier views, the share that bear that depth out.
+  std::optional<double> map_agreement;
 };
 
 struct Loop {
@@ -84,14 +87,15 @@ struct FinalKeyframe {
 
 struct FinalResult {
   std::vector<Eigen::Isometry3d> world_from_camera;  ///< One for each call of Process.
-  bool metric = false;
+  bool metric = false;  ///< Whether lengths are in metres, and the evidence confirms them.
   std::vector<Loop> loops;
   PoseGraph graph;  ///< Optimised and rigid, with the loops that were kept.
   std::vector<MapPoint> map;
   std::vector<FinalKeyframe> keyframes;  ///< One for each node of the graph.
   std::optional<LensEstimate> lens;      ///< If the Refiner estimated it.
-  /// What the odometry's matches alone suggest. It understates a large error, but needs no Refiner.
-  LensEstimate rough_lens;
+  int segments = 1;         ///< The pieces between breaks in tracking that no loop has joined.
+  std::string scale_doubt;  ///< Why metres that were asked for are not claimed.
+  bool metres_need_lens = false;  ///< As `needs_lens` in ScaleResult.
 };
 
 struct PreparedFrame {

@@ -21,6 +21,23 @@ struct FrameRecord {
   FrameStatus status = FrameStatus::kFirst;
   int inliers = 0;
   StageTimes milliseconds;
+  /// As in FrameResult.
+  std::string scale_source;
+  double explained_share = 0;
+  std::optional<double> map_agreement;
+};
+
+enum class Verdict {
+  kGood,
+  kDoubtful,  ///< Some of the evidence speaks against the result.
+  kFailed,    ///< The trajectory is of no use.
+};
+
+const char* VerdictName(Verdict verdict);
+
+struct Health {
+  Verdict verdict = Verdict::kGood;
+  std::vector<std::string> reasons;  ///< Each with its remedy, and the gravest first.
 };
 
 /// All that the summary and the report say of a run.
@@ -42,7 +59,11 @@ struct RunLog {
   Calibration calibration;     ///< With which the frames were undistorted.
   double left_out_share = 0;   ///< Of the frames' area, for moving with the camera.
   cv::Mat3b left_out_picture;  ///< Empty if nothing was.
+  std::string lens_doubt;      ///< Why the lens may be wrong, and what to do.
+  Health health;
 
+  /// Whether it is complete, and its health has not failed.
+  bool Succeeded() const { return outcome == "complete" && health.verdict != Verdict::kFailed; }
   int Count(FrameStatus status) const;
   int AcceptedLoops() const;
   double MeanMilliseconds(double StageTimes::*stage) const;

@@ -37,6 +37,12 @@ struct ScaleResult {
   std::optional<ScaleCue> absolute;
   std::optional<ScaleCue> relative;
   std::optional<double> height;  ///< Of the second camera above the ground.
+
+  /// Why the metres so far are not to be believed, and what to do. If the last result of a run has
+  /// this, the run claims no metres, and gives it as a reason.
+  std::string doubt;
+  /// Whether the metres are measured in the images, and so are only as right as the focal length.
+  bool needs_lens = false;
 };
 
 /// Called once for each keyframe with parallax, in order, so it may keep state.

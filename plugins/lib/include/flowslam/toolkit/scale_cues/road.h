@@ -1,21 +1,39 @@
 #pragma once
 
-#include "flowslam/scale_estimator.h"
+#include "flowslam/toolkit/scale_cues/mounting.h"
 
 namespace flowslam::scale_cues {
 
-/// The length of a ground vehicle's step, from a plane through the triangulated points.
-std::optional<ScaleCue> RoadFromPoints(const ScaleRequest& request, double camera_height_m);
+/// Measures a ground vehicle's steps by the road, whose distance from the camera is known.
+class Road {
+ public:
+  /// `ground_fit` is as DeclareGroundFit describes it.
+  Road(double camera_height_m, const std::string& ground_fit)
+      : camera_height_m_(camera_height_m), photometric_(ground_fit == "photometric") {}
 
-/// The same from the images: the plane whose homography aligns the road ahead in both frames. It
-/// works on asphalt that is too smooth or too distorted for flow. `expected_scale` only narrows
-/// the search.
-std::optional<ScaleCue> RoadFromImages(const ScaleRequest& request, double camera_height_m,
-                                       std::optional<double> expected_scale);
+  /// The length in metres of each step in turn, if the road shows it.
+  std::optional<ScaleCue> Measure(const ScaleRequest& request);
+
+  bool EverFound() const { return found_ > 0; }
+  /// As in ScaleResult.
+  std::string Doubt() const;
+
+ private:
+  /// In camera heights.
+  std::optional<ScaleCue> StepFromImages(const ScaleRequest& request);
+
+  double camera_height_m_;
+  bool photometric_;
+  Mounting mounting_;
+  int steps_ = 0;
+  int found_ = 0;
+  bool confirmed_by_points_ = false;
+};
 
 inline void DeclareGroundFit(ParameterList& list, std::string& ground_fit) {
   list.Add("ground_fit", ground_fit, {"photometric", "plane"},
-           "Align the road in the images, or fit a plane to the points as the paper does");
+           "Align the road in the images, at any mounting, or fit a plane to an upright camera's "
+           "points as the paper does");
 }
 
 }  // namespace flowslam::scale_cues

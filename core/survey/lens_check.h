@@ -1,0 +1,13 @@
+#pragma once
+
+#include "core/input/sequence.h"
+#include "flowslam/run.h"
+
+namespace flowslam {
+
+/// After a run with a lens that was given: a warning with a better one, if the footage contradicts
+/// it.
+std::string CheckGivenLens(const Sequence& sequence, const RunLog& log,
+                           const std::atomic<int>* stop);
+
+}  // namespace flowslam

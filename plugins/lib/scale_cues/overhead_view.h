@@ -1,0 +1,17 @@
+#pragma once
+
+#include "flowslam/scale_estimator.h"
+#include "road_axes.h"
+
+namespace flowslam::scale_cues {
+
+struct OverheadMatch {
+  double step = 0;         ///< In camera heights.
+  double correlation = 0;  ///< Of what moved by that step, up to about 1.
+};
+
+/// Seen from above, a road only shifts along the direction of travel, however long the step. This
+/// finds that shift, to a few percent. Nothing if no shift is clearly better than chance.
+std::optional<OverheadMatch> MatchFromAbove(const ScaleRequest& request, const RoadAxes& axes);
+
+}  // namespace flowslam::scale_cues
