@@ -43,18 +43,13 @@ int WorkingSidePx(const Sequence& sequence) {
   return std::min(kMaxSidePx, std::max(sequence.Pinhole().width, sequence.Pinhole().height));
 }
 
-FoundLens FindLensIn(const std::vector<Frame>& frames, const Sequence& sequence,
-                     const Preview& preview) {
-  constexpr int kMaxPasses = 4;
+FoundLens SettleLens(const Calibration& start, int max_passes, const std::vector<Frame>& frames,
+                     const Sequence& sequence, const Preview& preview) {
   // After a change of less than this, or than its own deviation, the next pass would gain little.
   constexpr double kSettledChange = 0.03;
-  FoundLens found{sequence.CalibrationInUse()};
-  if (frames.empty() || std::min(frames[0].grey.cols, frames[0].grey.rows) < kMinImageSide) {
-    return found;
-  }
-
   const Config config = LoadConfig(PresetFolder() / "internal/find-lens.yaml");
-  for (int pass = 0; pass < kMaxPasses && !found.settled; ++pass) {
+  FoundLens found{start};
+  while (found.passes < max_passes && !found.settled) {
     const Rectifier rectifier(found.calibration, WorkingSidePx(sequence), sequence.Mask());
     const std::optional<LensEstimate> refined = RefineLens(config, rectifier, frames, preview);
     if (!refined) break;
@@ -62,9 +57,29 @@ FoundLens FindLensIn(const std::vector<Frame>& frames, const Sequence& sequence,
     if (!IsPlausible(better)) break;
     const double focal_sigma = refined->focal.sigma / refined->camera.fx;
     found = {better,
-             ChangeOfRays(rectifier.Pinhole(), *refined) < std::max(kSettledChange, focal_sigma)};
+             ChangeOfRays(rectifier.Pinhole(), *refined) < std::max(kSettledChange, focal_sigma),
+             focal_sigma, found.passes + 1};
   }
   return found;
+}
+
+FoundLens FindLensIn(const std::vector<Frame>& frames, const Sequence& sequence,
+                     const Preview& preview) {
+  constexpr int kMaxPasses = 4;
+  Calibration start = sequence.CalibrationInUse();
+  if (frames.empty() || std::min(frames[0].grey.cols, frames[0].grey.rows) < kMinImageSide)
+    return {start};
+  FoundLens found = SettleLens(start, kMaxPasses, frames, sequence, preview);
+
+  // From a focal length that is far too long, a turn looks slight, and the lens seems to matter
+  // little. So a vague result is tried again from a shorter one.
+  constexpr double kVagueSigma = 0.04;
+  constexpr double kShorter = 0.7;
+  if (found.focal_sigma < kVagueSigma) return found;
+  start.camera.fx *= kShorter;
+  start.camera.fy *= kShorter;
+  const FoundLens again = SettleLens(start, kMaxPasses - found.passes, frames, sequence, preview);
+  return again.settled && again.focal_sigma < found.focal_sigma / 2 ? again : found;
 }
 
 }  // namespace

@@ -9,6 +9,8 @@ namespace flowslam {
 struct FoundLens {
   Calibration calibration;  ///< The one it started from, unless `estimated` is set.
   bool settled = false;     ///< Whether the last pass left it nearly as it was.
+  double focal_sigma = 0;   ///< As a share of the focal length, if that was estimated.
+  int passes = 0;
 };
 
 /// Tracks a stretch of the footage, lets the Refiner estimate what is wrong with the lens, and

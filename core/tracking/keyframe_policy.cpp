@@ -7,8 +7,6 @@ namespace {
 
 // A reference has faded when it keeps only this share of its matches.
 constexpr double kFadedShare = 0.7;
-// With only this share it must go, whatever the cause.
-constexpr double kSpentShare = 0.2;
 // The view has turned when that moved it by this share of its diagonal.
 constexpr double kTurnedShare = 0.02;
 // The parallax that suffices for a keyframe once the reference has faded.
@@ -23,9 +21,8 @@ constexpr double kMostParallaxShare = 0.025;
 KeyframePolicy::Decision KeyframePolicy::Decide(const Observation& observation,
                                                 const NextBaseline& next) {
   most_matches_ = std::max(most_matches_, observation.matches.size());
-  const double kept =
-      static_cast<double>(observation.matches.size()) / static_cast<double>(most_matches_);
-  const bool faded = kept < kFadedShare;
+  const bool faded = static_cast<double>(observation.matches.size()) <
+                     kFadedShare * static_cast<double>(most_matches_);
   // Near things that have nearly doubled in size no longer match. In open country that leaves only
   // far ones, whose parallax understates the distance.
   const auto exceeds = [](double value, double limit) { return limit > 0 && value > limit; };
@@ -37,8 +34,7 @@ KeyframePolicy::Decision KeyframePolicy::Decide(const Observation& observation,
   const double turn_px =
       camera_.fx * VectorFromRotation(observation.solution.second_from_first.linear()).norm();
   const bool turned = turn_px > kTurnedShare * std::hypot(camera_.width, camera_.height);
-  return kept < (turned ? kFadedShare : kSpentShare) ? Decision::kCarryDepth
-                                                     : Decision::kKeepReference;
+  return faded && turned ? Decision::kCarryDepth : Decision::kKeepReference;
 }
 
 bool KeyframePolicy::HasParallax(const Observation& observation, bool urgent) const {

@@ -72,6 +72,14 @@ TEST_CASE("a cut leaves two segments, and a doubt") {
   CheckContains(log.health.reasons[0], {"2 pieces"});
 }
 
+TEST_CASE("a focal length that is half as long again is contradicted by one corner") {
+  Drive drive(78, 30);
+  drive.calibration.fx = drive.calibration.fy = 1.525 * drive.scene.camera.fx;
+  const RunLog log = drive.Run();
+  CheckContains(log.lens_doubt, {"contradicts"});
+  CHECK_FALSE(log.result.metric);
+}
+
 TEST_CASE("no spoilt drive is both good and over 20 % wrong") {
   int good = 0;
   for (const std::string spoiler : kSpoilers) {

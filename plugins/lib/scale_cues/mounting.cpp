@@ -10,13 +10,17 @@ namespace {
 
 double RollOfIndex(int index, int count) { return 2 * std::numbers::pi * index / count; }
 
-/// Most cameras are mounted square to within a few degrees, and more are upright than upside down.
+/// Most cameras are upright, and mounted square to within a few degrees. A plane at the side is
+/// more often a wall than one overhead is a ceiling.
 double OddsOfRoll(double roll_rad) {
-  constexpr double kUpsideDownOdds = 0.6;
+  constexpr double kSideOdds = 0.4;
+  constexpr double kOverheadOdds = 0.6;
   constexpr double kSquareOdds = 1.4;
   constexpr double kSquareRad = 0.04;
+  const double cosine = std::cos(roll_rad);
   const bool square = std::abs(std::remainder(roll_rad, std::numbers::pi / 2)) < kSquareRad;
-  return std::lerp(kUpsideDownOdds, 1, (1 + std::cos(roll_rad)) / 2) * (square ? kSquareOdds : 1);
+  return std::lerp(kSideOdds, cosine > 0 ? 1 : kOverheadOdds, cosine * cosine) *
+         (square ? kSquareOdds : 1);
 }
 
 }  // namespace

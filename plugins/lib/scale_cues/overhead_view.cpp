@@ -1,7 +1,7 @@
 #include "overhead_view.h"
 
 #include <Eigen/Geometry>
-#include <opencv2/imgproc.hpp>
+#include <opencv2/core.hpp>
 
 namespace flowslam::scale_cues {
 namespace {
@@ -49,59 +49,74 @@ Eigen::AlignedBox2d VisibleRoad(const ScaleRequest& request, const RoadAxes& axe
 float Interpolate(const cv::Mat1b& grey, float x, float y) {
   const int col = static_cast<int>(x);
   const int row = static_cast<int>(y);
+  const float across = x - static_cast<float>(col);
   const auto along_row = [&](const uchar* at) {
-    return std::lerp(static_cast<float>(at[0]), static_cast<float>(at[1]),
-                     x - static_cast<float>(col));
+    return static_cast<float>(at[0]) + across * static_cast<float>(at[1] - at[0]);
   };
-  return std::lerp(along_row(grey[row] + col), along_row(grey[row + 1] + col),
-                   y - static_cast<float>(row));
+  const float upper = along_row(grey[row] + col);
+  return upper + (y - static_cast<float>(row)) * (along_row(grey[row + 1] + col) - upper);
 }
+
+using Row = Eigen::Array<float, 1, kCols>;
+using Cells = Eigen::Array<float, Eigen::Dynamic, kCols, Eigen::RowMajor>;
 
 /// One frame's view from above.
 struct OverheadView {
-  cv::Mat1f seen;  ///< 1 where the frame shows the road, and 0 elsewhere.
-  cv::Mat1f detail;
-  cv::Mat1f other;  ///< The detail that the other frame has at the same pixels.
+  Cells seen;  ///< 1 where the frame shows the road, and 0 elsewhere.
+  Cells detail;
+  Cells other;  ///< The detail that the other frame has at the same pixels.
 };
 
 /// Lane lines and tyre tracks look alike after any step, so only changes along a column are kept.
 /// They are compressed, so that one painted dash does not outvote all else.
-cv::Mat1f DetailAlongColumns(const cv::Mat1f& grey, const cv::Mat1f& seen) {
-  constexpr int kWindowRows = 15;
-  constexpr double kTypicalGrey = 4;
-  const auto mean = [&](int rows) {
-    cv::Mat1f sum;
-    cv::Mat1f count;
-    cv::blur(grey, sum, {1, rows});
-    cv::blur(seen, count, {1, rows});
-    return cv::Mat1f(sum / cv::max(count, 1e-3));
-  };
-  const cv::Mat1f detail = seen.mul(mean(2) - mean(kWindowRows));
-  return detail / (cv::abs(detail) + kTypicalGrey);
+Cells DetailAlongColumns(const Cells& grey, const Cells& seen) {
+  constexpr int kReachRows = 7;
+  constexpr float kTypicalGrey = 4;
+  const int rows = static_cast<int>(grey.rows());
+  Cells detail(rows, kCols);
+  Row sum = grey.topRows(kReachRows).colwise().sum();
+  Row count = seen.topRows(kReachRows).colwise().sum();
+  for (int row = 0; row < rows; ++row) {
+    if (const int entering = row + kReachRows; entering < rows) {
+      sum += grey.row(entering);
+      count += seen.row(entering);
+    }
+    const int before = std::max(row - 1, 0);
+    const Row fine = (grey.row(row) + grey.row(before)) / (seen.row(row) + seen.row(before)).max(1);
+    const Row change = seen.row(row) * (fine - sum / count.max(1));
+    detail.row(row) = change / (change.abs() + kTypicalGrey);
+    if (const int leaving = row - kReachRows; leaving >= 0) {
+      sum -= grey.row(leaving);
+      count -= seen.row(leaving);
+    }
+  }
+  return detail;
 }
 
 OverheadView ViewFromAbove(const Frame& frame, const Frame& other,
-                           const Eigen::Matrix3d& pixel_from_cell, int rows) {
-  cv::Mat1f seen(rows, kCols, 0.0F);
-  cv::Mat1f grey = seen.clone();
-  cv::Mat1f other_grey = seen.clone();
+                           const Eigen::Matrix3f& pixel_from_cell, int rows) {
+  // A cell is several pixels wide, so it is the mean of two samples.
+  using Samples = Eigen::Array<float, 1, 2 * kCols>;
+  const Samples columns = Samples::LinSpaced(0.25F, kCols - 0.25F);
   const cv::Rect2f inside(0, 0, static_cast<float>(frame.grey.cols - 1),
                           static_cast<float>(frame.grey.rows - 1));
-  const auto pixel_at = [&](double col, int row) -> std::optional<cv::Point2f> {
-    const Eigen::Vector3f ray = (pixel_from_cell * Eigen::Vector3d(col, row, 1)).cast<float>();
-    const cv::Point2f pixel(ray.x() / ray.z(), ray.y() / ray.z());
-    if (ray.z() <= 0 || !inside.contains(pixel)) return {};
-    if (!frame.mask.empty() && frame.mask(pixel) == 0) return {};
-    return pixel;
-  };
+  Cells seen = Cells::Zero(rows, kCols);
+  Cells grey = seen;
+  Cells other_grey = seen;
   for (int row = 0; row < rows; ++row) {
+    const Eigen::Vector3f start = pixel_from_cell * Eigen::Vector3f(0, static_cast<float>(row), 1);
+    const Samples depth = start.z() + pixel_from_cell(2, 0) * columns;
+    const Samples x = (start.x() + pixel_from_cell(0, 0) * columns) / depth;
+    const Samples y = (start.y() + pixel_from_cell(1, 0) * columns) / depth;
     for (int col = 0; col < kCols; ++col) {
-      // A cell is several pixels wide, so it is the mean of two samples.
-      const auto left = pixel_at(col + 0.25, row);
-      const auto right = pixel_at(col + 0.75, row);
-      if (!left || !right) continue;
+      const int left = 2 * col;
+      const int right = left + 1;
+      if (depth[left] <= 0 || !inside.contains({x[left], y[left]}) ||
+          !inside.contains({x[right], y[right]}))
+        continue;
+      if (!frame.mask.empty() && frame.mask(cv::Point2f(x[left], y[left])) == 0) continue;
       const auto sample = [&](const cv::Mat1b& image) {
-        return (Interpolate(image, left->x, left->y) + Interpolate(image, right->x, right->y)) / 2;
+        return (Interpolate(image, x[left], y[left]) + Interpolate(image, x[right], y[right])) / 2;
       };
       seen(row, col) = 1;
       grey(row, col) = sample(frame.grey);
@@ -109,6 +124,10 @@ OverheadView ViewFromAbove(const Frame& frame, const Frame& other,
     }
   }
   return {seen, DetailAlongColumns(grey, seen), DetailAlongColumns(other_grey, seen)};
+}
+
+cv::Mat1f AsMat(const Cells& cells) {
+  return {static_cast<int>(cells.rows()), kCols, const_cast<float*>(cells.data())};
 }
 
 /// For each shift in rows.
@@ -122,17 +141,20 @@ struct Correlations {
 Correlations Correlate(const OverheadView& first, const OverheadView& second) {
   // A small overlap correlates by chance, so it is taken to have at least this share of the energy.
   constexpr double kLeastOverlap = 0.5;
-  const cv::Mat1f first_squares = first.detail.mul(first.detail);
-  const cv::Mat1f second_squares = second.detail.mul(second.detail);
-  const double least_energy = kLeastOverlap * cv::sum(second_squares)[0] + 1;
+  const Cells first_squares = first.detail.square();
+  const Cells second_squares = second.detail.square();
+  const double least_energy = kLeastOverlap * second_squares.sum() + 1;
   Correlations correlations;
   for (int shift = 0; shift < kShifts; ++shift) {
-    const cv::Range rows(shift, shift + kRows);
-    const double first_energy = first_squares.rowRange(rows).dot(second.seen);
-    const double second_energy = second_squares.dot(first.seen.rowRange(rows));
-    const double norm = std::max(std::sqrt(first_energy * second_energy), least_energy);
-    correlations.plain[shift] = first.detail.rowRange(rows).dot(second.detail) / norm;
-    correlations.exchanged[shift] = first.other.rowRange(rows).dot(second.other) / norm;
+    const auto dot = [&](const Cells& of_first, const Cells& of_second) -> double {
+      // OpenCV's product uses the widest vectors that the processor has.
+      return AsMat(of_first).rowRange(shift, shift + kRows).dot(AsMat(of_second));
+    };
+    const double energy =
+        std::sqrt(dot(first_squares, second.seen) * dot(first.seen, second_squares));
+    const double norm = std::max(energy, least_energy);
+    correlations.plain[shift] = dot(first.detail, second.detail) / norm;
+    correlations.exchanged[shift] = dot(first.other, second.other) / norm;
   }
   return correlations;
 }
@@ -152,6 +174,7 @@ std::optional<double> ClimbToPeak(const Eigen::Array<double, kShifts, 1>& values
 std::optional<OverheadMatch> MatchFromAbove(const ScaleRequest& request, const RoadAxes& axes) {
   // Chance gives up to about 0.25.
   constexpr double kLeastCorrelation = 0.3;
+  constexpr double kShortRows = 5;
   const Eigen::AlignedBox2d road = VisibleRoad(request, axes);
   if (road.isEmpty()) return {};
   const double row_length = road.sizes().x() / kRows;
@@ -161,16 +184,22 @@ std::optional<OverheadMatch> MatchFromAbove(const ScaleRequest& request, const R
 
   const Eigen::Matrix3d to_pixel = request.camera.Matrix();
   const Eigen::Matrix3d to_first = request.second_from_first.linear().transpose();
-  const auto [plain, exchanged] =
-      Correlate(ViewFromAbove(request.first, request.second, to_pixel * to_first * point_from_cell,
-                              kRows + kShifts),
-                ViewFromAbove(request.second, request.first, to_pixel * point_from_cell, kRows));
+  const auto [plain, exchanged] = Correlate(
+      ViewFromAbove(request.first, request.second,
+                    (to_pixel * to_first * point_from_cell).cast<float>(), kRows + kShifts),
+      ViewFromAbove(request.second, request.first, (to_pixel * point_from_cell).cast<float>(),
+                    kRows));
   int best = 0;
-  const double correlation = (plain - exchanged).maxCoeff(&best);
+  // Dashes and tiles match again a period further on, so a long shift must do better than a short
+  // one.
+  constexpr double kOddsOfLongest = 0.5;
+  ((plain - exchanged) * decltype(plain)::LinSpaced(1, kOddsOfLongest)).maxCoeff(&best);
+  const double correlation = plain[best] - exchanged[best];
   // The difference peaks too late for a short step, so the plain correlation gives the place.
   const std::optional<double> shift = ClimbToPeak(plain, best);
   if (correlation < kLeastCorrelation || !shift) return {};
-  return OverheadMatch{*shift * row_length, std::min(correlation, plain[cvRound(*shift)])};
+  return OverheadMatch{*shift * row_length, std::min(correlation, plain[cvRound(*shift)]),
+                       *shift < kShortRows};
 }
 
 }  // namespace flowslam::scale_cues

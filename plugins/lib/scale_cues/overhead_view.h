@@ -8,6 +8,8 @@ namespace flowslam::scale_cues {
 struct OverheadMatch {
   double step = 0;         ///< In camera heights.
   double correlation = 0;  ///< Of what moved by that step, up to about 1.
+  /// Whether the shift is so short that far things, or a bonnet that shakes, would give it too.
+  bool is_short = false;
 };
 
 /// Seen from above, a road only shifts along the direction of travel, however long the step. This

@@ -70,11 +70,15 @@ std::optional<ScaleCue> Road::StepFromImages(const ScaleRequest& request) {
   const RoadAxes axes(request.second_from_first, mounting_.RollRad());
   std::optional<AlignedLane> lane;
   if (const auto rough = MatchFromAbove(request, axes)) {
-    lane = AlignLane(request, axes, rough->step)
-               .value_or(AlignedLane{{rough->step, kOverheadSigma * kOverheadSigma}});
+    const AlignedLane from_above{{rough->step, kOverheadSigma * kOverheadSigma}};
+    lane = AlignLane(request, axes, rough->step).value_or(from_above);
+    // A lane with little but lines on it aligns loosely, and knows the step less well than it seems
+    // to.
+    if (lane->step.log_variance > from_above.step.log_variance / 4) lane = from_above;
     const std::optional<double> on_road = ShareOfPointsOnRoad(request, axes, lane->step.scale);
-    confirmed_by_points_ |= on_road.value_or(0) > kConfirmingShare;
-    if (on_road.value_or(1) < kContradictingShare) lane.reset();
+    const bool confirmed = on_road.value_or(0) > kConfirmingShare;
+    confirmed_ += static_cast<int>(confirmed);
+    if (on_road.value_or(1) < kContradictingShare || (rough->is_short && !confirmed)) lane.reset();
   }
   mounting_.Report(lane ? std::optional(lane->roll_rad) : std::nullopt);
   if (!lane) return {};
@@ -87,13 +91,18 @@ std::optional<ScaleCue> Road::StepFromImages(const ScaleRequest& request) {
 std::string Road::Doubt() const {
   // A road that is seldom found may have been found by chance.
   constexpr double kLeastFoundShare = 0.25;
-  // Without points, only the depth between several steps can confirm them.
+  // Without points, only the depth between several steps can confirm them. That is too little for a
+  // road that is not below, since far things such as lamps also keep step with the depth.
   constexpr int kLeastUnconfirmed = 3;
-  const bool confirmed = !photometric_ || confirmed_by_points_ || found_ >= kLeastUnconfirmed;
+  constexpr double kUprightCosine = 0.85;
+  const bool by_points = !photometric_ || confirmed_ >= kLeastFoundShare * found_;
+  const bool confirmed =
+      by_points || (found_ >= kLeastUnconfirmed && std::cos(mounting_.RollRad()) > kUprightCosine);
   if (confirmed && found_ >= kLeastFoundShare * steps_) return "";
-  return "no metres are claimed, since the road was found in only " + std::to_string(found_) +
-         " of " + std::to_string(steps_) +
-         " steps; it must be in view and have some texture, or else use an odometer "
+  return "no metres are claimed, since the road was found in " + std::to_string(found_) + " of " +
+         std::to_string(steps_) + " steps, and confirmed by points in " +
+         std::to_string(confirmed_) +
+         "; it must be in view and have some texture, or else use an odometer "
          "(scale.plugin=external)";
 }
 

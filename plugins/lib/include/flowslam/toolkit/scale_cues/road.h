@@ -27,7 +27,7 @@ class Road {
   Mounting mounting_;
   int steps_ = 0;
   int found_ = 0;
-  bool confirmed_by_points_ = false;
+  int confirmed_ = 0;  ///< Of those found, the steps whose road the triangulated points lie on.
 };
 
 inline void DeclareGroundFit(ParameterList& list, std::string& ground_fit) {
