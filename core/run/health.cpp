@@ -106,12 +106,13 @@ Finding CheckAgreementWithMap(const RunLog& log) {
                       100 * share)};
 }
 
-/// A step whose length was only assumed cuts the scale in two.
+/// A step whose length was only assumed, with no depth to check it against, cuts the scale in two.
 Finding CheckUnbrokenScale(const RunLog& log) {
   constexpr Limits kLimits{0.2};
   std::vector<double> stretches{0};
   for (std::size_t i = 0; i < log.frames.size(); ++i) {
-    if (log.frames[i].scale_source == "assumed") stretches.push_back(0);
+    const FrameRecord& frame = log.frames[i];
+    if (frame.scale_source == "assumed" && !frame.map_agreement) stretches.push_back(0);
     stretches.back() += StepLength(log, i);
   }
   // The path before the first of them was posed in that step's unit.

@@ -67,8 +67,9 @@ FoundLens FindLensIn(const std::vector<Frame>& frames, const Sequence& sequence,
                      const Preview& preview) {
   constexpr int kMaxPasses = 4;
   Calibration start = sequence.CalibrationInUse();
-  if (frames.empty() || std::min(frames[0].grey.cols, frames[0].grey.rows) < kMinImageSide)
+  if (frames.empty() || std::min(frames[0].grey.cols, frames[0].grey.rows) < kMinImageSide) {
     return {start};
+  }
   FoundLens found = SettleLens(start, kMaxPasses, frames, sequence, preview);
 
   // From a focal length that is far too long, a turn looks slight, and the lens seems to matter

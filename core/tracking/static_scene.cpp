@@ -106,8 +106,7 @@ std::optional<PoseEstimate> PoseNearPrediction(std::span<const MappedMatch> mapp
 
 cv::Mat1b NodesThatMove(const DenseMatches& dense, const DepthMap& depth, const Camera& camera,
                         const Eigen::Isometry3d& pose) {
-  // Where the depth is not certain, it may be anything up to a few times nearer than the near
-  // things.
+  // Where the depth is not certain, it may be up to a few times nearer than the near things.
   const double near = depth.InverseDepthQuantile(0.9);
   cv::Mat1b moving = cv::Mat1b::zeros(dense.grid.Size());
   for (int row = 0; row < dense.grid.rows; ++row) {
@@ -152,8 +151,10 @@ std::optional<Eigen::Isometry3d> RivalPose(const Observation& observation, const
         return match.Agrees(camera, rival->second_from_first) &&
                match.Surprise(camera, solvers) > kGrossChiSquare;
       });
-  if (static_cast<double>(for_rival_alone) < kLeastRivalShare * static_cast<double>(mapped.size()))
+  if (static_cast<double>(for_rival_alone) <
+      kLeastRivalShare * static_cast<double>(mapped.size())) {
     return {};
+  }
   return rival->second_from_first;
 }
 

@@ -36,8 +36,9 @@ std::optional<double> ShareOfPointsOnRoad(const ScaleRequest& request, const Roa
       const Eigen::Vector3d point = depth.Point(request.camera, col, row);
       const double drop = point.dot(down);
       if (std::abs(point.dot(right)) > kLaneHalfWidth * drop ||
-          point.dot(ahead) > kLaneReach * drop)
+          point.dot(ahead) > kLaneReach * drop) {
         continue;
+      }
       ++in_lane;
       on_road += static_cast<int>(std::abs(drop * step - 1) < kHeightTolerance);
     }
@@ -72,8 +73,7 @@ std::optional<ScaleCue> Road::StepFromImages(const ScaleRequest& request) {
   if (const auto rough = MatchFromAbove(request, axes)) {
     const AlignedLane from_above{{rough->step, kOverheadSigma * kOverheadSigma}};
     lane = AlignLane(request, axes, rough->step).value_or(from_above);
-    // A lane with little but lines on it aligns loosely, and knows the step less well than it seems
-    // to.
+    // A lane with little but lines on it aligns loosely, and errs by more than its variance says.
     if (lane->step.log_variance > from_above.step.log_variance / 4) lane = from_above;
     const std::optional<double> on_road = ShareOfPointsOnRoad(request, axes, lane->step.scale);
     const bool confirmed = on_road.value_or(0) > kConfirmingShare;
