@@ -63,8 +63,8 @@ TEST_CASE("the road gives no metres with a focal length that is only a guess") {
 }
 
 TEST_CASE("a cut leaves two segments, and a doubt") {
-  Drive drive(0, 8);
-  const Drive later(200, 8);
+  StreetDrive drive(0, 8);
+  const StreetDrive later(200, 8);
   drive.frames.insert(drive.frames.end(), later.frames.begin(), later.frames.end());
   const RunLog log = drive.Run();
   CHECK(log.result.segments == 2);
@@ -73,7 +73,7 @@ TEST_CASE("a cut leaves two segments, and a doubt") {
 }
 
 TEST_CASE("a focal length that is half as long again is contradicted by one corner") {
-  Drive drive(78, 30);
+  StreetDrive drive(78, 30);
   drive.calibration.fx = drive.calibration.fy = 1.525 * drive.scene.camera.fx;
   const RunLog log = drive.Run();
   CheckContains(log.lens_doubt, {"contradicts"});
@@ -84,7 +84,7 @@ TEST_CASE("no spoilt drive is both good and over 20 % wrong") {
   int good = 0;
   for (const std::string spoiler : kSpoilers) {
     for (const int seed : {0, 1}) {
-      const Drive drive = SpoiltDrive(spoiler, seed);
+      const StreetDrive drive = SpoiltDrive(spoiler, seed);
       const RunLog log = drive.Run();
       if (log.health.verdict != Verdict::kGood) continue;
       ++good;

@@ -12,7 +12,7 @@ void BenchmarkSpoilt(const Path& /*data*/) {
     Eigen::Matrix2i runs = Eigen::Matrix2i::Zero();
     double worst_good = 0;
     for (int seed = 0; seed < kSeeds; ++seed) {
-      const Drive drive = SpoiltDrive(spoiler, seed);
+      const StreetDrive drive = SpoiltDrive(spoiler, seed);
       const RunLog log = drive.Run();
       const double error = drive.Error(log.result);
       const bool good = log.health.verdict == Verdict::kGood;

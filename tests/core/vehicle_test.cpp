@@ -7,7 +7,7 @@
 
 namespace flowslam::testing {
 
-static void CheckMetres(const Drive& drive, double within = 0.05) {
+static void CheckMetres(const StreetDrive& drive, double within = 0.05) {
   const RunLog log = drive.Run();
   CHECK(log.result.metric);
   CHECK(drive.Error(log.result) < within);
@@ -21,20 +21,20 @@ TEST_CASE("the road gives metres at any mounting") {
                              {.pitch_deg = -10, .yaw_deg = 180}}) {
     CAPTURE(mount.roll_deg);
     CAPTURE(mount.pitch_deg);
-    CheckMetres(Drive(0, 8, mount));
+    CheckMetres(StreetDrive(0, 8, mount));
   }
-  CheckMetres(Drive(0, 8, {.pitch_deg = -90}, 0.15));
+  CheckMetres(StreetDrive(0, 8, {.pitch_deg = -90}, 0.15));
 }
 
 TEST_CASE("the road gives metres to a robot that is 0.2 m high, be it slow or fast") {
   for (const double pace : {0.1, 0.7}) {
     CAPTURE(pace);
-    CheckMetres(Drive(0, 20, {.height_m = 0.2}, pace));
+    CheckMetres(StreetDrive(0, 20, {.height_m = 0.2}, pace));
   }
 }
 
 TEST_CASE("on smooth asphalt the markings give metres, despite a reflection in the windscreen") {
-  Drive drive(24, 16, {}, 1, [](Scene& scene) {
+  StreetDrive drive(24, 16, {}, 1, [](Scene& scene) {
     scene.surfaces[0].texel_m = 50;
     // An open road, with dashes on both sides and no parked cars.
     std::erase_if(scene.surfaces, [](const Surface& surface) {
@@ -65,7 +65,7 @@ static void AddLorry(Scene& scene, double ahead_m, const Eigen::Vector3d& veloci
 }
 
 TEST_CASE("a lorry that crosses in front of a waiting car does not move it") {
-  const Drive drive(0, 28, {}, 1, [](Scene& scene) {
+  const StreetDrive drive(0, 28, {}, 1, [](Scene& scene) {
     std::fill(scene.world_from_camera.begin() + 7, scene.world_from_camera.end(),
               scene.world_from_camera[6]);
     AddLorry(scene, 13, {1.2, 0, 0});
@@ -76,13 +76,13 @@ TEST_CASE("a lorry that crosses in front of a waiting car does not move it") {
 }
 
 TEST_CASE("a lorry that crosses does not take over the motion of a car that creeps on") {
-  const Drive drive(0, 28, {}, 0.25, [](Scene& scene) { AddLorry(scene, 11, {1.2, 0, 0}); });
+  const StreetDrive drive(0, 28, {}, 0.25, [](Scene& scene) { AddLorry(scene, 11, {1.2, 0, 0}); });
   CHECK(drive.Error(drive.Run().result) < 0.05);
   CHECK(drive.Error(drive.Run({"odometry.drop_moving_things=false"}).result) > 0.2);
 }
 
 TEST_CASE("a lorry that keeps pace does not stop the car") {
-  Drive drive(0, 20);
+  StreetDrive drive(0, 20);
   const cv::Mat1b back = drive.frames[0](cv::Rect(0, 20, 200, 200)).t();
   for (int frame = 7; frame < 20; ++frame) {
     back.copyTo(drive.frames[frame](cv::Rect({20 + frame, 10}, back.size())));

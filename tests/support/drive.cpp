@@ -26,7 +26,7 @@ cv::Mat1b Blotches(cv::Size size, cv::RNG& random) {
 }
 
 /// Shows a patch, from `first` on, at a place that moves by `velocity` pixels a frame.
-void Paste(Drive& drive, const cv::Mat1b& patch, cv::Point at, cv::Point velocity, int first,
+void Paste(StreetDrive& drive, const cv::Mat1b& patch, cv::Point at, cv::Point velocity, int first,
            double opacity) {
   for (int i = first; i < std::ssize(drive.frames); ++i, at += velocity) {
     const cv::Rect shown = cv::Rect(at, patch.size()) & cv::Rect({}, drive.frames[i].size());
@@ -38,8 +38,8 @@ void Paste(Drive& drive, const cv::Mat1b& patch, cv::Point at, cv::Point velocit
 
 }  // namespace
 
-Drive::Drive(int first_frame, int count, const Mount& mount, double pace,
-             const std::function<void(Scene&)>& change)
+StreetDrive::StreetDrive(int first_frame, int count, const Mount& mount, double pace,
+                         const std::function<void(Scene&)>& change)
     : height_m(mount.height_m), calibration{480, 270, 340, 340, 239.5, 134.5}, frames(count) {
   static const Scene street = MakeStreet(1);
   scene = street;
@@ -60,7 +60,7 @@ Drive::Drive(int first_frame, int count, const Mount& mount, double pace,
   tbb::parallel_for(0, count, [&](int frame) { frames[frame] = Render(scene, frame, frame).grey; });
 }
 
-RunLog Drive::Run(const std::vector<std::string>& settings) const {
+RunLog StreetDrive::Run(const std::vector<std::string>& settings) const {
   const TemporaryFolder folder;
   for (std::size_t i = 0; i < frames.size(); ++i) {
     WriteImage(folder / fmt::format("{}.png", i), frames[i]);
@@ -72,7 +72,7 @@ RunLog Drive::Run(const std::vector<std::string>& settings) const {
   return RunSequence(LoadConfig("kitti", all), {folder / "out"});
 }
 
-double Drive::Error(const FinalResult& result) const {
+double StreetDrive::Error(const FinalResult& result) const {
   const auto estimate = [&](int frame) -> Eigen::Vector3d {
     return result.world_from_camera.at(frame).translation();
   };
@@ -93,7 +93,7 @@ double Drive::Error(const FinalResult& result) const {
   return worst / length;
 }
 
-Drive SpoiltDrive(const std::string& spoiler, int seed) {
+StreetDrive SpoiltDrive(const std::string& spoiler, int seed) {
   constexpr int kBeforeCorner = 78;
   constexpr int kFrames = 30;
   cv::RNG random(0x9E3779B97F4A7C15 * (seed + 1));
@@ -103,8 +103,8 @@ Drive SpoiltDrive(const std::string& spoiler, int seed) {
             kFrames,
             {uniform(0.4, 2.5), uniform(-180, 180), uniform(-30, 25), uniform(-40, 40)}};
   }
-  static const Drive clean(kBeforeCorner, kFrames);
-  Drive drive = clean;
+  static const StreetDrive clean(kBeforeCorner, kFrames);
+  StreetDrive drive = clean;
   for (cv::Mat1b& frame : drive.frames) frame = frame.clone();
   const cv::Size size = drive.frames[0].size();
 

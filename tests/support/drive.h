@@ -17,10 +17,10 @@ struct Mount {
 };
 
 /// A stretch of the street scene, at a small size.
-struct Drive {
+struct StreetDrive {
   /// `pace` is in frames of the street for each frame of the drive.
-  Drive(int first_frame, int count, const Mount& mount = {}, double pace = 1,
-        const std::function<void(Scene&)>& change = {});
+  StreetDrive(int first_frame, int count, const Mount& mount = {}, double pace = 1,
+              const std::function<void(Scene&)>& change = {});
 
   /// Writes the frames and the calibration, but not the truth, and runs `kitti` on them.
   RunLog Run(const std::vector<std::string>& settings = {}) const;
@@ -37,6 +37,6 @@ struct Drive {
 inline constexpr std::array kSpoilers{"overlay", "occluder", "lens", "mounting", "noise"};
 
 /// A drive round a corner, spoilt in one of those ways, to a degree that the seed chooses.
-Drive SpoiltDrive(const std::string& spoiler, int seed);
+StreetDrive SpoiltDrive(const std::string& spoiler, int seed);
 
 }  // namespace flowslam::testing
