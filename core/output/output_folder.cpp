@@ -13,11 +13,6 @@ namespace fs = std::filesystem;
 
 constexpr const char* kManifest = ".flowslam-files";
 
-bool IsSameFile(const fs::path& left, const fs::path& right) {
-  std::error_code absent;
-  return fs::equivalent(left, right, absent);
-}
-
 void RemoveListedFiles(const fs::path& folder, const fs::path& input) {
   std::ifstream manifest(folder / kManifest);
   const fs::path root = fs::canonical(folder);
@@ -46,8 +41,10 @@ fs::path MakeRoom(const fs::path& folder, std::vector<std::string> names, bool f
   }
   names.emplace_back(kManifest);
   for (const std::string& name : names) {
-    if (force || !fs::exists(fs::symlink_status(folder / name)) || IsSameFile(folder / name, input))
+    if (force || !fs::exists(fs::symlink_status(folder / name)) ||
+        IsSameFile(folder / name, input)) {
       continue;
+    }
     throw InputError(
         fmt::format("{} already holds {}; choose another --out, or pass --force to replace it",
                     folder.string(), name == kManifest ? "earlier results" : name));
@@ -57,6 +54,11 @@ fs::path MakeRoom(const fs::path& folder, std::vector<std::string> names, bool f
 }
 
 }  // namespace
+
+bool IsSameFile(const fs::path& left, const fs::path& right) {
+  std::error_code absent;
+  return fs::equivalent(left, right, absent);
+}
 
 OutputFolder::OutputFolder(fs::path path, const std::vector<std::string>& names, bool force,
                            fs::path input)

@@ -9,6 +9,9 @@
 
 namespace flowslam {
 
+/// False if either is absent.
+bool IsSameFile(const std::filesystem::path& left, const std::filesystem::path& right);
+
 /// A folder that a command fills. It lists what it writes in a hidden manifest, so that a later
 /// --force removes those files and no others.
 class OutputFolder {

@@ -177,8 +177,9 @@ std::string CheckSpeed(const RunLog& log) {
 
 std::string Describe(const Health& health) {
   std::string text = fmt::format("health       {}\n", VerdictName(health.verdict));
-  for (const std::string& reason : health.reasons)
+  for (const std::string& reason : health.reasons) {
     text += fmt::format("             - {}\n", reason);
+  }
   return text;
 }
 

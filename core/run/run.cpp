@@ -30,7 +30,7 @@ class Runner {
         log_{sequence_.Files().path, sequence_.Files().layout, sequence_.Pinhole()} {
     // All that can be refused is refused before anything is written.
     if (!sequence_.Files().truth.empty()) ReadTrajectory(sequence_.Files().truth);
-    if (std::error_code error; std::filesystem::equivalent(request.video, input_.path, error)) {
+    if (IsSameFile(request.video, input_.path)) {
       throw InputError(
           fmt::format("--video {} is the input; choose another name", request.video.string()));
     }

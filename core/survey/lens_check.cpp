@@ -10,10 +10,9 @@ namespace flowslam {
 namespace {
 
 bool RefinerConfirmsLens(const FinalResult& result, const Camera& pinhole) {
-  constexpr double kLeastDetermined = 0.5;
   // A good calibration shows about half of this change.
   constexpr double kMostChange = 0.03;
-  return result.lens && result.lens->focal.determined > kLeastDetermined &&
+  return result.lens && HasDeterminedFocal(*result.lens) &&
          ChangeOfRays(pinhole, *result.lens) < kMostChange;
 }
 

@@ -156,7 +156,8 @@ TEST_CASE("a run writes each frame's deviations, its keyframes and the refined l
                 {"refined lens", "not determine"});
   CheckContains(
       ReadBytes(folder / "out/frames.csv"),
-      {",refine_ms,keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,"});
+      {",refine_ms,keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,",
+       ",explained,map_agreement\n"});
   const TextRow last = ReadTable(folder / "out/frames.csv").back();
   CHECK(last.Number(last.fields.size() - 2) > 0.9);  // explained
   CHECK(last.Number(last.fields.size() - 1) > 0.9);  // map_agreement

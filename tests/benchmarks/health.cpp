@@ -3,17 +3,15 @@
 
 namespace flowslam::testing {
 
-void BenchmarkSpoilt(const Path& /*data*/) {
+static void PrintSpoilt(const std::string& preset, int first_seed) {
   constexpr int kSeeds = 8;
   constexpr double kWrong = 0.2;
-  PrintHeader({"Spoilt by", "Right and good", "Right, not good", "Wrong, not good",
-               "Wrong and good", "Worst good (%)"});
   for (const std::string spoiler : kSpoilers) {
     Eigen::Matrix2i runs = Eigen::Matrix2i::Zero();
     double worst_good = 0;
-    for (int seed = 0; seed < kSeeds; ++seed) {
+    for (int seed = first_seed; seed < first_seed + kSeeds; ++seed) {
       const StreetDrive drive = SpoiltDrive(spoiler, seed);
-      const RunLog log = drive.Run();
+      const RunLog log = drive.Run({}, preset);
       const double error = drive.Error(log.result);
       const bool good = log.health.verdict == Verdict::kGood;
       fmt::print(stderr, "{} {}: {:.1f} % off, {}\n", spoiler, seed, 100 * error,
@@ -21,9 +19,16 @@ void BenchmarkSpoilt(const Path& /*data*/) {
       ++runs(error > kWrong ? 1 : 0, good ? 1 : 0);
       if (good) worst_good = std::max(worst_good, error);
     }
-    fmt::print("| {} | {} | {} | {} | {} | {:.1f} |\n", spoiler, runs(0, 1), runs(0, 0), runs(1, 0),
-               runs(1, 1), 100 * worst_good);
+    fmt::print("| `{}`, seeds from {} | {} | {} | {} | {} | {} | {:.1f} |\n", preset, first_seed,
+               spoiler, runs(0, 1), runs(0, 0), runs(1, 0), runs(1, 1), 100 * worst_good);
   }
+}
+
+void BenchmarkSpoilt(const Path& /*data*/) {
+  PrintHeader({"Runs", "Spoilt by", "Right and good", "Right, not good", "Wrong, not good",
+               "Wrong and good", "Worst good (%)"});
+  PrintSpoilt("kitti", 8);
+  PrintSpoilt("default", 8);
 }
 
 void BenchmarkDashcam(const Path& data) {

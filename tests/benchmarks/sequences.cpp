@@ -50,7 +50,8 @@ void PrintRun(const std::string& name, const Path& input, const std::string& pre
              Figure(summary, "/live_score/t_rel_percent", 2), Figure(summary, "/score/ate_m", 4),
              Figure(summary, "/accepted_loops", 0), Figure(summary, "/lost_frames", 0),
              run.Milliseconds(), run.Milliseconds() / yardstick_ms, run.outcome.peak_mb,
-             (remark ? remark(run) : "") + (run.Good() ? "" : " " + summary.at("health").dump()));
+             (remark ? remark(run) : "") + (run.Good() ? "" : " " + summary.at("health").dump()) +
+                 (summary.at("warnings").empty() ? "" : " " + summary.at("warnings").dump()));
 }
 
 std::string StageShares(const MeasuredRun& run) {

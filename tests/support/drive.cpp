@@ -60,16 +60,16 @@ StreetDrive::StreetDrive(int first_frame, int count, const Mount& mount, double 
   tbb::parallel_for(0, count, [&](int frame) { frames[frame] = Render(scene, frame, frame).grey; });
 }
 
-RunLog StreetDrive::Run(const std::vector<std::string>& settings) const {
+RunLog StreetDrive::Run(const std::vector<std::string>& settings, const std::string& preset) const {
   const TemporaryFolder folder;
   for (std::size_t i = 0; i < frames.size(); ++i) {
     WriteImage(folder / fmt::format("{}.png", i), frames[i]);
   }
   WriteFile(folder / "camera.yaml", FormatCalibration({"", calibration}));
-  std::vector<std::string> all{"input.path=" + (folder / "").string(),
-                               fmt::format("scale.camera_height_m={}", height_m)};
+  std::vector<std::string> all{"input.path=" + (folder / "").string()};
+  if (preset != "default") all.push_back(fmt::format("scale.camera_height_m={}", height_m));
   all.insert(all.end(), settings.begin(), settings.end());
-  return RunSequence(LoadConfig("kitti", all), {folder / "out"});
+  return RunSequence(LoadConfig(preset, all), {folder / "out"});
 }
 
 double StreetDrive::Error(const FinalResult& result) const {

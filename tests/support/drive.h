@@ -22,8 +22,10 @@ struct StreetDrive {
   StreetDrive(int first_frame, int count, const Mount& mount = {}, double pace = 1,
               const std::function<void(Scene&)>& change = {});
 
-  /// Writes the frames and the calibration, but not the truth, and runs `kitti` on them.
-  RunLog Run(const std::vector<std::string>& settings = {}) const;
+  /// Writes the frames and the calibration, but not the truth, and runs on them. Any preset but
+  /// `default` is given the height.
+  RunLog Run(const std::vector<std::string>& settings = {},
+             const std::string& preset = "kitti") const;
   /// The largest error of a position, as a share of the path's length. An arbitrary scale is first
   /// brought to that length.
   double Error(const FinalResult& result) const;

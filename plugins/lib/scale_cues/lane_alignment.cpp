@@ -3,6 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "flowslam/statistics.h"
+#include "interpolate.h"
 
 namespace flowslam::scale_cues {
 namespace {
@@ -40,12 +41,8 @@ class Detail {
            pixel.y() < box_.br().y - 2;
   }
   double Sample(const Eigen::Vector2d& pixel) const {
-    const int x = static_cast<int>(pixel.x());
-    const int y = static_cast<int>(pixel.y());
-    const double across = pixel.x() - x;
-    const double upper = At(x, y) + across * (At(x + 1, y) - At(x, y));
-    const double lower = At(x, y + 1) + across * (At(x + 1, y + 1) - At(x, y + 1));
-    return upper + (pixel.y() - y) * (lower - upper);
+    return Interpolate(values_, static_cast<float>(pixel.x() - box_.x),
+                       static_cast<float>(pixel.y() - box_.y));
   }
 
  private:
@@ -64,10 +61,7 @@ std::vector<cv::Point> LanePixels(const ScaleRequest& request, const RoadAxes& a
     if (std::max(start.dot(axes.down), end.dot(axes.down)) * kLaneReach < 0.5) continue;
     for (int x = 2; x < camera.width - 2; x += step) {
       const Eigen::Vector3d ray(start.x() + x / camera.fx, start.y(), 1);
-      const double drop = ray.dot(axes.down);
-      if (std::abs(ray.dot(axes.right)) < kLaneHalfWidth * drop &&
-          ray.dot(axes.ahead) < kLaneReach * drop &&
-          (request.second.mask.empty() || request.second.mask(y, x) != 0)) {
+      if (axes.InLane(ray) && (request.second.mask.empty() || request.second.mask(y, x) != 0)) {
         pixels.emplace_back(x, y);
       }
     }
@@ -104,8 +98,8 @@ struct RoadAlignment {
 
   /// The best step from `shortest` to `longest`, in strides of about a pixel on the near road.
   std::pair<double, double> Search(double shortest, double longest, const Camera& camera) const {
-    const double drop =
-        std::max(samples.front().ray.dot(axes.down), samples.back().ray.dot(axes.down));
+    double drop = 0;
+    for (const RoadSample& sample : samples) drop = std::max(drop, sample.ray.dot(axes.down));
     const double stride = 2.0 / (camera.fy * drop * drop);
     std::pair best(-1.0, shortest);
     for (double step = shortest; step < longest;) {

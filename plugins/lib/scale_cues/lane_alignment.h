@@ -5,10 +5,6 @@
 
 namespace flowslam::scale_cues {
 
-/// The lane that is aligned, in camera heights: near enough and narrow enough to be flat.
-inline constexpr double kLaneHalfWidth = 1.1;
-inline constexpr double kLaneReach = 11;
-
 struct AlignedLane {
   ScaleCue step;        ///< In camera heights.
   double roll_rad = 0;  ///< To be added to that of the axes.

@@ -3,6 +3,8 @@
 #include <Eigen/Geometry>
 #include <opencv2/core.hpp>
 
+#include "interpolate.h"
+
 namespace flowslam::scale_cues {
 namespace {
 
@@ -44,17 +46,6 @@ Eigen::AlignedBox2d VisibleRoad(const ScaleRequest& request, const RoadAxes& axe
     }
   }
   return box;
-}
-
-float Interpolate(const cv::Mat1b& grey, float x, float y) {
-  const int col = static_cast<int>(x);
-  const int row = static_cast<int>(y);
-  const float across = x - static_cast<float>(col);
-  const auto along_row = [&](const uchar* at) {
-    return static_cast<float>(at[0]) + across * static_cast<float>(at[1] - at[0]);
-  };
-  const float upper = along_row(grey[row] + col);
-  return upper + (y - static_cast<float>(row)) * (along_row(grey[row + 1] + col) - upper);
 }
 
 using Row = Eigen::Array<float, 1, kCols>;
@@ -112,8 +103,9 @@ OverheadView ViewFromAbove(const Frame& frame, const Frame& other,
       const int left = 2 * col;
       const int right = left + 1;
       if (depth[left] <= 0 || !inside.contains({x[left], y[left]}) ||
-          !inside.contains({x[right], y[right]}))
+          !inside.contains({x[right], y[right]})) {
         continue;
+      }
       if (!frame.mask.empty() && frame.mask(cv::Point2f(x[left], y[left])) == 0) continue;
       const auto sample = [&](const cv::Mat1b& image) {
         return (Interpolate(image, x[left], y[left]) + Interpolate(image, x[right], y[right])) / 2;

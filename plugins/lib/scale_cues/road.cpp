@@ -24,23 +24,16 @@ std::optional<double> ShareOfPointsOnRoad(const ScaleRequest& request, const Roa
   constexpr double kHeightTolerance = 0.15;
   constexpr int kLeastPoints = 50;
   const DepthMap& depth = request.unit_depth;
-  const Eigen::Matrix3d to_first = request.second_from_first.linear().transpose();
-  const Eigen::Vector3d down = to_first * axes.down;
-  const Eigen::Vector3d right = to_first * axes.right;
-  const Eigen::Vector3d ahead = to_first * axes.ahead;
+  const Eigen::Matrix3d to_second = request.second_from_first.linear();
   int in_lane = 0;
   int on_road = 0;
   for (int row = 0; row < depth.grid.rows; ++row) {
     for (int col = 0; col < depth.grid.cols; ++col) {
       if (!depth.Within(col, row, kCertainShare)) continue;
-      const Eigen::Vector3d point = depth.Point(request.camera, col, row);
-      const double drop = point.dot(down);
-      if (std::abs(point.dot(right)) > kLaneHalfWidth * drop ||
-          point.dot(ahead) > kLaneReach * drop) {
-        continue;
-      }
+      const Eigen::Vector3d point = to_second * depth.Point(request.camera, col, row);
+      if (!axes.InLane(point)) continue;
       ++in_lane;
-      on_road += static_cast<int>(std::abs(drop * step - 1) < kHeightTolerance);
+      on_road += static_cast<int>(std::abs(point.dot(axes.down) * step - 1) < kHeightTolerance);
     }
   }
   if (in_lane < kLeastPoints) return {};
