@@ -127,6 +127,40 @@ Finding CheckUnbrokenScale(const RunLog& log) {
                       100 * apart)};
 }
 
+/// Nothing stops dead from full speed, or starts so. A picture that freezes does, and so does a
+/// path that has been taken over by something that moves with the camera.
+Finding CheckDeadStops(const RunLog& log) {
+  constexpr Limits kLimits{0.1};
+  // The speed and the standstill must each last this long.
+  constexpr int kLeastSteps = 3;
+  // As shares of the typical step.
+  constexpr double kStill = 0.3;
+  constexpr double kAtSpeed = 0.7;
+  const int count = static_cast<int>(log.frames.size());
+  Eigen::ArrayXd steps(count);
+  for (int i = 0; i < count; ++i) steps[i] = StepLength(log, i);
+  if (steps.sum() <= 0) return {};
+  steps /= steps.square().sum() / steps.sum();
+  const auto at_speed = [&](int first) {
+    return first >= 0 && first + kLeastSteps <= count &&
+           steps.segment<kLeastSteps>(first).minCoeff() > kAtSpeed;
+  };
+  int stopped = 0;
+  for (int first = 0, end = 0; first < count; first = ++end) {
+    while (end < count && IsPosed(log.frames[end]) && steps[end] < kStill) ++end;
+    if (end - first >= kLeastSteps && (at_speed(first - kLeastSteps) || at_speed(end))) {
+      stopped += end - first;
+    }
+  }
+  return {
+      kLimits.Judge(static_cast<double>(stopped) / count),
+      fmt::format(
+          "the path all but stands still for {} of {} frames with no time to brake or to gather "
+          "speed; unless the picture freezes there, pass --mask for what then moves "
+          "with the camera",
+          stopped, count)};
+}
+
 Finding CheckLeftOut(const RunLog& log) {
   constexpr Limits kLimits{0.5};
   return {kLimits.Judge(log.left_out_share),
@@ -147,7 +181,7 @@ Health AssessHealth(const RunLog& log) {
       CheckOutcome(log),           CheckUnposedFrames(log),    CheckSegments(log),
       CheckParallax(log),          DoubtIfAny(log.lens_doubt), DoubtIfAny(log.result.scale_doubt),
       DoubtIfAny(CheckSpeed(log)), CheckUnexplainedFlow(log),  CheckAgreementWithMap(log),
-      CheckUnbrokenScale(log),     CheckLeftOut(log)};
+      CheckUnbrokenScale(log),     CheckDeadStops(log),        CheckLeftOut(log)};
   Health health;
   for (const Verdict verdict : {Verdict::kFailed, Verdict::kDoubtful}) {
     for (const Finding& finding : findings) {

@@ -10,9 +10,11 @@ namespace flowslam {
 namespace {
 
 bool RefinerConfirmsLens(const FinalResult& result, const Camera& pinhole) {
+  // With less, its prior and its robust loss can hold it near a lens that is far off.
+  constexpr double kLeastDetermined = 0.65;
   // A good calibration shows about half of this change.
   constexpr double kMostChange = 0.03;
-  return result.lens && HasDeterminedFocal(*result.lens) &&
+  return result.lens && result.lens->focal.determined > kLeastDetermined &&
          ChangeOfRays(pinhole, *result.lens) < kMostChange;
 }
 

@@ -19,6 +19,7 @@ bool IsPlausible(const Calibration& calibration) {
 /// Nothing if the motion does not determine the focal length.
 std::optional<LensEstimate> RefineLens(const Config& config, const Rectifier& rectifier,
                                        const std::vector<Frame>& frames, const Preview& preview) {
+  constexpr double kLeastDetermined = 0.5;
   Pipeline pipeline(config, rectifier.Pinhole());
   const auto prepare = [&](const Frame& stored) {
     Frame frame = rectifier.Rectify(stored.grey);
@@ -34,7 +35,7 @@ std::optional<LensEstimate> RefineLens(const Config& config, const Rectifier& re
     });
   }
   const std::optional<LensEstimate> lens = pipeline.Finish().lens;
-  return lens && HasDeterminedFocal(*lens) ? lens : std::nullopt;
+  return lens && lens->focal.determined > kLeastDetermined ? lens : std::nullopt;
 }
 
 int WorkingSidePx(const Sequence& sequence) {
@@ -83,11 +84,6 @@ FoundLens FindLensIn(const std::vector<Frame>& frames, const Sequence& sequence,
 }
 
 }  // namespace
-
-bool HasDeterminedFocal(const LensEstimate& lens) {
-  constexpr double kLeastDetermined = 0.5;
-  return lens.focal.determined > kLeastDetermined;
-}
 
 FoundLens FindLens(const Sequence& sequence, const std::atomic<int>* stop) {
   // These bound the time, to about that of 400 frames.

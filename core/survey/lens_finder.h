@@ -3,7 +3,6 @@
 #include <atomic>
 
 #include "core/input/sequence.h"
-#include "flowslam/refiner.h"
 
 namespace flowslam {
 
@@ -13,9 +12,6 @@ struct FoundLens {
   double focal_sigma = 0;   ///< As a share of the focal length, if that was estimated.
   int passes = 0;
 };
-
-/// Whether the motion, more than the prior, gave the focal length.
-bool HasDeterminedFocal(const LensEstimate& lens);
 
 /// Tracks a stretch of the footage, lets the Refiner estimate what is wrong with the lens, and
 /// repeats that with the better lens until it settles. It starts from the sequence's calibration.

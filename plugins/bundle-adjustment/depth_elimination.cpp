@@ -131,7 +131,13 @@ class Eliminator {
                      seen->ByInverseDepth(view.view_from_host), seen->Error());
       }
     }
-    bundle_.points[point].inverse_depth -= static_cast<float>(equation.gradient / equation.hessian);
+    // A wrong match beyond the epipole pulls its point towards the host without end.
+    constexpr double kFurthestInTypical = 1000;
+    const double limit = kFurthestInTypical * bundle_.typical_inverse_depth;
+    Point& moved = bundle_.points[point];
+    moved.inverse_depth =
+        static_cast<float>(std::clamp(moved.inverse_depth - equation.gradient / equation.hessian,
+                                      moved.prior - limit, moved.prior + limit));
   }
 
   void AddPoint(int index, const HostRay& host) {

@@ -8,9 +8,10 @@ using scale_cues::Plane;
 // At the start the camera looks about level or about down. These two cones cover all between.
 constexpr double kStartTiltRad = 0.8;
 constexpr double kTrackingTiltRad = 0.15;
-// The share of the grid that a plane must cover to be taken for the ground.
+// The share of the grid that a plane must cover to be taken for the ground. A small one that is not
+// below is more likely a wall.
 constexpr double kMinSupport = 0.03;
-constexpr double kMinRolledSupport = 0.1;
+constexpr double kMinSupportElsewhere = 0.1;
 // A plane whose height differs from the tracked one by more than this share is a roof or a table.
 constexpr double kMaxHeightChange = 0.15;
 constexpr double kHeightLogVariance = 0.02 * 0.02;
@@ -18,24 +19,23 @@ constexpr double kHeightLogVariance = 0.02 * 0.02;
 }  // namespace
 
 std::optional<Plane> HeightTracker::FindGround(const ScaleRequest& request) const {
-  const auto fit = [&](const Eigen::Vector3d& down, double max_tilt_rad) {
+  const auto fit = [&](const Eigen::Vector3d& down, double max_tilt_rad, double min_support) {
     const auto plane =
         scale_cues::FitGround(request.unit_depth, request.camera, down, max_tilt_rad);
-    return plane && plane->support >= kMinSupport ? plane : std::nullopt;
+    return plane && plane->support >= min_support ? plane : std::nullopt;
   };
   if (ground_in_world_) {
     return fit(ground_in_world_->Transformed(request.world_from_first.inverse()).down,
-               kTrackingTiltRad);
+               kTrackingTiltRad, kMinSupport);
   }
   // A forward camera may face a wall, so a floor is preferred unless it is much smaller.
-  const auto below = fit(Eigen::Vector3d::UnitY(), kStartTiltRad);
-  const auto ahead = fit(Eigen::Vector3d::UnitZ(), kStartTiltRad);
+  const auto below = fit(Eigen::Vector3d::UnitY(), kStartTiltRad, kMinSupport);
+  const auto ahead = fit(Eigen::Vector3d::UnitZ(), kStartTiltRad, kMinSupportElsewhere);
   if (below && (!ahead || 4 * below->support > ahead->support)) return below;
   if (ahead) return ahead;
-  // The camera may be on its side or upside down, but a small plane there is more likely a wall.
+  // The camera may be on its side or upside down.
   for (const Eigen::Vector3d& down : {Eigen::Vector3d(0, -1, 0), {1, 0, 0}, {-1, 0, 0}}) {
-    auto plane = fit(down, kStartTiltRad);
-    if (plane && plane->support >= kMinRolledSupport) return plane;
+    if (auto plane = fit(down, kStartTiltRad, kMinSupportElsewhere)) return plane;
   }
   return {};
 }

@@ -80,6 +80,24 @@ TEST_CASE("a focal length that is half as long again is contradicted by one corn
   CHECK_FALSE(log.result.metric);
 }
 
+TEST_CASE("a path that an overlay stops dead, or holds back at the start, is doubted") {
+  for (const int seed : {9, 30}) {
+    const RunLog log = SpoiltDrive("overlay", seed).Run();
+    REQUIRE(log.health.verdict == Verdict::kDoubtful);
+    CheckContains(log.health.reasons.back(), {"stands still"});
+  }
+}
+
+TEST_CASE("a plane that is seen on one side of the path alone, or is a wall, gives no metres") {
+  CHECK_FALSE(SpoiltDrive("overlay", 8).Run().result.metric);
+  CHECK_FALSE(SpoiltDrive("mounting", 14).Run().result.metric);
+  CheckContains(SpoiltDrive("mounting", 12).Run().result.scale_doubt, {"may be a wall"});
+}
+
+TEST_CASE("a Refiner that is held near a wrong lens does not confirm it") {
+  CheckContains(SpoiltDrive("lens", 11).Run({}, "default").lens_doubt, {"contradicts"});
+}
+
 TEST_CASE("no spoilt drive is both good and over 20 % wrong") {
   int good = 0;
   for (const std::string spoiler : kSpoilers) {

@@ -3,13 +3,12 @@
 
 namespace flowslam::testing {
 
-static void PrintSpoilt(const std::string& preset, int first_seed) {
-  constexpr int kSeeds = 8;
+static void PrintSpoilt(const std::string& preset, int first_seed, int end_seed) {
   constexpr double kWrong = 0.2;
   for (const std::string spoiler : kSpoilers) {
     Eigen::Matrix2i runs = Eigen::Matrix2i::Zero();
     double worst_good = 0;
-    for (int seed = first_seed; seed < first_seed + kSeeds; ++seed) {
+    for (int seed = first_seed; seed < end_seed; ++seed) {
       const StreetDrive drive = SpoiltDrive(spoiler, seed);
       const RunLog log = drive.Run({}, preset);
       const double error = drive.Error(log.result);
@@ -19,16 +18,18 @@ static void PrintSpoilt(const std::string& preset, int first_seed) {
       ++runs(error > kWrong ? 1 : 0, good ? 1 : 0);
       if (good) worst_good = std::max(worst_good, error);
     }
-    fmt::print("| `{}`, seeds from {} | {} | {} | {} | {} | {} | {:.1f} |\n", preset, first_seed,
-               spoiler, runs(0, 1), runs(0, 0), runs(1, 0), runs(1, 1), 100 * worst_good);
+    fmt::print("| `{}`, seeds {} to {} | {} | {} | {} | {} | {} | {:.1f} |\n", preset, first_seed,
+               end_seed - 1, spoiler, runs(0, 1), runs(0, 0), runs(1, 0), runs(1, 1),
+               100 * worst_good);
   }
 }
 
 void BenchmarkSpoilt(const Path& /*data*/) {
   PrintHeader({"Runs", "Spoilt by", "Right and good", "Right, not good", "Wrong, not good",
                "Wrong and good", "Worst good (%)"});
-  PrintSpoilt("kitti", 8);
-  PrintSpoilt("default", 8);
+  // The checks were set on seeds 0 to 31.
+  PrintSpoilt("kitti", 32, 48);
+  PrintSpoilt("default", 32, 40);
 }
 
 void BenchmarkDashcam(const Path& data) {

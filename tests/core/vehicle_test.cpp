@@ -26,6 +26,19 @@ TEST_CASE("the road gives metres at any mounting") {
   CheckMetres(StreetDrive(0, 8, {.pitch_deg = -90}, 0.15));
 }
 
+TEST_CASE("an aerial camera on its side or upside down does not take a wall for the ground") {
+  for (const double roll_deg : {90, 180}) {
+    CAPTURE(roll_deg);
+    const StreetDrive drive(78, 10, {.roll_deg = roll_deg, .pitch_deg = -10}, 0.5);
+    const RunLog log = drive.Run({}, "aerial");
+    CHECK(log.result.metric);
+    CHECK(drive.Error(log.result) < 0.05);
+  }
+  // At this pace the ground does not match, and a small wall ahead is the only plane.
+  CHECK_FALSE(
+      StreetDrive(78, 6, {.roll_deg = 90, .pitch_deg = -10}).Run({}, "aerial").result.metric);
+}
+
 TEST_CASE("the road gives metres to a robot that is 0.2 m high, be it slow or fast") {
   for (const double pace : {0.1, 0.7}) {
     CAPTURE(pace);

@@ -26,9 +26,17 @@ struct GroundPoint {
 
 std::vector<GroundPoint> PointsBelow(const DepthMap& depth, const Camera& camera,
                                      const Eigen::Vector3d& down) {
+  // The middle half of the horizon's width, where the ground is more often seen than at the sides.
+  constexpr double kOnItsSide = 0.7;
+  const bool on_its_side = std::abs(down.x()) > kOnItsSide;
+  const auto part = [](int count, bool middle) {
+    return middle ? cv::Range(count / 4, count * 3 / 4) : cv::Range(0, count);
+  };
+  const cv::Range rows = part(depth.grid.rows, on_its_side);
+  const cv::Range cols = part(depth.grid.cols, !on_its_side);
   std::vector<GroundPoint> points;
-  for (int row = 0; row < depth.grid.rows; ++row) {
-    for (int col = depth.grid.cols / 4; col < depth.grid.cols * 3 / 4; ++col) {
+  for (int row = rows.start; row < rows.end; ++row) {
+    for (int col = cols.start; col < cols.end; ++col) {
       const Eigen::Vector3d ray = camera.Ray(depth.grid.Pixel(col, row));
       if (depth.Within(col, row, 0.1F) && ray.dot(down) > 0) {
         points.push_back({ray, depth.inverse_depth(row, col), depth.variance(row, col)});

@@ -8,6 +8,9 @@
 namespace flowslam::scale_cues {
 namespace {
 
+// Turns count once their squares add up to this.
+constexpr double kTellingTurnsRad2 = 0.01;
+
 double RollOfIndex(int index, int count) { return 2 * std::numbers::pi * index / count; }
 
 /// Most cameras are upright, and mounted square to within a few degrees. A plane at the side is
@@ -26,12 +29,9 @@ double OddsOfRoll(double roll_rad) {
 }  // namespace
 
 void Mounting::Update(const ScaleRequest& request) {
-  // Bumps turn a vehicle by less than this in a step.
-  constexpr double kLeastTurnRad = 0.03;
-  const Eigen::Vector3d turn = VectorFromRotation(request.second_from_first.linear());
-  if (turn.norm() > kLeastTurnRad) turns_ += turn * turn.transpose();
+  CountTurn(request.second_from_first);
   if (sweeps_due_ > 0) Sweep(request);
-  if (const int best = BestRoll(request); best != best_) {
+  if (const int best = BestRoll(); best != best_) {
     best_ = best;
     correction_rad_ = 0;
   }
@@ -44,12 +44,58 @@ void Mounting::Report(std::optional<double> residual_rad) {
   misses_ = residual_rad ? 0 : misses_ + 1;
   if (residual_rad) {
     correction_rad_ += kGain * *residual_rad;
+    ++rolls_[best_].measured_steps;
   } else if (misses_ % kMissesPerSweep == 0) {
     ++sweeps_due_;
   }
 }
 
 double Mounting::RollRad() const { return RollOfIndex(best_, kRolls) + correction_rad_; }
+
+bool Mounting::IsBacked() const {
+  constexpr double kUprightCosine = 0.85;
+  constexpr double kBackingShare = 0.9;
+  return std::cos(RollRad()) > kUprightCosine ||
+         (turns_rad2_ > kTellingTurnsRad2 && ShareOfTurns(best_) > kBackingShare);
+}
+
+std::string Mounting::Doubt() const {
+  constexpr double kSamePlaneCosine = 0.7;
+  constexpr double kLeastShareOfTurns = 0.25;
+  constexpr double kMostShareElsewhere = 0.05;
+  // With this much more evidence, another plane has lost by the odds alone.
+  constexpr double kRivalFactor = 1.5;
+  int measured = 0;
+  int elsewhere = 0;
+  double rival = 0;
+  for (int roll = 0; roll < kRolls; ++roll) {
+    measured += rolls_[roll].measured_steps;
+    if (std::cos(RollOfIndex(roll - best_, kRolls)) > kSamePlaneCosine) continue;
+    elsewhere += rolls_[roll].measured_steps;
+    rival = std::max(rival, Evidence(roll));
+  }
+  if (ShareOfTurns(best_) < kLeastShareOfTurns) return "the vehicle does not turn on it";
+  if (elsewhere > kMostShareElsewhere * measured) return "it was not always on the same side";
+  if (rival > kRivalFactor * Evidence(best_)) return "a nearer plane runs along the path";
+  return "";
+}
+
+void Mounting::CountTurn(const Eigen::Isometry3d& second_from_first) {
+  // Bumps turn a vehicle by less than this in a step.
+  constexpr double kLeastTurnRad = 0.03;
+  const Eigen::Vector3d turn = VectorFromRotation(second_from_first.linear());
+  if (turn.norm() <= kLeastTurnRad) return;
+  turns_rad2_ += turn.squaredNorm();
+  for (int roll = 0; roll < kRolls; ++roll) {
+    const RoadAxes axes(second_from_first, RollOfIndex(roll, kRolls));
+    rolls_[roll].turns_rad2 += std::pow(turn.dot(axes.down), 2);
+  }
+}
+
+/// Of the turning, the share about this roll's normal. It is 1 until there has been some.
+double Mounting::ShareOfTurns(int roll) const {
+  return (rolls_[roll].turns_rad2 + kTellingTurnsRad2) / (turns_rad2_ + kTellingTurnsRad2);
+}
 
 void Mounting::Sweep(const ScaleRequest& request) {
   --sweeps_due_;
@@ -58,22 +104,16 @@ void Mounting::Sweep(const ScaleRequest& request) {
       const RoadAxes axes(request.second_from_first, RollOfIndex(roll, kRolls));
       // The nearer a plane is, the more of its distances the same step measures.
       if (const auto match = MatchFromAbove(request, axes)) {
-        votes_[roll] += match->correlation * match->correlation * match->step;
+        rolls_[roll].votes += match->correlation * match->correlation * match->step;
       }
     }
   });
 }
 
-int Mounting::BestRoll(const ScaleRequest& request) const {
-  // Turns count once their squares add up to this.
-  constexpr double kTellingTurnsRad2 = 0.01;
+int Mounting::BestRoll() const {
   std::array<double, kRolls> scores{};
   for (int roll = 0; roll < kRolls; ++roll) {
-    const double roll_rad = RollOfIndex(roll, kRolls);
-    const Eigen::Vector3d down = RoadAxes(request.second_from_first, roll_rad).down;
-    const double about_down =
-        (down.dot(turns_ * down) + kTellingTurnsRad2) / (turns_.trace() + kTellingTurnsRad2);
-    scores[roll] = votes_[roll] * about_down * OddsOfRoll(roll_rad);
+    scores[roll] = Evidence(roll) * OddsOfRoll(RollOfIndex(roll, kRolls));
   }
   return static_cast<int>(std::max_element(scores.begin(), scores.end()) - scores.begin());
 }

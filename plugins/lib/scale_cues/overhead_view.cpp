@@ -167,6 +167,7 @@ std::optional<OverheadMatch> MatchFromAbove(const ScaleRequest& request, const R
   // Chance gives up to about 0.25.
   constexpr double kLeastCorrelation = 0.3;
   constexpr double kShortRows = 5;
+  constexpr double kLeastSide = 0.5;
   const Eigen::AlignedBox2d road = VisibleRoad(request, axes);
   if (road.isEmpty()) return {};
   const double row_length = road.sizes().x() / kRows;
@@ -191,7 +192,8 @@ std::optional<OverheadMatch> MatchFromAbove(const ScaleRequest& request, const R
   const std::optional<double> shift = ClimbToPeak(plain, best);
   if (correlation < kLeastCorrelation || !shift) return {};
   return OverheadMatch{*shift * row_length, std::min(correlation, plain[cvRound(*shift)]),
-                       *shift < kShortRows};
+                       *shift < kShortRows,
+                       road.min().y() < -kLeastSide && road.max().y() > kLeastSide};
 }
 
 }  // namespace flowslam::scale_cues

@@ -72,6 +72,7 @@ std::optional<ScaleCue> Road::StepFromImages(const ScaleRequest& request) {
     const bool confirmed = on_road.value_or(0) > kConfirmingShare;
     confirmed_ += static_cast<int>(confirmed);
     if (on_road.value_or(1) < kContradictingShare || (rough->is_short && !confirmed)) lane.reset();
+    spanning_ += static_cast<int>(lane && rough->spans_path);
   }
   mounting_.Report(lane ? std::optional(lane->roll_rad) : std::nullopt);
   if (!lane) return {};
@@ -84,19 +85,25 @@ std::optional<ScaleCue> Road::StepFromImages(const ScaleRequest& request) {
 std::string Road::Doubt() const {
   // A road that is seldom found may have been found by chance.
   constexpr double kLeastFoundShare = 0.25;
-  // Without points, only the depth between several steps can confirm them. That is too little for a
-  // road that is not below, since far things such as lamps also keep step with the depth.
+  // Without points, only the depth between several steps can confirm them. Far things such as lamps
+  // also keep step with the depth, so the road's side must then be known too.
   constexpr int kLeastUnconfirmed = 3;
-  constexpr double kUprightCosine = 0.85;
   const bool by_points = !photometric_ || confirmed_ >= kLeastFoundShare * found_;
-  const bool confirmed =
-      by_points || (found_ >= kLeastUnconfirmed && std::cos(mounting_.RollRad()) > kUprightCosine);
-  if (confirmed && found_ >= kLeastFoundShare * steps_) return "";
-  return "no metres are claimed, since the road was found in " + std::to_string(found_) + " of " +
-         std::to_string(steps_) + " steps, and confirmed by points in " +
-         std::to_string(confirmed_) +
-         "; it must be in view and have some texture, or else use an odometer "
-         "(scale.plugin=external)";
+  const bool by_depth =
+      spanning_ >= std::max(kLeastUnconfirmed, found_ / 2) && mounting_.IsBacked();
+  std::string doubt;
+  if (found_ < kLeastFoundShare * steps_ || !(by_points || by_depth)) {
+    doubt = "the road was found in " + std::to_string(found_) + " of " + std::to_string(steps_) +
+            " steps, and confirmed by points in " + std::to_string(confirmed_) +
+            "; it must be in view and have some texture";
+  } else if (const std::string reason = mounting_.Doubt(); !reason.empty()) {
+    doubt = "what was taken for the road may be a wall: " + reason +
+            "; keep the road in view, and start the run at a turn";
+  } else {
+    return "";
+  }
+  return "no metres are claimed, since " + doubt +
+         ", or else use an odometer (scale.plugin=external)";
 }
 
 }  // namespace flowslam::scale_cues

@@ -17,16 +17,29 @@ class Mounting {
   void Report(std::optional<double> residual_rad);
 
   double RollRad() const;
+  /// Whether something besides the plane itself speaks for RollRad: the turns, or being upright.
+  bool IsBacked() const;
+  /// Why the plane that has been measured may be a wall, or else nothing.
+  std::string Doubt() const;
 
  private:
   static constexpr int kRolls = 72;
   static constexpr int kFirstSweeps = 3;
 
   void Sweep(const ScaleRequest& request);
-  int BestRoll(const ScaleRequest& request) const;
+  void CountTurn(const Eigen::Isometry3d& second_from_first);
+  double ShareOfTurns(int roll) const;
+  double Evidence(int roll) const { return rolls_[roll].votes * ShareOfTurns(roll); }
+  int BestRoll() const;
 
-  std::array<double, kRolls> votes_{};
-  Eigen::Matrix3d turns_ = Eigen::Matrix3d::Zero();  ///< The sum of w w' over rotation vectors w.
+  struct Roll {
+    double votes = 0;
+    double turns_rad2 = 0;  ///< The sum of the squared turns about its normal.
+    int measured_steps = 0;
+  };
+
+  std::array<Roll, kRolls> rolls_{};
+  double turns_rad2_ = 0;  ///< About any axis.
   int best_ = 0;
   double correction_rad_ = 0;  ///< Of the best roll.
   int sweeps_due_ = kFirstSweeps;

@@ -28,6 +28,7 @@ class Road {
   int steps_ = 0;
   int found_ = 0;
   int confirmed_ = 0;  ///< Of those found, the steps whose road the triangulated points lie on.
+  int spanning_ = 0;   ///< And those that saw it on both sides of the path.
 };
 
 inline void DeclareGroundFit(ParameterList& list, std::string& ground_fit) {
