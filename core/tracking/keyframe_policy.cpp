@@ -7,8 +7,8 @@ namespace {
 
 // A reference has faded when it keeps only this share of its matches.
 constexpr double kFadedShare = 0.7;
-// The view has turned when that moved it by this share of its diagonal.
-constexpr double kTurnedShare = 0.02;
+// A view is still if three quarters of its matches have moved less than this.
+constexpr double kStillPx = 1;
 // The parallax that suffices for a keyframe once the reference has faded.
 constexpr double kLeastParallaxPx = 3;
 // The corners may all be far away, and then need only show that the camera moves at all.
@@ -29,12 +29,10 @@ KeyframePolicy::Decision KeyframePolicy::Decide(const Observation& observation,
   const bool outrun = exceeds(next.approach, options_.max_approach) ||
                       exceeds(next.length_m, options_.max_baseline_m);
   if (HasParallax(observation, faded || outrun)) return Decision::kTriangulate;
-  // A view that has turned away will go on losing matches. Otherwise those that are left will last:
-  // the others were on the near ground, or are hidden by something that passes.
-  const double turn_px =
-      camera_.fx * VectorFromRotation(observation.solution.second_from_first.linear()).norm();
-  const bool turned = turn_px > kTurnedShare * std::hypot(camera_.width, camera_.height);
-  return faded && turned ? Decision::kCarryDepth : Decision::kKeepReference;
+  // A still view has lost its matches to something that passes in front, and will get them back.
+  return faded && MeasureMotion(observation.matches).third_quartile > kStillPx
+             ? Decision::kCarryDepth
+             : Decision::kKeepReference;
 }
 
 bool KeyframePolicy::HasParallax(const Observation& observation, bool urgent) const {
