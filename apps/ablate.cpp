@@ -2,7 +2,6 @@
 #include <tbb/info.h>
 
 #include "apps/command_line.h"
-#include "core/loading/suggestion.h"
 #include "core/output/escaping.h"
 #include "core/study/results.h"
 #include "core/study/runner.h"
@@ -19,19 +18,21 @@ int AblateCommand(const Arguments& arguments) {
   line.AddValue("executor", "local|slurm", "Where the cells run (default: local)");
   line.AddList("sbatch-option", "OPTION",
                "Passed to sbatch, as in --sbatch-option=--partition=long");
+  line.AddValue("array-size", "N", "Most cells in one job array (default: the cluster's limit)");
+  line.AddValue("max-running", "N", "Most cells that Slurm runs at a time (default: no limit)");
   line.AddValue("threads", "N",
                 "Cores in all (default: all), or on Slurm for each cell (default: 1)");
   line.AddPluginPath();
   if (!line.Parse(arguments)) return 0;
 
-  const std::string executor = line.Value("executor", "local");
-  RequireChoice("--executor", executor, "an executor", {"local", "slurm"});
+  const std::string executor = line.Choice("executor", "local", {"local", "slurm"});
   const Study study = LoadStudy(line.Operand(0), line.Value("data"), line.Value("out"),
                                 PluginRegistry(line.PluginPaths()));
   const int cores =
       line.Count("threads", executor == "local" ? tbb::info::default_concurrency() : 1, 4096);
-  RunStudy(study,
-           {executor, cores, line.List("sbatch-option"), line.Has("force"), &CatchStopSignals()});
+  const SlurmOptions slurm{line.List("sbatch-option"), line.Count("array-size", 0, kMaxCells),
+                           line.Count("max-running", 0, kMaxCells)};
+  RunStudy(study, {executor, cores, slurm, line.Has("force"), &CatchStopSignals()});
 
   const StudyResults results = CollectResults(study);
   WriteStudyResults(study, results);

@@ -103,6 +103,19 @@ int CommandLine::Count(const char* name, int fallback, int most) const {
                                   {name, Value(name), std::string("--") + name, {}}));
 }
 
+double CommandLine::Number(const char* name, double fallback, Range range) const {
+  if (!Has(name)) return fallback;
+  return std::get<double>(
+      ParseValue({name, 0.0, "", range, {}}, {name, Value(name), std::string("--") + name, {}}));
+}
+
+std::string CommandLine::Choice(const char* name, const std::string& fallback,
+                                const Arguments& choices) const {
+  if (!Has(name)) return fallback;
+  RequireChoice(std::string("--") + name, Value(name), "one of its values", choices);
+  return Value(name);
+}
+
 Arguments CommandLine::List(const char* name) const {
   return Has(name) ? values_[name].as<Arguments>() : Arguments();
 }

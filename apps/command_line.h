@@ -43,6 +43,8 @@ class CommandLine {
   std::string Value(const char* name, const std::string& fallback = "") const;
   std::string Required(const char* name) const;
   int Count(const char* name, int fallback, int most) const;
+  double Number(const char* name, double fallback, Range range) const;
+  std::string Choice(const char* name, const std::string& fallback, const Arguments& choices) const;
   Arguments List(const char* name) const;
   std::string Operand(std::size_t index) const {
     return index < given_.size() ? given_[index] : "";

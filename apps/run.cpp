@@ -8,17 +8,22 @@ namespace flowslam {
 
 int RunCommand(const Arguments& arguments) {
   CommandLine line("run", {"[INPUT]"},
-                   "Tracks a video, a folder of images, or a KITTI, EuRoC or TUM sequence.\n"
+                   "Tracks a video, a folder of images, or a dataset such as KITTI, EuRoC or TUM.\n"
                    "INPUT may be left out if the config names it, as a run's config.yaml does.");
   line.AddValue("out", "DIR", "The run folder (default: out)");
   line.AddFlag("force", "Replace an earlier run there");
   line.AddValue("calib", "FILE",
                 "The camera's calibration (default: the dataset's, or it is found)");
   line.AddFlag("rescale-calib", "Adapt a calibration made at another image size");
+  line.AddValue(
+      "lens-model", "pinhole|fisheye|rectified",
+      "How to read the calibration, if it does not say; or that the frames are undistorted");
   line.AddValue("fov", "DEG", "Horizontal field of view to start from, if there is no calibration");
   line.AddValue("mask", "FILE", "An image that is black where frames must be ignored");
   line.AddValue("frames", "FIRST:END[:STEP]", "The frames to use, without END");
   line.AddValue("truth", "FILE", "A trajectory to score against (default: the dataset's)");
+  line.AddValue("truth-frame", "auto|stored|fit|camN",
+                "The frame that the truth is moved to, as in eval");
   line.AddFlag("save-depth", "Write each frame's depth and its deviation");
   line.AddValue("video", "FILE", "Write flow, uncertainty and depth as a video");
   line.AddConfigOptions();
@@ -31,7 +36,9 @@ int RunCommand(const Arguments& arguments) {
                                     {"fov", "input.fov_deg"},
                                     {"mask", "input.mask"},
                                     {"frames", "input.frames"},
-                                    {"truth", "input.truth"}}) {
+                                    {"truth", "input.truth"},
+                                    {"lens-model", "input.lens_model"},
+                                    {"truth-frame", "input.truth_frame"}}) {
     if (line.Has(option)) {
       settings.push_back({key, line.Value(option), std::string("--") + option, {}});
     }

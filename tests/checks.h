@@ -6,9 +6,10 @@
 
 #include <numbers>
 
-#include "core/input/calibration.h"
+#include "core/formats/calibration_file.h"
 #include "core/output/output_file.h"
 #include "core/simulation/simulate.h"
+#include "flowslam/text.h"
 #include "tests/support/command.h"
 
 namespace flowslam::testing {

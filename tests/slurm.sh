@@ -33,6 +33,7 @@ MpiDefault=none
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
+MaxArraySize=3
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
 PartitionName=test Nodes=localhost Default=YES
 CONF
@@ -48,9 +49,21 @@ sequences: [{simulate: street, length: 12}]
 grid: {solver.plugin: [mahalanobis-eight-point, sampson]}
 seeds: [0, 1]
 STUDY
-timeout 300 "$flowslam" ablate study.yaml --executor slurm --out "on slurm"
+timeout 300 "$flowslam" ablate study.yaml --executor slurm --out "on slurm" --max-running 1 \
+  --sbatch-option=--quiet
 "$flowslam" ablate study.yaml --out here >/dev/null
 for cell in here/cells/*/*/*; do
   cmp "$cell/trajectory.kitti.txt" "on slurm/${cell#here/}/trajectory.kitti.txt"
 done
 echo "Slurm's cells equal the local ones"
+
+# A flow plugin that finds no files fails its cell.
+mkdir empty
+cat >failing.yaml <<'STUDY'
+sequences: [{simulate: street, length: 3}]
+set: {flow: {plugin: precomputed, flow_folder: empty}}
+STUDY
+timeout 300 "$flowslam" ablate failing.yaml --executor slurm --out failing && exit 1
+test -f failing/results.md
+scontrol show job "$(cat failing/slurm/job-id)" | grep JobState=FAILED
+echo "Slurm sees a cell fail"

@@ -2,11 +2,16 @@
 #pragma once
 
 #include "flowslam/config.h"
+#include "flowslam/table.h"
 
 namespace flowslam {
 
 inline const std::vector<std::string> kPluginKinds{"flow",  "uncertainty", "solver",
                                                    "scale", "refine",      "loop"};
+
+inline const std::vector<std::string> kTruthFrames{"auto", "stored", "fit", "cam0",
+                                                   "cam1", "cam2",   "cam3"};
+inline const std::vector<std::string> kQuaternionOrders{"auto", "xyzw", "wxyz"};
 
 struct OdometryOptions {
   static constexpr const char* kSection = "odometry";
@@ -63,6 +68,12 @@ struct InputOptions {
   std::filesystem::path truth;
   int max_side_px = 1280;
   double fps = 10;
+  std::string lens_model = "auto";
+  std::string time_unit = "auto";
+  std::string truth_frame = "auto";
+  std::string truth_time_unit = "auto";
+  std::string truth_quaternion = "auto";
+  double truth_time_offset_s = 0;
 
   void Declare(ParameterList& list) {
     list.Add("path", path, "The video or folder, as the argument of `run`");
@@ -84,6 +95,19 @@ struct InputOptions {
     list.Add("max_side_px", max_side_px, {128, 4096},
              "Larger frames are shrunk to this working size");
     list.Add("fps", fps, {0.001, 1e5}, "Frame rate of images that have no times");
+    list.Add(
+        "lens_model", lens_model, {"auto", "pinhole", "fisheye", "rectified"},
+        "How to read the calibration's coefficients, as --lens-model. `rectified` is for frames "
+        "that are already undistorted");
+    list.Add("time_unit", time_unit, kTimeUnitChoices,
+             "Of the frames' times, if their header and their steps do not decide it");
+    list.Add("truth_frame", truth_frame, kTruthFrames,
+             "The frame that the truth is moved to, as --truth-frame");
+    list.Add("truth_time_unit", truth_time_unit, kTimeUnitChoices, "Of the truth's times");
+    list.Add("truth_quaternion", truth_quaternion, kQuaternionOrders,
+             "The order of the truth's quaternions");
+    list.Add("truth_time_offset_s", truth_time_offset_s, {-1e10, 1e10},
+             "Added to the truth's times, to bring them to the frames' clock");
   }
 };
 

@@ -9,6 +9,7 @@
 #include <map>
 #include <optional>
 #include <set>
+#include <span>
 #include <sstream>
 
 #include "core/config/yaml_tree.h"
@@ -21,6 +22,34 @@ namespace {
 [[noreturn]] void RefuseNesting(const std::string& where) {
   throw InputError(fmt::format("{}: nested deeper than the limit of {} levels; flatten it", where,
                                kMaxYamlDepth));
+}
+
+bool HaveSameValue(const YamlNode& left, const YamlNode& right) {
+  return left.type == right.type && left.scalar == right.scalar &&
+         std::equal(left.children.begin(), left.children.end(), right.children.begin(),
+                    right.children.end(), [](const YamlNode& first, const YamlNode& second) {
+                      return first.key == second.key && HaveSameValue(first, second);
+                    });
+}
+
+/// Replaces `<<: *other` or `<<: [*one, *two]` by those of their entries that the map lacks.
+void MergeEntries(YamlNode& map) {
+  std::vector<YamlNode> entries;
+  std::set<std::string> keys;
+  for (const YamlNode& entry : map.children) keys.insert(entry.key);
+  for (YamlNode& entry : map.children) {
+    if (entry.key != "<<") {
+      entries.push_back(std::move(entry));
+      continue;
+    }
+    const bool is_list = entry.type == YamlNode::Type::kList;
+    for (const YamlNode& other : is_list ? std::span(entry.children) : std::span(&entry, 1)) {
+      for (const YamlNode& merged : other.Entries()) {
+        if (keys.insert(merged.key).second) entries.push_back(merged);
+      }
+    }
+  }
+  map.children = std::move(entries);
 }
 
 /// Builds the tree from the parser's events, and counts what aliases and anchors copy.
@@ -62,7 +91,7 @@ class TreeBuilder : public YAML::EventHandler {
     YamlNode node;
     YAML::anchor_t anchor;
     std::optional<YamlNode> key;
-    std::set<std::string> keys;
+    std::map<std::string, std::size_t> positions;  ///< Of its keys, among its children.
   };
 
   std::string Where(const YAML::Mark& mark) const {
@@ -91,7 +120,18 @@ class TreeBuilder : public YAML::EventHandler {
   void Close() {
     OpenNode closed = std::move(open_.back());
     open_.pop_back();
+    if (closed.positions.contains("<<")) MergeEntries(closed.node);
     Attach(std::move(closed.node), closed.anchor);
+  }
+
+  /// Empty documents do not count, such as the one after a closing "---".
+  void SetRoot(YamlNode node) {
+    if (node.type == YamlNode::Type::kNull) return;
+    if (root_.type != YamlNode::Type::kNull) {
+      throw InputError(node.where +
+                       ": a second YAML document starts here; keep one, or remove the --- above");
+    }
+    root_ = std::move(node);
   }
 
   void Attach(YamlNode node, YAML::anchor_t anchor) {
@@ -101,7 +141,7 @@ class TreeBuilder : public YAML::EventHandler {
       anchors_[anchor] = node;
     }
     if (open_.empty()) {
-      root_ = std::move(node);
+      SetRoot(std::move(node));
       return;
     }
     OpenNode& parent = open_.back();
@@ -113,8 +153,11 @@ class TreeBuilder : public YAML::EventHandler {
       node.key = parent.key->Text();
       node.where = parent.key->where;
       parent.key.reset();
-      if (!parent.keys.insert(node.key).second) {
-        throw InputError(fmt::format("{}: {:.80} appears twice; keep one", node.where, node.key));
+      const auto [entry, is_new] = parent.positions.emplace(node.key, parent.node.children.size());
+      if (!is_new) {
+        if (HaveSameValue(parent.node.children[entry->second], node)) return;
+        throw InputError(fmt::format("{}: {:.80} appears twice, with different values; keep one",
+                                     node.where, node.key));
       }
     }
     parent.node.children.push_back(std::move(node));
@@ -140,11 +183,17 @@ void RefuseBracketRuns(const std::string& text, const std::string& source) {
 /// OpenCV's dialect has "%YAML:1.0", which is no valid directive, and allows `key:value`.
 std::string FromOpenCvDialect(const std::string& text) {
   std::istringstream lines(boost::replace_first_copy(text, "%YAML", "#YAML"));
+  const bool is_opencv = text.find("%YAML") != std::string::npos;
   std::string standard;
   for (std::string line; std::getline(lines, line); standard += line + '\n') {
-    const std::size_t colon =
-        line.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._");
-    if (colon != std::string::npos && line[colon] == ':') line.insert(colon + 1, 1, ' ');
+    // In other files, an indented line may continue a value, such as a range of frames.
+    const std::size_t start = line.find_first_not_of(" \t");
+    const std::size_t colon = line.find_first_not_of(
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._", start);
+    if (colon != std::string::npos && line[colon] == ':' &&
+        (start == 0 || is_opencv || line[colon + 1] == '[')) {
+      line.insert(colon + 1, 1, ' ');
+    }
   }
   return standard;
 }
@@ -164,7 +213,11 @@ YamlNode ParseYaml(const std::string& text, const std::string& source) {
   std::istringstream stream(WithoutTabs(FromOpenCvDialect(text)));
   TreeBuilder builder(source);
   try {
-    YAML::Parser(stream).HandleNextDocument(builder);
+    // The parser never gets past some stray letters, and gives empty documents for them.
+    constexpr int kMaxDocuments = 100;
+    YAML::Parser parser(stream);
+    int documents = 0;
+    while (documents < kMaxDocuments && parser.HandleNextDocument(builder)) ++documents;
   } catch (const YAML::Exception& error) {
     throw InputError(
         fmt::format("{}:{}: invalid YAML ({}); check the colons, brackets and indentation", source,

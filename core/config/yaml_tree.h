@@ -32,7 +32,8 @@ struct YamlNode {
   void RequireKeys(const std::string& what, const std::vector<std::string>& known) const;
 };
 
-/// Parses decoded text, within the limits above. Also takes OpenCV's dialect, and tabs.
+/// Parses one document of decoded text, within the limits above. Also takes OpenCV's dialect, tabs,
+/// and merges with `<<`.
 YamlNode ParseYaml(const std::string& text, const std::string& source);
 YamlNode ReadYaml(const std::filesystem::path& file);
 

@@ -1,76 +1,242 @@
+// Scores two files, and settles by each what the other leaves open.
 #include <fmt/core.h>
 
 #include <fstream>
 #include <nlohmann/json.hpp>
+#include <utility>
 
+#include "core/config/core_options.h"
 #include "core/evaluation/trajectory_score.h"
-#include "flowslam/error.h"
+#include "core/formats/camera_mount.h"
+#include "core/loading/suggestion.h"
 
 namespace flowslam {
 namespace {
 
-bool HasArbitraryScale(const std::filesystem::path& estimate) {
-  const auto summary =
+/// Fills in what the options leave to the summary of the estimate's run.
+void ReadRunSummary(const std::filesystem::path& estimate, ScoreOptions& options) {
+  auto summary =
       nlohmann::json::parse(std::ifstream(estimate.parent_path() / "summary.json"), nullptr, false);
-  return summary.is_object() && summary.contains("metric") && summary["metric"] == false;
+  if (!summary.is_object()) return;
+  if (options.alignment.empty() && summary["metric"] == false) options.alignment = "sim3";
+  if (options.camera || !IsRunTrajectory(estimate) || !summary["input"].is_string()) return;
+  RunCamera camera{.input = summary["input"].get<std::string>()};
+  // A summary of version 1 names the camera only in its input.
+  if (camera.input.filename() == "cam1") camera.index = 1;
+  if (summary["camera_index"].is_number_unsigned()) camera.index = summary["camera_index"];
+  if (summary["camera"].is_object() && summary["camera"]["source"].is_string()) {
+    camera.calibration = summary["camera"]["source"].get<std::string>();
+  }
+  options.camera = camera;
 }
 
-nlohmann::ordered_json OrNull(const std::optional<double>& value) {
-  return value ? nlohmann::ordered_json(*value) : nullptr;
+/// A span of time in one of the units that a trajectory's times allow.
+struct TimeSpan {
+  std::string unit;
+  double factor = 1;  ///< From the times as they were read.
+  double first = 0;
+  double last = 0;
+};
+
+/// The longer unit comes first, since seconds are the custom.
+std::vector<TimeSpan> PossibleSpans(const Trajectory& trajectory) {
+  const TimeUnit& unit = trajectory.reading.time_unit;
+  const TimeSpan read{unit.name, 1, Seconds(trajectory.times.front()),
+                      Seconds(trajectory.times.back())};
+  if (unit.rival.empty()) return {read};
+  const double factor = static_cast<double>(NanosecondsIn(unit.rival)) /
+                        static_cast<double>(NanosecondsIn(unit.name));
+  const TimeSpan rival{unit.rival, factor, factor * read.first, factor * read.last};
+  if (std::max(std::abs(rival.first), std::abs(rival.last)) > 4e9) return {read};
+  return factor > 1 ? std::vector{rival, read} : std::vector{read, rival};
+}
+
+void AdoptUnit(const TimeSpan& span, Trajectory& trajectory) {
+  if (span.factor == 1) return;
+  const TimeUnit before =
+      std::exchange(trajectory.reading.time_unit, {span.unit, "the other file", ""});
+  const long double factor =
+      static_cast<long double>(NanosecondsIn(span.unit)) / NanosecondsIn(before.name);
+  for (Nanoseconds& time : trajectory.times) time = std::llround(time * factor);
+}
+
+/// Where steps allow two units, takes the one in which the two trajectories overlap the most.
+void SettleTimeUnits(Trajectory& estimate, Trajectory& truth, double offset_s) {
+  if (estimate.times.empty() || truth.times.empty()) return;
+  double best = 0;
+  std::array<TimeSpan, 2> chosen;
+  for (const TimeSpan& one : PossibleSpans(estimate)) {
+    for (const TimeSpan& other : PossibleSpans(truth)) {
+      const auto [earlier_start, later_start] = std::minmax({one.first + offset_s, other.first});
+      const auto [earlier_end, later_end] = std::minmax({one.last + offset_s, other.last});
+      const double overlap = (earlier_end - later_start) / (later_end - earlier_start);
+      if (!(overlap > 1.001 * best)) continue;
+      best = overlap;
+      chosen = {one, other};
+    }
+  }
+  AdoptUnit(chosen[0], estimate);
+  AdoptUnit(chosen[1], truth);
+}
+
+/// As if its quaternions had been read in the other order.
+Trajectory InOtherOrder(Trajectory trajectory) {
+  const bool was_last = trajectory.reading.rotation == "quaternion xyzw";
+  for (Eigen::Isometry3d& pose : trajectory.world_from_camera) {
+    const Eigen::Quaterniond read(pose.linear());
+    // Eigen's constructor takes w first.
+    pose.linear() = (was_last ? Eigen::Quaterniond(read.x(), read.y(), read.z(), read.w())
+                              : Eigen::Quaterniond(read.z(), read.w(), read.x(), read.y()))
+                        .matrix();
+  }
+  trajectory.reading.rotation = was_last ? "quaternion wxyz" : "quaternion xyzw";
+  return trajectory;
+}
+
+/// A wrong convention makes errors many times the right one's, so half of them is no accident.
+bool FitsClearlyBetter(const TrajectoryScore& rival, const TrajectoryScore& first) {
+  constexpr double kRounding = 1e-4;
+  // Against a reading whose axes differ, and which so has no figure, a rival must be good by
+  // itself.
+  constexpr double kGoodDeg = 10;
+  const auto is_half_of = [](double less, double more) { return 2 * less + kRounding < more; };
+  if (rival.orientation_deg.has_value() != first.orientation_deg.has_value()) {
+    return rival.orientation_deg.value_or(kGoodDeg) < kGoodDeg;
+  }
+  for (const auto& [mine, theirs] :
+       {std::pair(rival.orientation_deg.value_or(0), first.orientation_deg.value_or(0)),
+        {rival.rpe_m.value_or(0), first.rpe_m.value_or(0)},
+        {rival.ate_m, first.ate_m}}) {
+    if (is_half_of(mine, theirs) || is_half_of(theirs, mine)) return mine < theirs;
+  }
+  return false;
+}
+
+/// The trajectory, and then the same with its quaternions' other order if that is open.
+std::vector<Trajectory> PossibleOrders(const Trajectory& trajectory) {
+  if (!trajectory.reading.quaternion_order_is_open) return {trajectory};
+  return {trajectory, InOtherOrder(trajectory)};
+}
+
+struct TruthFrame {
+  std::string name;
+  std::string reason;
+  Eigen::Isometry3d stored_from_frame = Eigen::Isometry3d::Identity();
+};
+
+/// The frames in which the estimate may be, the likeliest first.
+std::vector<TruthFrame> PossibleFrames(const TrajectoryReading& truth,
+                                       const ScoreOptions& options) {
+  const bool named = options.truth_frame.starts_with("cam");
+  if (!named && options.truth_frame != "auto") return {{"stored", "as asked"}};
+  RunCamera camera = options.camera.value_or(RunCamera());
+  if (named) camera.index = options.truth_frame.back() - '0';
+  std::optional<CameraMount> mount;
+  try {
+    // With no orientation, there is no telling where the camera was.
+    if (truth.rotation != "none") mount = FindCameraMount(truth, camera);
+  } catch (const InputError& error) {
+    if (named) throw;
+    return {{"stored", fmt::format("the extrinsics cannot be read ({})", error.what())}};
+  }
+  if (!mount && named) {
+    throw InputError(fmt::format(
+        "the truth cannot be moved to {}, for want of its orientation or of a sensor.yaml or "
+        "camchain.yaml beside it; pass --truth-frame stored or fit",
+        options.truth_frame));
+  }
+  if (!mount) return {{"stored", "taken to be the camera's own"}};
+
+  const TruthFrame moved{fmt::format("cam{}", camera.index), "moved there by " + mount->source,
+                         mount->sensor_from_camera};
+  if (named || (mount->truth_is_of_sensor && options.camera)) return {moved};
+  if (mount->truth_is_of_sensor) {
+    return {moved, {"stored", "the estimate fits the body clearly better than " + moved.name}};
+  }
+  return {{"stored", fmt::format("moving it to {} fits no better", moved.name)},
+          {moved.name, moved.reason + ", since that fits clearly better", moved.stored_from_frame}};
+}
+
+TrajectoryScore ScoreInFrame(const Trajectory& estimate, Trajectory truth, const TruthFrame& frame,
+                             const ScoreOptions& options) {
+  for (Eigen::Isometry3d& pose : truth.world_from_camera) pose = pose * frame.stored_from_frame;
+  TrajectoryScore score = ScoreTrajectory(estimate, truth, options);
+  if (score.truth_frame != "fit") {
+    score.truth_frame = frame.name;
+    score.truth_frame_reason = frame.reason;
+  }
+  return score;
+}
+
+/// Scores the likeliest reading of the files, unless another fits clearly better.
+TrajectoryScore ScoreBestReading(const Trajectory& estimate, const Trajectory& truth,
+                                 const ScoreOptions& options) {
+  std::vector<TrajectoryScore> scores;
+  for (const TruthFrame& frame : PossibleFrames(truth.reading, options)) {
+    for (const Trajectory& one : PossibleOrders(estimate)) {
+      for (const Trajectory& other : PossibleOrders(truth))
+        scores.push_back(ScoreInFrame(one, other, frame, options));
+    }
+  }
+  TrajectoryScore best = scores.front();
+  for (const TrajectoryScore& rival : scores) {
+    if (FitsClearlyBetter(rival, best)) best = rival;
+  }
+  for (const TrajectoryReading& reading : {best.estimate_reading, best.truth_reading}) {
+    if (!reading.quaternion_order_is_open) continue;
+    best.caveats.push_back(
+        fmt::format("{} has commas like EuRoC but not its nanoseconds, so the order of its "
+                    "quaternions is open. It was "
+                    "read as {}, since the other fits no better; a header, --estimate-quaternion "
+                    "or --truth-quaternion decides it",
+                    reading.file, reading.rotation));
+  }
+  return best;
+}
+
+/// A file may break its format's custom. That is not corrected, since evo would not, but it is
+/// named.
+void DoubtQuaternionOrders(const Trajectory& estimate, const Trajectory& truth,
+                           const ScoreOptions& options, TrajectoryScore& score) {
+  if (!score.rpe_m) return;
+  for (const bool of_truth : {false, true}) {
+    const Trajectory& doubted = of_truth ? truth : estimate;
+    if (!doubted.reading.rotation.starts_with("quaternion")) continue;
+    const Trajectory other = InOtherOrder(doubted);
+    if (!FitsClearlyBetter(
+            ScoreBestReading(of_truth ? estimate : other, of_truth ? other : truth, options),
+            score))
+      continue;
+    score.caveats.push_back(
+        fmt::format("the {0} fits far better as {1}; if that is its order, pass --{0}-{1}",
+                    of_truth ? "truth" : "estimate", other.reading.rotation));
+  }
 }
 
 }  // namespace
 
 TrajectoryScore ScoreFiles(const std::filesystem::path& estimate,
-                           const std::filesystem::path& truth, std::string alignment) {
-  if (alignment.empty()) alignment = HasArbitraryScale(estimate) ? "sim3" : "se3";
-  const Trajectory estimated = ReadTrajectory(estimate);
-  const Trajectory real = ReadTrajectory(truth);
+                           const std::filesystem::path& truth, ScoreOptions options) {
+  RequireChoice("the score", options.truth_frame, "a frame of the truth", kTruthFrames);
+  ReadRunSummary(estimate, options);
+  Trajectory estimated = ReadTrajectory(estimate, options.estimate);
+  Trajectory real = ReadTrajectory(truth, options.truth);
+  SettleTimeUnits(estimated, real, options.time_offset_s);
+  // KITTI's GPS is not triggered with the cameras, and evo does not read it.
+  options.interpolate = options.interpolate || real.reading.format == "OXTS";
   try {
-    return ScoreTrajectory(estimated, real, alignment);
+    TrajectoryScore score = ScoreBestReading(estimated, real, options);
+    DoubtQuaternionOrders(estimated, real, options, score);
+    return score;
   } catch (const InputError& error) {
     throw InputError(fmt::format("cannot score {} against {}: {}", estimate.string(),
                                  truth.string(), error.what()));
   }
 }
 
-nlohmann::ordered_json ToJson(const TrajectoryScore& score) {
-  return {{"t_rel_percent", OrNull(score.t_rel_percent)},
-          {"r_rel_deg_per_100m", OrNull(score.r_rel_deg_per_100m)},
-          {"ate_m", score.ate_m},
-          {"rpe_m", score.rpe_m},
-          {"rpe_deg", score.rpe_deg},
-          {"orientation_deg", score.orientation_deg},
-          {"scale_drift_percent", OrNull(score.scale_drift_percent)},
-          {"alignment", score.alignment},
-          {"alignment_scale", score.scale},
-          {"association", score.association},
-          {"estimated_poses", score.estimated_poses},
-          {"matched_poses", score.matched_poses},
-          {"coverage", score.coverage},
-          {"path_m", score.path_m},
-          {"caveats", score.caveats}};
-}
-
-std::string Describe(const TrajectoryScore& score) {
-  std::string text = fmt::format(
-      "matched      {} of {} poses by {}, covering {:.0f} % of the truth, {:.1f} m\nalignment    "
-      "{}",
-      score.matched_poses, score.estimated_poses, score.association, 100 * score.coverage,
-      score.path_m, score.alignment);
-  text += score.alignment == "sim3" ? fmt::format(", scaled by {:.4g}\n", score.scale) : "\n";
-  if (score.t_rel_percent && score.r_rel_deg_per_100m) {
-    text += fmt::format("drift        {:.3f} %, {:.3f} deg/100 m\n", *score.t_rel_percent,
-                        *score.r_rel_deg_per_100m);
-  }
-  text += fmt::format(
-      "ATE          {:.{}f} m\nRPE          {:.4f} m, {:.4f} deg\norientation  {:.3f} deg\n",
-      score.ate_m, score.ate_m < 0.1 ? 4 : 3, score.rpe_m, score.rpe_deg, score.orientation_deg);
-  if (score.scale_drift_percent) {
-    text += fmt::format("scale drift  {:+.2f} %\n", *score.scale_drift_percent);
-  }
-  for (const std::string& caveat : score.caveats) text += fmt::format("caveat       {}\n", caveat);
-  return text;
+TrajectoryScore ScoreFiles(const std::filesystem::path& estimate,
+                           const std::filesystem::path& truth, const std::string& alignment) {
+  return ScoreFiles(estimate, truth, ScoreOptions{alignment});
 }
 
 }  // namespace flowslam

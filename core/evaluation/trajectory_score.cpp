@@ -4,52 +4,15 @@
 
 #include <Eigen/SVD>
 #include <numbers>
-#include <numeric>
 
+#include "core/evaluation/axes.h"
 #include "core/loading/suggestion.h"
 #include "flowslam/error.h"
 
 namespace flowslam {
 namespace {
 
-using Poses = std::vector<Eigen::Isometry3d>;
-/// The truth's row for each of the estimate's, or -1.
-using Association = std::vector<int>;
-
 constexpr double kDegrees = 180 / std::numbers::pi;
-constexpr Nanoseconds kMaxTimeGap = 20'000'000;
-
-template <typename Key>
-Association Nearest(const std::vector<Key>& keys, const std::vector<Key>& truth, Key tolerance) {
-  Association rows;
-  for (const Key key : keys) {
-    auto nearest = std::lower_bound(truth.begin(), truth.end() - 1, key);
-    if (nearest != truth.begin() && key - nearest[-1] < *nearest - key) --nearest;
-    rows.push_back(std::abs(*nearest - key) <= tolerance ? static_cast<int>(nearest - truth.begin())
-                                                         : -1);
-  }
-  return rows;
-}
-
-Association Associate(const Trajectory& estimate, const Trajectory& truth, TrajectoryScore& score) {
-  if (!estimate.frames.empty() && !truth.frames.empty()) {
-    score.association = "frame";
-    return Nearest(estimate.frames, truth.frames, 0);
-  }
-  if (!estimate.times.empty() && !truth.times.empty()) {
-    score.association = "time";
-    return Nearest(estimate.times, truth.times, kMaxTimeGap);
-  }
-  if (estimate.world_from_camera.size() != truth.world_from_camera.size()) {
-    throw InputError(fmt::format(
-        "only one of them has times, and they have {} and {} rows; give both in the same format",
-        estimate.world_from_camera.size(), truth.world_from_camera.size()));
-  }
-  score.association = "row";
-  Association rows(truth.world_from_camera.size());
-  std::iota(rows.begin(), rows.end(), 0);
-  return rows;
-}
 
 double AngleDeg(const Eigen::Isometry3d& pose) {
   return VectorFromRotation(pose.linear()).norm() * kDegrees;
@@ -124,14 +87,12 @@ void ScoreSegments(const Poses& truth, const std::vector<const Eigen::Isometry3d
   score.r_rel_deg_per_100m = 100 * rotation / segments;
 }
 
-void ScoreDrift(const Poses& aligned, const Trajectory& truth, const Association& association,
+void ScoreDrift(const Poses& aligned, const Poses& truth, const std::vector<int>& truth_rows,
                 TrajectoryScore& score) {
   if (score.association == "frame") {
-    std::vector<const Eigen::Isometry3d*> by_truth_row(truth.world_from_camera.size(), nullptr);
-    for (std::size_t i = 0; i < aligned.size(); ++i) {
-      by_truth_row[association[score.rows[i]]] = &aligned[i];
-    }
-    ScoreSegments(truth.world_from_camera, by_truth_row, score);
+    std::vector<const Eigen::Isometry3d*> by_truth_row(truth.size(), nullptr);
+    for (std::size_t i = 0; i < aligned.size(); ++i) by_truth_row[truth_rows[i]] = &aligned[i];
+    ScoreSegments(truth, by_truth_row, score);
   }
   if (!score.t_rel_percent) {
     std::vector<const Eigen::Isometry3d*> matched;
@@ -141,6 +102,15 @@ void ScoreDrift(const Poses& aligned, const Trajectory& truth, const Association
   if (!score.t_rel_percent) {
     score.caveats.emplace_back("the path is too short for KITTI's drift, which needs over 100 m");
   }
+}
+
+void ScorePositions(const Poses& aligned, TrajectoryScore& score) {
+  double sum = 0;
+  for (std::size_t i = 0; i < aligned.size(); ++i) {
+    score.errors_m.push_back((aligned[i].translation() - score.truth[i].translation()).norm());
+    sum += score.errors_m.back() * score.errors_m.back();
+  }
+  score.ate_m = std::sqrt(sum / static_cast<double>(aligned.size()));
 
   const std::vector<double> distances = Distances(score.truth);
   score.path_m = distances.back();
@@ -158,58 +128,103 @@ void ScoreDrift(const Poses& aligned, const Trajectory& truth, const Association
   }
 }
 
-void ScoreErrors(const Poses& aligned, TrajectoryScore& score) {
+/// The figures that need orientations.
+void ScoreMotions(const Poses& aligned, TrajectoryScore& score) {
   const Poses& truth = score.truth;
-  Eigen::Array4d sums = Eigen::Array4d::Zero();
-  for (std::size_t i = 0; i < aligned.size(); ++i) {
+  Eigen::Array3d sums = Eigen::Array3d::Zero();
+  for (std::size_t i = 1; i < aligned.size(); ++i) {
     const auto error_since = [&](std::size_t start) {
       return (truth[start].inverse() * truth[i]).inverse() * aligned[start].inverse() * aligned[i];
     };
-    const Eigen::Isometry3d step = error_since(i == 0 ? 0 : i - 1);
-    sums += Eigen::Array4d((aligned[i].translation() - truth[i].translation()).norm(),
-                           AngleDeg(error_since(0)), step.translation().norm(), AngleDeg(step))
+    const Eigen::Isometry3d step = error_since(i - 1);
+    sums += Eigen::Array3d(AngleDeg(error_since(0)), step.translation().norm(), AngleDeg(step))
                 .square();
   }
   const auto count = static_cast<double>(aligned.size());
-  score.ate_m = std::sqrt(sums[0] / count);
-  score.orientation_deg = std::sqrt(sums[1] / count);
-  score.rpe_m = std::sqrt(sums[2] / (count - 1));
-  score.rpe_deg = std::sqrt(sums[3] / (count - 1));
+  score.orientation_deg = std::sqrt(sums[0] / count);
+  score.rpe_m = std::sqrt(sums[1] / (count - 1));
+  score.rpe_deg = std::sqrt(sums[2] / (count - 1));
+}
+
+double Coverage(const PosePairs& pairs, const Trajectory& truth) {
+  const bool by_time = pairs.association == "time" || pairs.association == "interpolation";
+  const double rows = by_time ? pairs.truth_rows.back() - pairs.truth_rows.front() + 1
+                              : static_cast<double>(pairs.truth.size());
+  return std::min(1.0, rows / static_cast<double>(truth.world_from_camera.size()));
+}
+
+/// "the estimate" or "the truth", if one of them has no orientation.
+std::string WithoutOrientation(const PosePairs& pairs, const TrajectoryScore& score) {
+  if (score.truth_reading.rotation == "none") return "the truth";
+  if (score.estimate_reading.rotation == "none") return "the estimate";
+  if (HasPlaceholderOrientation(pairs.truth, pairs.estimate))
+    return "the truth, which never turns,";
+  return "";
+}
+
+Poses Turned(Poses poses, const Eigen::Matrix3d& rotation) {
+  for (Eigen::Isometry3d& pose : poses) pose.rotate(rotation);
+  return poses;
 }
 
 }  // namespace
 
 TrajectoryScore ScoreTrajectory(const Trajectory& estimate, const Trajectory& truth,
-                                const std::string& alignment) {
-  RequireChoice("the score", alignment, "an alignment", kAlignments);
-  TrajectoryScore score{alignment};
-  const Association association = Associate(estimate, truth, score);
-  Poses poses;
-  for (int row = 0; row < std::ssize(association); ++row) {
-    if (association[row] < 0) continue;
-    score.rows.push_back(row);
-    score.truth.push_back(truth.world_from_camera[association[row]]);
-    poses.push_back(estimate.world_from_camera[row]);
-  }
-  score.estimated_poses = static_cast<int>(association.size());
-  score.matched_poses = static_cast<int>(poses.size());
-  if (poses.size() < 2) {
-    throw InputError(
-        fmt::format("they overlap in {} poses by {}, but two are needed; check that they are of "
-                    "the same sequence and clock",
-                    poses.size(), score.association));
-  }
-  const int spanned = association[score.rows.back()] - association[score.rows.front()] + 1;
-  score.coverage = std::min(1.0, (score.association == "time" ? spanned : score.matched_poses) /
-                                     static_cast<double>(truth.world_from_camera.size()));
+                                const ScoreOptions& options) {
+  TrajectoryScore score{options.alignment.empty() ? "se3" : options.alignment};
+  RequireChoice("the score", score.alignment, "an alignment", kAlignments);
+  const PosePairs pairs = Associate(estimate, truth, options);
+  score.association = pairs.association;
+  score.estimated_poses = static_cast<int>(estimate.world_from_camera.size());
+  score.matched_poses = static_cast<int>(pairs.truth.size());
+  score.coverage = Coverage(pairs, truth);
+  score.caveats = pairs.caveats;
+  score.estimate_reading = estimate.reading;
+  score.truth_reading = truth.reading;
+  score.rows = pairs.estimate_rows;
+  score.truth = pairs.truth;
 
-  if (alignment != "none") Align(poses, score);
-  for (Eigen::Isometry3d& pose : poses) {
+  if (score.alignment != "none") Align(pairs.estimate, score);
+  Poses aligned = pairs.estimate;
+  for (Eigen::Isometry3d& pose : aligned) {
     pose = score.truth_from_estimate.rigid * ScaleTranslation(pose, score.scale);
   }
-  ScoreErrors(poses, score);
-  ScoreDrift(poses, truth, association, score);
+  ScorePositions(aligned, score);
+  if (const std::string which = WithoutOrientation(pairs, score); !which.empty()) {
+    score.caveats.push_back(which + " has no orientation, so there is no drift and no RPE");
+    return score;
+  }
+
+  const AxesFit axes = FitAxes(pairs);
+  const double axes_deg = VectorFromRotation(axes.truth_from_estimate).norm() * kDegrees;
+  const bool fit = options.truth_frame == "fit";
+  if (fit) {
+    score.truth = Turned(score.truth, axes.truth_from_estimate);
+    score.truth_frame = "fit";
+    score.truth_frame_reason =
+        fmt::format("its axes are turned by {:.1f} degrees, to fit the estimate's", axes_deg);
+  }
+  ScoreMotions(aligned, score);
+  if (axes.axes_differ && !fit) {
+    score.orientation_deg.reset();
+    score.caveats.push_back(
+        fmt::format("the truth's axes are turned by a constant {:.0f} degrees from the estimate's, "
+                    "as an IMU's are "
+                    "from a camera's. So there is no drift, and RPE includes that turn; pass "
+                    "--truth-frame fit to remove it",
+                    axes_deg));
+    return score;
+  }
+  ScoreDrift(
+      aligned,
+      fit ? Turned(truth.world_from_camera, axes.truth_from_estimate) : truth.world_from_camera,
+      pairs.truth_rows, score);
   return score;
+}
+
+TrajectoryScore ScoreTrajectory(const Trajectory& estimate, const Trajectory& truth,
+                                const std::string& alignment) {
+  return ScoreTrajectory(estimate, truth, ScoreOptions{alignment});
 }
 
 }  // namespace flowslam

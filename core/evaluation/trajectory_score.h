@@ -2,12 +2,13 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include "core/input/trajectory.h"
+#include "core/formats/trajectory_file.h"
 
 namespace flowslam {
 
 inline const std::vector<std::string> kAlignments{"none", "se3", "sim3"};
 
+nlohmann::ordered_json ToJson(const TimeUnit& unit);
 nlohmann::ordered_json ToJson(const TrajectoryScore& score);
 
 }  // namespace flowslam

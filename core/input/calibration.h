@@ -1,24 +1,11 @@
 #pragma once
 
-#include <filesystem>
 #include <opencv2/core/types.hpp>
-#include <optional>
 #include <vector>
 
 #include "flowslam/calibration.h"
 
 namespace flowslam {
-
-/// Picks one camera from a file that describes several.
-struct CameraChoice {
-  int index = 0;
-  cv::Size image;
-};
-
-/// Recognises the format from decoded text. Throws InputError.
-Calibration ParseCalibration(const std::string& text, const std::string& source,
-                             const CameraChoice& choice);
-Calibration ReadCalibration(const std::filesystem::path& file, const CameraChoice& choice);
 
 /// As a ROS camera_info file, which ParseCalibration reads back to the last bit.
 std::string FormatCalibration(const Calibration& calibration);
@@ -37,6 +24,9 @@ struct FrameShape {
 /// A lens with no distortion, and with its centre in the middle.
 Calibration PlainLens(std::string source, double fx, const FrameShape& frames);
 Calibration CalibrationFromFov(double horizontal_fov_deg, const FrameShape& frames);
+
+/// Throws InputError unless the size is one in pixels.
+void SetImageSize(Camera& camera, double width, double height, const std::string& where);
 
 /// What the user allows to be done to a calibration that was made for another size.
 enum class Resizing { kNone, kSameShape, kAnyShape };

@@ -1,9 +1,9 @@
 // Brings a calibration and the frames together.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 
-#include "core/input/calibration_formats.h"
+#include "core/input/rectifier.h"
 #include "flowslam/error.h"
 
 namespace flowslam {
@@ -47,6 +47,29 @@ void RequirePossibleFieldOfView(const Calibration& calibration) {
       "{}: a focal length of {:.4g} gives these frames a field of view of {:.0f} degrees, which no "
       "such lens has; give it in pixels, not in millimetres",
       calibration.source, calibration.camera.fx, calibration.FieldOfViewDeg()));
+}
+
+/// A coefficient means little alone, since a narrow or a rational lens has large ones that cancel.
+/// So this looks at what they do together, to rays two thirds of the way to the corners.
+void RequirePossibleDistortion(const Calibration& calibration) {
+  constexpr double kMaxShift = 0.7;  // As a share of the distance from the centre.
+  const Camera& camera = calibration.camera;
+  Calibration undistorted = calibration;
+  std::fill(undistorted.distortion.begin(), undistorted.distortion.end(), 0);
+  for (const double across : {-1.0, 1.0}) {
+    for (const double down : {-1.0, 1.0}) {
+      const Eigen::Vector3d ray(across * camera.width / (3 * camera.fx),
+                                down * camera.height / (3 * camera.fy), 1);
+      const Eigen::Vector2d plain = StoredPixel(undistorted, ray);
+      const double shift = (StoredPixel(calibration, ray) - plain).norm();
+      if (shift <= kMaxShift * (plain - Eigen::Vector2d(camera.cx, camera.cy)).norm()) continue;
+      throw InputError(fmt::format(
+          "{}: the distortion {:.4g} would move a point of the frame by {:.0f} px, as no lens "
+          "does; "
+          "check the coefficients, their order and the model, or calibrate again",
+          calibration.source, fmt::join(WithoutTrailingZeros(calibration.distortion), " "), shift));
+    }
+  }
 }
 
 }  // namespace
@@ -97,6 +120,7 @@ Calibration FitToImage(Calibration calibration, const FrameShape& frames, Resizi
   }
   camera = Resized(camera, frames.size);
   RequirePossibleFieldOfView(calibration);
+  RequirePossibleDistortion(calibration);
   return calibration;
 }
 

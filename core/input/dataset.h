@@ -3,7 +3,9 @@
 #include <limits>
 
 #include "core/config/core_options.h"
+#include "core/input/photo_orientation.h"
 #include "core/input/timestamp.h"
+#include "flowslam/calibration.h"
 
 namespace flowslam {
 
@@ -23,16 +25,31 @@ struct FrameRange {
 
 /// Where a sequence's parts are.
 struct Dataset {
-  std::string layout;  ///< video, images, KITTI, EuRoC or TUM.
+  std::string layout;  ///< One of DatasetLayouts.
   std::filesystem::path path;
   std::vector<std::filesystem::path> images;  ///< Empty for a video.
   std::vector<Nanoseconds> times;             ///< One for each image.
   std::filesystem::path calibration;          ///< Empty if there is none.
   std::filesystem::path truth;                ///< Empty if there is none.
   int camera_index = 0;
+  std::string times_source;  ///< A file, or what else gave the times.
+  TimeUnit time_unit;        ///< Empty if they were not read from text.
+  /// The lens of a dataset that states it only in its manual, for frames of these sizes.
+  std::vector<Calibration> published_lenses;
+  PhotoOrientation orientation;  ///< A Sequence chooses it.
 };
+
+std::vector<std::string> DatasetLayouts();
 
 /// Recognises the layout of `options.path`. What the options name wins over what it holds.
 Dataset FindDataset(const InputOptions& options);
+
+/// How a run of this input is scored.
+ScoreOptions ScoreOptionsFor(const InputOptions& options, const Dataset& dataset,
+                             const std::string& alignment);
+
+/// Reads the truth, so that a run is refused before it starts if the user named one that is
+/// unreadable. If that one was only found, this returns a warning instead.
+std::string CheckTruth(const InputOptions& options, const Dataset& dataset);
 
 }  // namespace flowslam

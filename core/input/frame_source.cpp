@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "core/input/image_file.h"
 #include "core/input/video_decoder.h"
 
 namespace flowslam {
@@ -16,7 +15,7 @@ class ImageSource : public FrameSource {
     if (given_ == ExpectedCount()) return {};
     const int index = range_.first + range_.step * given_++;
     return RawFrame{index, dataset_.times[index], dataset_.images[index],
-                    DecodeImage(dataset_.images[index])};
+                    DecodePhoto(dataset_.images[index], dataset_.orientation)};
   }
 
   void Skip() override { given_ = std::min(given_ + 1, ExpectedCount()); }

@@ -47,14 +47,20 @@ void RequireImageWithinLimit(const std::filesystem::path& file, std::int64_t wid
                                file.string(), width, height, kMaxImagePixels / 1'000'000));
 }
 
-cv::Mat DecodeImage(const std::filesystem::path& file) {
+cv::Size StoredSize(const std::filesystem::path& file) {
   if (std::error_code error; !std::filesystem::is_regular_file(file, error)) return {};
   std::ifstream header(file, std::ios::binary);
   const auto [width, height] = DeclaredSize(header);
   RequireImageWithinLimit(file, width, height);
+  return {static_cast<int>(width), static_cast<int>(height)};
+}
+
+cv::Mat DecodeImage(const std::filesystem::path& file, int flags) {
+  if (std::error_code error; !std::filesystem::is_regular_file(file, error)) return {};
+  StoredSize(file);  // It refuses one that is too large.
   cv::Mat image;
   try {
-    image = cv::imread(file, cv::IMREAD_ANYCOLOR | cv::IMREAD_ANYDEPTH);
+    image = cv::imread(file, cv::IMREAD_ANYCOLOR | cv::IMREAD_ANYDEPTH | flags);
   } catch (const cv::Exception&) {
     return {};
   }

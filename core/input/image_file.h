@@ -11,7 +11,11 @@ inline constexpr std::int64_t kMaxImagePixels = 100'000'000;
 
 /// Grey or BGR, at the file's bit depth. Empty if the file cannot be decoded. Throws InputError if
 /// it is over the size limit, which for PNG and JPEG is known before decoding.
-cv::Mat DecodeImage(const std::filesystem::path& file);
+/// `flags` are added to those of cv::imread.
+cv::Mat DecodeImage(const std::filesystem::path& file, int flags = 0);
+
+/// From a PNG's or a JPEG's header, before any turn. Empty for other files.
+cv::Size StoredSize(const std::filesystem::path& file);
 
 void RequireImageWithinLimit(const std::filesystem::path& file, std::int64_t width,
                              std::int64_t height);

@@ -1,14 +1,34 @@
 #include "core/input/sequence.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <opencv2/imgproc.hpp>
 
-#include "core/input/image_file.h"
+#include "core/formats/calibration_file.h"
 #include "core/input/lens_guess.h"
+#include "core/input/mask_file.h"
 
 namespace flowslam {
 namespace {
+
+/// Photos are turned as most of their tags say, unless only another way has the calibration's
+/// shape.
+Dataset WithOrientation(Dataset dataset, const InputOptions& options) {
+  const std::vector<PhotoOrientation> orientations = PossibleOrientations(dataset.images);
+  dataset.orientation = orientations.front();
+  if (orientations.size() == 1 || dataset.calibration.empty()) return dataset;
+  const Camera camera =
+      ReadCalibration(dataset.calibration,
+                      {dataset.camera_index, dataset.orientation.Turned(), options.lens_model})
+          .camera;
+  const bool is_wide = camera.width > 0 ? camera.width > camera.height : camera.cx > camera.cy;
+  const auto fitting =
+      std::find_if(orientations.begin(), orientations.end(), [&](const PhotoOrientation& each) {
+        return (each.Turned().width > each.Turned().height) == is_wide;
+      });
+  if (fitting != orientations.end()) dataset.orientation = *fitting;
+  return dataset;
+}
 
 Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& options,
                               const FrameShape& frames) {
@@ -16,8 +36,12 @@ Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& option
     const Resizing allowed = !options.rescale_calib  ? Resizing::kNone
                              : options.stretch_calib ? Resizing::kAnyShape
                                                      : Resizing::kSameShape;
-    return FitToImage(ReadCalibration(dataset.calibration, {dataset.camera_index, frames.size}),
+    return FitToImage(ReadCalibration(dataset.calibration,
+                                      {dataset.camera_index, frames.size, options.lens_model}),
                       frames, allowed);
+  }
+  for (const Calibration& lens : dataset.published_lenses) {
+    if (cv::Size(lens.camera.width, lens.camera.height) == frames.size) return lens;
   }
   if (options.fov_deg >= 1) return CalibrationFromFov(options.fov_deg, frames);
   if (options.find_lens) {
@@ -29,33 +53,23 @@ Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& option
                   dataset.path.string()));
 }
 
-cv::Mat1b ReadMask(const std::filesystem::path& file, cv::Size size) {
-  if (file.empty()) return {};
-  const cv::Mat1b grey = ReadFrame(file).grey;
-  if (grey.size() != size) {
-    throw InputError(
-        fmt::format("the mask {} is {}x{}, but the frames are {}x{}; draw it on a copy of a frame",
-                    file.string(), grey.cols, grey.rows, size.width, size.height));
-  }
-  const double brightest = cv::norm(grey, cv::NORM_INF);
-  if (brightest == 0) {
-    throw InputError(fmt::format(
-        "the mask {} is all black; make it white where the frames are to be used", file.string()));
-  }
-  return grey > brightest / 2;
-}
-
 }  // namespace
 
 Sequence::Sequence(const InputOptions& options)
-    : dataset_(FindDataset(options)),
+    : dataset_(WithOrientation(FindDataset(options), options)),
       range_(FrameRange::Parse(options.frames)),
       source_(OpenFrames(dataset_, range_)),
       size_(ReadAhead()),
       max_side_px_(options.max_side_px),
       calibration_(ChooseCalibration(dataset_, options, {size_, source_->PixelAspect()})),
-      mask_(ReadMask(options.mask, size_)),
+      mask_(options.mask.empty() ? cv::Mat1b() : ReadMask(options.mask, size_)),
       rectifier_(calibration_, max_side_px_, mask_) {}
+
+bool Sequence::IsCalibrated() const {
+  return !dataset_.calibration.empty() ||
+         std::any_of(dataset_.published_lenses.begin(), dataset_.published_lenses.end(),
+                     [&](const Calibration& lens) { return lens.source == calibration_.source; });
+}
 
 void Sequence::SetCalibration(Calibration calibration) {
   calibration_ = std::move(calibration);
@@ -76,10 +90,14 @@ cv::Size Sequence::ReadAhead() {
   while (sizes.size() < 2) {
     std::optional<RawFrame> frame = source_->Next();
     if (!frame) {
+      const bool found_nothing = dataset_.layout == "images" && dataset_.images.empty();
       throw InputError(fmt::format(
-          "{} has {} readable frames{}, but at least two are needed; check the path and --frames",
+          "{} has {} readable frames{}, but at least two are needed; check the path and --frames{}",
           dataset_.path.string(), sizes.size(),
-          source_->Truncation().empty() ? "" : " and is truncated"));
+          source_->Truncation().empty() ? "" : " and is truncated",
+          found_nothing
+              ? fmt::format(". The layouts of input are: {}", fmt::join(DatasetLayouts(), "; "))
+              : ""));
     }
     if (!frame->image.empty()) sizes.push_back(frame->image.size());
     ahead_.push_back(std::move(*frame));

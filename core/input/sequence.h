@@ -22,6 +22,8 @@ class Sequence {
   cv::Size OriginalSize() const { return size_; }
   const FrameSource& Source() const { return *source_; }
 
+  /// Whether a file or the dataset gives the lens, so that it need not be found.
+  bool IsCalibrated() const;
   const Calibration& CalibrationInUse() const { return calibration_; }
   /// Black where the stored frames are ignored. Empty if they are used whole.
   const cv::Mat1b& Mask() const { return mask_; }

@@ -15,6 +15,9 @@ DatasetReader& DatasetReader::operator=(DatasetReader&& other) noexcept = defaul
 DatasetReader::~DatasetReader() = default;
 
 const Camera& DatasetReader::Pinhole() const { return state_->Pinhole(); }
+const std::vector<std::string>& DatasetReader::Warnings() const {
+  return state_->CalibrationInUse().warnings;
+}
 const std::filesystem::path& DatasetReader::TruthFile() const { return state_->Files().truth; }
 int DatasetReader::ExpectedCount() const { return state_->Source().ExpectedCount(); }
 std::optional<InputFrame> DatasetReader::Next() { return state_->Next(); }

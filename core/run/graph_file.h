@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/input/g2o.h"
+#include "core/formats/g2o.h"
 #include "flowslam/config.h"
 
 namespace flowslam {

@@ -29,7 +29,7 @@ class Runner {
         pipeline_(config, sequence_.Pinhole()),
         log_{sequence_.Files().path, sequence_.Files().layout, sequence_.Pinhole()} {
     // All that can be refused is refused before anything is written.
-    if (!sequence_.Files().truth.empty()) ReadTrajectory(sequence_.Files().truth);
+    truth_problem_ = CheckTruth(input_, sequence_.Files());
     if (IsSameFile(request.video, input_.path)) {
       throw InputError(
           fmt::format("--video {} is the input; choose another name", request.video.string()));
@@ -117,8 +117,21 @@ class Runner {
         "--fov or --calib";
   }
 
-  void PrepareInput() {
+  void NoteWhatWasRead() {
+    const Dataset& dataset = sequence_.Files();
+    log_.camera_index = dataset.camera_index;
+    log_.times_source = dataset.times_source;
+    log_.time_unit = dataset.time_unit;
+    if (const cv::Mat1b& mask = sequence_.Mask(); !mask.empty()) {
+      log_.masked_share = 1 - cv::countNonZero(mask) / static_cast<double>(mask.total());
+    }
     log_.calibration = sequence_.CalibrationInUse();
+    for (const std::string& warning : log_.calibration.warnings) Warn(warning);
+    Warn(truth_problem_);
+  }
+
+  void PrepareInput() {
+    NoteWhatWasRead();
     if (SeeksLens(input_, sequence_)) {
       Progress::Say("no calibration: finding the lens from the footage");
     }
@@ -197,11 +210,12 @@ class Runner {
   /// Scores the files as `flowslam eval` would, so that the two always agree.
   void Score() {
     const std::filesystem::path& truth = sequence_.Files().truth;
-    if (truth.empty() || log_.frames.size() < 2) return;
-    const std::string alignment = log_.result.metric ? "se3" : "sim3";
+    if (truth.empty() || !truth_problem_.empty() || log_.frames.size() < 2) return;
+    const ScoreOptions options =
+        ScoreOptionsFor(input_, sequence_.Files(), log_.result.metric ? "se3" : "sim3");
     try {
-      log_.score = ScoreFiles(folder_->FinalTrajectory(), truth, alignment);
-      log_.live_score = ScoreFiles(folder_->LiveTrajectory(), truth, alignment);
+      log_.score = ScoreFiles(folder_->FinalTrajectory(), truth, options);
+      log_.live_score = ScoreFiles(folder_->LiveTrajectory(), truth, options);
     } catch (const InputError& error) {
       Warn(error.what());
     }
@@ -214,6 +228,7 @@ class Runner {
   Sequence sequence_;
   Pipeline pipeline_;
   RunLog log_;
+  std::string truth_problem_;
   std::unique_ptr<PanelVideo> video_;
   std::unique_ptr<RunFolder> folder_;
   std::mutex failure_mutex_;

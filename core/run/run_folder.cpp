@@ -6,7 +6,7 @@
 #include <numbers>
 #include <opencv2/imgproc.hpp>
 
-#include "core/input/g2o.h"
+#include "core/formats/g2o.h"
 #include "core/output/escaping.h"
 #include "core/output/pose_text.h"
 #include "core/run/run_report.h"

@@ -27,18 +27,29 @@ nlohmann::ordered_json CalibrationToJson(const Calibration& calibration) {
           {"cy", camera.cy},
           {"distortion", ListedDistortion(calibration)},
           {"estimated", calibration.estimated},
-          {"source", calibration.source}};
+          {"source", calibration.source},
+          {"format", calibration.format}};
 }
 
 std::string DescribeCalibration(const Calibration& calibration) {
   const Camera& camera = calibration.camera;
   const std::vector<double> distortion = WithoutTrailingZeros(calibration.distortion);
   return fmt::format(
-      "lens         {} of {:.1f} degrees, from {}\n"
+      "lens         {} of {:.1f} degrees, from {}{}\n"
       "             {}x{}, focal length {:.1f} {:.1f}, centre {:.1f} {:.1f}, distortion {}\n",
-      ModelName(calibration), calibration.FieldOfViewDeg(), calibration.source, camera.width,
+      ModelName(calibration), calibration.FieldOfViewDeg(), calibration.source,
+      calibration.format.empty() ? "" : " (" + calibration.format + ")", camera.width,
       camera.height, camera.fx, camera.fy, camera.cx, camera.cy,
       distortion.empty() ? "none" : fmt::format("{:.4g}", fmt::join(distortion, " ")));
+}
+
+std::string DescribeInput(const RunLog& log) {
+  std::string text = fmt::format("input        {} ({})\ntimes        from {}{}\n", log.input,
+                                 log.layout, log.times_source,
+                                 log.time_unit.name.empty() ? "" : "; " + Describe(log.time_unit));
+  if (log.masked_share > 0)
+    text += fmt::format("mask         {:.1f} % of the view\n", 100 * log.masked_share);
+  return text;
 }
 
 nlohmann::ordered_json LensToJson(const LensEstimate& lens) {
@@ -108,6 +119,10 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
       {"health", {{"verdict", VerdictName(log.health.verdict)}, {"reasons", log.health.reasons}}},
       {"input", log.input},
       {"layout", log.layout},
+      {"camera_index", log.camera_index},
+      {"times_source", log.times_source},
+      {"times", ToJson(log.time_unit)},
+      {"masked_percent", 100 * log.masked_share},
       {"working_size", {log.camera.width, log.camera.height}},
       {"camera", CalibrationToJson(log.calibration)},
       {"left_out_percent", 100 * log.left_out_share},
@@ -147,7 +162,8 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
 std::string Describe(const RunLog& log) { return DescribeFigures(log) + Describe(log.health); }
 
 std::string DescribeFigures(const RunLog& log) {
-  std::string text =
+  std::string text = DescribeInput(log);
+  text +=
       fmt::format("frames       {} ({}), {} lost, {} skipped, {:.1f} a second\n", log.frames.size(),
                   log.outcome, log.Count(FrameStatus::kLost), log.Count(FrameStatus::kSkipped),
                   static_cast<double>(log.frames.size()) / log.seconds);

@@ -57,9 +57,7 @@ class Plots {
   Chart Error() const {
     Series error{"distance from the truth"};
     for (std::size_t i = 0; i < score_.rows.size(); ++i) {
-      error.points.emplace_back(
-          Time(score_.rows[i]),
-          (estimate_[score_.rows[i]].translation() - score_.truth[i].translation()).norm());
+      error.points.emplace_back(Time(score_.rows[i]), score_.errors_m[i]);
     }
     return {"Position error", "time (s)", unit_, {error}};
   }

@@ -1,67 +1,77 @@
 #include "core/study/executors.h"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include <csignal>
-#include <fstream>
 #include <list>
+#include <span>
 #include <thread>
 
 #include "core/output/escaping.h"
 #include "core/output/output_file.h"
 #include "core/output/progress.h"
+#include "core/study/process.h"
 #include "flowslam/error.h"
+#include "flowslam/text.h"
 
 namespace flowslam {
 namespace {
 
-/// A child in a process group of its own, which is ended if it outlives this object.
-class Process {
- public:
-  explicit Process(std::vector<std::string> words,
-                   const std::filesystem::path& output = "/dev/null") {
-    std::vector<char*> argv;
-    argv.reserve(words.size() + 1);
-    for (std::string& word : words) argv.push_back(word.data());
-    argv.push_back(nullptr);
-    posix_spawn_file_actions_t files;
-    posix_spawn_file_actions_init(&files);
-    posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_addopen(&files, STDOUT_FILENO, output.c_str(),
-                                     O_WRONLY | O_CREAT | O_TRUNC, 0666);
-    posix_spawnattr_t attributes;
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-    const int error = posix_spawnp(&id_, argv[0], &files, &attributes, argv.data(), environ);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&files);
-    if (error != 0) {
-      throw InputError(fmt::format("cannot start {}: {}; install it, or add it to PATH", words[0],
-                                   std::generic_category().message(error)));
-    }
-  }
-  Process(const Process&) = delete;
-  Process& operator=(const Process&) = delete;
-  ~Process() {
-    if (!Ended()) kill(-id_, SIGTERM);
-    Wait();
-  }
-
-  bool Ended() { return ended_ = ended_ || waitpid(id_, nullptr, WNOHANG) != 0; }
-  void Wait() { ended_ = ended_ || waitpid(id_, nullptr, 0) != 0; }
-
- private:
-  pid_t id_ = 0;
-  bool ended_ = false;
-};
-
 bool Stopped(const Batch& batch) { return batch.stop != nullptr && *batch.stop != 0; }
 
 void Pause() { std::this_thread::sleep_for(std::chrono::milliseconds(10)); }
+
+/// The cluster's MaxArraySize, or Slurm's default if scontrol does not tell.
+std::size_t LargestArray(const std::filesystem::path& folder) {
+  constexpr std::size_t kDefault = 1000;
+  Process({"/bin/sh", "-c", "scontrol show config 2>/dev/null | grep '^MaxArraySize'"},
+          folder / "limits")
+      .Wait();
+  for (const TextRow& row : SplitRows(ReadText(folder / "limits"), "scontrol")) {
+    const double size = ParseNumber(row.fields.back()).value_or(0);
+    if (size >= 1 && size < 1e9) return static_cast<std::size_t>(size);
+  }
+  return kDefault;
+}
+
+std::string ArrayScript(std::span<const std::filesystem::path> scripts,
+                        const std::filesystem::path& started) {
+  std::string script = fmt::format("#!/bin/sh\n: >{}\ncase \"$SLURM_ARRAY_TASK_ID\" in\n",
+                                   QuoteShell(started.string()));
+  for (std::size_t task = 0; task < scripts.size(); ++task) {
+    script += fmt::format("  {}) exec /bin/sh {} ;;\n", task, QuoteShell(scripts[task].string()));
+  }
+  return script + "esac\n";
+}
+
+std::vector<std::string> SbatchCommand(std::size_t tasks, const std::filesystem::path& folder,
+                                       int threads, const SlurmOptions& options) {
+  const std::string throttle =
+      options.max_running > 0 ? fmt::format("%{}", options.max_running) : "";
+  std::vector<std::string> command{"sbatch",
+                                   "--wait",
+                                   "--parsable",
+                                   "--job-name=flowslam",
+                                   fmt::format("--array=0-{}{}", tasks - 1, throttle),
+                                   fmt::format("--cpus-per-task={}", threads),
+                                   "--chdir=" + folder.string(),
+                                   "--output=task-%A-%a.log"};
+  // All that --quiet hides is the job's id, which goes to a file and is needed to cancel the job.
+  std::copy_if(options.sbatch_options.begin(), options.sbatch_options.end(),
+               std::back_inserter(command),
+               [](const std::string& option) { return option != "--quiet" && option != "-Q"; });
+  command.push_back(folder / "array.sh");
+  return command;
+}
+
+/// From what `sbatch --parsable` printed: "id" or "id;cluster". Empty if it has printed no id.
+std::vector<std::string> ScancelCommand(const std::filesystem::path& printed) {
+  for (const TextRow& row : SplitRows(ReadText(printed), printed)) {
+    if (!ParseNumber(row.fields[0])) continue;
+    if (row.fields.size() == 1) return {"scancel", row.fields[0]};
+    return {"scancel", "--clusters=" + row.fields[1], row.fields[0]};
+  }
+  return {};
+}
 
 }  // namespace
 
@@ -81,40 +91,29 @@ void RunLocally(const Batch& batch, int jobs) {
 }
 
 void RunOnSlurm(const Batch& batch, const std::filesystem::path& folder, int threads,
-                const std::vector<std::string>& sbatch_options) {
-  // Slurm's default MaxArraySize allows no more.
-  constexpr std::size_t kMaxTasks = 1000;
+                const SlurmOptions& options) {
+  if (batch.scripts.empty()) return;
   std::filesystem::create_directories(folder);
-  for (std::size_t first = 0; first < batch.scripts.size() && !Stopped(batch); first += kMaxTasks) {
-    const std::size_t tasks = std::min(kMaxTasks, batch.scripts.size() - first);
-    std::string script = "#!/bin/sh\ncase \"$SLURM_ARRAY_TASK_ID\" in\n";
-    for (std::size_t task = 0; task < tasks; ++task) {
-      script += fmt::format("  {}) exec /bin/sh {} ;;\n", task,
-                            QuoteShell(batch.scripts[first + task].string()));
-    }
-    WriteFile(folder / "array.sh", script + "esac\n");
+  const std::size_t most = options.array_size > 0 ? options.array_size : LargestArray(folder);
+  const std::filesystem::path started = folder / "started";
+  for (std::span rest(batch.scripts); !rest.empty() && !Stopped(batch);) {
+    const std::size_t tasks = std::min(most, rest.size());
+    std::filesystem::remove(started);
+    WriteFile(folder / "array.sh", ArrayScript(rest.first(tasks), started));
+    rest = rest.subspan(tasks);
 
-    std::vector<std::string> command{"sbatch",
-                                     "--wait",
-                                     "--parsable",
-                                     "--job-name=flowslam",
-                                     fmt::format("--array=0-{}", tasks - 1),
-                                     fmt::format("--cpus-per-task={}", threads),
-                                     "--chdir=" + folder.string(),
-                                     "--output=task-%a.log"};
-    command.insert(command.end(), sbatch_options.begin(), sbatch_options.end());
-    command.push_back(folder / "array.sh");
-    Process sbatch(command, folder / "job-id");
+    Process sbatch(SbatchCommand(tasks, folder, threads, options), folder / "job-id");
     fmt::print(stderr, "waiting for a Slurm job array of {} cells\n", tasks);
     while (!sbatch.Ended() && !Stopped(batch)) Pause();
-
-    std::int64_t job = 0;
-    std::ifstream(folder / "job-id") >> job;
-    if (job == 0 && !Stopped(batch)) {
+    const std::vector<std::string> scancel = ScancelCommand(folder / "job-id");
+    if (Stopped(batch)) {
+      if (!scancel.empty()) Process(scancel).Wait();
+    } else if (!sbatch.Wait() && scancel.empty() && !std::filesystem::exists(started)) {
+      // It also fails if a cell does, and that is for the table to report.
       throw std::runtime_error(
-          "sbatch did not accept the job array; see its message above, and adjust --sbatch-option");
+          "sbatch did not accept the job array; see its message above, and adjust --sbatch-option "
+          "or --array-size");
     }
-    if (job != 0 && Stopped(batch)) Process({"scancel", std::to_string(job)}).Wait();
   }
 }
 

@@ -16,8 +16,14 @@ struct Batch {
 /// Runs `jobs` of the scripts at a time, each in its own process.
 void RunLocally(const Batch& batch, int jobs);
 
+struct SlurmOptions {
+  std::vector<std::string> sbatch_options;
+  int array_size = 0;   ///< The most cells in one array. 0 is the cluster's limit.
+  int max_running = 0;  ///< The most cells at a time. 0 is no limit.
+};
+
 /// Submits the scripts as job arrays, whose files go to `folder`, and waits for them.
 void RunOnSlurm(const Batch& batch, const std::filesystem::path& folder, int threads,
-                const std::vector<std::string>& sbatch_options);
+                const SlurmOptions& options);
 
 }  // namespace flowslam

@@ -59,6 +59,7 @@ const std::string& Fingerprinter::OfInput(const Config& config) {
   const Dataset dataset = FindDataset(OptionsOf<InputOptions>(config));
   std::string all = OfPath(dataset.calibration) + OfPath(dataset.truth) +
                     (dataset.images.empty() ? Stamp(dataset.path) : "");
+  if (fs::is_directory(dataset.truth)) all += OfPath(dataset.truth / "data");
   for (std::size_t i = 0; i < dataset.images.size(); ++i) {
     all += std::to_string(dataset.times[i]) + Stamp(dataset.images[i]);
   }

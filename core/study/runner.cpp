@@ -9,7 +9,6 @@
 #include <set>
 
 #include "core/input/sequence.h"
-#include "core/input/trajectory.h"
 #include "core/loading/installation.h"
 #include "core/output/escaping.h"
 #include "core/output/output_file.h"
@@ -89,8 +88,8 @@ void CheckInputs(const Study& study, bool simulated) {
   CheckCells(study, [&](const StudyCell& cell) {
     if (study.sequences[cell.sequence].scene.empty() == simulated) return;
     if (!seen.insert(cell.config.Section(InputOptions::kSection).values).second) return;
-    const Sequence sequence(OptionsOf<InputOptions>(cell.config));
-    if (!sequence.Files().truth.empty()) ReadTrajectory(sequence.Files().truth);
+    const auto input = OptionsOf<InputOptions>(cell.config);
+    CheckTruth(input, Sequence(input).Files());
   });
 }
 
@@ -109,7 +108,7 @@ fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, int th
   WriteFile(cell.folder / "fingerprint", fingerprint + '\n');
   WriteFile(cell.folder / "run.sh",
             fmt::format("#!/bin/sh\ncd {} || exit\nunset FLOWSLAM_PLUGIN_PATH\n{} >log.txt "
-                        "2>&1\necho $? >exit-code\n",
+                        "2>&1\ncode=$?\necho $code >exit-code\nexit $code\n",
                         QuoteShell(cell.folder.string()), command));
   return cell.folder / "run.sh";
 }
@@ -168,7 +167,7 @@ int RunStudy(const Study& study, const StudyOptions& options) {
   if (local) {
     RunLocally(batch, jobs);
   } else {
-    RunOnSlurm(batch, study.out / "slurm", threads, options.sbatch_options);
+    RunOnSlurm(batch, study.out / "slurm", threads, options.slurm);
   }
   return static_cast<int>(pending.size());
 }

@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "core/study/executors.h"
 #include "core/study/study.h"
 
 namespace flowslam {
@@ -9,7 +10,7 @@ namespace flowslam {
 struct StudyOptions {
   std::string executor = "local";  ///< Or "slurm".
   int cores = 1;                   ///< Locally in all, and on Slurm for each cell.
-  std::vector<std::string> sbatch_options;
+  SlurmOptions slurm;
   bool force = false;  ///< Run every cell again, and take over a folder that holds other results.
   const std::atomic<int>* stop = nullptr;
 };

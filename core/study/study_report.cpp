@@ -19,12 +19,13 @@ std::string Overlay(std::span<const ResultRow> variants) {
   std::optional<MapView> view;
   for (const ResultRow& row : variants) {
     if (row.example == nullptr) continue;
-    const Trajectory estimate = ReadTrajectory(row.example->folder / "trajectory.kitti.txt");
+    const std::filesystem::path file = row.example->folder / "trajectory.kitti.txt";
+    const Trajectory estimate = ReadTrajectory(file);
     TrajectoryScore score;
     if (!row.alignment.empty()) {
-      score = ScoreTrajectory(
-          estimate, ReadTrajectory(FindDataset(OptionsOf<InputOptions>(row.example->config)).truth),
-          row.alignment);
+      const auto input = OptionsOf<InputOptions>(row.example->config);
+      const Dataset dataset = FindDataset(input);
+      score = ScoreFiles(file, dataset.truth, ScoreOptionsFor(input, dataset, row.alignment));
     }
     const auto aligned = Transformed(score.truth_from_estimate, estimate.world_from_camera);
     if (!view) {
@@ -36,9 +37,7 @@ std::string Overlay(std::span<const ResultRow> variants) {
     paths.series.push_back({row.variant, view->Place(aligned)});
     errors.series.push_back({row.variant});
     for (std::size_t i = 0; i < score.rows.size(); ++i) {
-      errors.series.back().points.emplace_back(
-          estimate.frames[score.rows[i]],
-          (aligned[score.rows[i]].translation() - score.truth[i].translation()).norm());
+      errors.series.back().points.emplace_back(estimate.frames[score.rows[i]], score.errors_m[i]);
     }
   }
   return fmt::format("<div class=\"grid\">{}{}</div>\n", HtmlChart(paths), HtmlChart(errors));

@@ -43,7 +43,7 @@ std::string DoubtOf(const FoundLens& found) {
 }  // namespace
 
 bool SeeksLens(const InputOptions& options, const Sequence& sequence) {
-  return options.find_lens && sequence.Files().calibration.empty();
+  return options.find_lens && !sequence.IsCalibrated();
 }
 
 Survey SurveyFootage(const InputOptions& options, Sequence& sequence,

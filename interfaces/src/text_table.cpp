@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <boost/algorithm/string/predicate.hpp>
 #include <charconv>
 #include <cmath>
 
@@ -38,19 +40,56 @@ bool HasDecimalCommas(const std::vector<std::string>& words) {
   return words.size() > 1 && std::any_of(words.begin(), words.end(), has_decimal_comma);
 }
 
+/// An empty cell stays, so that the later ones keep their columns, unless the line ends with it.
 std::vector<std::string> SplitFields(std::string_view line) {
-  std::vector<std::string> words = SplitAt(line, " \t;|\"[]");
-  if (line.find(',') == std::string_view::npos || HasDecimalCommas(words)) return words;
-  return SplitAt(line, " \t;|\"[],");
+  if (SplitAt(line, " \t") == std::vector<std::string>{"\"\""}) return {""};
+  const char* cell_ends = HasDecimalCommas(SplitAt(line, " \t;|\"[]")) ? ";" : ";,";
+  std::vector<std::string> fields;
+  for (std::size_t start = 0; start < line.size();) {
+    const std::size_t end = std::min(line.find_first_of(cell_ends, start), line.size());
+    std::vector<std::string> words = SplitAt(line.substr(start, end - start), " \t|\"[]");
+    if (words.empty()) words.emplace_back();
+    std::move(words.begin(), words.end(), std::back_inserter(fields));
+    start = end + 1;
+  }
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+  return fields;
+}
+
+bool StartsWithSpreadsheetError(std::string_view text) {
+  const std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+  return std::any_of(errors.begin(), errors.end(),
+                     [&](const char* error) { return text.starts_with(error); });
+}
+
+std::string_view WithoutComment(std::string_view line) {
+  std::size_t hash = line.find('#');
+  while (hash != std::string_view::npos && StartsWithSpreadsheetError(line.substr(hash))) {
+    hash = line.find('#', hash + 1);
+  }
+  return line.substr(0, hash);
 }
 
 bool StartsLikeNumber(const std::string& field) {
   const std::size_t digit = field.find_first_not_of("+-.");
-  return (digit != std::string::npos && field[digit] >= '0' && field[digit] <= '9') ||
-         field == "nan" || field == "-nan" || field == "inf" || field == "-inf";
+  return digit != std::string::npos && field[digit] >= '0' && field[digit] <= '9';
+}
+
+/// A row of values, some of which may be missing, and not one of names.
+bool HoldsValues(const TextRow& row) {
+  const auto first = std::find_if_not(row.fields.begin(), row.fields.end(), IsMissingValue);
+  return first == row.fields.end() || StartsLikeNumber(*first);
 }
 
 }  // namespace
+
+bool IsMissingValue(const std::string& field) {
+  const std::array marks{"", "nan", "-nan", "inf", "-inf", "n/a", "na", "null", "none"};
+  return StartsWithSpreadsheetError(field) ||
+         std::any_of(marks.begin(), marks.end(), [&](const char* mark) {
+           return boost::iequals(field, mark, std::locale::classic());
+         });
+}
 
 std::optional<double> ParseNumber(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
@@ -66,6 +105,11 @@ double TextRow::Number(std::size_t column) const {
                                  fields.size()));
   }
   if (const auto value = ParseNumber(fields[column])) return *value;
+  if (IsMissingValue(fields[column])) {
+    throw InputError(
+        fmt::format("{}: value {} is missing, since '{:.40}' is not a finite number; fill it in",
+                    where, column + 1, fields[column]));
+  }
   const bool comma = fields[column].find(',') != std::string::npos;
   throw InputError(fmt::format(
       "{}: '{:.40}' {}", where, fields[column],
@@ -90,7 +134,7 @@ std::vector<TextRow> SplitRows(std::string_view text, const std::string& source)
           "{}:{}: over the limit of {} bytes a line, {} rows or {} values; shorten the file",
           source, number, kMaxLineBytes, kMaxRows, kMaxFields));
     }
-    std::vector<std::string> fields = SplitFields(line.substr(0, line.find('#')));
+    std::vector<std::string> fields = SplitFields(WithoutComment(line));
     field_count += fields.size();
     if (!fields.empty()) rows.push_back({fmt::format("{}:{}", source, number), std::move(fields)});
   }
@@ -100,9 +144,7 @@ std::vector<TextRow> SplitRows(std::string_view text, const std::string& source)
 std::vector<TextRow> SplitTable(std::string_view text, const std::string& source) {
   std::vector<TextRow> rows = SplitRows(text, source);
   const auto last_header = rows.begin() + static_cast<int>(std::min(rows.size(), kMaxHeaderRows));
-  rows.erase(rows.begin(), std::find_if(rows.begin(), last_header, [](const TextRow& row) {
-               return StartsLikeNumber(row.fields.front());
-             }));
+  rows.erase(rows.begin(), std::find_if(rows.begin(), last_header, HoldsValues));
   return rows;
 }
 

@@ -95,22 +95,15 @@ TEST_CASE("the shipped studies are valid") {
   }
 }
 
-TEST_CASE("the Slurm executor submits one array and collects it") {
-  // A stand-in for sbatch that runs the tasks in turn. tests/slurm.sh uses a real Slurm.
+TEST_CASE("a study may merge settings with <<") {
   const TemporaryFolder folder;
-  Written(folder / "bin/sbatch",
-          "#!/bin/sh\necho \"$@\" >\"$0.arguments\"\nfor script; do :; done\necho 42\n"
-          "for task in 0 1; do SLURM_ARRAY_TASK_ID=$task sh \"$script\"; done\n");
-  fs::permissions(folder / "bin/sbatch", fs::perms::owner_all);
-  Written(folder / "study.yaml", fmt::format("sequences: [{{input: {}, frames: '0:3'}}]\ngrid: "
-                                             "{{solver.plugin: [sampson, eight-point]}}",
-                                             ClipFolder().string()));
-  const Outcome outcome = Flowslam({"ablate", folder / "study.yaml", "--out", folder / "out",
-                                    "--executor", "slurm", "--sbatch-option=--partition=long"},
-                                   "PATH=" + (folder / "bin").string() + ":$PATH");
-  CHECK(outcome.code == 0);
-  CheckContains(outcome.out, {"sampson", "eight-point"});
-  CheckContains(ReadBytes(folder / "bin/sbatch.arguments"), {"--array=0-1", "--partition=long"});
+  const fs::path file =
+      Written(folder / "study.yaml",
+              "sequences: [{simulate: street}]\nvariants:\n  a: &a {flow.reach_px: 100}\n"
+              "  b: {input.fps: 5, <<: *a}\n  c: {<<: [{input.fps: 6}, *a], flow.reach_px: 200}");
+  const Study study = LoadStudy(file, "", folder / "out", PluginRegistry());
+  CheckContains(study.cells.at(1).config.Dump(), {"reach_px: 100", "fps: 5"});
+  CheckContains(study.cells.at(2).config.Dump(), {"reach_px: 200", "fps: 6"});
 }
 
 }  // namespace flowslam::testing

@@ -4,7 +4,7 @@
 #include <opencv2/videoio.hpp>
 #include <thread>
 
-#include "core/input/trajectory.h"
+#include "core/formats/trajectory_file.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {

@@ -9,45 +9,6 @@ static Calibration Parsed(const std::string& text) {
   return ParseCalibration(text, "camera", {0, {640, 480}});
 }
 
-TEST_CASE("each tool's calibration gives the same camera") {
-  const std::string matrix = "500, 0, 320, 0, 510, 240, 0, 0, 1";
-  const std::string orb =
-      "{0}fx: 500\n{0}fy: 510\n{0}cx: 320\n{0}cy: 240\n{0}k1: -0.2\n{0}k2: 0.05\n";
-  // NOLINTBEGIN(bugprone-suspicious-missing-comma): long samples span lines.
-  const Words texts{
-      "500 510 320 240 -0.2 0.05",
-      "fx,fy,cx,cy,k1,k2\n500,510,320,240,-0.2,0.05",
-      "500 0 320\n0 510 240\n0 0 1\n-0.2 0.05 0 0",
-      "# Camera list\n1 OPENCV 640 480 500 510 320.5 240.5 -0.2 0.05 0 0",
-      "calib_time: 09-Jan-2012 13:57:47\nS_00: 640 480\nK_00: 500 0 320 0 510 240 0 0 1\nD_00: "
-      "-0.2 0.05 0 0 0\nP_rect_00: 1 0 1 0 0 1 1 0 0 0 1 0",
-      "camera_model: pinhole\nintrinsics: [500, 510, 320, 240]\ndistortion_model: "
-      "radial-tangential\ndistortion_coefficients: [-0.2, 0.05,\n 0, 0]",
-      "cam0:\n  intrinsics: [500, 510, 320, 240]\n  distortion_model: radtan\n  distortion_coeffs: "
-      "[-0.2, 0.05, 0, 0]\n  resolution: [640, 480]",
-      "image_width: 640\nimage_height: 480\ncamera_matrix: {data: [" + matrix +
-          "]}\ndistortion_model: plumb_bob\ndistortion_coefficients: {data: [-0.2, 0.05, 0, 0, 0]}",
-      "%YAML:1.0\n---\nM1: !!opencv-matrix\n  data: [" + matrix +
-          "]\nD1: !!opencv-matrix\n  data: [-0.2, 5.e-2, 0., 0.]",
-      "<?xml version=\"1.0\"?>\n<opencv_storage><camera_matrix "
-      "type_id=\"opencv-matrix\"><data>\n500. 0. 320.\n0. 510. 240. 0. 0. 1.</data></camera_matrix>"
-      "<distortion_coefficients><data>-0.2 0.05 0. "
-      "0.</data></distortion_coefficients></opencv_storage>",
-      "%YAML:1.0\n" + fmt::format(fmt::runtime(orb), "Camera."),
-      "Camera.type: \"PinHole\"\n" + fmt::format(fmt::runtime(orb), "Camera1.")};
-  // NOLINTEND(bugprone-suspicious-missing-comma)
-  for (const std::string& text : texts) {
-    CAPTURE(text);
-    const Calibration calibration = Parsed(text);
-    CHECK(calibration.camera.Matrix() == Camera{0, 0, 500, 510, 320, 240}.Matrix());
-    CHECK(std::vector(calibration.distortion.begin(), calibration.distortion.begin() + 3) ==
-          std::vector{-0.2, 0.05, 0.0});
-  }
-  CHECK(
-      ParseCalibration("P0: 1 0 1 0 0 1 1 0 0 0 1 0\nP2: 700 0 600 45 0 700 180 0 0 0 1 0", "", {2})
-          .camera.fx == 700);
-}
-
 TEST_CASE("an unusable calibration is refused with its cause") {
   const auto refusal = [](const std::string& text) {
     return Refusal([&] { FitToImage(Parsed(text), {{640, 480}}, Resizing::kNone); });
@@ -62,7 +23,13 @@ TEST_CASE("an unusable calibration is refused with its cause") {
   CheckContains(refusal("333 333 213 160"), {"640x480", "426x", "--rescale-calib"});
   CheckContains(refusal("4.25 4.25 320 240"), {"178 degrees", "pixels", "millimetres"});
   CheckContains(refusal("500,5 500,5 320,0 240,0"), {"decimal comma"});
-  CheckContains(refusal("hello: world"), {"no calibration"});
+  CheckContains(refusal("hello: world"), {"no calibration", "Kalibr", "COLMAP", "fx fy cx cy"});
+  CheckContains(refusal("500 510 320 240 0 0 0 0 752"), {"752", "as no lens does"});
+  CheckContains(refusal("{fx: 500, fy: 500, cx: 320, cy: 240, k1: 752}"),
+                {"752", "as no lens does"});
+  CheckContains(refusal("640 480 525 525 320 240"), {"outside", "fx fy cx cy"});
+  // A long lens has large coefficients, which do little.
+  CHECK(refusal("4000 4000 320 240 0.5 -30 0 0 752") == "accepted");
 }
 
 TEST_CASE("rescaling a calibration keeps the pixel centres") {

@@ -1,4 +1,5 @@
 #include "core/config/core_options.h"
+#include "core/config/yaml_tree.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {
@@ -81,6 +82,13 @@ TEST_CASE("YAML beyond the limits is refused") {
   CheckContains(refusal(std::string(40, '[') + std::string(40, ']')), {"limit of 32"});
   CheckContains(refusal(std::string(900'000, '[')), {"limit of 32"});
   CheckContains(refusal(std::string(2'000'000, '#')), {"over the limit"});
+}
+
+TEST_CASE("a second YAML document, or a key with two values, is refused") {
+  CheckContains(Refusal([] { ParseYaml("a: 1\n---\nb: 2", "f"); }),
+                {"f:3", "second YAML document"});
+  CheckContains(Refusal([] { ParseYaml("a: [1]\na: [2]", "f"); }), {"f:2", "twice"});
+  CHECK(ParseYaml("---\na: [1]\na: [1]\n---\n", "f").children.size() == 1);
 }
 
 }  // namespace flowslam::testing

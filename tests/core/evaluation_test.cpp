@@ -2,8 +2,8 @@
 
 #include "core/evaluation/flow_score.h"
 #include "core/evaluation/trajectory_score.h"
-#include "core/input/g2o.h"
-#include "core/output/pose_text.h"
+#include "core/formats/g2o.h"
+#include "core/run/graph_file.h"
 #include "flowslam/uncertainty_model.h"
 #include "tests/checks.h"
 
@@ -24,7 +24,7 @@ TEST_CASE("drift, ATE and RPE have their hand-computed values") {
   // The first pose past 100 m is at 101 m.
   const TrajectoryScore longer = ScoreTrajectory(Path(150, 1.02, 0), Path(150, 1, 0), "none");
   CHECK(longer.t_rel_percent.value_or(0) == doctest::Approx(2.02));
-  CHECK(longer.rpe_m == doctest::Approx(0.02));
+  CHECK(longer.rpe_m.value_or(0) == doctest::Approx(0.02));
   CHECK(longer.ate_m == doctest::Approx(0.02 * std::sqrt(149.0 * 299 / 6)));
   const TrajectoryScore turning = ScoreTrajectory(Path(150, 1, 1e-4), Path(150, 1, 0), "none");
   CHECK(turning.r_rel_deg_per_100m.value_or(0) ==
@@ -64,35 +64,6 @@ TEST_CASE("degenerate trajectories get a caveat or a message, and no NaN") {
                 {"overlap in 0 poses"});
 }
 
-TEST_CASE("the trajectory formats hold the same poses, and are associated by time") {
-  const TemporaryFolder folder;
-  const Trajectory path = Path(30, 1, 0.1);
-  const Eigen::Isometry3d body_from_camera = MakePose(Eigen::Matrix3d::Identity(), {1, 2, 3});
-  std::array<std::string, 4> texts;
-  for (int i = 0; i < 30; ++i) {
-    const Eigen::Isometry3d& pose = path.world_from_camera[i];
-    const Eigen::Vector3d body = (pose * body_from_camera.inverse()).translation();
-    const Eigen::Quaterniond turn(pose.linear());
-    texts[0] += KittiRow(pose) + '\n';
-    if (i % 2 == 0) texts[1] += fmt::format("{} {}\n", i, KittiRow(pose));
-    if (i >= 10) texts[2] += fmt::format("{}.003 {}\n", 1400000000 + i, QuaternionRow(pose));
-    texts[3] += fmt::format("{}000000000,{},{},{},{},{},{},{}\n", 1400000000 + i, body.x(),
-                            body.y(), body.z(), turn.w(), turn.x(), turn.y(), turn.z());
-  }
-  Written(folder / "cam0/sensor.yaml", "T_BS: {data: [1,0,0,1, 0,1,0,2, 0,0,1,3, 0,0,0,1]}");
-  const TrajectoryScore kitti = ScoreFiles(Written(folder / "13.txt", texts[1]),
-                                           Written(folder / "12.txt", texts[0]), "none");
-  const TrajectoryScore timed = ScoreFiles(Written(folder / "tum.txt", texts[2]),
-                                           Written(folder / "truth/data.csv", texts[3]), "none");
-  CHECK(kitti.coverage == 0.5);
-  CHECK(timed.matched_poses == 20);
-  CHECK(kitti.ate_m + timed.ate_m + kitti.rpe_deg + timed.rpe_deg < 1e-6);
-  CheckContains(Refusal([&] { ScoreFiles(folder / "tum.txt", folder / "12.txt", "se3"); }),
-                {"tum.txt", "20 and 30 rows"});
-  CheckContains(Refusal([&] { ReadTrajectory(Written(folder / "cut.txt", texts[0] + "1 0 0")); }),
-                {"cut.txt:31", "3 columns"});
-}
-
 TEST_CASE("a g2o graph keeps its ids and its chi-square through a round trip") {
   const std::string edge = " 1 0 0 0 0 0 1  2 0 0 0 0 0 2 0 0 0 0 2 0 0 0 100 0 0 100 0 100\n";
   const std::string text =
@@ -107,6 +78,25 @@ TEST_CASE("a g2o graph keeps its ids and its chi-square through a round trip") {
                 {"g:4", "no vertex 8"});
   CheckContains(Refusal([&] { ParseG2o(SplitRows("VERTEX_SE2 0 0 0 0", "g"), "g"); }),
                 {"g:1", "VERTEX_SE2"});
+}
+
+TEST_CASE("every FIX vertex stays, and the others settle between them") {
+  std::string text = "PARAMS_SE3OFFSET 0 0 0 0 0 0 0 1\nFIX 1 5\n";
+  for (int i = 0; i <= 5; ++i)
+    text += fmt::format("VERTEX_SE3:QUAT {} {} 0 0 0 0 0 1\n", i, i == 5 ? 7 : i);
+  for (int i = 0; i < 5; ++i) {
+    text += fmt::format(
+        "EDGE_SE3:QUAT {} {} 1 0 0 0 0 0 1  1 0 0 0 0 0 1 0 0 0 0 1 0 0 0 1 0 0 1 0 1\n", i, i + 1);
+  }
+  const OptimisedGraph result =
+      OptimizeGraph(LoadConfig("default"), ParseG2o(SplitRows(text, ""), ""));
+  const std::array places{0.0, 1.0, 2.5, 4.0, 5.5, 7.0};
+  for (int i = 0; i <= 5; ++i) {
+    CHECK(result.file.graph.world_from_node[i].rigid.translation().x() ==
+          doctest::Approx(places[i]));
+  }
+  CHECK(result.file.graph.odometry.size() == 5);
+  CheckContains(FormatG2o(result.file), {"PARAMS_SE3OFFSET 0", "FIX 1\nFIX 5"});
 }
 
 TEST_CASE("flow scores have their hand-computed values") {

@@ -3,9 +3,10 @@
 
 #include "core/config/layers.h"
 #include "core/evaluation/trajectory_score.h"
-#include "core/input/calibration.h"
+#include "core/formats/calibration_file.h"
+#include "core/formats/g2o.h"
+#include "core/formats/times_file.h"
 #include "core/input/dataset.h"
-#include "core/input/g2o.h"
 #include "core/loading/elf_section.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -14,14 +15,20 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const std::string bytes(data + 1, data + size);
   const std::string text = DecodeText(bytes);
   try {
-    switch (data[0] % 6) {
-      case 0:
-        FitToImage(ParseCalibration(text, "input", {0, {640, 480}}), {{640, 480}},
-                   Resizing::kAnyShape);
+    switch (data[0] % 8) {
+      case 0: {
+        // The first byte also picks the camera and the model.
+        const std::array models{"auto", "pinhole", "fisheye", "rectified"};
+        const CameraChoice choice{data[0] / 8 % 2, {640, 480}, models[(data[0] / 32 + 3) % 4]};
+        FitToImage(ParseCalibration(text, "input", choice), {{640, 480}}, Resizing::kAnyShape);
         break;
+      }
       case 1: {
-        const Trajectory trajectory = ParseTrajectory(SplitTable(text, "input"), "input");
-        if (!std::isfinite(ScoreTrajectory(trajectory, trajectory, "sim3").ate_m)) std::abort();
+        const Trajectory trajectory = ParseTrajectory(ParseTable(text, "input"));
+        const ScoreOptions options{.alignment = "sim3",
+                                   .time_offset_s = data[0] / 8 % 2 * 0.3,
+                                   .truth_frame = data[0] / 32 % 2 == 1 ? "auto" : "fit"};
+        if (!std::isfinite(ScoreTrajectory(trajectory, trajectory, options).ate_m)) std::abort();
         break;
       }
       case 2:
@@ -32,8 +39,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
           ParseValue({"", 0, "", {-1e12, 1e12}, {}}, setting);
         }
         break;
-      case 4:
-        FormatTimestamp(ParseTimestamp(text).value_or(0));
+      case 4: {
+        const Table table = ParseTable(text, "input");
+        for (const Nanoseconds time :
+             ReadTimeColumn(table, ColumnOfTimes(table), "auto", "").nanoseconds) {
+          FormatTimestamp(time);
+        }
+        break;
+      }
+      case 5:
         FrameRange::Parse(text).CountWithin(100);
         break;
       default: {

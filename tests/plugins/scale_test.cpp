@@ -69,7 +69,9 @@ TEST_CASE("external scale reads distances, totals and speeds, by frame or by tim
   for (const auto& [quantity, text] : {std::pair("distance", "0\n5\n2\n7"),
                                        {"total-distance", "10\n15\n17"},
                                        {"speed", "9\n10\n30"},
-                                       {"speed", "time,speed\n0,20\n1,20"}}) {
+                                       {"speed", "time,speed\n0,20\n1,20"},
+                                       {"speed", "0,20\n500000000,20\n1000000000,20"},
+                                       {"total-distance", "time [ms],m\n0,0\n2000,40"}}) {
     Stages stages(LoadConfig("default",
                              {"scale.plugin=external",
                               "scale.odometer_file=" + Written(folder / "wheel.txt", text).string(),
@@ -82,6 +84,17 @@ TEST_CASE("external scale reads distances, totals and speeds, by frame or by tim
       "default", {"scale.plugin=external",
                   "scale.odometer_file=" + Written(folder / "short.txt", "0\n1").string()}));
   CheckContains(Refusal([&] { RelativeScale(stages, 1, {}); }), {"short.txt", "frame 2"});
+}
+
+TEST_CASE("an odometer's missing reading is refused by its line") {
+  const TemporaryFolder folder;
+  for (const char* text : {"1\n1\n\n1", "1\n1\nNaN\n1", "1\n1\n#N/A\n1", "# m\nspeed\nNaN\n1\n1",
+                           "0,1\n1,1\n2,\n3,1", "0,1\n1,1\n,1\n3,1"}) {
+    const Config config = LoadConfig(
+        "default", {"scale.plugin=external",
+                    "scale.odometer_file=" + Written(folder / "wheel.csv", text).string()});
+    CheckContains(Refusal([&] { Stages{config}; }), {"wheel.csv:3"});
+  }
 }
 
 }  // namespace flowslam::testing

@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/evaluation/flow_score.h"
-#include "core/input/trajectory.h"
+#include "core/formats/trajectory_file.h"
 #include "tests/support/command.h"
 
 namespace flowslam::testing {

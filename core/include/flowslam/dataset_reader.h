@@ -24,6 +24,8 @@ class DatasetReader {
 
   /// The camera of the frames that Next gives.
   const Camera& Pinhole() const;
+  /// What the calibration leaves open, or holds and was not used.
+  const std::vector<std::string>& Warnings() const;
   /// Empty if the dataset has none.
   const std::filesystem::path& TruthFile() const;
   /// For a video this is what its header claims, or 0.

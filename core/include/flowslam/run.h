@@ -61,6 +61,10 @@ struct RunLog {
   cv::Mat3b left_out_picture;  ///< Empty if nothing was.
   std::string lens_doubt;      ///< Why the lens may be wrong, and what to do.
   Health health;
+  int camera_index = 0;      ///< Among the dataset's cameras.
+  std::string times_source;  ///< The file or whatever else gave the frames' times.
+  TimeUnit time_unit;        ///< Empty if they were not read from text.
+  double masked_share = 0;   ///< Of the frames' area, by the user's mask.
 
   /// Whether it is complete, and its health has not failed.
   bool Succeeded() const { return outcome == "complete" && health.verdict != Verdict::kFailed; }

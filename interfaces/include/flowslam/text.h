@@ -20,7 +20,10 @@ std::string ReadText(const std::filesystem::path& file, std::size_t max_bytes = 
 /// A finite number with a decimal point, whatever the locale.
 std::optional<double> ParseNumber(std::string_view text);
 
-/// A line of a table, split at spaces, tabs, commas or semicolons.
+/// Whether a field is empty, or what programs write for no value, such as NaN or #N/A.
+bool IsMissingValue(const std::string& field);
+
+/// A line of a table, split at spaces, tabs, commas or semicolons. An empty cell is an empty field.
 struct TextRow {
   std::string where;  ///< "file:line"
   std::vector<std::string> fields;

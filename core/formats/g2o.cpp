@@ -1,12 +1,12 @@
-#include "core/input/g2o.h"
+#include "core/formats/g2o.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Cholesky>
 #include <charconv>
 #include <map>
 
-#include "core/input/trajectory.h"
+#include "core/formats/pose_fields.h"
 #include "core/output/pose_text.h"
 #include "flowslam/error.h"
 
@@ -48,6 +48,7 @@ Matrix6d InformationOf(const TextRow& row) {
 }  // namespace
 
 G2oGraph ParseG2o(const std::vector<TextRow>& rows, const std::string& source) {
+  G2oGraph file;
   std::map<std::int64_t, Eigen::Isometry3d> vertices;
   for (const TextRow& row : rows) {
     const std::string& tag = row.fields[0];
@@ -55,6 +56,8 @@ G2oGraph ParseG2o(const std::vector<TextRow>& rows, const std::string& source) {
       if (!vertices.emplace(IdAt(row, 1), PoseAt(row, 2)).second) {
         throw InputError(row.where + ": this vertex appears twice; keep one");
       }
+    } else if (tag.starts_with("PARAMS_")) {
+      file.parameters += fmt::format("{}\n", fmt::join(row.fields, " "));
     } else if (tag != "EDGE_SE3:QUAT" && tag != "FIX") {
       throw InputError(fmt::format(
           "{}: {:.40} is not supported; a graph has VERTEX_SE3:QUAT, EDGE_SE3:QUAT and FIX rows",
@@ -64,7 +67,6 @@ G2oGraph ParseG2o(const std::vector<TextRow>& rows, const std::string& source) {
   if (vertices.empty()) {
     throw InputError(source + " has no VERTEX_SE3:QUAT rows; give a 3D g2o file");
   }
-  G2oGraph file;
   for (const auto& [id, pose] : vertices) {
     file.ids.push_back(id);
     file.graph.world_from_node.push_back({pose, 1});
@@ -81,7 +83,9 @@ G2oGraph ParseG2o(const std::vector<TextRow>& rows, const std::string& source) {
 
   std::vector<bool> chained(vertices.size(), false);
   for (const TextRow& row : rows) {
-    if (row.fields[0] == "FIX") file.fixed.push_back(node_at(row, 1));
+    for (std::size_t column = 1; row.fields[0] == "FIX" && column < row.fields.size(); ++column) {
+      file.fixed.push_back(node_at(row, column));
+    }
     if (row.fields[0] != "EDGE_SE3:QUAT") continue;
     const PoseEdge edge{
         node_at(row, 1), node_at(row, 2), {PoseAt(row, 3), 1}, InformationOf(row), 0};
@@ -98,7 +102,7 @@ G2oGraph ParseG2o(const std::vector<TextRow>& rows, const std::string& source) {
 
 std::string FormatG2o(const G2oGraph& file) {
   const auto id = [&](int node) { return file.ids.empty() ? node : file.ids[node]; };
-  std::string text;
+  std::string text = file.parameters;
   for (int node = 0; node < std::ssize(file.graph.world_from_node); ++node) {
     text += fmt::format("VERTEX_SE3:QUAT {} {}\n", id(node),
                         QuaternionRow(file.graph.world_from_node[node].rigid));

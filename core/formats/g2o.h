@@ -10,6 +10,8 @@ struct G2oGraph {
   PoseGraph graph;
   std::vector<std::int64_t> ids;
   std::vector<int> fixed;  ///< The nodes of FIX rows.
+  /// The PARAMS_ rows, which only other kinds of edge refer to. They are written back as they came.
+  std::string parameters;
 };
 
 /// The first edge between each two consecutive vertices is odometry, and all others are loops.

@@ -4,7 +4,7 @@
 #include <boost/property_tree/xml_parser.hpp>
 #include <sstream>
 
-#include "core/input/calibration_formats.h"
+#include "core/formats/calibration_formats.h"
 #include "flowslam/error.h"
 
 namespace flowslam {

@@ -1,0 +1,34 @@
+// The readers in the table of calibration_file.cpp. Each gives nothing if the file is not its own,
+// and throws InputError if it is but cannot be used.
+#pragma once
+
+#include "core/formats/calibration_file.h"
+#include "core/formats/lens_keys.h"
+#include "flowslam/text.h"
+
+namespace flowslam {
+
+using Rows = std::vector<TextRow>;
+
+std::optional<Calibration> FromKitti(const Rows& rows, const CameraChoice& choice);
+std::optional<Calibration> FromColmap(const Rows& rows, const CameraChoice& choice);
+std::optional<Calibration> FromDso(const Rows& rows, const CameraChoice& choice);
+std::optional<Calibration> FromRosIni(const Rows& rows, const CameraChoice& choice);
+std::optional<Calibration> FromNumbers(const Rows& rows, const CameraChoice& choice);
+
+std::optional<Calibration> FromBasalt(LensKeys& keys, const CameraChoice& choice);
+std::optional<Calibration> FromKalibr(LensKeys& keys, const CameraChoice& choice);
+std::optional<Calibration> FromVins(LensKeys& keys, const CameraChoice& choice);
+std::optional<Calibration> FromOrbSlam(LensKeys& keys, const CameraChoice& choice);
+std::optional<Calibration> FromStella(LensKeys& keys, const CameraChoice& choice);
+std::optional<Calibration> FromNerf(LensKeys& keys, const CameraChoice& choice);
+std::optional<Calibration> FromMatrixKey(LensKeys& keys, const CameraChoice& choice);
+std::optional<Calibration> FromNamedValues(LensKeys& keys, const CameraChoice& choice);
+
+/// Names the keys that look like lens data, and that no reader took.
+void WarnOfUnread(const LensKeys& keys, Calibration& calibration);
+
+/// OpenCV's XML, as the tree that its YAML would give.
+YamlNode ParseOpenCvXml(const std::string& text, const std::string& source);
+
+}  // namespace flowslam

@@ -1,0 +1,52 @@
+#include <nlohmann/json.hpp>
+
+#include "core/output/pose_text.h"
+#include "tests/checks.h"
+#include "tests/support/winding_path.h"
+
+namespace flowslam::testing {
+
+TEST_CASE("a run on a second camera says what it read, and eval scores it in the same frame") {
+  const TemporaryFolder folder;
+  const Scene& scene = SharedClip().scene;
+  const Camera& camera = scene.camera;
+  const Eigen::Isometry3d body_from_camera = MakePose(RotationFromVector({0, 0, 1.5}), {0, 0.5, 0});
+  std::string list = "#timestamp [ns],filename\n";
+  std::string truth;
+  for (int i = 0; i < 5; ++i) {
+    const std::int64_t time = 12'000'000'000 + i * 100'000'000LL;
+    Written(folder / fmt::format("mav0/cam1/data/{}.png", i),
+            EncodeImage(".png", SharedClip().frames[i].grey));
+    list += fmt::format("{},{}.png\n", time, i);
+    truth += fmt::format("{},{}\n", time,
+                         ScalarFirstRow(scene.world_from_camera[i] * body_from_camera.inverse()));
+  }
+  Written(folder / "mav0/cam1/data.csv", list);
+  Written(folder / "mav0/cam0/sensor.yaml", "T_BS: 1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1");
+  Written(folder / "mav0/cam1/sensor.yaml",
+          fmt::format("T_BS: {} 0 0 0 1\nintrinsics: [{}, {}, {}, {}]\ndistortion_guess: 0.1",
+                      KittiRow(body_from_camera), camera.fx, camera.fy, camera.cx, camera.cy));
+  const fs::path truth_file = Written(folder / "mav0/mocap0/data.csv", truth);
+
+  const Outcome run = Succeed({"run", folder / "mav0/cam1", "--out", folder / "out"});
+  CheckContains(run.out,
+                {"(EuRoC)", "times in ns, by the header", "Kalibr or EuRoC", "truth frame  cam1"});
+  CheckContains(run.err, {"warning", "distortion_guess"});
+  const nlohmann::json summary = ReadJson(folder / "out/summary.json");
+  CHECK(summary.at("times").at("unit") == "ns");
+  CHECK(summary.at("camera").at("format") == "Kalibr or EuRoC");
+  CHECK(summary.at("score").at("orientation_deg") < 0.5);
+  CHECK(nlohmann::json::parse(
+            Succeed({"eval", folder / "out/trajectory.kitti.txt", truth_file, "--json"}).out) ==
+        summary.at("score"));
+}
+
+TEST_CASE("an unreadable truth stops a run only if it was named") {
+  const TemporaryFolder folder;
+  const fs::path clip = CopyOfClip(folder);
+  const Words run{"run", clip, "--frames", "0:3", "--out", folder / "out"};
+  CheckRefused(run + Words{"--truth", Written(clip / "poses.txt", "1 2 3 4 5")}, {"poses.txt:1"});
+  CheckContains(Succeed(run).err, {"warning", "not scored", "poses.txt:1"});
+}
+
+}  // namespace flowslam::testing
