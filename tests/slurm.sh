@@ -57,11 +57,12 @@ for cell in here/cells/*/*/*; do
 done
 echo "Slurm's cells equal the local ones"
 
-# A flow plugin that finds no files fails its cell.
-mkdir empty
+# Damaged files of flow fail a cell once it runs.
+mkdir damaged
+touch damaged/00000{0,1,2}.flo
 cat >failing.yaml <<'STUDY'
 sequences: [{simulate: street, length: 3}]
-set: {flow: {plugin: precomputed, flow_folder: empty}}
+set: {flow: {plugin: precomputed, flow_folder: damaged}}
 STUDY
 timeout 300 "$flowslam" ablate failing.yaml --executor slurm --out failing && exit 1
 test -f failing/results.md

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <sstream>
 #include <utility>
 
 #include "core/formats/calibration_formats.h"
@@ -16,7 +17,7 @@ namespace {
 /// A format has one of the two readers.
 struct CalibrationFormat {
   const char* name;
-  std::optional<Calibration> (*from_rows)(const Rows&, const CameraChoice&);
+  std::optional<Calibration> (*from_rows)(const CalibrationText&, const CameraChoice&);
   std::optional<Calibration> (*from_keys)(LensKeys&, const CameraChoice&);
 };
 
@@ -36,13 +37,6 @@ constexpr std::array<CalibrationFormat, 13> kCalibrationFormats{{
     {"OpenCV or ROS", nullptr, FromMatrixKey},
     {"Named values", nullptr, FromNamedValues},
 }};
-
-std::string KnownFormats() {
-  return fmt::format(
-      "The formats of calibration are: {}. The simplest is one row of `fx fy cx cy [k1 k2 p1 p2 "
-      "k3]`",
-      fmt::join(CalibrationFormats(), "; "));
-}
 
 Calibration Labelled(Calibration calibration, const char* format, const std::string& section) {
   for (const std::string& part : {section, std::exchange(calibration.format, format)}) {
@@ -73,6 +67,17 @@ std::optional<Calibration> RecogniseKeys(LensKeys keys, const CameraChoice& choi
   return {};
 }
 
+Rows LeadingComments(const std::string& text, const std::string& source) {
+  std::istringstream lines(text);
+  std::string comments;
+  for (std::string line; std::getline(lines, line); comments += line + '\n') {
+    const std::size_t start = line.find_first_not_of(" \t");
+    if (start != std::string::npos && line[start] != '#') break;
+    std::erase(line, '#');
+  }
+  return SplitRows(comments, source);
+}
+
 YamlNode ParseKeys(const std::string& text, const std::string& source) {
   try {
     return ParseYaml(text, source);
@@ -86,7 +91,7 @@ Calibration Recognise(const std::string& text, const std::string& source,
   const std::size_t start = text.find_first_not_of(" \t\n");
   const char opening = start == std::string::npos ? ' ' : text[start];
   if (opening != '<' && opening != '{') {
-    const Rows rows = SplitRows(text, source);
+    const CalibrationText rows{SplitRows(text, source), LeadingComments(text, source)};
     for (const CalibrationFormat& format : kCalibrationFormats) {
       if (format.from_rows == nullptr) continue;
       if (auto calibration = format.from_rows(rows, choice))
@@ -130,6 +135,13 @@ void PadDistortion(Calibration& calibration) {
 }
 
 }  // namespace
+
+std::string KnownFormats() {
+  return fmt::format(
+      "The formats of calibration are: {}. The simplest is one row of `fx fy cx cy [k1 k2 p1 p2 "
+      "k3]`",
+      fmt::join(CalibrationFormats(), "; "));
+}
 
 void WarnOfUnread(const LensKeys& keys, Calibration& calibration) {
   constexpr std::size_t kMaxNamed = 12;

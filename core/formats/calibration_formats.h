@@ -10,11 +10,16 @@ namespace flowslam {
 
 using Rows = std::vector<TextRow>;
 
-std::optional<Calibration> FromKitti(const Rows& rows, const CameraChoice& choice);
-std::optional<Calibration> FromColmap(const Rows& rows, const CameraChoice& choice);
-std::optional<Calibration> FromDso(const Rows& rows, const CameraChoice& choice);
-std::optional<Calibration> FromRosIni(const Rows& rows, const CameraChoice& choice);
-std::optional<Calibration> FromNumbers(const Rows& rows, const CameraChoice& choice);
+struct CalibrationText {
+  Rows rows;
+  Rows comments;  ///< The words of the comments above the first row.
+};
+
+std::optional<Calibration> FromKitti(const CalibrationText& text, const CameraChoice& choice);
+std::optional<Calibration> FromColmap(const CalibrationText& text, const CameraChoice& choice);
+std::optional<Calibration> FromDso(const CalibrationText& text, const CameraChoice& choice);
+std::optional<Calibration> FromRosIni(const CalibrationText& text, const CameraChoice& choice);
+std::optional<Calibration> FromNumbers(const CalibrationText& text, const CameraChoice& choice);
 
 std::optional<Calibration> FromBasalt(LensKeys& keys, const CameraChoice& choice);
 std::optional<Calibration> FromKalibr(LensKeys& keys, const CameraChoice& choice);
@@ -24,6 +29,9 @@ std::optional<Calibration> FromStella(LensKeys& keys, const CameraChoice& choice
 std::optional<Calibration> FromNerf(LensKeys& keys, const CameraChoice& choice);
 std::optional<Calibration> FromMatrixKey(LensKeys& keys, const CameraChoice& choice);
 std::optional<Calibration> FromNamedValues(LensKeys& keys, const CameraChoice& choice);
+
+/// A sentence that lists the formats, for the end of an error.
+std::string KnownFormats();
 
 /// Names the keys that look like lens data, and that no reader took.
 void WarnOfUnread(const LensKeys& keys, Calibration& calibration);

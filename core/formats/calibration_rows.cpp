@@ -78,7 +78,38 @@ std::optional<Calibration> FromHeadedRow(const TextRow& header, const TextRow& r
   for (std::size_t i = 0; i < row.fields.size(); ++i) {
     tree.children.push_back({YamlNode::Type::kScalar, row.where, header.fields[i], row.fields[i]});
   }
+  const LensKeys names(tree);
+  for (const char* name : {"fx", "fy", "cx", "cy"}) {
+    if (names.Find({name}) == nullptr) return {};
+  }
+  // After these four, names such as d0 say no more than the usual order does.
+  const bool usual_start = names.Find({"fx"}) == tree.children.data() &&
+                           names.Find({"cy"}) == &tree.children[3] &&
+                           names.Find({"fy"}) == &tree.children[1];
+  if (usual_start && names.Find({"k1"}) == nullptr) return {};
   return AsKeys(tree, FromNamedValues, choice);
+}
+
+bool MentionsFisheye(const Rows& comments) {
+  return std::any_of(comments.begin(), comments.end(), [](const TextRow& row) {
+    return std::any_of(row.fields.begin(), row.fields.end(), [](const std::string& word) {
+      return KindOfModel(word) == ModelKind::kEquidistant;
+    });
+  });
+}
+
+/// The numbers of all the rows.
+std::vector<double> AllNumbers(std::span<const TextRow> rows) {
+  std::vector<double> values;
+  for (const TextRow& row : rows) {
+    if (!StartsWithNumber(row)) {
+      throw InputError(
+          fmt::format("{}: '{:.40}' stands among numbers, in no format that we know. {}", row.where,
+                      row.fields[0], KnownFormats()));
+    }
+    for (const double value : row.Numbers()) values.push_back(value);
+  }
+  return values;
 }
 
 /// The model that a word of the title names, if one does.
@@ -135,7 +166,8 @@ void TakeTrailingSize(std::vector<double>& values, const TextRow& first, Camera&
 
 }  // namespace
 
-std::optional<Calibration> FromKitti(const Rows& rows, const CameraChoice& choice) {
+std::optional<Calibration> FromKitti(const CalibrationText& text, const CameraChoice& choice) {
+  const Rows& rows = text.rows;
   const auto find = [&](const std::string& prefix) -> const TextRow* {
     const std::string key = fmt::format("{}{}:", prefix, choice.index);
     const auto row = std::find_if(rows.begin(), rows.end(), [&](const TextRow& row) {
@@ -160,10 +192,18 @@ std::optional<Calibration> FromKitti(const Rows& rows, const CameraChoice& choic
   if (size != nullptr) {
     SetImageSize(calibration.camera, size->Number(1), size->Number(2), size->where);
   }
+  YamlNode keys{YamlNode::Type::kMap, rows[0].where};
+  for (const TextRow& row : rows) {
+    keys.children.push_back(
+        {YamlNode::Type::kScalar, row.where, row.fields[0].substr(0, row.fields[0].find(':')),
+         fmt::to_string(fmt::join(row.fields.begin() + 1, row.fields.end(), " "))});
+  }
+  WarnOfUnread(LensKeys(keys), calibration);
   return calibration;
 }
 
-std::optional<Calibration> FromColmap(const Rows& rows, const CameraChoice& /*choice*/) {
+std::optional<Calibration> FromColmap(const CalibrationText& text, const CameraChoice& /*choice*/) {
+  const Rows& rows = text.rows;
   const auto first = std::find_if(rows.begin(), rows.end(), StartsWithNumber);
   if (first == rows.end() || first->fields.size() < 5 || first->fields[1].empty() ||
       first->fields[1][0] < 'A' || first->fields[1][0] > 'Z' ||
@@ -179,7 +219,8 @@ std::optional<Calibration> FromColmap(const Rows& rows, const CameraChoice& /*ch
   return calibration;
 }
 
-std::optional<Calibration> FromDso(const Rows& rows, const CameraChoice& /*choice*/) {
+std::optional<Calibration> FromDso(const CalibrationText& text, const CameraChoice& /*choice*/) {
+  const Rows& rows = text.rows;
   if (rows.size() < 2 || !IsImageSize(rows[1])) return {};
   const TextRow& row = rows[0];
   const bool named = !StartsWithNumber(row);
@@ -210,7 +251,8 @@ std::optional<Calibration> FromDso(const Rows& rows, const CameraChoice& /*choic
   return calibration;
 }
 
-std::optional<Calibration> FromRosIni(const Rows& rows, const CameraChoice& choice) {
+std::optional<Calibration> FromRosIni(const CalibrationText& text, const CameraChoice& choice) {
+  const Rows& rows = text.rows;
   const auto is_matrix = [](const TextRow& row) {
     return row.fields == std::vector<std::string>{"camera", "matrix"};
   };
@@ -218,13 +260,16 @@ std::optional<Calibration> FromRosIni(const Rows& rows, const CameraChoice& choi
   if (cameras == 0) return {};
   // Each name has a line to itself, with its numbers below. Each camera starts with its width.
   int to_skip = choice.index < cameras ? choice.index : 0;
+  bool has_matrix = false;
   YamlNode tree{YamlNode::Type::kMap, rows[0].where};
   for (const TextRow& row : rows) {
     const std::string line = fmt::to_string(fmt::join(row.fields, " "));
-    if (line == "width" && tree.Find("camera matrix") != nullptr) {
+    if (line == "width" && has_matrix) {
       if (to_skip-- == 0) break;
       tree.children.clear();
+      has_matrix = false;
     }
+    has_matrix = has_matrix || is_matrix(row);
     if (!StartsWithNumber(row)) {
       tree.children.push_back({YamlNode::Type::kScalar, row.where, line});
     } else if (!tree.children.empty()) {
@@ -235,7 +280,8 @@ std::optional<Calibration> FromRosIni(const Rows& rows, const CameraChoice& choi
   return AsKeys(tree, FromMatrixKey, choice);
 }
 
-std::optional<Calibration> FromNumbers(const Rows& rows, const CameraChoice& choice) {
+std::optional<Calibration> FromNumbers(const CalibrationText& text, const CameraChoice& choice) {
+  const Rows& rows = text.rows;
   auto first = std::find_if(rows.begin(), rows.end(), StartsWithNumber);
   // A title may stand above the numbers, but keys mean YAML.
   const auto is_key = [](const TextRow& row) { return row.fields[0].ends_with(':'); };
@@ -244,16 +290,15 @@ std::optional<Calibration> FromNumbers(const Rows& rows, const CameraChoice& cho
       (keys == 1 && !std::all_of(first, rows.end(), StartsWithNumber))) {
     return {};
   }
-  if (first != rows.begin() && first + 1 == rows.end()) {
-    if (auto calibration = FromHeadedRow(first[-1], *first, choice)) return calibration;
+  const std::span<const TextRow> above =
+      first != rows.begin() ? std::span(rows.begin(), first) : std::span(text.comments);
+  if (!above.empty() && first + 1 == rows.end()) {
+    if (auto calibration = FromHeadedRow(above.back(), *first, choice)) return calibration;
   }
   const std::optional<Lens> lens = ChosenLens(choice, LensInTitle({rows.begin(), first}));
   const bool size_is_first =
       IsImageSize(*first) && first + 1 != rows.end() && first[1].fields.size() > 2;
-  std::vector<double> values;
-  for (const TextRow& row : std::span(first, rows.end())) {
-    for (const double value : row.Numbers()) values.push_back(value);
-  }
+  std::vector<double> values = AllNumbers({first, rows.end()});
   if (size_is_first) std::rotate(values.begin(), values.begin() + 2, values.end());
 
   const TextRow& top = first[size_is_first ? 1 : 0];
@@ -261,7 +306,9 @@ std::optional<Calibration> FromNumbers(const Rows& rows, const CameraChoice& cho
   TakeTrailingSize(values, top, calibration.camera);
   calibration.distortion = values;
   calibration.lens = lens.value_or(Lens::kRadialTangential);
-  if (!lens && LooksLikeFisheye(calibration) && !WithoutTrailingZeros(values).empty()) {
+  const bool may_be_fisheye =
+      LooksLikeFisheye(calibration) || (values.size() == 4 && MentionsFisheye(text.comments));
+  if (!lens && may_be_fisheye && !WithoutTrailingZeros(values).empty()) {
     calibration.warnings.push_back(
         top.where +
         ": four coefficients with no model are ambiguous. They were read as a pinhole's k1 k2 p1 "

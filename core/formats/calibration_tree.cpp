@@ -198,7 +198,9 @@ std::optional<Calibration> FromMatrixKey(LensKeys& keys, const CameraChoice& cho
   return calibration;
 }
 
-std::optional<Calibration> FromNamedValues(LensKeys& keys, const CameraChoice& choice) {
+std::optional<Calibration> FromNamedValues(LensKeys& outer, const CameraChoice& choice) {
+  const YamlNode* section = outer.Find({"intrinsics", "intrinsic", "cameramatrix"});
+  LensKeys keys = section != nullptr ? outer.With(*section) : outer;
   if (keys.Find({"fx"}) == nullptr) return {};
   const std::optional<Lens> lens = TakeModel(keys, choice, false);
   Calibration calibration = WithDistortionAndSize({"", TakeFocalAndCentre(keys)}, keys, lens);

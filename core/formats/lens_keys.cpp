@@ -29,7 +29,8 @@ bool LooksLikeLensData(const YamlNode& node) {
   return (name.starts_with("dist") && !name.starts_with("distance")) || has("distort") ||
          has("coef") || has("fisheye") || name.ends_with("model") || name.ends_with("modeltype") ||
          name.starts_with("radial") || name.starts_with("tangential") || name == "skew" ||
-         name == "xi" || name == "omega" || (is_coefficient && is_one_number);
+         name == "d" || name == "d0" || name == "xi" || name == "omega" ||
+         (is_coefficient && is_one_number);
 }
 
 /// Leaving out such a value changes nothing.
@@ -83,6 +84,12 @@ LensKeys::LensKeys(const YamlNode& map, std::string_view prefix, std::shared_ptr
 
 LensKeys LensKeys::Within(const YamlNode& map, std::string_view prefix) const {
   return {map, prefix, taken_};
+}
+
+LensKeys LensKeys::With(const YamlNode& map) const {
+  LensKeys both = Within(map);
+  both.entries_.insert(entries_.begin(), entries_.end());
+  return both;
 }
 
 const YamlNode* LensKeys::Find(Names names) const {

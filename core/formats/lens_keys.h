@@ -19,6 +19,9 @@ class LensKeys {
   /// The entries of a map in the same file, or those whose keys start with a prefix, without it.
   LensKeys Within(const YamlNode& map, std::string_view prefix = "") const;
 
+  /// These entries together with those of another map, which come first.
+  LensKeys With(const YamlNode& map) const;
+
   const YamlNode& Map() const { return *map_; }
   /// The first of these that it has, or null.
   const YamlNode* Find(Names names) const;

@@ -10,13 +10,19 @@ namespace {
 
 constexpr const char* kChooseModel = "pass --lens-model fisheye or --lens-model pinhole";
 
+/// A name, and not a number or a list of them.
+bool IsWord(const YamlNode& node) {
+  return !node.scalar.empty() && std::isalpha(static_cast<unsigned char>(node.scalar[0])) != 0;
+}
+
 /// The kinds of model that the keys name.
 std::set<ModelKind> TakeModelKinds(LensKeys& keys, bool names_are_models) {
   std::set<ModelKind> kinds;
-  for (const std::string_view key : {"distortionmodel", "distortiontype", "distmodel", "modeltype",
-                                     "lensmodel", "cameratype", "cameramodel", "model", "type"}) {
+  for (const std::string_view key :
+       {"distortionmodel", "distortiontype", "distmodel", "distortion", "modeltype", "lensmodel",
+        "cameratype", "cameramodel", "model", "type"}) {
     const YamlNode* node = keys.Find({key});
-    if (node == nullptr || node->scalar.empty()) continue;
+    if (node == nullptr || !IsWord(*node)) continue;
     const ModelKind kind = KindOfModel(node->scalar);
     if (kind == ModelKind::kUnknown && !names_are_models && !key.starts_with("dist")) continue;
     if (kind == ModelKind::kUnknown || kind == ModelKind::kUnsupported) {
@@ -42,10 +48,12 @@ const YamlNode* FindDistortionEntry(const LensKeys& keys) {
     for (const char* ending : {"coefficients", "coefficient", "coeffs", "coeff", "coefs", "coef",
                                "parameters", "params", "matrix", "vector", ""}) {
       if (stem.empty() && ending[0] != 'c') continue;
-      if (const YamlNode* entry = keys.Find({stem + ending})) return entry;
+      const YamlNode* entry = keys.Find({stem + ending});
+      if (entry != nullptr && !IsWord(*entry)) return entry;
     }
   }
-  return keys.Find({"d1", "d", "kc"});
+  const YamlNode* letter = keys.Find({"d1", "d", "kc"});
+  return letter != nullptr && !ParseNumber(letter->scalar) ? letter : nullptr;
 }
 
 /// k1, k2 and so on, in OpenCV's order for the lens.
@@ -123,8 +131,7 @@ void TakeDistortion(LensKeys& keys, std::optional<Lens> lens, Calibration& calib
   if (entry != nullptr && entry->type == YamlNode::Type::kMap && entry->Find("data") == nullptr) {
     LensKeys inner = keys.Within(*entry);
     TakeDistortion(inner, lens ? lens : TakeModel(inner, {}, true), calibration);
-  } else if (entry != nullptr && (entry->scalar.empty() ||
-                                  entry->scalar.find_first_of("0123456789") != std::string::npos)) {
+  } else if (entry != nullptr) {
     keys.Take(*entry);
     calibration.distortion = NumbersOf(*entry);
     if (!lens) JudgeFourCoefficients(*entry, calibration);

@@ -51,6 +51,10 @@ TEST_CASE("each tool's calibration gives the same camera, and says its format") 
        "w,h,fx,cx,fy,cy,k1,k2,p1,p2\n640,480,500,320,510,240,-0.2,0.05,0.001,0.002"},
       {"Plain numbers", true, "500 0 320\n0 510 240\n0 0 1\n-0.2 0.05 0.001 0.002\n640 480"},
       {"Plain numbers", true, "640 480\n500 0 320\n0 510 240\n0 0 1\n-0.2 0.05 0.001 0.002"},
+      {"Plain numbers", false, "# fx cx fy cy k1 k2 p1 p2\n500 320 510 240 -0.2 0.05 0.001 0.002"},
+      {"Plain numbers", false, "fx fy cx cy d0 d1 d2 d3\n500 510 320 240 -0.2 0.05 0.001 0.002"},
+      {"Named values", false,
+       "distortion: radtan\nD: [-0.2, 0.05, 0.001, 0.002]\nintrinsics:\n" + KeyLines("  ", "")},
       {"Basalt", true,
        R"({"value0": {"resolution": [[640, 480]], "intrinsics": [{"camera_type": "pinhole-radtan8",
            "intrinsics": {"fx": 500, "fy": 510, "cx": 320, "cy": 240, "k1": -0.2, "k2": 0.05,
@@ -140,6 +144,8 @@ TEST_CASE("four coefficients with no model are called ambiguous, and a setting d
   CheckContains(Refusal([&] { ReadLens(KeyLines("", "k1 0.1 k2 0.1 k3 0.1 k4 0.1")); }),
                 {"--lens-model"});
   CheckContains(ReadLens("500 510 320 240 -0.04 0.02 -0.03 0.01").warnings.at(0), {"--lens-model"});
+  CheckContains(ReadLens("# A fisheye\n500 510 320 240 0.01 0 0 0").warnings.at(0),
+                {"--lens-model"});
   CheckLens(ReadLens(large, 0, "fisheye"), Lens::kEquidistant, {-0.04, 0.02, -0.03, 0.01});
   CheckLens(ReadLens(large, 0, "pinhole"), Lens::kRadialTangential, {-0.04, 0.02, -0.03, 0.01});
   CHECK(ReadLens(mild, 0, "pinhole").warnings.empty());
@@ -159,6 +165,8 @@ TEST_CASE("lens data is used, or named in a warning") {
                                   {"k3", "dist: [0.1, 0, 0, 0, 0]\nk3: 0.2"}}) {
     CheckContains(ReadLens(kMatrixKey + line).warnings.at(0), {"not used", key});
   }
+  CheckContains(ReadLens("P0: 500 0 320 0 0 510 240 0 0 0 1 0\nD: 0.1 0 0 0").warnings.at(0),
+                {"not used: D"});
   CheckContains(ReadLens("500 4 320\n0 510 240\n0 0 1").warnings.at(0), {"skew"});
   const Calibration transposed = ReadLens("500 0 0\n0 510 0\n320 240 1");
   CheckLens(transposed, Lens::kRadialTangential, {});

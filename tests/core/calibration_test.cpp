@@ -27,6 +27,7 @@ TEST_CASE("an unusable calibration is refused with its cause") {
   CheckContains(refusal("500 510 320 240 0 0 0 0 752"), {"752", "as no lens does"});
   CheckContains(refusal("{fx: 500, fy: 500, cx: 320, cy: 240, k1: 752}"),
                 {"752", "as no lens does"});
+  CheckContains(refusal("500 510 320 240\nsize 640x480"), {"camera:2", "'size'", "Kalibr"});
   CheckContains(refusal("640 480 525 525 320 240"), {"outside", "fx fy cx cy"});
   // A long lens has large coefficients, which do little.
   CHECK(refusal("4000 4000 320 240 0.5 -30 0 0 752") == "accepted");

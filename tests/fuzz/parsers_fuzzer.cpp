@@ -1,13 +1,31 @@
 // A libFuzzer target. The first byte picks a parser, which may refuse the rest but not crash.
+#include <unistd.h>
+
+#include <fstream>
 #include <sstream>
 
 #include "core/config/layers.h"
 #include "core/evaluation/trajectory_score.h"
 #include "core/formats/calibration_file.h"
+#include "core/formats/camera_mount.h"
 #include "core/formats/g2o.h"
 #include "core/formats/times_file.h"
 #include "core/input/dataset.h"
 #include "core/loading/elf_section.h"
+
+/// The readers of a dataset's folder, with these bytes in each of its files.
+static void ReadAsFolder(const std::string& bytes, int choice) {
+  namespace fs = std::filesystem;
+  static const fs::path folder =
+      fs::temp_directory_path() / ("flowslam-fuzz-" + std::to_string(getpid()));
+  fs::create_directories(folder / "data");
+  for (const char* name : {"camchain.yaml", "calib_cam_to_cam.txt", "calib_velo_to_cam.txt",
+                           "calib_imu_to_velo.txt", "data/0.txt"}) {
+    std::ofstream(folder / name, std::ios::binary) << bytes;
+  }
+  if (choice == 0) flowslam::ReadTrajectory(folder);
+  if (choice > 0) flowslam::FindCameraMount({folder / "truth", choice == 1 ? "OXTS" : ""}, {});
+}
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace flowslam;
@@ -49,6 +67,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       }
       case 5:
         FrameRange::Parse(text).CountWithin(100);
+        break;
+      case 6:
+        ReadAsFolder(bytes, data[0] / 8 % 3);
         break;
       default: {
         std::istringstream stream(bytes);

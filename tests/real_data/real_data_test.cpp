@@ -147,7 +147,41 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
       CHECK((calibration.distortion.empty() ? 0 : calibration.distortion[0]) ==
             doctest::Approx(expected[1]));
       CHECK((calibration.lens == Lens::kEquidistant) == name.starts_with("kalibr"));
+      CHECK(calibration.warnings == Words{});
     }
+  }
+
+  TEST_CASE("other tools' own files are read, or refused by name") {
+    const std::map<std::string, std::array<double, 2>> focal_and_first_coefficient{
+        {"dso_EUROC.txt", {458.654, -0.283408}},
+        {"euroc_cam1_sensor.yaml", {457.587, -0.283684}},
+        {"ngp_fox_transforms.json", {1375.52, 0.0578421}},
+        {"openvslam_TUM_VI_mono.yaml", {190.978, 0.003482}},
+        {"orbslam2_Stereo_EuRoC.yaml", {458.654, -0.283408}},
+        {"ros_calib8.ini", {369.345, 0.189544}},
+        {"stella_EuRoC_mono.yaml", {458.654, -0.283408}},
+        {"vins_euroc_config.yaml", {461.6, -0.2917}}};
+    for (const auto& [name, expected] : focal_and_first_coefficient) {
+      const Calibration calibration = ReadCalibration(Data("foreign/" + name), {});
+      CHECK(calibration.camera.fx == doctest::Approx(expected[0]));
+      CHECK(calibration.distortion.at(0) == doctest::Approx(expected[1]));
+      CHECK((calibration.lens == Lens::kEquidistant) == name.starts_with("openvslam"));
+      CHECK(calibration.warnings == Words{});
+    }
+    const auto refusal = [](const std::string& name) {
+      return Refusal([&] { ReadCalibration(Data("foreign/" + name), {}); });
+    };
+    CheckContains(refusal("basalt_euroc_ds_calib.json"), {"double sphere"});
+    CheckContains(refusal("opencv_fisheye_front.yaml"), {"--lens-model fisheye"});
+
+    const TrajectoryScore orb_slam =
+        ScoreFiles(Data("foreign/orbslam3_f_dataset-MH01_mono.txt"),
+                   Data("euroc_mh01/mav0/state_groundtruth_estimate0/data.csv"), "sim3");
+    CHECK(orb_slam.orientation_deg.value_or(180) < 1);
+    CHECK(
+        ScoreFiles(Data("foreign/openvins_V1_01_easy.txt"), Data("foreign/openvins_V1_01_easy.csv"))
+            .rpe_m.value_or(1) < 1e-5);
+    CHECK(ReadTrajectory(Data("foreign/tartanair_pose_gt.txt")).reading.format == "TartanAir");
   }
 }
 
