@@ -38,11 +38,11 @@ PosePairs PairByFrame(const Trajectory& estimate, const Trajectory& truth) {
   };
   if (estimate.reading.frames_are_rows && rows_of(estimate) != rows_of(truth) &&
       truth.reading.frames_are_rows) {
-    pairs.caveats.push_back(fmt::format(
-        "the estimate has {} rows and the truth {}, and they are paired from row 0. If the "
-        "estimate "
-        "starts later or skips frames, every figure is wrong; put the frame first in its rows",
-        rows_of(estimate), rows_of(truth)));
+    pairs.caveats.push_back(
+        fmt::format("the estimate has {} rows and the truth {}, and they are paired from row 0. If "
+                    "the estimate starts later or skips frames, every figure is wrong; put the "
+                    "frame first in its rows",
+                    rows_of(estimate), rows_of(truth)));
   }
   return pairs;
 }

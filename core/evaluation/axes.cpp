@@ -14,14 +14,11 @@ double LargestTurnRad(const Poses& poses) {
   return largest;
 }
 
-/// The translations and then the turns over stretches of the path, each in its first pose's axes,
-/// and each kind scaled to a length of about 1, so that neither the world's frame nor the unit
-/// counts.
+/// The translations and then the turns over stretches of the path, each in its first pose's axes.
+/// Each kind is scaled to a length of about 1, so that the unit does not count.
 Eigen::Matrix3Xd LocalMotions(const Poses& poses) {
-  // Stretches are long enough for their motion to exceed the noise, and turns less than this are
-  // noise.
-  constexpr int kStretches = 20;
-  constexpr double kLeastTurnRad = 0.05;
+  constexpr int kStretches = 20;          // So few that the motion in each exceeds the noise.
+  constexpr double kLeastTurnRad = 0.05;  // Less is noise, and is not scaled up.
   const auto length = std::max<Eigen::Index>(1, std::ssize(poses) / kStretches);
   const Eigen::Index count = std::ssize(poses) - length;
   Eigen::Matrix3Xd motions(3, 2 * count);

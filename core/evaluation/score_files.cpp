@@ -3,9 +3,9 @@
 
 #include <fstream>
 #include <nlohmann/json.hpp>
-#include <utility>
 
 #include "core/config/core_options.h"
+#include "core/evaluation/time_units.h"
 #include "core/evaluation/trajectory_score.h"
 #include "core/formats/camera_mount.h"
 #include "core/loading/suggestion.h"
@@ -30,55 +30,6 @@ void ReadRunSummary(const std::filesystem::path& estimate, ScoreOptions& options
   options.camera = camera;
 }
 
-/// A span of time in one of the units that a trajectory's times allow.
-struct TimeSpan {
-  std::string unit;
-  double factor = 1;  ///< From the times as they were read.
-  double first = 0;
-  double last = 0;
-};
-
-/// The longer unit comes first, since seconds are the custom.
-std::vector<TimeSpan> PossibleSpans(const Trajectory& trajectory) {
-  const TimeUnit& unit = trajectory.reading.time_unit;
-  const TimeSpan read{unit.name, 1, Seconds(trajectory.times.front()),
-                      Seconds(trajectory.times.back())};
-  if (unit.rival.empty()) return {read};
-  const double factor = static_cast<double>(NanosecondsIn(unit.rival)) /
-                        static_cast<double>(NanosecondsIn(unit.name));
-  const TimeSpan rival{unit.rival, factor, factor * read.first, factor * read.last};
-  if (std::max(std::abs(rival.first), std::abs(rival.last)) > 4e9) return {read};
-  return factor > 1 ? std::vector{rival, read} : std::vector{read, rival};
-}
-
-void AdoptUnit(const TimeSpan& span, Trajectory& trajectory) {
-  if (span.factor == 1) return;
-  const TimeUnit before =
-      std::exchange(trajectory.reading.time_unit, {span.unit, "the other file", ""});
-  const long double factor =
-      static_cast<long double>(NanosecondsIn(span.unit)) / NanosecondsIn(before.name);
-  for (Nanoseconds& time : trajectory.times) time = std::llround(time * factor);
-}
-
-/// Where steps allow two units, takes the one in which the two trajectories overlap the most.
-void SettleTimeUnits(Trajectory& estimate, Trajectory& truth, double offset_s) {
-  if (estimate.times.empty() || truth.times.empty()) return;
-  double best = 0;
-  std::array<TimeSpan, 2> chosen;
-  for (const TimeSpan& one : PossibleSpans(estimate)) {
-    for (const TimeSpan& other : PossibleSpans(truth)) {
-      const auto [earlier_start, later_start] = std::minmax({one.first + offset_s, other.first});
-      const auto [earlier_end, later_end] = std::minmax({one.last + offset_s, other.last});
-      const double overlap = (earlier_end - later_start) / (later_end - earlier_start);
-      if (!(overlap > 1.001 * best)) continue;
-      best = overlap;
-      chosen = {one, other};
-    }
-  }
-  AdoptUnit(chosen[0], estimate);
-  AdoptUnit(chosen[1], truth);
-}
-
 /// As if its quaternions had been read in the other order.
 Trajectory InOtherOrder(Trajectory trajectory) {
   const bool was_last = trajectory.reading.rotation == "quaternion xyzw";
@@ -96,8 +47,7 @@ Trajectory InOtherOrder(Trajectory trajectory) {
 /// A wrong convention makes errors many times the right one's, so half of them is no accident.
 bool FitsClearlyBetter(const TrajectoryScore& rival, const TrajectoryScore& first) {
   constexpr double kRounding = 1e-4;
-  // Against a reading whose axes differ, and which so has no figure, a rival must be good by
-  // itself.
+  // A reading whose axes differ has no figure to beat, so its rival must be good by itself.
   constexpr double kGoodDeg = 10;
   const auto is_half_of = [](double less, double more) { return 2 * less + kRounding < more; };
   if (rival.orientation_deg.has_value() != first.orientation_deg.has_value()) {
@@ -140,10 +90,10 @@ std::vector<TruthFrame> PossibleFrames(const TrajectoryReading& truth,
     return {{"stored", fmt::format("the extrinsics cannot be read ({})", error.what())}};
   }
   if (!mount && named) {
-    throw InputError(fmt::format(
-        "the truth cannot be moved to {}, for want of its orientation or of a sensor.yaml or "
-        "camchain.yaml beside it; pass --truth-frame stored or fit",
-        options.truth_frame));
+    throw InputError(
+        fmt::format("the truth cannot be moved to {}, for want of its orientation or of a "
+                    "sensor.yaml or camchain.yaml beside it; pass --truth-frame stored or fit",
+                    options.truth_frame));
   }
   if (!mount) return {{"stored", "taken to be the camera's own"}};
 
@@ -174,8 +124,9 @@ TrajectoryScore ScoreBestReading(const Trajectory& estimate, const Trajectory& t
   std::vector<TrajectoryScore> scores;
   for (const TruthFrame& frame : PossibleFrames(truth.reading, options)) {
     for (const Trajectory& one : PossibleOrders(estimate)) {
-      for (const Trajectory& other : PossibleOrders(truth))
+      for (const Trajectory& other : PossibleOrders(truth)) {
         scores.push_back(ScoreInFrame(one, other, frame, options));
+      }
     }
   }
   TrajectoryScore best = scores.front();
@@ -186,16 +137,14 @@ TrajectoryScore ScoreBestReading(const Trajectory& estimate, const Trajectory& t
     if (!reading.quaternion_order_is_open) continue;
     best.caveats.push_back(
         fmt::format("{} has commas like EuRoC but not its nanoseconds, so the order of its "
-                    "quaternions is open. It was "
-                    "read as {}, since the other fits no better; a header, --estimate-quaternion "
-                    "or --truth-quaternion decides it",
+                    "quaternions is open. It was read as {}, since the other fits no better; a "
+                    "header, --estimate-quaternion or --truth-quaternion decides it",
                     reading.file, reading.rotation));
   }
   return best;
 }
 
-/// A file may break its format's custom. That is not corrected, since evo would not, but it is
-/// named.
+/// A file may break its format's order. That is named but not corrected, as evo would not do so.
 void DoubtQuaternionOrders(const Trajectory& estimate, const Trajectory& truth,
                            const ScoreOptions& options, TrajectoryScore& score) {
   if (!score.rpe_m) return;
@@ -203,10 +152,9 @@ void DoubtQuaternionOrders(const Trajectory& estimate, const Trajectory& truth,
     const Trajectory& doubted = of_truth ? truth : estimate;
     if (!doubted.reading.rotation.starts_with("quaternion")) continue;
     const Trajectory other = InOtherOrder(doubted);
-    if (!FitsClearlyBetter(
-            ScoreBestReading(of_truth ? estimate : other, of_truth ? other : truth, options),
-            score))
-      continue;
+    const TrajectoryScore rival =
+        ScoreBestReading(of_truth ? estimate : other, of_truth ? other : truth, options);
+    if (!FitsClearlyBetter(rival, score)) continue;
     score.caveats.push_back(
         fmt::format("the {0} fits far better as {1}; if that is its order, pass --{0}-{1}",
                     of_truth ? "truth" : "estimate", other.reading.rotation));

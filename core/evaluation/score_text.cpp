@@ -85,8 +85,9 @@ std::string Describe(const TrajectoryScore& score) {
   if (score.rpe_m && score.rpe_deg) {
     text += fmt::format("RPE          {:.4f} m, {:.4f} deg\n", *score.rpe_m, *score.rpe_deg);
   }
-  if (score.orientation_deg)
+  if (score.orientation_deg) {
     text += fmt::format("orientation  {:.3f} deg\n", *score.orientation_deg);
+  }
   if (score.scale_drift_percent) {
     text += fmt::format("scale drift  {:+.2f} %\n", *score.scale_drift_percent);
   }

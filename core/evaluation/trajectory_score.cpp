@@ -157,8 +157,9 @@ double Coverage(const PosePairs& pairs, const Trajectory& truth) {
 std::string WithoutOrientation(const PosePairs& pairs, const TrajectoryScore& score) {
   if (score.truth_reading.rotation == "none") return "the truth";
   if (score.estimate_reading.rotation == "none") return "the estimate";
-  if (HasPlaceholderOrientation(pairs.truth, pairs.estimate))
+  if (HasPlaceholderOrientation(pairs.truth, pairs.estimate)) {
     return "the truth, which never turns,";
+  }
   return "";
 }
 
@@ -209,9 +210,8 @@ TrajectoryScore ScoreTrajectory(const Trajectory& estimate, const Trajectory& tr
     score.orientation_deg.reset();
     score.caveats.push_back(
         fmt::format("the truth's axes are turned by a constant {:.0f} degrees from the estimate's, "
-                    "as an IMU's are "
-                    "from a camera's. So there is no drift, and RPE includes that turn; pass "
-                    "--truth-frame fit to remove it",
+                    "as an IMU's are from a camera's. So there is no drift, and RPE includes that "
+                    "turn; pass --truth-frame fit to remove it",
                     axes_deg));
     return score;
   }

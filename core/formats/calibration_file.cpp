@@ -18,7 +18,7 @@ namespace {
 struct CalibrationFormat {
   const char* name;
   std::optional<Calibration> (*from_rows)(const CalibrationText&, const CameraChoice&);
-  std::optional<Calibration> (*from_keys)(LensKeys&, const CameraChoice&);
+  KeysReader from_keys;
 };
 
 /// The first that recognises a file reads it.
@@ -57,8 +57,9 @@ std::optional<Calibration> RecogniseKeys(LensKeys keys, const CameraChoice& choi
   if (depth == kMaxDepth) return {};
   const std::string name = fmt::format("cam{}", choice.index);
   if (const YamlNode* camera = keys.Find({name, choice.index == 1 ? "right" : "left", "cam0"})) {
-    if (auto calibration = RecogniseKeys(keys.Within(*camera), choice, depth + 1))
+    if (auto calibration = RecogniseKeys(keys.Within(*camera), choice, depth + 1)) {
       return calibration;
+    }
   }
   for (const YamlNode& child : keys.Map().children) {
     if (child.type != YamlNode::Type::kMap) continue;
@@ -94,15 +95,17 @@ Calibration Recognise(const std::string& text, const std::string& source,
     const CalibrationText rows{SplitRows(text, source), LeadingComments(text, source)};
     for (const CalibrationFormat& format : kCalibrationFormats) {
       if (format.from_rows == nullptr) continue;
-      if (auto calibration = format.from_rows(rows, choice))
+      if (auto calibration = format.from_rows(rows, choice)) {
         return Labelled(*calibration, format.name, "");
+      }
     }
   }
   const YamlNode root = opening == '<' ? ParseOpenCvXml(text, source) : ParseKeys(text, source);
   const LensKeys keys(root);
   std::optional<Calibration> calibration = RecogniseKeys(keys, choice);
-  if (!calibration)
+  if (!calibration) {
     throw InputError(fmt::format("{}: no calibration found in it. {}", source, KnownFormats()));
+  }
   WarnOfUnread(keys, *calibration);
   return *calibration;
 }
@@ -112,8 +115,9 @@ void RequirePixels(const Calibration& calibration) {
   constexpr double kMaxSqueeze = 4;
   const Camera& camera = calibration.camera;
   const auto [least, most] = std::minmax(camera.fx, camera.fy);
-  if (least >= 1 && most <= kMaxSqueeze * least && camera.Matrix().cwiseAbs().maxCoeff() < 1e7)
+  if (least >= 1 && most <= kMaxSqueeze * least && camera.Matrix().cwiseAbs().maxCoeff() < 1e7) {
     return;
+  }
   throw InputError(
       fmt::format("{}: the focal length is {} by {}, with the centre at ({}, {}); give them in "
                   "pixels, from a finished calibration",

@@ -30,6 +30,20 @@ std::optional<Calibration> FromNerf(LensKeys& keys, const CameraChoice& choice);
 std::optional<Calibration> FromMatrixKey(LensKeys& keys, const CameraChoice& choice);
 std::optional<Calibration> FromNamedValues(LensKeys& keys, const CameraChoice& choice);
 
+// What the readers share.
+
+bool StartsWithNumber(const TextRow& row);
+
+/// Whether both are whole numbers, and larger than a coefficient of distortion would be.
+bool IsImageSize(double width, double height);
+bool IsImageSize(const TextRow& row);
+
+using KeysReader = std::optional<Calibration> (*)(LensKeys&, const CameraChoice&);
+
+/// Reads names and values that came from rows, as the keys of a file would be.
+std::optional<Calibration> ReadAsKeys(const YamlNode& tree, KeysReader read,
+                                      const CameraChoice& choice);
+
 /// A sentence that lists the formats, for the end of an error.
 std::string KnownFormats();
 

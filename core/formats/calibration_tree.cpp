@@ -140,8 +140,9 @@ std::optional<Calibration> FromOrbSlam(LensKeys& keys, const CameraChoice& choic
     calibration.format = prefix + "*";
     return calibration;
   }
-  if (const YamlNode* model = root.Find("Camera.model"))
+  if (const YamlNode* model = root.Find("Camera.model")) {
     RefuseCameraModel(model->where, model->Text());
+  }
   return {};
 }
 

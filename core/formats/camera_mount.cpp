@@ -14,8 +14,9 @@ using Path = std::filesystem::path;
 std::vector<Path> FoldersAround(const Path& path) {
   if (path.empty()) return {};
   Path folder = std::filesystem::absolute(path).lexically_normal();
-  if (!folder.has_filename() || !std::filesystem::is_directory(folder))
+  if (!folder.has_filename() || !std::filesystem::is_directory(folder)) {
     folder = folder.parent_path();
+  }
   std::vector<Path> folders;
   for (int level = 0; level < 4; ++level, folder = folder.parent_path()) folders.push_back(folder);
   return folders;
@@ -109,8 +110,9 @@ CameraMount FindOxtsMount(const Path& truth, const RunCamera& camera) {
   for (const Path& folder : folders) {
     const std::array files{folder / "calib_cam_to_cam.txt", folder / "calib_velo_to_cam.txt",
                            folder / "calib_imu_to_velo.txt"};
-    if (!std::all_of(files.begin(), files.end(), [](const Path& file) { return exists(file); }))
+    if (!std::all_of(files.begin(), files.end(), [](const Path& file) { return exists(file); })) {
       continue;
+    }
     const Eigen::Isometry3d camera_from_imu =
         KittiCameraFromFirst(files[0], camera.index, rectified) * KittiKeys(files[1]).Pose() *
         KittiKeys(files[2]).Pose();

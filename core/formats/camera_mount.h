@@ -8,8 +8,7 @@ namespace flowslam {
 struct CameraMount {
   Eigen::Isometry3d sensor_from_camera;
   std::string source;  ///< The files that say so.
-  /// Whether the dataset's layout shows that the truth is that sensor's, and not a camera's
-  /// already.
+  /// Whether the dataset's layout shows that the truth is that sensor's, and not a camera's.
   bool truth_is_of_sensor = false;
 };
 

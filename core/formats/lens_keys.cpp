@@ -122,8 +122,9 @@ std::vector<double> NumbersOf(const YamlNode& node) {
   std::vector<double> numbers;
   if (node.type == YamlNode::Type::kScalar) {
     for (const TextRow& row : SplitRows(node.scalar, "")) {
-      for (const double number : TextRow{node.where, row.fields}.Numbers())
+      for (const double number : TextRow{node.where, row.fields}.Numbers()) {
         numbers.push_back(number);
+      }
     }
   }
   for (const YamlNode& child : node.children) {

@@ -46,11 +46,11 @@ ModelKind KindOfModel(const std::string& name) {
 }
 
 void RefuseCameraModel(const std::string& where, const std::string& model) {
-  throw InputError(fmt::format(
-      "{}: the camera model '{:.40}'{} is not supported; ours are pinhole with radial-tangential "
-      "distortion and equidistant fisheye. Calibrate with one of them, or pass --fov and the lens "
-      "will be found",
-      where, model, model == "ds" ? " (double sphere)" : ""));
+  throw InputError(
+      fmt::format("{}: the camera model '{:.40}'{} is not supported; ours are pinhole with "
+                  "radial-tangential distortion and equidistant fisheye. Calibrate with one of "
+                  "them, or pass --fov and the lens will be found",
+                  where, model, model == "ds" ? " (double sphere)" : ""));
 }
 
 std::optional<Lens> ChosenLens(const CameraChoice& choice, std::optional<Lens> named) {
@@ -80,8 +80,8 @@ Calibration LensFromMatrix(const std::vector<double>& values, const std::string&
     skew = values[3];
     calibration.warnings.push_back(
         where +
-        ": the camera matrix was read column by column. If it is MATLAB's, whose pixels "
-        "count from 1, subtract 1 from its centre");
+        ": the camera matrix was read column by column. If it is MATLAB's, whose pixels count from "
+        "1, subtract 1 from its centre");
   } else {
     throw InputError(where +
                      ": not a camera matrix; it must read fx 0 cx, 0 fy cy, 0 0 1, row by row and "

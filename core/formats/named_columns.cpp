@@ -25,17 +25,18 @@ bool NamesTime(const std::string& bare) {
          bare.find("stamp") != std::string::npos;
 }
 
-/// One of time, nanoseconds, frame, x, y, z, qx, qy, qz, qw, q0 to q4, lat, lon and alt, or
-/// nothing.
+/// One of time, nanoseconds, frame, x, y, z, qx to qw, q0 to q4, lat, lon and alt, or nothing.
 std::string RoleOf(const std::string& name) {
   const std::string bare = BareName(name);
   if (bare.empty()) return "";
-  if (IsOneOf(bare, {"nsec", "nsecs", "nanosec"}) || bare.ends_with("stampnanosec"))
+  if (IsOneOf(bare, {"nsec", "nsecs", "nanosec"}) || bare.ends_with("stampnanosec")) {
     return "nanoseconds";
+  }
   if (NamesTime(bare)) return "time";
   if (IsOneOf(bare, {"frame", "frameidx", "frameindex"})) return "frame";
-  if (IsOneOf(bare, {"lat", "latitude", "lon", "longitude", "alt", "altitude"}))
+  if (IsOneOf(bare, {"lat", "latitude", "lon", "longitude", "alt", "altitude"})) {
     return bare.substr(0, 3);
+  }
   if (IsOneOf(bare, {"q0", "q1", "q2", "q3", "q4"})) return bare;
 
   const std::string axis(1, bare.back());
@@ -57,8 +58,9 @@ std::map<std::string, std::size_t> Roles(std::span<const std::string> names) {
   for (std::size_t column = 0; column < names.size(); ++column) {
     std::string role = RoleOf(names[column]);
     // In "x y z x y z w", the second three are the quaternion's.
-    if (role == BareName(names[column]) && role.size() == 1 && roles.contains(role))
+    if (role == BareName(names[column]) && role.size() == 1 && roles.contains(role)) {
       role.insert(0, "q");
+    }
     roles.emplace(role, column);
   }
   return roles;
@@ -98,17 +100,17 @@ std::optional<PoseColumns> NamedColumns(const Table& table) {
   columns.geodetic = !has_all({"x", "y", "z"});
   if (columns.geodetic && !has_all({"lat", "lon", "alt"})) return {};
   if (std::count(names.begin(), names.end(), "camera_id") > 0) {
-    throw InputError(
-        table.source +
-        ": COLMAP's images.txt is not supported, since its poses are world-to-camera and "
-        "have no order; convert it to rows of `time x y z qx qy qz qw`");
+    throw InputError(table.source +
+                     ": COLMAP's images.txt is not supported, since its poses are world-to-camera "
+                     "and have no order; convert it to rows of `time x y z qx qy qz qw`");
   }
   columns.position = columns.geodetic
                          ? std::array{roles.at("lat"), roles.at("lon"), roles.at("alt")}
                          : std::array{roles.at("x"), roles.at("y"), roles.at("z")};
   columns.quaternion = NamedQuaternion(table);
-  if (columns.time && names[*columns.time].find("sec") != std::string::npos)
+  if (columns.time && names[*columns.time].find("sec") != std::string::npos) {
     columns.nanoseconds = find("nanoseconds");
+  }
   if (table.has_commas && columns.quaternion &&
       (*columns.quaternion)[3] < (*columns.quaternion)[0]) {
     columns.customary_time_unit = "ns";

@@ -14,8 +14,9 @@ namespace {
 std::vector<double> ValuesIn(const Table& table, std::size_t column) {
   std::vector<double> values;
   values.reserve(table.rows.size());
-  for (const TextRow& row : table.rows)
+  for (const TextRow& row : table.rows) {
     values.push_back(ParseNumber(row.fields[column]).value_or(NAN));
+  }
   return values;
 }
 
@@ -40,11 +41,10 @@ std::size_t ColumnOfTimes(const Table& table) {
     const bool decimal_comma =
         table.has_commas && width == 2 && ParseNumber(row.fields[0] + '.' + row.fields.back());
     if (row.fields.size() == width && (has_name || (width <= 3 && !decimal_comma))) continue;
-    throw InputError(
-        fmt::format("{}: {} values in a row; give one time a row, with a decimal point and not a "
-                    "decimal comma, "
-                    "or rows of `id time [exposure]`, or a header that names the column `time`",
-                    row.where, row.fields.size()));
+    throw InputError(fmt::format(
+        "{}: {} values in a row; give one time a row, with a decimal point and not a decimal "
+        "comma, or rows of `id time [exposure]`, or a header that names the column `time`",
+        row.where, row.fields.size()));
   }
   if (has_name) return named - table.header.begin();
   if (width == 1) return 0;

@@ -13,10 +13,10 @@ namespace flowslam {
 namespace {
 
 [[noreturn]] void RefuseTrajectory(const std::string& cause) {
-  throw InputError(fmt::format(
-      "{}. The formats of trajectory are: {}. A header such as `time x y z qx qy qz qw` makes any "
-      "table readable",
-      cause, fmt::join(NamesOf(TrajectoryFormats()), "; ")));
+  throw InputError(
+      fmt::format("{}. The formats of trajectory are: {}. A header such as `time x y z qx qy qz "
+                  "qw` makes any table readable",
+                  cause, fmt::join(NamesOf(TrajectoryFormats()), "; ")));
 }
 
 /// Removes the rows that give no pose, as when a tracker had lost its markers. Returns the former

@@ -20,8 +20,9 @@ bool MostRows(const Table& table, Test test) {
   int votes = 0;
   for (std::size_t i = 0; i < table.rows.size(); i += table.rows.size() / kSamples + 1) {
     std::vector<double> values;
-    for (const std::string& field : table.rows[i].fields)
+    for (const std::string& field : table.rows[i].fields) {
       values.push_back(ParseNumber(field).value_or(NAN));
+    }
     if (values.size() == Width(table)) votes += test(values) ? 1 : -1;
   }
   return votes >= 0;

@@ -43,10 +43,10 @@ std::string ObstacleToResizing(const cv::Size2d& made, const FrameShape& frames,
 void RequirePossibleFieldOfView(const Calibration& calibration) {
   const double widest_deg = calibration.lens == Lens::kEquidistant ? 300 : 165;
   if (calibration.FieldOfViewDeg() <= widest_deg) return;
-  throw InputError(fmt::format(
-      "{}: a focal length of {:.4g} gives these frames a field of view of {:.0f} degrees, which no "
-      "such lens has; give it in pixels, not in millimetres",
-      calibration.source, calibration.camera.fx, calibration.FieldOfViewDeg()));
+  throw InputError(
+      fmt::format("{}: a focal length of {:.4g} gives these frames a field of view of {:.0f} "
+                  "degrees, which no such lens has; give it in pixels, not in millimetres",
+                  calibration.source, calibration.camera.fx, calibration.FieldOfViewDeg()));
 }
 
 /// A coefficient means little alone, since a narrow or a rational lens has large ones that cancel.
@@ -65,8 +65,7 @@ void RequirePossibleDistortion(const Calibration& calibration) {
       if (shift <= kMaxShift * (plain - Eigen::Vector2d(camera.cx, camera.cy)).norm()) continue;
       throw InputError(fmt::format(
           "{}: the distortion {:.4g} would move a point of the frame by {:.0f} px, as no lens "
-          "does; "
-          "check the coefficients, their order and the model, or calibrate again",
+          "does; check the coefficients, their order and the model, or calibrate again",
           calibration.source, fmt::join(WithoutTrailingZeros(calibration.distortion), " "), shift));
     }
   }

@@ -36,8 +36,9 @@ bool TimeByNames(const InputOptions& options, Dataset& dataset) {
   std::sort(stamped.begin(), stamped.end());
   Table table{"the images' names"};
   for (const auto& [number, image] : stamped) table.rows.push_back({image, {image.stem()}});
-  if (options.time_unit == "auto" && (only_counts || JudgeTimeUnit(table, 0).name.empty()))
+  if (options.time_unit == "auto" && (only_counts || JudgeTimeUnit(table, 0).name.empty())) {
     return false;
+  }
 
   AdoptTimes(table, 0, options, dataset);
   for (std::size_t i = 0; i < stamped.size(); ++i) dataset.images[i] = stamped[i].second;
@@ -84,8 +85,9 @@ void ReadImageList(const fs::path& list, const fs::path& folder, const InputOpti
 void TimeImages(const fs::path& file, const InputOptions& options, Dataset& dataset) {
   if (!file.empty() && !dataset.images.empty()) {
     Table table = ParseTable(ReadText(file), file);
-    if (dataset.layout == "KITTI raw")
+    if (dataset.layout == "KITTI raw") {
       table = RowsOfNumberedFiles(std::move(table), dataset.images);
+    }
     AdoptTimes(table, ColumnOfTimes(table), options, dataset);
     if (dataset.times.size() == dataset.images.size()) return;
     throw InputError(

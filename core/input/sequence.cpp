@@ -11,8 +11,7 @@
 namespace flowslam {
 namespace {
 
-/// Photos are turned as most of their tags say, unless only another way has the calibration's
-/// shape.
+/// Photos are turned as most of their tags say, unless only another way fits the calibration.
 Dataset WithOrientation(Dataset dataset, const InputOptions& options) {
   const std::vector<PhotoOrientation> orientations = PossibleOrientations(dataset.images);
   dataset.orientation = orientations.front();
@@ -125,6 +124,7 @@ std::optional<InputFrame> Sequence::Next() {
   }
   input.frame.index = raw.index;
   input.frame.time_s = Seconds(raw.time);
+  if (dataset_.time_unit.name == "calendar") input.frame.start_time_s = Seconds(dataset_.times[0]);
   return input;
 }
 

@@ -20,7 +20,8 @@ PreparedFrame FrameIntake::Take(PreparedFrame prepared) {
 }
 
 Frame Clone(const Frame& frame) {
-  return {frame.index, frame.time_s, frame.grey.clone(), frame.colour.clone(), frame.mask.clone()};
+  return {frame.index,          frame.time_s,       frame.grey.clone(),
+          frame.colour.clone(), frame.mask.clone(), frame.start_time_s};
 }
 
 DenseMatches Clone(const DenseMatches& matches) {

@@ -41,6 +41,23 @@ TEST_CASE("a run on a second camera says what it read, and eval scores it in the
         summary.at("score"));
 }
 
+TEST_CASE("beside calendar times, an odometer may have dates or count from the first frame") {
+  const TemporaryFolder folder;
+  const fs::path clip = CopyOfClip(folder);
+  std::string stamps;
+  for (int i = 0; i < kClipFrames; ++i)
+    stamps += fmt::format("2011-09-26 13:02:{:012.9f}\n", 25 + 0.2 * i);
+  Written(clip / "times.txt", stamps);
+  for (const char* readings : {"0 0\n2 10", "1317042145000000000,0\n1317042147000000000,10"}) {
+    Succeed({"run", clip, "--frames", "3:8", "--config", "kitti", "--force", "--out",
+             folder / "out", "--set", "scale.plugin=external", "--set",
+             "scale.quantity=total-distance", "--set",
+             "scale.odometer_file=" + Written(folder / "wheel.txt", readings).string()});
+    const Trajectory path = ReadTrajectory(folder / "out/trajectory.kitti.txt");
+    CHECK(path.world_from_camera.back().translation().norm() == doctest::Approx(4).epsilon(0.02));
+  }
+}
+
 TEST_CASE("an unreadable truth stops a run only if it was named") {
   const TemporaryFolder folder;
   const fs::path clip = CopyOfClip(folder);

@@ -16,8 +16,9 @@ struct PretendSlurm {
                                        sbatch);
     Written(folder / "bin/scancel", note);
     Written(folder / "bin/scontrol", "#!/bin/sh\necho 'MaxArraySize            = 2'");
-    for (const char* name : {"sbatch", "scancel", "scontrol"})
+    for (const char* name : {"sbatch", "scancel", "scontrol"}) {
       fs::permissions(folder / "bin" / name, fs::perms::owner_all);
+    }
     Written(folder / "study.yaml",
             fmt::format("sequences: [{{input: {}, frames: '0:3'}}]\nvariants: {{a: {{}}, b: {{}}, "
                         "c: {{flow: {{plugin: faulty, fault: crash}}}}}}",

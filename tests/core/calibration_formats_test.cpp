@@ -15,8 +15,9 @@ static const std::string kMatrixKey = "camera_matrix: [500, 0, 320, 0, 510, 240,
 static std::string KeyLines(const std::string& prefix, const std::string& more) {
   std::string text;
   const Words words = SplitRows("fx 500 fy 510 cx 320 cy 240 " + more, "").at(0).fields;
-  for (std::size_t i = 0; i < words.size(); i += 2)
+  for (std::size_t i = 0; i < words.size(); i += 2) {
     text += prefix + words[i] + ": " + words[i + 1] + "\n";
+  }
   return text;
 }
 
@@ -103,14 +104,14 @@ TEST_CASE("each tool's calibration gives the same camera, and says its format") 
                     "0.002]\nImageSize: [480, 640]"},
       {"Named values", true, "lens:\n" + KeyLines("  ", tail + " width 640 height 480")}};
   std::set<std::string> seen;
-  for (const auto& [format, has_size, text] : samples) {
-    INFO(text);
-    const Calibration calibration = ReadLens(text);
+  for (const Sample& sample : samples) {
+    INFO(sample.text);
+    const Calibration calibration = ReadLens(sample.text);
     CheckLens(calibration, Lens::kRadialTangential, {-0.2, 0.05, 0.001, 0.002});
-    CHECK(calibration.camera.width == (has_size ? 640 : 0));
-    CHECK(calibration.format.starts_with(format));
+    CHECK(calibration.camera.width == (sample.has_size ? 640 : 0));
+    CHECK(calibration.format.starts_with(sample.format));
     CHECK(calibration.warnings == Words{});
-    seen.insert(format);
+    seen.insert(sample.format);
   }
   CHECK(seen.size() == CalibrationFormats().size());
 }
@@ -118,16 +119,18 @@ TEST_CASE("each tool's calibration gives the same camera, and says its format") 
 TEST_CASE("a fisheye is one under each tool's name for it") {
   const std::string tail = "k1 0.1 k2 0.02 k3 0.003 k4 0.004";
   const std::string list = "D: [0.1, 0.02, 0.003, 0.004]\n";
+  const std::string vins =
+      "model_type: KANNALA_BRANDT\nprojection_parameters: "
+      "{mu: 500, mv: 510, u0: 320, v0: 240, k2: 0.1, k3: 0.02, k4: 0.003, k5: 0.004}";
+  const std::string nerf =
+      "{fl_x: 500, fl_y: 510, cx: 320.5, cy: 240.5, k1: 0.1, k2: 0.02, k3: 0.003, k4: 0.004, "
+      "camera_model: OPENCV_FISHEYE}";
   for (const std::string& text : Words{
            KeyLines("Camera.", tail + " model fisheye"),
            KeyLines("Camera.", tail + " type KannalaBrandt8"),
            "Camera:\n" + KeyLines("  ", tail + " setup monocular model fisheye"),
            kMatrixKey + list + "camera_model: equidistant", kMatrixKey + list + "fisheye_model: 1",
-           kMatrixKey + list + "camera_model: pinhole\ndistortion_model: equidistant",
-           "model_type: KANNALA_BRANDT\nprojection_parameters: {mu: 500, mv: 510, u0: 320, v0: "
-           "240, k2: 0.1, k3: 0.02, k4: 0.003, k5: 0.004}",
-           "{fl_x: 500, fl_y: 510, cx: 320.5, cy: 240.5, k1: 0.1, k2: 0.02, k3: 0.003, k4: 0.004, "
-           "camera_model: OPENCV_FISHEYE}",
+           kMatrixKey + list + "camera_model: pinhole\ndistortion_model: equidistant", vins, nerf,
            "EquiDistant 500 510 320 240 0.1 0.02 0.003 0.004\n640 480",
            "A fisheye lens\n500 510 320 240 0.1 0.02 0.003 0.004"}) {
     CAPTURE(text);

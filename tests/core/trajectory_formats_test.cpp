@@ -224,6 +224,8 @@ TEST_CASE("times are paired from the sparser file, and interpolated where none a
   CHECK(between.ate_m < 0.002);  // The nearest pose is 0.5 m away.
   CheckContains(ScoreFiles(tum, written(100, 0, 0.1 * 4 / 3)).caveats.at(0), {"--interpolate"});
 
+  // In milliseconds, these times of another clock would lie within the first second.
+  CheckContains(Refusal([&] { ScoreFiles(tum, written(100, 500, 1)); }), {"overlap in 0 poses"});
   const fs::path late =
       files.Write("late.txt", [](double t, const Pose& p) { return TumRow(t + 100, p); });
   CheckContains(Refusal([&] { ScoreFiles(late, tum); }), {"100.000 to 119.900 s", "--time-offset"});

@@ -96,7 +96,9 @@ def main(flowslam, folder):
     random = np.random.default_rng(0)
     compared, differences = 0, []
     for name, kinds, (times, true_times), offset_s, max_diff_s in cases(random):
-        estimate = write(folder / "estimate", kinds[0], times - offset_s, estimate_at(times, random))
+        estimate = write(
+            folder / "estimate", kinds[0], times - offset_s, estimate_at(times, random)
+        )
         truth = write(folder / "truth", kinds[1], true_times, path_at(true_times))
         options = ["--time-offset", str(offset_s), "--max-time-diff", str(max_diff_s)]
         for alignment in ("none", "se3", "sim3"):

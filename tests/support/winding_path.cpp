@@ -14,8 +14,9 @@ Eigen::Isometry3d WindingPose(double time_s) {
 std::string WindingRows(int count, double start_s, double step_s,
                         const std::function<std::string(double, const Eigen::Isometry3d&)>& row) {
   std::string text;
-  for (int i = 0; i < count; ++i)
+  for (int i = 0; i < count; ++i) {
     text += row(start_s + i * step_s, WindingPose(start_s + i * step_s)) + '\n';
+  }
   return text;
 }
 

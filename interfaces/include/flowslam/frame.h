@@ -11,6 +11,9 @@ struct Frame {
   cv::Mat1b grey;
   cv::Mat3b colour;  ///< Blue, green, red. Empty for a grey camera.
   cv::Mat1b mask;    ///< Zero where pixels must be ignored. Empty if all are usable.
+  /// If `time_s` is a calendar's, that of the dataset's first frame, from which other sensors'
+  /// files may count instead. Otherwise 0.
+  double start_time_s = 0;
 };
 
 }  // namespace flowslam
