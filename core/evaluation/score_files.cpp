@@ -45,6 +45,7 @@ Trajectory InOtherOrder(Trajectory trajectory) {
 }
 
 /// A wrong convention makes errors many times the right one's, so half of them is no accident.
+/// The rival must halve one error, and double none.
 bool FitsClearlyBetter(const TrajectoryScore& rival, const TrajectoryScore& first) {
   constexpr double kRounding = 1e-4;
   // A reading whose axes differ has no figure to beat, so its rival must be good by itself.
@@ -53,13 +54,15 @@ bool FitsClearlyBetter(const TrajectoryScore& rival, const TrajectoryScore& firs
   if (rival.orientation_deg.has_value() != first.orientation_deg.has_value()) {
     return rival.orientation_deg.value_or(kGoodDeg) < kGoodDeg;
   }
+  bool better = false;
   for (const auto& [mine, theirs] :
        {std::pair(rival.orientation_deg.value_or(0), first.orientation_deg.value_or(0)),
         {rival.rpe_m.value_or(0), first.rpe_m.value_or(0)},
         {rival.ate_m, first.ate_m}}) {
-    if (is_half_of(mine, theirs) || is_half_of(theirs, mine)) return mine < theirs;
+    if (is_half_of(theirs, mine)) return false;
+    better = better || is_half_of(mine, theirs);
   }
-  return false;
+  return better;
 }
 
 /// The trajectory, and then the same with its quaternions' other order if that is open.
@@ -144,20 +147,44 @@ TrajectoryScore ScoreBestReading(const Trajectory& estimate, const Trajectory& t
   return best;
 }
 
-/// A file may break its format's order. That is named but not corrected, as evo would not do so.
-void DoubtQuaternionOrders(const Trajectory& estimate, const Trajectory& truth,
-                           const ScoreOptions& options, TrajectoryScore& score) {
-  if (!score.rpe_m) return;
-  for (const bool of_truth : {false, true}) {
-    const Trajectory& doubted = of_truth ? truth : estimate;
-    if (!doubted.reading.rotation.starts_with("quaternion")) continue;
-    const Trajectory other = InOtherOrder(doubted);
-    const TrajectoryScore rival =
-        ScoreBestReading(of_truth ? estimate : other, of_truth ? other : truth, options);
-    if (!FitsClearlyBetter(rival, score)) continue;
+Trajectory Inverted(Trajectory trajectory) {
+  for (Eigen::Isometry3d& pose : trajectory.world_from_camera) pose = pose.inverse();
+  return trajectory;
+}
+
+/// Whether x and y stay within a tenth of a degree of a place on Earth, away from the origin.
+bool LooksLikeDegrees(const Trajectory& trajectory) {
+  Eigen::AlignedBox2d box;
+  for (const Eigen::Isometry3d& pose : trajectory.world_from_camera)
+    box.extend(pose.translation().head<2>());
+  const Eigen::Vector2d place = box.center().cwiseAbs();
+  return box.sizes().maxCoeff() < 0.1 && place.maxCoeff() > 5 && place.maxCoeff() <= 180;
+}
+
+/// A file may break its format's conventions. That is named but not corrected, as in evo's figures.
+/// `rescore` scores another reading of the file.
+template <typename Rescore>
+void DoubtConventions(const char* role, const Trajectory& trajectory, Rescore rescore,
+                      TrajectoryScore& score) {
+  if (LooksLikeDegrees(trajectory)) {
     score.caveats.push_back(
-        fmt::format("the {0} fits far better as {1}; if that is its order, pass --{0}-{1}",
-                    of_truth ? "truth" : "estimate", other.reading.rotation));
+        fmt::format("the {}'s positions look like degrees, but were read as metres; if they are, "
+                    "name them in a header such as `time lat lon alt`",
+                    role));
+  }
+  if (!score.rpe_m) return;
+  if (trajectory.reading.rotation.starts_with("quaternion")) {
+    const Trajectory other = InOtherOrder(trajectory);
+    if (FitsClearlyBetter(rescore(other), score)) {
+      score.caveats.push_back(
+          fmt::format("the {0} fits far better as {1}; if that is its order, pass --{0}-{1}", role,
+                      other.reading.rotation));
+    }
+  }
+  if (FitsClearlyBetter(rescore(Inverted(trajectory)), score)) {
+    score.caveats.push_back(fmt::format(
+        "the {} fits far better as world-to-camera; if that is what its poses are, invert them",
+        role));
   }
 }
 
@@ -174,7 +201,14 @@ TrajectoryScore ScoreFiles(const std::filesystem::path& estimate,
   options.interpolate = options.interpolate || real.reading.format == "OXTS";
   try {
     TrajectoryScore score = ScoreBestReading(estimated, real, options);
-    DoubtQuaternionOrders(estimated, real, options, score);
+    const auto as_estimate = [&](const Trajectory& other) {
+      return ScoreBestReading(other, real, options);
+    };
+    const auto as_truth = [&](const Trajectory& other) {
+      return ScoreBestReading(estimated, other, options);
+    };
+    DoubtConventions("estimate", estimated, as_estimate, score);
+    DoubtConventions("truth", real, as_truth, score);
     return score;
   } catch (const InputError& error) {
     throw InputError(fmt::format("cannot score {} against {}: {}", estimate.string(),

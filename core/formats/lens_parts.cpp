@@ -77,7 +77,7 @@ std::vector<double> TakeNamedCoefficients(LensKeys& keys, std::optional<Lens> le
   return values;
 }
 
-/// MATLAB and Kinect's SDK keep the radial and the tangential coefficients apart.
+/// MATLAB keeps the radial and the tangential coefficients apart.
 std::vector<double> TakeSeparateCoefficients(LensKeys& keys, const YamlNode& radial) {
   std::vector<double> values = NumbersOf(radial);
   values.resize(std::max<std::size_t>(values.size(), 2));

@@ -63,8 +63,8 @@ std::pair<std::string, PoseColumns> RecogniseColumns(const Table& table) {
   if (found) return *found;
   for (std::size_t column = 0; column < first.fields.size(); ++column) {
     std::string field = first.fields[column];
-    if (std::erase(field, ',') == 1 && ParseNumber(field))
-      first.Number(column);  // It names the comma.
+    // Reading a number with a decimal comma refuses it by name.
+    if (std::erase(field, ',') == 1 && ParseNumber(field)) first.Number(column);
   }
   RefuseTrajectory(fmt::format("{}: this row of {} values is of no trajectory that we know",
                                first.where, first.fields.size()));

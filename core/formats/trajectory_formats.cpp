@@ -110,9 +110,19 @@ std::optional<PoseColumns> TartanAir(const Table& table) {
       .position = {0, 1, 2}, .quaternion = {{3, 4, 5, 6}}, .forward_right_down = true};
 }
 
+/// Whether the first rows are those of a matrix, with a line each.
+bool StartsWithRowsOfMatrix(const Table& table) {
+  if (table.rows.size() < 3) return false;
+  return IsRotation(Eigen::Matrix3d::NullaryExpr([&](Eigen::Index row, Eigen::Index column) {
+    const std::vector<std::string>& fields = table.rows[row].fields;
+    return column < std::ssize(fields) ? ParseNumber(fields[column]).value_or(0) : 0;
+  }));
+}
+
 std::optional<PoseColumns> Positions(const Table& table) {
   const std::optional<PoseColumns> named = NamedColumns(table);
   if (named && !named->quaternion) return named;
+  if (StartsWithRowsOfMatrix(table)) return {};
   if (Width(table) == 3) return PoseColumns{.position = {0, 1, 2}};
   const auto has_no_quaternion = [](const std::vector<double>& values) {
     return !(QuaternionLength(values, 4) > 0);

@@ -150,6 +150,19 @@ TEST_CASE("what a trajectory's file leaves open is settled by the other file, or
   CHECK(SumOfErrors(by_frames) < 1e-4);
 }
 
+TEST_CASE("a file that breaks its format's conventions gets a caveat") {
+  const WindingFiles files;
+  const fs::path tum = files.folder / "tum.txt";
+  const fs::path inverse =
+      files.Write("inverse.txt", [](double t, const Pose& p) { return TumRow(t, p.inverse()); });
+  CheckContains(Describe(ScoreFiles(inverse, tum)),
+                {"estimate fits far better as world-to-camera"});
+  const fs::path degrees = files.Write("gps.txt", [](double t, const Pose&) {
+    return fmt::format("{} {} 8.4 110", t, 49 + t * 1e-4);
+  });
+  CheckContains(Describe(ScoreFiles(tum, degrees)), {"look like degrees", "lat lon alt"});
+}
+
 TEST_CASE("rows with no pose are left out, and a damaged or unknown file is refused") {
   const WindingFiles files;
   const auto with_gap = [](const RowWriter& row, const std::string& gap) {
@@ -173,6 +186,7 @@ TEST_CASE("rows with no pose are left out, and a damaged or unknown file is refu
   CheckContains(refusal(ReadBytes(files.folder / "kitti.txt") + "1 0 0"),
                 {"bad.txt:201", "3 columns"});
   CheckContains(refusal("1 2 3 4 5 6"), {"bad.txt:1", "KITTI", "EuRoC", "TartanAir"});
+  CheckContains(refusal("1 0 0 5\n0 1 0 6\n0 0 1 7\n0 0 0 1"), {"bad.txt:1", "KITTI"});
   CheckContains(refusal("0,5 1,5 0,0 0,0 0,0 0,0 0,0 1,0"), {"decimal comma"});
   CheckContains(
       refusal("# IMAGE_ID, QW, QX, QY, QZ, TX, TY, TZ, CAMERA_ID, NAME\n1 1 0 0 0 0 0 0 1 a.png"),
