@@ -24,6 +24,9 @@ int RunCommand(const Arguments& arguments) {
   line.AddValue("truth", "FILE", "A trajectory to score against (default: the dataset's)");
   line.AddValue("truth-frame", "auto|stored|fit|camN",
                 "The frame that the truth is moved to, as in eval");
+  line.AddValue("map", "FILE", "Find the camera in a saved map, and give poses in its frame");
+  line.AddFlag("save-map", "Write map.flowslam, which with --map is that map grown");
+  line.AddFlag("save-colmap", "Write the keyframes, their poses and points as a COLMAP model");
   line.AddFlag("save-depth", "Write each frame's depth and its deviation");
   line.AddValue("video", "FILE", "Write flow, uncertainty and depth as a video");
   line.AddConfigOptions();
@@ -37,14 +40,19 @@ int RunCommand(const Arguments& arguments) {
                                     {"mask", "input.mask"},
                                     {"frames", "input.frames"},
                                     {"truth", "input.truth"},
+                                    {"map", "input.map"},
                                     {"lens-model", "input.lens_model"},
                                     {"truth-frame", "input.truth_frame"}}) {
     if (line.Has(option)) {
       settings.push_back({key, line.Value(option), std::string("--") + option, {}});
     }
   }
-  if (line.Has("rescale-calib")) settings.push_back({"input.rescale_calib", "true", "", {}});
-  if (line.Has("save-depth")) settings.push_back({"output.depth", "true", "", {}});
+  for (const auto& [flag, key] : {std::pair("rescale-calib", "input.rescale_calib"),
+                                  {"save-depth", "output.depth"},
+                                  {"save-map", "output.map"},
+                                  {"save-colmap", "output.colmap"}}) {
+    if (line.Has(flag)) settings.push_back({key, "true", "", {}});
+  }
 
   const RunRequest request{line.Value("out", "out"), line.Value("video"), line.Has("force"),
                            &CatchStopSignals()};

@@ -5,7 +5,7 @@ flow: {adjacent_penalty: 7, jump_penalty: 485}
 solver: {refit: false}
 scale: {vehicle: ground, camera_height_m: 1.7, ground_fit: plane, fusion: average}
 refine: {plugin: none}
-loop: {min_ssim: 0.38}
+loop: {min_ssim: 0.38, by_appearance: false}
 odometry:
   grid_stride_px: 3
   min_parallax_px: 0

@@ -43,6 +43,11 @@ class MyLoopCloser : public flowslam::LoopCloser {
     return result;
   }
 
+  /// With this, a loop also corrects the pose while the run goes on.
+  flowslam::GraphResult OptimizeLive(const flowslam::GraphRequest& request) override {
+    return Optimize(request);
+  }
+
  private:
   Options options_;
   flowslam::Keyframe start_;

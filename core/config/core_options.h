@@ -74,6 +74,7 @@ struct InputOptions {
   std::string truth_time_unit = "auto";
   std::string truth_quaternion = "auto";
   double truth_time_offset_s = 0;
+  std::filesystem::path map;
 
   void Declare(ParameterList& list) {
     list.Add("path", path, "The video or folder, as the argument of `run`");
@@ -108,6 +109,7 @@ struct InputOptions {
              "The order of the truth's quaternions");
     list.Add("truth_time_offset_s", truth_time_offset_s, {-1e10, 1e10},
              "Added to the truth's times, to bring them to the frames' clock");
+    list.Add("map", map, "A saved map in which to find the camera, as --map");
   }
 };
 
@@ -115,14 +117,21 @@ struct OutputOptions {
   static constexpr const char* kSection = "output";
 
   bool depth = false;
-  int map_points = 300;
+  bool map = false;
+  bool colmap = false;
+  int map_points = 1'000'000;
   double map_max_sigma = 0.03;
+  double map_voxel = 0.008;
 
   void Declare(ParameterList& list) {
     list.Add("depth", depth, "Write each frame's depth and its deviation, as --save-depth");
-    list.Add("map_points", map_points, {0, 1e6}, "Most points that a keyframe adds to the map");
+    list.Add("map", map, "Write map.flowslam, as --save-map");
+    list.Add("colmap", colmap, "Write the keyframes as a COLMAP model, as --save-colmap");
+    list.Add("map_points", map_points, {0, 1e6}, "Most points that a keyframe adds to map.ply");
     list.Add("map_max_sigma", map_max_sigma, {0, 1},
-             "Largest deviation of a map point's depth, as a share of it");
+             "Largest deviation of such a point's depth, as a share of it");
+    list.Add("map_voxel", map_voxel, {1e-4, 1},
+             "Side of the cubes in which they are merged, as a share of the scene's typical depth");
   }
 };
 

@@ -140,17 +140,9 @@ void DegenerateDepth(Stages& stages, const Clip& clip) {
                 clip.Depth(3)});
 }
 
-LoopRequest LoopRequestFor(Stages& stages, const Clip& clip, const Keyframe& keyframe) {
-  const auto match = [&](const Keyframe& current, const Keyframe& earlier,
-                         const std::optional<Eigen::Isometry3d>& guess = {}) {
-    return MatchKeyframes(stages, clip.scene.camera, {}, stages.Prepare(current.frame), current,
-                          earlier, guess);
-  };
-  return {keyframe, match, match, clip.scene.camera};
-}
-
-LoopResult Offer(Stages& stages, const Clip& clip, const Keyframe& keyframe) {
-  return stages.Detect(LoopRequestFor(stages, clip, keyframe));
+LoopResult Offer(Stages& stages, const Clip& clip, Keyframe keyframe) {
+  keyframe.camera = clip.scene.camera;
+  return stages.Detect(MakeLoopRequest(stages, clip.scene.camera, {}, keyframe));
 }
 
 Trial OrdinaryLoops(Stages& stages, const Clip& clip) {
@@ -199,11 +191,14 @@ void DegenerateLoops(Stages& stages, const Clip& clip) {
         stages, clip,
         {node, {1000 * node, 0, black}, node % 2 == 0 ? DepthMap() : DepthMap::Unknown(clip.grid)});
   }
-  stages.Relocalise(LoopRequestFor(stages, clip, {4, {4000, 0, clip.frames[0].grey}}));
+  const Keyframe lost{
+      .node = 4, .frame = {4000, 0, clip.frames[0].grey}, .camera = clip.scene.camera};
+  stages.Relocalise(MakeLoopRequest(stages, clip.scene.camera, {}, lost));
   stages.Optimize({PoseGraph{{Similarity()}}});
   PoseGraph chain = MakeCircleGraph(0).graph;
   chain.loops.clear();
   stages.Optimize({chain});
+  stages.OptimizeLive({chain}, lost.frame.index);
 }
 
 }  // namespace

@@ -2,23 +2,22 @@
 
 #include <fmt/core.h>
 
-#include <boost/pending/disjoint_sets.hpp>
+#include <map>
+#include <set>
 
 #include "core/mapping/frame_placement.h"
+#include "core/mapping/pieces.h"
 #include "core/mapping/scale_smoother.h"
 
 namespace flowslam {
 namespace {
-
-// On real footage a step errs much as the ones before it did.
-constexpr double kCorrelatedSteps = 20;
 
 /// What the cues say of the units as the Refiner left them.
 std::vector<ScaleEvidence> RemainingEvidence(const std::vector<Node>& nodes) {
   std::vector<ScaleEvidence> chain;
   double previous_log_unit = 0;
   for (const Node& node : nodes) {
-    const double log_unit = std::log(node.map_from_node.scale);
+    const double log_unit = std::log(node.world_from_node.scale);
     ScaleEvidence& evidence = chain.emplace_back(node.scale);
     evidence.change.mean = node.refined ? 0 : evidence.change.mean - (log_unit - previous_log_unit);
     if (evidence.value) evidence.value->mean -= log_unit;
@@ -46,16 +45,10 @@ std::string DoubtOfMetricCues(const std::vector<ScaleEvidence>& chain,
       cues - agreeing, cues);
 }
 
-/// The graph in which every node's unit is the world's.
-PoseGraph InWorldUnits(PoseGraph graph) {
-  for (auto* edges : {&graph.odometry, &graph.loops}) {
-    for (PoseEdge& edge : *edges) {
-      edge = InUnits(edge, graph.world_from_node[edge.first].scale,
-                     graph.world_from_node[edge.second].scale);
-    }
-  }
-  for (Similarity& pose : graph.world_from_node) pose.scale = 1;
-  return graph;
+/// The loops that reach the loaded map, or else those that do not.
+std::vector<PoseEdge> LoopsOfKind(std::vector<PoseEdge> loops, bool to_map) {
+  std::erase_if(loops, [&](const PoseEdge& loop) { return ReachesMap(loop) != to_map; });
+  return loops;
 }
 
 }  // namespace
@@ -67,91 +60,122 @@ FinalEstimate::FinalEstimate(const History& history, const Camera& camera, bool 
   const std::vector<SmoothedScale> scales = SmoothScales(evidence);
   scale_doubt_ = DoubtOfMetricCues(evidence, scales);
   for (int node = 0; node < std::ssize(nodes); ++node) {
-    const double unit =
-        nodes[node].map_from_node.scale * std::exp(smooth_scale ? scales[node].log_correction : 0);
+    const double unit = nodes[node].world_from_node.scale *
+                        std::exp(smooth_scale ? scales[node].log_correction : 0);
     Similarity world_from_node{Eigen::Isometry3d::Identity(), unit};
     if (node > 0) {
-      const Similarity& previous = graph_.world_from_node.back();
+      const Similarity& previous = path_.graph.world_from_node.back();
       const PoseEdge step = history.BestStep(node, unit / previous.scale);
       world_from_node.rigid = (previous * step.first_from_second).rigid;
-      graph_.odometry.push_back(step);
+      path_.graph.odometry.push_back(step);
     }
-    graph_.world_from_node.push_back(world_from_node);
-    graph_.log_scale_prior_information.push_back(scales[node].information);
+    path_.nodes.push_back(node);
+    path_.graph.world_from_node.push_back(world_from_node);
+    path_.graph.log_scale_prior_information.push_back(scales[node].information);
   }
-  graph_.loops = history.Loops();
-  graph_.correlated_edges = kCorrelatedSteps;
+  path_.graph.correlated_edges = kCorrelatedSteps;
 }
 
 void FinalEstimate::OptimizePoseGraph(Stages& stages) {
-  if (graph_.loops.empty()) return;
-  const GraphResult result = stages.Optimize({InWorldUnits(graph_), camera_, stages.Seed(0)});
-  loop_weights_ = result.loop_weights;
-  for (std::size_t node = 0; node < result.world_from_node.size(); ++node) {
-    Similarity& pose = graph_.world_from_node[node];
-    pose = {result.world_from_node[node].rigid, result.world_from_node[node].scale * pose.scale};
+  const std::vector<PoseEdge> loops = LoopsOfKind(history_.Loops(), /*to_map=*/false);
+  if (!loops.empty()) Close(stages, path_, loops, /*to_map=*/false);
+}
+
+void FinalEstimate::PlaceInMap(Stages& stages) {
+  std::vector<PoseEdge> loops = LoopsOfKind(history_.Loops(), /*to_map=*/true);
+  if (loops.empty()) return;
+  // The run's own edges now measure the shape that the Refiner has given it.
+  Path refined = path_;
+  const std::vector<Similarity>& poses = path_.graph.world_from_node;
+  for (PoseEdge& step : refined.graph.odometry) step = AsPosed(step, poses);
+  for (const PoseEdge& loop : KeptOwnLoops()) loops.push_back(AsPosed(loop, poses));
+  Close(stages, refined, loops, /*to_map=*/true);
+}
+
+/// The loops begin with all of the history's of one kind, whose weights this sets.
+void FinalEstimate::Close(Stages& stages, const Path& path, const std::vector<PoseEdge>& loops,
+                          bool to_map) {
+  GraphResult result = CloseLoops(history_, path, loops, [&](const PoseGraph& graph) {
+    return stages.Optimize({graph, camera_, stages.Seed(0)});
+  });
+  auto weight = result.loop_weights.begin();
+  for (std::size_t i = 0; i < loop_weights_.size(); ++i) {
+    if (ReachesMap(history_.Loops()[i]) == to_map) loop_weights_[i] = *weight++;
+  }
+  path_.graph.world_from_node = std::move(result.world_from_node);
+  // Across a break, the loops know better than the held pose.
+  for (PoseEdge& step : path_.graph.odometry) {
+    if (history_.SegmentOf(step.first) == history_.SegmentOf(step.second)) continue;
+    step = AsPosed(step, path_.graph.world_from_node);
   }
 }
 
 void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
-  if (graph_.world_from_node.empty()) return;
-  PoseGraph graph = graph_;
-  graph.loops = KeptLoops();
+  if (path_.graph.world_from_node.empty()) return;
+  PoseGraph graph = path_.graph;
+  graph.loops = KeptOwnLoops();
   const RefineRunResult result = stages.RefineRun({graph, camera_, match, stages.Seed(0)});
   lens_ = result.lens;
   // The world stays the first camera's frame, wherever the Refiner has moved that.
   for (std::size_t node = 0; node < result.world_from_node.size(); ++node) {
-    graph_.world_from_node[node] =
+    path_.graph.world_from_node[node] =
         Similarity{result.world_from_node[0].rigid.inverse()} * result.world_from_node[node];
   }
 }
 
 FinalResult FinalEstimate::Result() const {
   const std::vector<Node>& nodes = history_.Nodes();
-  FinalResult result{.world_from_camera = PlaceFrames(history_, graph_.world_from_node),
+  const std::vector<int> pieces = PiecesOfNodes();
+  FinalResult result{.world_from_camera = PlaceFrames(history_, path_.graph.world_from_node),
                      .graph = RigidGraph(),
-                     .map = PlaceMapPoints(),
                      .lens = lens_,
-                     .segments = CountUnjoinedSegments(),
+                     .segments = static_cast<int>(std::set(pieces.begin(), pieces.end()).size()),
                      .scale_doubt = scale_doubt_};
-  for (std::size_t i = 0; i < graph_.loops.size(); ++i) {
-    const auto [earlier, later] = std::minmax(graph_.loops[i].first, graph_.loops[i].second);
+  for (std::size_t i = 0; i < loop_weights_.size(); ++i) {
+    const PoseEdge& loop = history_.Loops()[i];
+    const auto [earlier, later] = std::minmax(loop.first, loop.second);
     result.loops.push_back(
-        {nodes[later].frame_index, nodes[earlier].frame_index, loop_weights_[i]});
+        {history_.FrameOf(later), history_.FrameOf(earlier), loop_weights_[i], ReachesMap(loop)});
   }
   for (std::size_t node = 0; node < nodes.size(); ++node) {
-    const Similarity& pose = graph_.world_from_node[node];
+    const Similarity& pose = path_.graph.world_from_node[node];
     result.keyframes.push_back({nodes[node].frame_index,
                                 nodes[node].segment,
-                                {pose.rigid, pose.scale / nodes[node].live_unit}});
+                                {pose.rigid, pose.scale / nodes[node].live_unit},
+                                pieces[node]});
+  }
+  int piece = pieces.empty() ? static_cast<int>(history_.LoadedMap() != nullptr) : pieces[0];
+  for (const std::optional<FramePose>& frame : history_.Frames()) {
+    if (frame) piece = pieces[frame->node];
+    result.pieces.push_back(piece);
   }
   return result;
 }
 
-std::vector<PoseEdge> FinalEstimate::KeptLoops() const {
-  std::vector<PoseEdge> kept;
-  for (std::size_t i = 0; i < graph_.loops.size(); ++i) {
-    if (loop_weights_[i] > 0.5) kept.push_back(graph_.loops[i]);
-  }
-  return kept;
+std::vector<PoseEdge> FinalEstimate::KeptOwnLoops() const {
+  return LoopsOfKind(KeptLoops(history_.Loops(), loop_weights_), /*to_map=*/false);
 }
 
-int FinalEstimate::CountUnjoinedSegments() const {
-  const std::vector<Node>& nodes = history_.Nodes();
-  int count = nodes.empty() ? 0 : nodes.back().segment + 1;
-  boost::disjoint_sets_with_storage<> pieces(count);
-  for (const PoseEdge& loop : KeptLoops()) {
-    const std::size_t first = pieces.find_set<std::size_t>(nodes[loop.first].segment);
-    const std::size_t second = pieces.find_set<std::size_t>(nodes[loop.second].segment);
-    if (first == second) continue;
-    pieces.link(first, second);
-    --count;
+/// The loaded map's piece is number 0. The others follow by their size, the largest first.
+std::vector<int> FinalEstimate::PiecesOfNodes() const {
+  const Pieces pieces(history_, KeptLoops(history_.Loops(), loop_weights_));
+  std::map<int, std::size_t> sizes;
+  for (const Node& node : history_.Nodes()) ++sizes[pieces.Of(node.segment)];
+  if (history_.LoadedMap() != nullptr) sizes[kMapSegment] = SIZE_MAX;
+  std::vector<int> order;
+  order.reserve(sizes.size());
+  for (const auto& [piece, size] : sizes) order.push_back(piece);
+  std::ranges::stable_sort(order, std::greater(), [&](int piece) { return sizes[piece]; });
+  std::vector<int> numbers;
+  for (const Node& node : history_.Nodes()) {
+    numbers.push_back(
+        static_cast<int>(std::ranges::find(order, pieces.Of(node.segment)) - order.begin()));
   }
-  return count;
+  return numbers;
 }
 
 PoseGraph FinalEstimate::RigidGraph() const {
-  PoseGraph rigid{graph_.world_from_node, graph_.odometry, KeptLoops()};
+  PoseGraph rigid{path_.graph.world_from_node, path_.graph.odometry, KeptOwnLoops()};
   for (PoseEdge& step : rigid.odometry) {
     const Matrix6d covariance = history_.Nodes()[step.second].RigidCovariance();
     step.information = ScaleCovariance(covariance, step.first_from_second.scale)
@@ -167,21 +191,9 @@ PoseGraph FinalEstimate::RigidGraph() const {
       edge.log_scale_information = 0;
     }
   }
-  rigid.correlated_edges = graph_.correlated_edges;
+  rigid.correlated_edges = path_.graph.correlated_edges;
   for (Similarity& pose : rigid.world_from_node) pose.scale = 1;
   return rigid;
-}
-
-std::vector<MapPoint> FinalEstimate::PlaceMapPoints() const {
-  std::vector<MapPoint> map;
-  for (std::size_t node = 0; node < history_.Nodes().size(); ++node) {
-    for (const auto& [position, rgb] : history_.Nodes()[node].points) {
-      Eigen::Vector3d point = position.cast<double>();
-      if (lens_) point = lens_->Ray(camera_.Project(point)) * point.z();
-      map.push_back({(graph_.world_from_node[node] * point).cast<float>(), rgb});
-    }
-  }
-  return map;
 }
 
 }  // namespace flowslam

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/mapping/history.h"
+#include "core/mapping/loop_closing.h"
 #include "core/pipeline/stages.h"
 
 namespace flowslam {
@@ -13,20 +13,22 @@ class FinalEstimate {
 
   void OptimizePoseGraph(Stages& stages);
   void Refine(Stages& stages, const MatchService& match);
+  /// Moves and bends the run so that it fits the loaded map, which stays as it is.
+  void PlaceInMap(Stages& stages);
 
+  /// All but the dense model.
   FinalResult Result() const;
 
  private:
-  std::vector<PoseEdge> KeptLoops() const;
-  int CountUnjoinedSegments() const;
+  void Close(Stages& stages, const Path& path, const std::vector<PoseEdge>& loops, bool to_map);
+  std::vector<PoseEdge> KeptOwnLoops() const;
+  std::vector<int> PiecesOfNodes() const;
   PoseGraph RigidGraph() const;
-  std::vector<MapPoint> PlaceMapPoints() const;
 
   const History& history_;
   const Camera camera_;
-  /// The best steps and poses so far, in the nodes' own units, with all the loops.
-  PoseGraph graph_;
-  std::vector<double> loop_weights_;
+  Path path_;                         ///< All nodes, with the best steps and poses so far.
+  std::vector<double> loop_weights_;  ///< One for each of the history's.
   std::optional<LensEstimate> lens_;
   std::string scale_doubt_;
 };

@@ -10,21 +10,39 @@ PoseEdge InUnits(PoseEdge edge, double first_unit, double second_unit) {
   return edge;
 }
 
-void History::AddNode(const NewKeyframe& keyframe, int segment, std::vector<MapPoint> points) {
+PoseEdge Renumbered(PoseEdge edge, int shift) {
+  edge.first += shift;
+  edge.second += shift;
+  return edge;
+}
+
+void History::SetLoadedMap(SavedMap map) {
+  segments_.front() = {map.metric, true};
+  map_ = std::move(map);
+}
+
+void History::AddNode(const NewKeyframe& keyframe) {
+  const int node = static_cast<int>(nodes_.size());
+  if (node == 0 || keyframe.after_break) segments_.emplace_back();
+  // The frame from which tracking resumes was lost when it came, and has a pose only now.
+  if (keyframe.after_break) frames_[keyframe.position] = FramePose{keyframe.position, node};
+  const double inverse_depth = keyframe.depth.MedianInverseDepth();
+  segments_.back().metric |= keyframe.scale.value.has_value();
+  segments_.back().has_depth |= inverse_depth > 0;
   // A metric cue makes the tracker's unit the metre. Otherwise a correction of it carries over.
   const double unit =
-      nodes_.empty() || keyframe.scale.value ? 1 : nodes_.back().map_from_node.scale;
+      nodes_.empty() || keyframe.scale.value ? 1 : nodes_.back().world_from_node.scale;
   nodes_.push_back({keyframe.frame.frame.index,
                     keyframe.position,
-                    segment,
+                    SegmentCount() - 1,
                     keyframe.step,
                     keyframe.scale,
-                    std::move(points),
+                    inverse_depth,
                     keyframe.step.second_from_first,
                     {},
                     keyframe.step.covariance,
                     keyframe.unit_variance});
-  ChainToPrevious(static_cast<int>(nodes_.size()) - 1, unit);
+  ChainToPrevious(node, unit);
   nodes_.back().live_unit = unit;
 }
 
@@ -40,25 +58,45 @@ void History::ApplyRefinement(const std::vector<Similarity>& world_from_node) {
     ChainToPrevious(first + i, world_from_node[i].scale);
   }
   Node& latest = nodes_.back();
-  latest.live_unit = latest.map_from_node.scale;
+  latest.live_unit = latest.world_from_node.scale;
   // Either of the two steps may be the wrong one, so the error is this change half of the time.
   const Vector6d change = MotionError(latest.step.second_from_first, latest.node_from_previous);
   latest.covariance += change * change.transpose() / 2;
 }
 
 void History::ChainToPrevious(int node, double unit) {
-  nodes_[node].map_from_node.scale = unit;
+  nodes_[node].world_from_node.scale = unit;
   if (node == 0) return;
-  nodes_[node].map_from_node.rigid =
-      nodes_[node - 1].map_from_node.rigid *
+  nodes_[node].world_from_node.rigid =
+      nodes_[node - 1].world_from_node.rigid *
       ScaleTranslation(nodes_[node].node_from_previous, unit).inverse();
 }
 
 void History::AddLoops(const std::vector<PoseEdge>& loops) {
+  const auto live_unit = [&](int node) { return node < 0 ? 1 : nodes_[node].live_unit; };
   for (const PoseEdge& loop : loops) {
-    loops_.push_back(
-        InUnits(loop, 1 / nodes_[loop.first].live_unit, 1 / nodes_[loop.second].live_unit));
+    // The map's own nodes are fixed, so a loop among them would change nothing.
+    if (!Has(loop.first) || !Has(loop.second) || std::max(loop.first, loop.second) < 0) continue;
+    loops_.push_back(InUnits(loop, 1 / live_unit(loop.first), 1 / live_unit(loop.second)));
   }
+}
+
+MapKeyframe History::MapNode(int node) const {
+  if (!map_ || -node > std::ssize(map_->keyframes)) return {};
+  return map_->keyframes.end()[node];
+}
+
+bool History::Has(int node) const {
+  return node < 0 ? MapNode(node).map_from_camera.has_value() : node < std::ssize(nodes_);
+}
+
+int History::FrameOf(int node) const {
+  return node < 0 ? MapNode(node).frame : nodes_[node].frame_index;
+}
+
+Similarity History::PoseOf(int node) const {
+  return node < 0 ? MapNode(node).map_from_camera.value_or(Similarity())
+                  : nodes_[node].world_from_node;
 }
 
 void History::AddFrame(const TrackedFrame& frame) {

@@ -5,11 +5,10 @@
 
 namespace flowslam {
 
-/// The service behind LoopRequest::match. The motion comes from the configured plugins and its
-/// length from the current depth; the earlier depth gives the change of scale round the loop.
-KeyframeMatch MatchKeyframes(Stages& stages, const Camera& camera, const OdometryOptions& options,
-                             const PreparedFrame& prepared, const Keyframe& current,
-                             const Keyframe& earlier,
-                             const std::optional<Eigen::Isometry3d>& earlier_from_current = {});
+/// A request with its two matchers. In both, dense flow and one keyframe's depth give the motion,
+/// and the other's depth gives the change of scale. `prepared` saves preparing its frame again, and
+/// may be empty.
+LoopRequest MakeLoopRequest(Stages& stages, const Camera& camera, const OdometryOptions& options,
+                            const Keyframe& keyframe, const PreparedFrame& prepared = {});
 
 }  // namespace flowslam

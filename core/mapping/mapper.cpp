@@ -1,8 +1,10 @@
 #include "core/mapping/mapper.h"
 
+#include <fmt/core.h>
+
 #include "core/mapping/final_estimate.h"
 #include "core/mapping/loop_matcher.h"
-#include "core/mapping/map_points.h"
+#include "core/model/dense_model.h"
 
 namespace flowslam {
 namespace {
@@ -18,12 +20,19 @@ Keyframe NextKeyframe(const Keyframe& previous, const NewKeyframe& keyframe,
           previous.travelled + unit * step.second_from_first.translation().norm(),
           previous.log_scale_variance + (drifts ? keyframe.scale.change.variance : 0),
           previous.segment + (keyframe.after_break ? 1 : 0),
-          ScaleCovariance(step.covariance, unit)};
+          ScaleCovariance(step.covariance, unit),
+          previous.camera};
 }
 
 std::optional<ScaleCue> UnitInMetres(const ScaleEvidence& evidence) {
   if (!evidence.value) return {};
   return ScaleCue{std::exp(evidence.value->mean), evidence.value->variance};
+}
+
+std::string NoMemoryReason(const Stages& stages) {
+  return fmt::format(
+      "the loop plugin {} keeps no map as it is set up; use the loop settings of `default`",
+      stages.LoopCloserName());
 }
 
 }  // namespace
@@ -33,14 +42,27 @@ Mapper::Mapper(OdometryOptions options, OutputOptions output, const Camera& came
       output_(output),
       camera_(camera),
       stages_(stages),
-      store_(camera, options_.grid_stride_px, stages) {}
+      store_(camera, options_.grid_stride_px, stages) {
+  tracked_.camera = live_.camera = camera;
+}
 
 void Mapper::AddKeyframe(const NewKeyframe& keyframe) {
   store_.ImproveDepth(tracked_.node, keyframe.previous_depth);
+  KeepViewOfPrevious(keyframe);
   tracked_ = NextKeyframe(tracked_, keyframe, keyframe.step, 1);
-  history_.AddNode(keyframe, tracked_.segment,
-                   SampleMapPoints(keyframe.frame.frame, keyframe.depth, camera_, output_));
+  history_.AddNode(keyframe);
+  tracked_.revisit = correction_.IsRevisit(history_);
+  if (tracked_.revisit) history_.MarkLatestAsRevisit();
   store_.Add(tracked_.node, keyframe.frame, keyframe.depth);
+}
+
+/// A keyframe's depth is at its best once the next keyframe has been matched with it.
+void Mapper::KeepViewOfPrevious(const NewKeyframe& keyframe) {
+  if (tracked_.node < 0 || tracked_.revisit || output_.map_points == 0) return;
+  const auto view = PackDepthView(tracked_.node, keyframe.matches,
+                                  keyframe.previous_depth.Scaled(history_.Nodes().back().live_unit),
+                                  output_.map_max_sigma);
+  if (view) views_.push_back(*view);
 }
 
 void Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times) {
@@ -58,31 +80,44 @@ void Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& time
   live_ = NextKeyframe(live_, keyframe, {latest.node_from_previous, latest.RigidCovariance()},
                        latest.live_unit);
   live_.node = node;
+  live_.revisit = tracked_.revisit;
 }
 
 void Mapper::DetectLoops(const NewKeyframe& keyframe, StageTimes& times) {
   const StageTimer timer(times.loop);
   if (keyframe.after_break) history_.AddLoops(loops_of_lost_frame_);
-  history_.AddLoops(stages_.Detect(MakeLoopRequest(live_, keyframe.frame)).loops);
+  history_.AddLoops(AskLoopCloser(&Stages::Detect, live_, keyframe.frame));
+}
+
+void Mapper::CorrectLivePose(StageTimes& times) {
+  const StageTimer timer(times.loop);
+  const int frame = live_.frame.index;
+  correction_.Update(history_, [&](const PoseGraph& graph) {
+    return stages_.OptimizeLive({graph, camera_, stages_.Seed(frame)}, frame);
+  });
 }
 
 void Mapper::Relocalise(const PreparedFrame& frame, StageTimes& times) {
   const StageTimer timer(times.loop);
-  const Keyframe lost{tracked_.node + 1,        frame.frame,      {}, live_pose_, live_.travelled,
-                      live_.log_scale_variance, live_.segment + 1};
+  const Keyframe lost{.node = tracked_.node + 1,
+                      .frame = frame.frame,
+                      .world_from_camera = live_pose_,
+                      .travelled = live_.travelled,
+                      .log_scale_variance = live_.log_scale_variance,
+                      .segment = live_.segment + 1,
+                      .camera = camera_};
   loops_of_lost_frame_.clear();
-  loops_of_lost_frame_ = stages_.Relocalise(MakeLoopRequest(lost, frame)).loops;
+  loops_of_lost_frame_ = AskLoopCloser(&Stages::Relocalise, lost, frame);
 }
 
-LoopRequest Mapper::MakeLoopRequest(const Keyframe& keyframe, const PreparedFrame& prepared) {
-  const auto match = [this, &prepared](const Keyframe& current, const Keyframe& earlier,
-                                       const std::optional<Eigen::Isometry3d>& guess = {}) {
-    const bool is_prepared = current.frame.grey.data == prepared.frame.grey.data;
-    return MatchKeyframes(stages_, camera_, options_,
-                          is_prepared ? prepared : stages_.Prepare(current.frame), current, earlier,
-                          guess);
-  };
-  return {keyframe, match, match, camera_, stages_.Seed(keyframe.frame.index)};
+std::vector<PoseEdge> Mapper::AskLoopCloser(LoopQuestion question, Keyframe keyframe,
+                                            const PreparedFrame& prepared) {
+  keyframe.node += first_node_;
+  keyframe.segment += first_segment_;
+  std::vector<PoseEdge> loops =
+      (stages_.*question)(MakeLoopRequest(stages_, camera_, options_, keyframe, prepared)).loops;
+  for (PoseEdge& loop : loops) loop = Renumbered(loop, -first_node_);
+  return loops;
 }
 
 FrameResult Mapper::AddFrame(const TrackedFrame& frame) {
@@ -105,7 +140,11 @@ FrameResult Mapper::AddFrame(const TrackedFrame& frame) {
   result.depth = result.depth.Scaled(unit);
   result.scale *= unit;
   if (result.height) *result.height *= unit;
-  result.map_from_odometry = {latest.map_from_node.rigid * live_.world_from_camera.inverse()};
+  result.map_from_odometry =
+      correction_.MapFromWorld() *
+      Similarity{latest.world_from_node.rigid * live_.world_from_camera.inverse()};
+  result.placed = correction_.Placed() && result.status != FrameStatus::kLost &&
+                  result.status != FrameStatus::kSkipped;
   result.keyframe = tracked_.node;
   return result;
 }
@@ -114,11 +153,84 @@ FinalResult Mapper::Finish() {
   FinalEstimate estimate(history_, camera_, options_.smooth_scale);
   estimate.OptimizePoseGraph(stages_);
   estimate.Refine(stages_, store_.Service());
-  return estimate.Result();
+  estimate.PlaceInMap(stages_);
+  return WithDenseModel(estimate.Result());
 }
 
 FinalResult Mapper::FinishFromOdometry() const {
-  return FinalEstimate(history_, camera_, options_.smooth_scale).Result();
+  return WithDenseModel(FinalEstimate(history_, camera_, options_.smooth_scale).Result());
+}
+
+std::vector<PlacedView> Mapper::ViewsOfPiece(const FinalResult& result, int piece) const {
+  std::vector<PlacedView> views;
+  if (piece == 0 && LoadedMap() != nullptr) views = LoadedMap()->views;
+  for (const DepthView& view : views_) {
+    if (view.node >= std::ssize(result.keyframes)) break;
+    const FinalKeyframe& keyframe = result.keyframes[view.node];
+    if (keyframe.piece != piece) continue;
+    views.push_back(
+        {view, result.lens.value_or(LensEstimate{camera_}), keyframe.world_from_camera});
+    views.back().view.node += first_node_;
+  }
+  return views;
+}
+
+FinalResult Mapper::WithDenseModel(FinalResult result) const {
+  for (int piece = 0; piece <= result.segments; ++piece) {
+    FuseViews(ViewsOfPiece(result, piece), output_, piece, result.map);
+  }
+  return result;
+}
+
+void Mapper::LoadMap(const std::filesystem::path& file) {
+  if (!history_.Frames().empty()) {
+    throw InputError(fmt::format(
+        "{} cannot be loaded into a pipeline that has had frames; load it before the first",
+        file.string()));
+  }
+  SavedMap map = ReadMap(file);
+  try {
+    if (map.loop_plugin != stages_.LoopCloserName()) {
+      throw InputError(
+          fmt::format("the loop plugin {0:.80} saved it, and {1} cannot read that; set "
+                      "loop.plugin={0:.80}",
+                      map.loop_plugin, stages_.LoopCloserName()));
+    }
+    if (!stages_.LoadLoopMemory(map.loop_memory)) throw InputError(NoMemoryReason(stages_));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", file.string(), error.what()));
+  }
+  map.loop_memory = {};
+  first_node_ = static_cast<int>(map.keyframes.size());
+  first_segment_ = map.keyframes.empty() ? 0 : map.keyframes.back().segment + 1;
+  history_.SetLoadedMap(std::move(map));
+}
+
+void Mapper::RequireMemory() {
+  if (stages_.SaveLoopMemory().bytes.empty()) throw InputError(NoMemoryReason(stages_));
+}
+
+void Mapper::SaveMap(const std::filesystem::path& file, const FinalResult& result) {
+  SavedMap map{.metric = result.metric,
+               .views = ViewsOfPiece(result, 0),
+               .loop_plugin = stages_.LoopCloserName()};
+  if (const SavedMap* loaded = LoadedMap()) {
+    map.metric = loaded->metric;
+    map.keyframes = loaded->keyframes;
+  }
+  SaveMemoryRequest request;
+  for (int node = 0; node < std::ssize(history_.Nodes()); ++node) {
+    MapKeyframe& keyframe = map.keyframes.emplace_back(
+        MapKeyframe{history_.FrameOf(node), first_segment_ + history_.SegmentOf(node)});
+    if (node < std::ssize(result.keyframes) && result.keyframes[node].piece == 0) {
+      keyframe.map_from_camera = result.keyframes[node].world_from_camera;
+    } else {
+      request.left_out.push_back(first_node_ + node);
+    }
+  }
+  map.loop_memory = stages_.SaveLoopMemory(request);
+  if (map.loop_memory.bytes.empty()) throw InputError(NoMemoryReason(stages_));
+  WriteMap(file, map);
 }
 
 }  // namespace flowslam

@@ -3,6 +3,7 @@
 #include "core/config/core_options.h"
 #include "core/mapping/history.h"
 #include "core/mapping/keyframe_store.h"
+#include "core/mapping/live_correction.h"
 
 namespace flowslam {
 
@@ -12,10 +13,11 @@ class Mapper {
  public:
   Mapper(OdometryOptions options, OutputOptions output, const Camera& camera, Stages& stages);
 
-  // A keyframe goes through these three in order.
+  // A keyframe goes through these four in order.
   void AddKeyframe(const NewKeyframe& keyframe);
   void RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times);
   void DetectLoops(const NewKeyframe& keyframe, StageTimes& times);
+  void CorrectLivePose(StageTimes& times);
 
   /// Asks the LoopCloser where a lost frame is.
   void Relocalise(const PreparedFrame& frame, StageTimes& times);
@@ -26,8 +28,18 @@ class Mapper {
   FinalResult Finish();
   FinalResult FinishFromOdometry() const;
 
+  void LoadMap(const std::filesystem::path& file);
+  const SavedMap* LoadedMap() const { return history_.LoadedMap(); }
+  void RequireMemory();
+  void SaveMap(const std::filesystem::path& file, const FinalResult& result);
+
  private:
-  LoopRequest MakeLoopRequest(const Keyframe& keyframe, const PreparedFrame& prepared);
+  using LoopQuestion = LoopResult (Stages::*)(const LoopRequest&);
+  std::vector<PoseEdge> AskLoopCloser(LoopQuestion question, Keyframe keyframe,
+                                      const PreparedFrame& prepared);
+  void KeepViewOfPrevious(const NewKeyframe& keyframe);
+  std::vector<PlacedView> ViewsOfPiece(const FinalResult& result, int piece) const;
+  FinalResult WithDenseModel(FinalResult result) const;
 
   const OdometryOptions options_;
   const OutputOptions output_;
@@ -35,6 +47,12 @@ class Mapper {
   Stages& stages_;
   History history_;
   KeyframeStore store_;
+  LiveCorrection correction_;
+  std::vector<DepthView> views_;  ///< In their keyframes' live units.
+
+  // The LoopCloser and a saved map count on from the loaded map's nodes and segments.
+  int first_node_ = 0;
+  int first_segment_ = 0;
 
   // The latest keyframe twice: by the tracker's steps alone, and by each step as first refined.
   Keyframe tracked_{.node = -1};

@@ -107,6 +107,7 @@ std::string HtmlChart(const Chart& chart) {
         series.colour.empty() ? kPalette[next_colour++ % kPalette.size()] : series.colour;
     if (series.points.empty()) continue;
     svg += DrawSeries(series, colour, x, y);
+    if (series.name.empty()) continue;
     legend += fmt::format(R"(<span><i style="background:{}"></i>{}</span> )", colour,
                           EscapeHtml(series.name));
   }

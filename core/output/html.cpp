@@ -19,6 +19,7 @@ img{margin-bottom:.6em}svg text{font-size:12px;fill:#556}.legend span{display:in
 .legend i{display:inline-block;width:.8em;height:.8em;margin-right:.3em;border-radius:2px}
 .health{padding:.6em 1em;margin-bottom:1em;border-left:6px solid}.health ul{margin:0;padding-left:1.2em}
 .good{background:#e9f7ed;border-color:#2b9a4b}.doubtful{background:#fff6dc;border-color:#c9a400}.failed{background:#fdecec;border-color:#e03131}
+.viewer{max-width:none;margin-bottom:1em}canvas{display:block;width:100%;height:min(70vh,620px);background:#12161e;touch-action:none;cursor:grab}
 table{border-collapse:collapse}th,td{padding:.25em .8em;border-bottom:1px solid #dde;text-align:left}
 pre{font-size:12px;background:#f4f6f9;padding:.8em;white-space:pre-wrap;overflow-wrap:anywhere;margin:0}
 )";
@@ -35,15 +36,16 @@ std::string HtmlPage(const std::string& title, const std::string& body) {
                      EscapeHtml(title), kStyle, body);
 }
 
-std::string HtmlImage(const cv::Mat& picture, const std::string& description) {
+std::string Base64(std::string_view bytes) {
   namespace iterators = boost::archive::iterators;
-  using Base64 =
-      iterators::base64_from_binary<iterators::transform_width<std::string::const_iterator, 6, 8>>;
-  const std::string jpeg = EncodeImage(".jpg", picture);
-  std::string encoded(Base64(jpeg.begin()), Base64(jpeg.end()));
-  encoded.append((3 - jpeg.size() % 3) % 3, '=');
+  using Encoder = iterators::base64_from_binary<iterators::transform_width<const char*, 6, 8>>;
+  std::string text(Encoder(bytes.data()), Encoder(bytes.data() + bytes.size()));
+  return text.append((3 - bytes.size() % 3) % 3, '=');
+}
+
+std::string HtmlImage(const cv::Mat& picture, const std::string& description) {
   return fmt::format("<img alt=\"{}\" src=\"data:image/jpeg;base64,{}\">\n",
-                     EscapeHtml(description), encoded);
+                     EscapeHtml(description), Base64(EncodeImage(".jpg", picture)));
 }
 
 }  // namespace flowslam

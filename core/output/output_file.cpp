@@ -9,10 +9,20 @@
 namespace flowslam {
 namespace {
 
+[[noreturn]] void FailToWrite(const std::filesystem::path& path, const std::string& cause) {
+  throw std::runtime_error(fmt::format(
+      "cannot write {}: {}; free some space, or choose another place", path.string(), cause));
+}
+
 [[noreturn]] void FailToWrite(const std::filesystem::path& path, int error) {
-  throw std::runtime_error(
-      fmt::format("cannot write {}: {}; free some space, or choose another place", path.string(),
-                  std::generic_category().message(error)));
+  FailToWrite(path, std::generic_category().message(error));
+}
+
+void FlushToDisk(const std::filesystem::path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  const int error = descriptor >= 0 && fsync(descriptor) == 0 ? 0 : errno;
+  if (descriptor >= 0) close(descriptor);
+  if (error != 0) throw std::system_error(error, std::generic_category());
 }
 
 template <typename T>
@@ -49,11 +59,26 @@ void WriteFile(const std::filesystem::path& path, std::string_view bytes) {
   OutputFile(path).Write(bytes);
 }
 
-std::string EncodeImage(const std::string& extension, const cv::Mat& image) {
+void ReplaceFile(const std::filesystem::path& path,
+                 const std::function<void(const std::filesystem::path& draft)>& write) {
+  const std::filesystem::path draft = fmt::format("{}.{}.draft", path.string(), getpid());
+  std::error_code ignored;
+  try {
+    std::filesystem::remove(draft);
+    write(draft);
+    FlushToDisk(draft);
+    std::filesystem::rename(draft, path);
+  } catch (const std::exception& error) {
+    std::filesystem::remove(draft, ignored);
+    FailToWrite(path, error.what());
+  }
+}
+
+std::string EncodeImage(const std::string& extension, const cv::Mat& image, int jpeg_quality) {
   std::vector<uchar> bytes;
-  cv::imencode(
-      extension, image, bytes,
-      extension == ".jpg" ? std::vector<int>{cv::IMWRITE_JPEG_QUALITY, 82} : std::vector<int>());
+  cv::imencode(extension, image, bytes,
+               extension == ".jpg" ? std::vector<int>{cv::IMWRITE_JPEG_QUALITY, jpeg_quality}
+                                   : std::vector<int>());
   return {bytes.begin(), bytes.end()};
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <opencv2/core/mat.hpp>
 #include <string_view>
 
@@ -26,8 +27,13 @@ class OutputFile {
 
 void WriteFile(const std::filesystem::path& path, std::string_view bytes);
 
+/// Has `write` make a draft beside the file, which takes the file's place once it is on the disk.
+/// Whatever fails, the old file stays whole.
+void ReplaceFile(const std::filesystem::path& path,
+                 const std::function<void(const std::filesystem::path& draft)>& write);
+
 /// In the format that the extension names.
-std::string EncodeImage(const std::string& extension, const cv::Mat& image);
+std::string EncodeImage(const std::string& extension, const cv::Mat& image, int jpeg_quality = 82);
 void WriteImage(const std::filesystem::path& path, const cv::Mat& image);
 
 /// Middlebury's .flo or KITTI's PNG, as ReadFlowFile takes them. Only the PNG stores validity.

@@ -60,6 +60,7 @@ struct Pipeline::State {
       mapper.AddKeyframe(*keyframe);
       mapper.RefineLatestKeyframes(*keyframe, times);  // Refiner
       mapper.DetectLoops(*keyframe, times);            // LoopCloser
+      mapper.CorrectLivePose(times);
     };
     // FlowEstimator, UncertaintyModel
     const DenseMatches dense = tracker.MatchWithReference(frame, times);
@@ -83,6 +84,12 @@ struct Pipeline::State {
     if (!scale.doubt.empty()) result.scale_doubt = scale.doubt;
     result.metric = tracker.Metric() && result.scale_doubt.empty();
     result.metres_need_lens = scale.needs_lens;
+    // In a loaded map, lengths are the map's, whatever this run made of them.
+    if (const SavedMap* map = mapper.LoadedMap(); map && std::ranges::count(result.pieces, 0) > 0) {
+      result.metric = map->metric;
+      result.scale_doubt.clear();
+      result.metres_need_lens = false;
+    }
     return result;
   }
 
@@ -129,6 +136,14 @@ FinalResult Pipeline::Finish() { return state_->WithTrackersFindings(state_->map
 
 FinalResult Pipeline::FinishFromOdometry() const {
   return state_->WithTrackersFindings(state_->mapper.FinishFromOdometry());
+}
+
+void Pipeline::LoadMap(const std::filesystem::path& file) { state_->mapper.LoadMap(file); }
+
+void Pipeline::RequireSavableMap() { state_->mapper.RequireMemory(); }
+
+void Pipeline::SaveMap(const std::filesystem::path& file, const FinalResult& result) {
+  state_->mapper.SaveMap(file, result);
 }
 
 }  // namespace flowslam

@@ -125,8 +125,16 @@ GraphResult Stages::Optimize(const GraphRequest& request) {
   return loop_.Run(&LoopCloser::Optimize, request, "on the pose graph");
 }
 
-LoopMemory Stages::SaveLoopMemory() {
-  return loop_.Guard("to save its memory", [&] { return loop_.plugin->SaveMemory({}); });
+GraphResult Stages::OptimizeLive(const GraphRequest& request, int frame) {
+  return loop_.Guard(AtFrame(frame), [&] {
+    GraphResult result = loop_.plugin->OptimizeLive(request);
+    if (!result.world_from_node.empty()) CheckResult(request, result);
+    return result;
+  });
+}
+
+LoopMemory Stages::SaveLoopMemory(const SaveMemoryRequest& request) {
+  return loop_.Guard("to save its memory", [&] { return loop_.plugin->SaveMemory(request); });
 }
 
 bool Stages::LoadLoopMemory(const LoopMemory& memory) {

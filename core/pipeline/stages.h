@@ -47,8 +47,11 @@ class Stages {
   LoopResult Detect(const LoopRequest& request);
   LoopResult Relocalise(const LoopRequest& request);
   GraphResult Optimize(const GraphRequest& request);
-  LoopMemory SaveLoopMemory();
+  GraphResult OptimizeLive(const GraphRequest& request, int frame);
+  LoopMemory SaveLoopMemory(const SaveMemoryRequest& request = {});
   bool LoadLoopMemory(const LoopMemory& memory);
+
+  const std::string& LoopCloserName() const { return loop_.name; }
 
   /// Differs from frame to frame, and depends on nothing but the frame and the config.
   std::uint64_t Seed(int frame) const { return seed_ * 1'000'003 + frame; }

@@ -31,14 +31,14 @@ Finding DoubtIfAny(const std::string& reason) {
 }
 
 bool IsPosed(const FrameRecord& frame) {
-  return frame.status != FrameStatus::kFirst && frame.status != FrameStatus::kLost &&
-         frame.status != FrameStatus::kSkipped;
+  return frame.status != FrameStatus::kFirst && frame.HasOwnPose();
 }
 
-/// The length of the final path from the frame before.
+/// The length of the final path from the frame before. A jump across a break is no part of it.
 double StepLength(const RunLog& log, std::size_t frame) {
   const auto& poses = log.result.world_from_camera;
-  return frame == 0 ? 0 : (poses[frame].translation() - poses[frame - 1].translation()).norm();
+  if (!IsPosed(log.frames[frame]) || frame == 0) return 0;
+  return (poses[frame].translation() - poses[frame - 1].translation()).norm();
 }
 
 Finding CheckOutcome(const RunLog& log) {
@@ -59,8 +59,16 @@ Finding CheckSegments(const RunLog& log) {
   if (log.result.segments <= 1) return {};
   return DoubtIfAny(
       fmt::format("tracking broke, and the path is in {} pieces that were never joined; "
-                  "keyframes.csv gives each frame's segment, and --frames runs one alone",
+                  "summary.json lists their frames as stretches, and --frames runs one alone",
                   log.result.segments));
+}
+
+Finding CheckFoundInMap(const RunLog& log) {
+  if (log.loaded_map.empty() || log.PlacedFrames() > 0) return {};
+  return {Verdict::kFailed,
+          fmt::format("the camera was never found in {}, so the poses are in a frame of their own; "
+                      "check the lens, and pass a place that the map has seen, facing the same way",
+                      log.loaded_map)};
 }
 
 Finding CheckParallax(const RunLog& log) {
@@ -177,11 +185,19 @@ const char* VerdictName(Verdict verdict) {
 }
 
 Health AssessHealth(const RunLog& log) {
-  const std::array findings{
-      CheckOutcome(log),           CheckUnposedFrames(log),    CheckSegments(log),
-      CheckParallax(log),          DoubtIfAny(log.lens_doubt), DoubtIfAny(log.result.scale_doubt),
-      DoubtIfAny(CheckSpeed(log)), CheckUnexplainedFlow(log),  CheckAgreementWithMap(log),
-      CheckUnbrokenScale(log),     CheckDeadStops(log),        CheckLeftOut(log)};
+  const std::array findings{CheckOutcome(log),
+                            CheckFoundInMap(log),
+                            CheckUnposedFrames(log),
+                            CheckSegments(log),
+                            CheckParallax(log),
+                            DoubtIfAny(log.lens_doubt),
+                            DoubtIfAny(log.result.scale_doubt),
+                            DoubtIfAny(CheckSpeed(log)),
+                            CheckUnexplainedFlow(log),
+                            CheckAgreementWithMap(log),
+                            CheckUnbrokenScale(log),
+                            CheckDeadStops(log),
+                            CheckLeftOut(log)};
   Health health;
   for (const Verdict verdict : {Verdict::kFailed, Verdict::kDoubtful}) {
     for (const Finding& finding : findings) {

@@ -26,7 +26,7 @@ class Runner {
         request_(request),
         input_(OptionsOf<InputOptions>(config)),
         sequence_(input_),
-        pipeline_(config, sequence_.Pinhole()),
+        pipeline_(MakePipeline()),
         log_{sequence_.Files().path, sequence_.Files().layout, sequence_.Pinhole()} {
     // All that can be refused is refused before anything is written.
     truth_problem_ = CheckTruth(input_, sequence_.Files());
@@ -52,8 +52,11 @@ class Runner {
     Attempt([&] {
       log_.result = finished ? std::move(*finished) : pipeline_.FinishFromOdometry();
       log_.result.world_from_camera.resize(log_.frames.size());
+      log_.result.pieces.resize(log_.frames.size());
       if (!failure_) Attempt([&] { JudgeLens(); });
       folder_->WriteResult(log_);
+      if (!failure_) Attempt([&] { SaveMap(); });
+      Attempt([&] { folder_->WriteColmapModel(log_); });
       Score();
       Warn(CheckSpeed(log_));
       log_.seconds = SecondsSinceStart();
@@ -70,6 +73,13 @@ class Runner {
     InputFrame input;
     PreparedFrame prepared;
   };
+
+  Pipeline MakePipeline() const {
+    Pipeline pipeline(config_, sequence_.Pinhole());
+    if (OptionsOf<OutputOptions>(config_).map) pipeline.RequireSavableMap();
+    if (!input_.map.empty()) pipeline.LoadMap(input_.map);
+    return pipeline;
+  }
 
   double SecondsSinceStart() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
@@ -117,7 +127,22 @@ class Runner {
         "--fov or --calib";
   }
 
+  void SaveMap() {
+    if (!OptionsOf<OutputOptions>(config_).map) return;
+    const auto placed = std::ranges::count(log_.result.keyframes, 0, &FinalKeyframe::piece);
+    if (placed == 0) {
+      Warn("no map is saved, since this run has nothing to put in one");
+      return;
+    }
+    pipeline_.SaveMap(folder_->MapFile(), log_.result);
+    log_.saved_map = folder_->MapFile();
+    if (const auto others = std::ssize(log_.result.keyframes) - placed; others > 0) {
+      Warn(fmt::format("the saved map leaves out {} keyframes that never joined it", others));
+    }
+  }
+
   void NoteWhatWasRead() {
+    log_.loaded_map = input_.map;
     const Dataset& dataset = sequence_.Files();
     log_.camera_index = dataset.camera_index;
     log_.times_source = dataset.times_source;
@@ -141,7 +166,7 @@ class Runner {
     log_.camera = sequence_.Pinhole();
     log_.left_out_share = survey.left_out_share;
     log_.left_out_picture = survey.left_out_picture;
-    if (log_.calibration.estimated) pipeline_ = Pipeline(config_, log_.camera);
+    if (log_.calibration.estimated) pipeline_ = MakePipeline();
     folder_->WriteCamera(log_.calibration);
     DoubtLens(survey.lens_doubt);
     if (const cv::Size original = sequence_.OriginalSize(); original != WorkingSize()) {
@@ -185,7 +210,7 @@ class Runner {
     folder_->Append(input, result);
     log_.frames.push_back({input.frame.index, input.time, result.status, result.inliers,
                            result.milliseconds, result.scale_source, result.explained_share,
-                           result.map_agreement});
+                           result.map_agreement, result.placed});
     if (!result.scale_source.empty()) ++log_.scale_sources[result.scale_source];
     if (video_) {
       video_->Write(input.problem.empty() ? DrawPanels(input.frame, result)

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <numbers>
 #include <opencv2/imgproc.hpp>
+#include <utility>
 
 #include "core/formats/g2o.h"
 #include "core/output/escaping.h"
@@ -15,37 +16,47 @@ namespace flowslam {
 namespace {
 
 constexpr const char* kCameraFile = "camera.yaml";
+constexpr const char* kMapFile = "map.flowslam";
 
-std::vector<std::string> RunFileNames(bool with_depth) {
+std::vector<std::string> RunFileNames(const OutputOptions& options) {
   std::vector<std::string> names{
       "trajectory.kitti.txt", "trajectory.tum.txt", "odometry.kitti.txt", "frames.csv",
       "config.yaml",          "summary.json",       "graph.g2o",          "map.ply",
-      "report.html",          "keyframes.csv",      kCameraFile};
-  if (with_depth) names.insert(names.end(), {"depth", "depth_sigma"});
+      "report.html",          "keyframes.csv",      kCameraFile,          "map_pieces"};
+  if (options.map) names.emplace_back(kMapFile);
+  if (options.colmap) names.emplace_back("colmap");
+  if (options.depth) names.insert(names.end(), {"depth", "depth_sigma"});
   return names;
 }
 
-std::string FormatPly(const FinalResult& result) {
+void WritePly(const std::filesystem::path& path, std::span<const MapPoint> points, bool metric) {
+  constexpr std::size_t kBufferBytes = 1 << 20;
+  OutputFile file(path);
   std::string bytes = fmt::format(
       "ply\nformat binary_little_endian 1.0\ncomment scale: {}\nelement vertex {}\n"
       "property float x\nproperty float y\nproperty float z\n"
       "property uchar red\nproperty uchar green\nproperty uchar blue\nend_header\n",
-      result.metric ? "metres" : "arbitrary", result.map.size());
-  for (const MapPoint& point : result.map) {
+      metric ? "metres" : "arbitrary", points.size());
+  for (const MapPoint& point : points) {
     bytes.append(reinterpret_cast<const char*>(point.position.data()), sizeof point.position);
     bytes.append(point.rgb.begin(), point.rgb.end());
+    if (bytes.size() > kBufferBytes) file.Write(std::exchange(bytes, {}));
   }
-  return bytes;
+  file.Write(bytes);
+}
+
+std::string PoseCells(const Eigen::Isometry3d& pose) {
+  std::string cells = QuaternionRow(pose);
+  std::ranges::replace(cells, ' ', ',');
+  return cells;
 }
 
 std::string FormatKeyframes(const FinalResult& result) {
-  std::string table = "keyframe,frame,segment,x,y,z,qx,qy,qz,qw,scale\n";
+  std::string table = "keyframe,frame,segment,x,y,z,qx,qy,qz,qw,scale,piece\n";
   for (std::size_t node = 0; node < result.keyframes.size(); ++node) {
-    const auto& [frame, segment, world_from_camera] = result.keyframes[node];
-    std::string pose = QuaternionRow(world_from_camera.rigid);
-    std::replace(pose.begin(), pose.end(), ' ', ',');
-    table +=
-        fmt::format("{},{},{},{},{:.9g}\n", node, frame, segment, pose, world_from_camera.scale);
+    const auto& [frame, segment, world_from_camera, piece] = result.keyframes[node];
+    table += fmt::format("{},{},{},{},{:.9g},{}\n", node, frame, segment,
+                         PoseCells(world_from_camera.rigid), world_from_camera.scale, piece);
   }
   return table;
 }
@@ -55,8 +66,8 @@ std::string FormatKeyframes(const FinalResult& result) {
 RunFolder::RunFolder(const std::filesystem::path& path, bool force, const Config& config,
                      const std::filesystem::path& calibration)
     : config_(config),
-      save_depth_(OptionsOf<OutputOptions>(config).depth),
-      folder_(path, RunFileNames(save_depth_), force, calibration),
+      options_(OptionsOf<OutputOptions>(config)),
+      folder_(path, RunFileNames(options_), force, calibration),
       odometry_(folder_.Claim("odometry.kitti.txt")),
       frames_(folder_.Claim("frames.csv")) {
   WriteFile(folder_.Claim("config.yaml"), config.Dump());
@@ -64,7 +75,7 @@ RunFolder::RunFolder(const std::filesystem::path& path, bool force, const Config
   for (const auto& [name, stage] : kStages) header += fmt::format(",{}_ms", name);
   frames_.Write(header +
                 ",keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,"
-                "explained,map_agreement\n");
+                "explained,map_agreement,placed,map_x,map_y,map_z,map_qx,map_qy,map_qz,map_qw\n");
 }
 
 void RunFolder::WriteCamera(const Calibration& calibration) {
@@ -85,9 +96,11 @@ void RunFolder::Append(const InputFrame& input, const FrameResult& result) {
   row += fmt::format(",{},{:.4g}", result.keyframe, fmt::join(std::span(sigmas.data(), 6), ","));
   row += fmt::format(",{:.3f},{}", result.explained_share,
                      result.map_agreement ? fmt::format("{:.3f}", *result.map_agreement) : "");
+  row += fmt::format(",{:d},{}", result.placed, PoseCells(result.MapFromCamera()));
   odometry_.Write(KittiRow(result.world_from_camera) + '\n');
   frames_.Write(row + '\n');
-  if (save_depth_ && !input.frame.grey.empty()) WriteDepth(input.frame, result.depth);
+  if (options_.colmap) colmap_.Add(input.frame, result);
+  if (options_.depth && !input.frame.grey.empty()) WriteDepth(input.frame, result.depth);
 }
 
 void RunFolder::WriteDepth(const Frame& frame, const DepthMap& depth) {
@@ -120,8 +133,23 @@ void RunFolder::WriteResult(const RunLog& log) {
   WriteFile(folder_.Claim("trajectory.tum.txt"), tum);
   WriteFile(folder_.Claim("keyframes.csv"), FormatKeyframes(log.result));
   WriteFile(folder_.Claim("graph.g2o"), FormatG2o({log.result.graph}) + scale);
-  WriteFile(folder_.Claim("map.ply"), FormatPly(log.result));
+  WriteDenseModel(log.result);
 }
+
+void RunFolder::WriteDenseModel(const FinalResult& result) {
+  for (int piece = 0; piece <= result.segments; ++piece) {
+    const auto points = std::ranges::equal_range(result.map, piece, {}, &MapPoint::piece);
+    if (piece > 0 && points.empty()) continue;
+    WritePly(folder_.Claim(piece == 0 ? "map.ply" : fmt::format("map_pieces/{}.ply", piece)),
+             points, result.metric);
+  }
+}
+
+void RunFolder::WriteColmapModel(const RunLog& log) {
+  if (options_.colmap) colmap_.Finish(log);
+}
+
+std::filesystem::path RunFolder::MapFile() const { return folder_.Path() / kMapFile; }
 
 void RunFolder::WriteSummary(const RunLog& log) {
   WriteFile(folder_.Claim("report.html"), RunReport(log, config_));

@@ -2,6 +2,7 @@
 
 #include "core/input/sequence.h"
 #include "core/output/output_folder.h"
+#include "core/run/colmap_export.h"
 #include "core/run/run_log.h"
 
 namespace flowslam {
@@ -20,19 +21,25 @@ class RunFolder {
 
   /// The final trajectories, the keyframes, the graph and the map.
   void WriteResult(const RunLog& log);
+  /// Does nothing unless the config asks for it.
+  void WriteColmapModel(const RunLog& log);
   void WriteSummary(const RunLog& log);
 
   std::filesystem::path FinalTrajectory() const { return folder_.Path() / "trajectory.kitti.txt"; }
   std::filesystem::path LiveTrajectory() const { return folder_.Path() / "odometry.kitti.txt"; }
+  /// It is in no manifest, so that --force never removes a map, and only a new one replaces it.
+  std::filesystem::path MapFile() const;
 
  private:
+  void WriteDenseModel(const FinalResult& result);
   void WriteDepth(const Frame& frame, const DepthMap& depth);
 
   const Config& config_;
-  bool save_depth_;
+  const OutputOptions options_;
   OutputFolder folder_;
   OutputFile odometry_;
   OutputFile frames_;
+  ColmapExport colmap_{folder_};
 };
 
 }  // namespace flowslam

@@ -8,6 +8,7 @@
 #include "core/input/calibration.h"
 #include "core/loading/installation.h"
 #include "core/run/health.h"
+#include "core/run/run_pieces.h"
 
 namespace flowslam {
 namespace {
@@ -79,7 +80,59 @@ std::string DescribeLens(const LensEstimate& lens, const Camera& given) {
       lens.camera.cy - given.cy, lens.radial[0]);
 }
 
+/// The first frame whose live pose was in the map's frame.
+std::optional<int> FirstPlacedFrame(const RunLog& log) {
+  const auto frame = std::ranges::find(log.frames, true, &FrameRecord::placed);
+  return frame == log.frames.end() ? std::nullopt : std::optional(frame->index);
+}
+
+nlohmann::ordered_json LoadedMapToJson(const RunLog& log) {
+  nlohmann::ordered_json json{{"file", log.loaded_map},
+                              {"placed_frames", log.PlacedFrames()},
+                              {"first_placed_frame", nullptr}};
+  if (const auto first = FirstPlacedFrame(log)) json["first_placed_frame"] = *first;
+  return json;
+}
+
+std::string DescribeMaps(const RunLog& log) {
+  constexpr std::size_t kMaxListed = 8;
+  std::string text;
+  if (log.result.segments > 1) {
+    std::vector<std::string> listed;
+    for (const auto& [piece, begin, end] : Stretches(log)) {
+      listed.push_back(fmt::format("frames {} to {} in piece {}", log.frames[begin].index,
+                                   log.frames[end - 1].index, piece));
+    }
+    if (listed.size() > kMaxListed) {
+      listed.resize(kMaxListed);
+      listed.emplace_back("and more in summary.json");
+    }
+    text += fmt::format("pieces       {} that never joined: {}\n", log.result.segments,
+                        fmt::join(listed, ", "));
+  }
+  if (!log.loaded_map.empty()) {
+    const auto first = FirstPlacedFrame(log);
+    text += fmt::format("map          {} of {} frames placed in {}{}\n", log.PlacedFrames(),
+                        log.frames.size(), log.loaded_map,
+                        first ? fmt::format(", live from frame {}", *first) : "");
+  }
+  if (!log.saved_map.empty()) text += fmt::format("saved map    {}\n", log.saved_map);
+  return text;
+}
+
 }  // namespace
+
+int RunLog::PlacedFrames() const {
+  int placed = 0;
+  for (const auto& [piece, begin, end] : Stretches(*this)) {
+    if (piece != 0) continue;
+    // A stretch begins with a keyframe, which has a pose even if it was lost when it came.
+    for (std::size_t row = begin; row < end; ++row) {
+      placed += static_cast<int>(row == begin || frames[row].HasOwnPose());
+    }
+  }
+  return placed;
+}
 
 int RunLog::Count(FrameStatus status) const {
   return static_cast<int>(
@@ -131,6 +184,7 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
       {"skipped_frames", log.Count(FrameStatus::kSkipped)},
       {"breaks", log.Breaks()},
       {"segments", log.result.segments},
+      {"stretches", Json::array()},
       {"metric", log.result.metric},
       {"scale", log.result.metric ? "metres" : "arbitrary"},
       {"scale_sources", log.scale_sources},
@@ -145,9 +199,18 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
       {"warnings", log.warnings}};
   if (!log.error.empty()) summary["error"] = log.error;
   for (const Loop& loop : log.result.loops) {
-    summary["loops"].push_back(
-        {{"frame", loop.frame}, {"earlier_frame", loop.earlier_frame}, {"weight", loop.weight}});
+    summary["loops"].push_back({{"frame", loop.frame},
+                                {"earlier_frame", loop.earlier_frame},
+                                {"weight", loop.weight},
+                                {"to_map", loop.to_map}});
   }
+  for (const auto& [piece, begin, end] : Stretches(log)) {
+    summary["stretches"].push_back({{"first_frame", log.frames[begin].index},
+                                    {"last_frame", log.frames[end - 1].index},
+                                    {"piece", piece}});
+  }
+  if (!log.loaded_map.empty()) summary["loaded_map"] = LoadedMapToJson(log);
+  if (!log.saved_map.empty()) summary["saved_map"] = log.saved_map;
   for (const auto& [name, stage] : kStages) summary["stage_ms"][name] = log.MeanMilliseconds(stage);
   for (const std::string& kind : kPluginKinds) {
     const PluginInfo& plugin = config.Section(kind).plugin;
@@ -181,6 +244,7 @@ std::string DescribeFigures(const RunLog& log) {
                       sources.empty() ? "none" : fmt::to_string(fmt::join(sources, ", ")));
   text += fmt::format("loops        {} closed, {} switched off\n", log.AcceptedLoops(),
                       std::ssize(log.result.loops) - log.AcceptedLoops());
+  text += DescribeMaps(log);
   if (log.left_out_share > 0) {
     text += fmt::format("left out     {:.0f} % of the view, which moves with the camera\n",
                         100 * log.left_out_share);

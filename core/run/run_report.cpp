@@ -2,12 +2,47 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "core/output/html.h"
 #include "core/output/map_view.h"
+#include "core/output/viewer.h"
 #include "core/run/run_log.h"
+#include "core/run/run_pieces.h"
 
 namespace flowslam {
 namespace {
+
+const char* PieceColour(int piece) {
+  constexpr std::array kColours{"#e8590c", "#2f8cff", "#d6336c", "#b05fd0", "#0c9aa8"};
+  return kColours[piece % kColours.size()];
+}
+
+/// The stretches of the path, with the pieces that never joined set apart.
+std::vector<ViewerPath> PathsApart(const RunLog& log, const std::vector<Eigen::Vector3d>& shifts) {
+  std::vector<ViewerPath> paths;
+  std::set<int> named;
+  for (const auto& [piece, begin, end] : Stretches(log)) {
+    const auto poses = std::span(log.result.world_from_camera).subspan(begin, end - begin);
+    const std::string name =
+        log.result.segments > 1 || piece > 0 ? fmt::format("piece {}", piece) : "estimate";
+    paths.push_back({Transformed({MakePose(Eigen::Matrix3d::Identity(), shifts[piece])},
+                                 {poses.begin(), poses.end()}),
+                     PieceColour(piece), named.insert(piece).second ? name : ""});
+  }
+  return paths;
+}
+
+/// An even sample of the dense model, with the pieces set apart likewise.
+std::vector<MapPoint> PointsApart(const std::vector<MapPoint>& map,
+                                  const std::vector<Eigen::Vector3d>& shifts) {
+  std::vector<MapPoint> points(std::min(map.size(), kMaxViewerPoints));
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    points[i] = map[i * map.size() / points.size()];
+    points[i].position += shifts[points[i].piece].cast<float>();
+  }
+  return points;
+}
 
 /// The estimate and the truth in one frame, and the charts of them.
 class Plots {
@@ -19,26 +54,29 @@ class Plots {
         view_(log.score ? score_.truth : estimate_),
         unit_(log.result.metric || log.score ? "m" : "arbitrary units") {}
 
-  Chart Path() const {
+  Chart Path(const std::vector<Eigen::Vector3d>& shifts) const {
+    Chart chart{log_.score ? fmt::format("Trajectory, {}-aligned", score_.alignment) : "Trajectory",
+                fmt::format("{} ({})", view_.AcrossName(), unit_),
+                fmt::format("{} ({})", view_.AlongName(), unit_),
+                {{"truth", view_.Place(score_.truth), kTruthColour}},
+                true};
+    for (const auto& [poses, colour, label] : PathsApart(log_, shifts)) {
+      chart.series.push_back(
+          {label, view_.Place(Transformed(score_.truth_from_estimate, poses)), colour});
+    }
     Series closed{"loop closed", {}, "#2b9a4b", true};
     Series rejected{"loop switched off", {}, "#e03131", true};
     for (const Loop& loop : log_.result.loops) {
-      const auto frame =
-          std::find_if(log_.frames.begin(), log_.frames.end(),
-                       [&](const FrameRecord& record) { return record.index == loop.frame; });
-      if (frame != log_.frames.end()) {
-        (loop.weight > 0.5 ? closed : rejected)
-            .points.push_back(view_.Place(estimate_[frame - log_.frames.begin()]));
-      }
+      const auto frame = std::ranges::find(log_.frames, loop.frame, &FrameRecord::index);
+      if (frame == log_.frames.end()) continue;
+      const auto row = frame - log_.frames.begin();
+      const Similarity apart{Eigen::Translation3d(shifts[log_.result.pieces[row]]) *
+                             log_.result.world_from_camera[row]};
+      (loop.weight > 0.5 ? closed : rejected)
+          .points.push_back(view_.Place((score_.truth_from_estimate * apart).rigid));
     }
-    return {log_.score ? fmt::format("Trajectory, {}-aligned", score_.alignment) : "Trajectory",
-            fmt::format("{} ({})", view_.AcrossName(), unit_),
-            fmt::format("{} ({})", view_.AlongName(), unit_),
-            {{"truth", view_.Place(score_.truth), kTruthColour},
-             {"estimate", view_.Place(estimate_)},
-             closed,
-             rejected},
-            true};
+    chart.series.insert(chart.series.end(), {closed, rejected});
+    return chart;
   }
 
   Chart Height() const {
@@ -98,9 +136,10 @@ class Plots {
   /// Plots `value(path, position in it, seconds since the pose before)` for truth and estimate.
   template <typename Value>
   Chart Compare(const std::string& title, const std::string& unit, Value value) const {
-    Chart chart{title, "time (s)", unit, {{"truth", {}, kTruthColour}, {"estimate"}}};
+    Chart chart{
+        title, "time (s)", unit, {{"truth", {}, kTruthColour}, {"estimate", {}, PieceColour(0)}}};
     const auto add = [&](Series& series, const auto& path, int i, int row, int row_before) {
-      if (Time(row) > Time(row_before)) {
+      if (Time(row) > Time(row_before) && log_.frames[row].HasOwnPose()) {
         series.points.emplace_back(Time(row), value(path, i, Time(row) - Time(row_before)));
       }
     };
@@ -139,9 +178,11 @@ std::string RunReport(const RunLog& log, const Config& config) {
   if (!log.error.empty()) summary += "error        " + log.error + "\n";
 
   const Plots plots(log);
-  std::string body =
-      HealthBanner(log.health) + fmt::format("<div class=\"grid\">{}<pre>{}</pre>\n",
-                                             HtmlChart(plots.Path()), EscapeHtml(summary));
+  const std::vector<Eigen::Vector3d> shifts = ShiftsApart(log.result);
+  std::string body = HealthBanner(log.health) +
+                     HtmlViewer(PointsApart(log.result.map, shifts), PathsApart(log, shifts)) +
+                     fmt::format("<div class=\"grid\">{}<pre>{}</pre>\n",
+                                 HtmlChart(plots.Path(shifts)), EscapeHtml(summary));
   for (const Chart& chart :
        {plots.Height(), plots.Speed(), plots.Error(), plots.Status(), plots.Times()}) {
     body += HtmlChart(chart);

@@ -77,6 +77,11 @@ Matrix6d Adjoint(const Eigen::Isometry3d& target_from_source) {
   return adjoint;
 }
 
+double ViewChangeRad(const Eigen::Isometry3d& second_from_first, double inverse_depth) {
+  return VectorFromRotation(second_from_first.linear()).norm() +
+         second_from_first.translation().norm() * inverse_depth;
+}
+
 Eigen::Matrix3d FundamentalFromPose(const Camera& camera,
                                     const Eigen::Isometry3d& second_from_first) {
   const Eigen::Matrix3d ray_from_pixel = camera.Matrix().inverse();

@@ -43,6 +43,8 @@ struct Bundle {
   /// The median gap between its points' inverse depths and a plane's, as a share of the typical
   /// one.
   double relief = 0;
+  /// Whether the window's result now stands in for its points and views, which are gone.
+  bool retired = false;
 
   /// A mask of the points' nodes on the grid.
   cv::Mat1b Nodes() const;

@@ -35,11 +35,10 @@ constexpr double kCueWidthSigmas = 2;
 
 /// From 1 for a turn on the spot to 0 for a step with ample parallax. Without parallax the bundles
 /// would make up a translation to explain their noise.
-double ShareWithoutParallax(const Terms& terms, const PoseEdge& step) {
+double ShareWithoutParallax(const Camera& camera, const Bundle& bundle, const PoseEdge& step) {
   constexpr double kWidthPx = 3;
-  const Bundle& bundle = terms.bundles[step.first - terms.bundles.front().host];
-  const double parallax_px = terms.camera.fx * bundle.typical_inverse_depth *
-                             step.first_from_second.rigid.translation().norm();
+  const double parallax_px =
+      camera.fx * bundle.typical_inverse_depth * step.first_from_second.rigid.translation().norm();
   return std::pow(CauchyWeight(parallax_px * parallax_px, kWidthPx * kWidthPx), 2);
 }
 
@@ -83,8 +82,11 @@ Problem::Problem(const Terms& terms, const Estimate& start)
   // A step's change of scale rests on far more points than a bundle has, and already allows for the
   // lens, so it always counts in full.
   for (PoseEdge& step : odometry_) {
+    const Bundle& bundle = terms.bundles[step.first - terms.bundles.front().host];
+    // Where the bundles are gone, the steps stand against the loops as they do in the pose graph.
     step.information *=
-        std::max(trust.odometry, kTrustOnTheSpot * ShareWithoutParallax(terms, step));
+        std::max(bundle.retired ? trust.loops : trust.odometry,
+                 kTrustOnTheSpot * ShareWithoutParallax(terms.camera, bundle, step));
     AddEdge(step, edge_share, nullptr);
   }
   for (const PoseEdge& loop : terms.loops) {

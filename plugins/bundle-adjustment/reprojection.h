@@ -25,18 +25,8 @@ inline LensEstimate ChangedLens(const Camera& camera, const LensChange& change) 
                          -camera.removed_k1 * change[1] / (camera.fx * zoom)}};
 }
 
-/// How far a rolling shutter has moved a pixel while the camera turned, if its readout takes one
-/// frame. A keyframe's pose is that of its middle row. The shift is small, so that the Jacobians
+/// The pixel that sees the ray (x, y, 1). A rolling shutter's shift is small, so the Jacobians
 /// leave out how it changes with the lens.
-inline Eigen::Vector2d ShutterShift(const Camera& camera, const Eigen::Vector2d& pixel,
-                                    const Eigen::Vector3d& turn_per_frame) {
-  const Eigen::Vector3d ray = camera.Ray(pixel);
-  const Eigen::Vector3d moved = turn_per_frame.cross(ray) * (pixel.y() / camera.height - 0.5);
-  return {camera.fx * (moved.x() - ray.x() * moved.z()),
-          camera.fy * (moved.y() - ray.y() * moved.z())};
-}
-
-/// The pixel that sees the ray (x, y, 1).
 struct Projection {
   Projection(const LensEstimate& lens, const Eigen::Vector2d& ray,
              const Eigen::Vector2d& shutter_shift) {
@@ -64,7 +54,7 @@ struct Projection {
 struct HostRay {
   HostRay(const LensEstimate& lens, const Eigen::Vector2d& pixel,
           const Eigen::Vector3d& turn_per_frame) {
-    const Eigen::Vector2d shutter_shift = ShutterShift(lens.camera, pixel, turn_per_frame);
+    const Eigen::Vector2d shutter_shift = lens.ShutterShift(pixel, turn_per_frame);
     ray = lens.Ray(pixel - lens.readout * shutter_shift);
     // The pixel stays, so the ray must undo what a change of the lens does to it.
     const Projection projection(lens, ray.head<2>(), shutter_shift);
@@ -86,7 +76,7 @@ class Reprojection {
                const Eigen::Vector3d& turn_per_frame)
       : point_(point),
         projection_(lens, point.hnormalized(),
-                    ShutterShift(lens.camera, sighting.pixel.cast<double>(), turn_per_frame)) {
+                    lens.ShutterShift(sighting.pixel.cast<double>(), turn_per_frame)) {
     whitener_ << sighting.whitener[0], sighting.whitener[1], 0, sighting.whitener[2];
     Eigen::Matrix<double, 2, 3> ray_by_point;
     ray_by_point << Eigen::Matrix2d::Identity(), -point.hnormalized();

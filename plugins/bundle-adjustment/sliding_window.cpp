@@ -9,6 +9,7 @@ namespace flowslam::bundle_adjustment {
 std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   std::vector<Similarity>& poses = estimate_.world_from_node;
   measured_.turns_per_frame.push_back(request.turn_per_frame);
+  revisits_.push_back(request.keyframe.revisit);
   if (!request.step) return poses = {Similarity()};
 
   const int node = request.keyframe.node;
@@ -17,13 +18,14 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   poses.back().rigid.linear() = NearestRotation(poses.back().rigid.linear());
   measured_.odometry.push_back(*request.step);
   measured_.turns_per_frame[node - 1] = request.previous_turn_per_frame;
-  if (request.matches.flow.empty()) segment_start_ = node;
+  if (request.matches.flow.empty()) measured_.breaks.push_back(node - 1);
 
   AddBundleOfPrevious(request);
   MatchNeighbours(request);
   AdjustFrom(first_free_node, request.camera);
   LearnLens(node - options_.neighbours, request.camera);
   FollowMetricCue(request);
+  RetireRevisit(first_free_node - options_.neighbours);
 
   std::vector<Similarity> latest(poses.begin() + first_free_node - 1, poses.end());
   for (Similarity& pose : latest) pose = Similarity{.scale = unit_m_.scale} * pose;
@@ -35,30 +37,29 @@ void SlidingWindow::AddBundleOfPrevious(const RefineRequest& request) {
   // A distant view finds only about one point in five.
   constexpr int kAnchorDensity = 3;
   const int host = request.keyframe.node - 1;
-  const bool is_anchor =
-      options_.MatchesDistantViews() && ShowsSomethingNew(host, request.previous_depth);
+  const bool is_anchor = options_.MatchesDistantViews() && !revisits_[host] &&
+                         ShowsSomethingNew(host, request.previous_depth);
   if (is_anchor) measured_.anchors.push_back(host);
   measured_.bundles.push_back(SelectPoints(host, request.matches, request.previous_depth,
                                            options_.points * (is_anchor ? kAnchorDensity : 1)));
 }
 
 bool SlidingWindow::ShowsSomethingNew(int node, const DepthMap& depth) const {
-  // The turn since the last anchor, plus the angle that the baseline takes up from the scene.
   constexpr double kLeastChangeRad = 0.12;
   if (measured_.anchors.empty()) return true;
   const std::vector<Similarity>& poses = estimate_.world_from_node;
-  const Eigen::Isometry3d gap = ViewFromHost(poses[measured_.anchors.back()], poses[node]);
-  return VectorFromRotation(gap.linear()).norm() +
-             gap.translation().norm() * depth.MedianInverseDepth() >
-         kLeastChangeRad;
+  return ViewChangeRad(ViewFromHost(poses[measured_.anchors.back()], poses[node]),
+                       depth.MedianInverseDepth()) > kLeastChangeRad;
 }
 
 // The step itself is matched again. A patch has a slight bias, which cancels between the views
 // before and after only if both are matched in the same way.
 void SlidingWindow::MatchNeighbours(const RefineRequest& request) {
   constexpr double kTolerancePx = 3;
+  // Across a break in tracking, no match can be predicted.
+  const int segment_start = measured_.breaks.empty() ? 0 : measured_.breaks.back() + 1;
   const auto match = [&](int host, int node) {
-    if (std::min(host, node) < segment_start_) return;
+    if (std::min(host, node) < segment_start) return;
     measured_.bundles[host].MatchView(node, estimate_.world_from_node, kTolerancePx, request.match);
   };
   const int node = request.keyframe.node;
@@ -92,6 +93,15 @@ void SlidingWindow::LearnLens(int host, const Camera& camera) {
                         ChangedLens(camera, estimate_.lens)};
   lens_filter_.Add(EliminateDepths(measured_.bundles[host], cameras), options_.LensSigmas(camera));
   if (lens_filter_.Determined()) measured_.lens = estimate_.lens = lens_filter_.Lens();
+}
+
+/// A bundle that has left the window is kept for the whole run, unless its place was seen before.
+void SlidingWindow::RetireRevisit(int host) {
+  // Until the window is full, it does not move on.
+  if (host < 1 || !revisits_[host]) return;
+  Bundle& bundle = measured_.bundles[host];
+  bundle = {host, bundle.grid, bundle.typical_inverse_depth};
+  bundle.retired = true;
 }
 
 /// The keyframes before the window fix its scale, so a cue cannot act within it. Instead it tells

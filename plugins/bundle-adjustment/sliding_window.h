@@ -22,12 +22,13 @@ class SlidingWindow {
   void MatchNeighbours(const RefineRequest& request);
   void AdjustFrom(int first_free_node, const Camera& camera);
   void LearnLens(int host, const Camera& camera);
+  void RetireRevisit(int host);
   void FollowMetricCue(const RefineRequest& request);
 
   const Options options_;
   Measurements measured_;
   Estimate estimate_;  ///< Its unit stays what it was at the start, whatever the metric cues say.
-  int segment_start_ = 0;  ///< Across a break in tracking, no match can be predicted.
+  std::vector<bool> revisits_;  ///< As in Keyframe, for each.
   LensFilter lens_filter_;
   ScaleCue unit_m_{1, 1e4};  ///< The length of the estimate's unit, which is 1 until the first cue.
 };

@@ -27,6 +27,17 @@ void AdjustRoughly(Terms terms, int points, Estimate& estimate) {
   estimate = Problem(terms, estimate).Solve(kIterationsPerRound);
 }
 
+/// The odometry's steps, but for those that the graph knows better: the refined ones whose bundles
+/// are gone, and those across a break, which follow the loops that have joined its two sides.
+std::vector<PoseEdge> StepsOfRun(const Measurements& measured, const PoseGraph& graph) {
+  std::vector<PoseEdge> steps = measured.odometry;
+  for (const Bundle& bundle : measured.bundles) {
+    if (bundle.retired) steps[bundle.host] = graph.odometry[bundle.host];
+  }
+  for (const int step : measured.breaks) steps[step] = graph.odometry[step];
+  return steps;
+}
+
 LensEstimate AssessLens(const Terms& terms, const Estimate& estimate) {
   const LensChange shares = Problem(terms, estimate).LensSigmaShares();
   LensEstimate lens = ChangedLens(terms.camera, estimate.lens);
@@ -46,10 +57,11 @@ LensEstimate AssessLens(const Terms& terms, const Estimate& estimate) {
 RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measurements& measured,
                                const Options& options) {
   std::vector<Bundle> bundles = measured.bundles;
+  const std::vector<PoseEdge> steps = StepsOfRun(measured, request.graph);
   const Terms terms{.camera = request.camera,
                     .turns_per_frame = measured.turns_per_frame,
                     .bundles = bundles,
-                    .odometry = measured.odometry,
+                    .odometry = steps,
                     .loops = request.graph.loops,
                     .cues = measured.cues,
                     .correlated_edges = request.graph.correlated_edges,

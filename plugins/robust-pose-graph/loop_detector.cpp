@@ -1,105 +1,99 @@
 #include "loop_detector.h"
 
-#include <opencv2/core.hpp>
-
 namespace flowslam::pose_graph {
 namespace {
-
-// These bound the cost of a search, however long the run.
-constexpr std::size_t kMaxNearby = 300;
-constexpr std::size_t kMaxCompared = 8;
-// Flow cannot relate views that look in directions further apart.
-constexpr double kMaxTurnRad = 0.6;
 
 /// A sequence may also be played backwards.
 int FramesApart(int first_index, int second_index) { return std::abs(first_index - second_index); }
 
-/// Keeps the `count` candidates with the lowest finite score, lowest first.
-template <typename Score>
-void KeepLowest(std::vector<const StoredKeyframe*>& candidates, std::size_t count, Score score) {
-  std::vector<std::pair<double, std::size_t>> ranked;
-  for (std::size_t i = 0; i < candidates.size(); ++i) {
-    if (const double value = score(*candidates[i]); std::isfinite(value)) {
-      ranked.emplace_back(value, i);
-    }
-  }
-  std::sort(ranked.begin(), ranked.end());
-  ranked.resize(std::min(count, ranked.size()));
-  std::vector<const StoredKeyframe*> kept;
-  kept.reserve(ranked.size());
-  for (const auto& [value, index] : ranked) kept.push_back(candidates[index]);
-  candidates = kept;
-}
-
 }  // namespace
-
-LoopDetector::Candidates LoopDetector::Nearby(const Keyframe& current) const {
-  // Views overlap while they are close compared with the scene, whatever the unit of length.
-  const double inverse_depth = current.depth.MedianInverseDepth();
-  const double overlap_radius = inverse_depth > 0 ? 0.5 / inverse_depth : 0;
-  Candidates candidates;
-  for (const StoredKeyframe& stored : stored_) {
-    if (FramesApart(current.frame.index, stored.summary.frame.index) >= options_.min_frame_gap) {
-      candidates.push_back(&stored);
-    }
-  }
-  KeepLowest(candidates, kMaxNearby, [&](const StoredKeyframe& stored) {
-    const Keyframe& earlier = stored.summary;
-    const Eigen::Isometry3d gap = earlier.world_from_camera.inverse() * current.world_from_camera;
-    if (earlier.segment != current.segment) {
-      return gap.translation().norm();  // It could be anywhere.
-    }
-    const double scale_sigma =
-        std::sqrt(std::max(0.0, current.log_scale_variance - earlier.log_scale_variance));
-    const double radius = overlap_radius + (options_.radius_growth + 2 * scale_sigma) *
-                                               (current.travelled - earlier.travelled);
-    const bool near =
-        gap.translation().norm() <= radius && gap.linear()(2, 2) > std::cos(kMaxTurnRad);
-    return near ? gap.translation().norm() : INFINITY;
-  });
-  return candidates;
-}
-
-LoopDetector::Candidates LoopDetector::MostAlike(Candidates candidates,
-                                                 const cv::Mat1b& thumbnail) const {
-  KeepLowest(candidates, kMaxCompared, [&](const StoredKeyframe& stored) {
-    return cv::norm(stored.thumbnail, thumbnail, cv::NORM_L1);
-  });
-  KeepLowest(candidates, options_.max_candidates, [&](const StoredKeyframe& stored) {
-    const double ssim = AlignedSsim(stored.thumbnail, thumbnail);
-    return ssim >= options_.min_ssim ? -ssim : INFINITY;
-  });
-  return candidates;
-}
 
 std::optional<PoseEdge> LoopDetector::Add(const LoopRequest& request) {
   const Keyframe& current = request.keyframe;
+  const bool adrift = IsAdrift(current);
   const bool search =
       !last_search_ || FramesApart(current.frame.index, *last_search_) >= options_.search_every;
   const bool store =
       stored_.empty() || FramesApart(current.frame.index, stored_.back().summary.frame.index) >=
                              (options_.search_every + 1) / 2;
-  if (!search && !store) return {};
+  if (!adrift && !search && !store) return {};
 
   const cv::Mat1b thumbnail = Thumbnail(current.frame);
+  Corners corners = options_.by_appearance ? FindCorners(current) : Corners();
   std::optional<PoseEdge> loop;
-  if (search) {
+  if (adrift) loop = SearchByAppearance(request, corners, /*in_own_segment=*/false);
+  if (loop && loop->log_scale_information > 0) joined_segment_ = current.segment;
+  if (search && !loop) loop = SearchNearby(request, thumbnail);
+  if (search && !loop) loop = SearchByAppearance(request, corners, /*in_own_segment=*/true);
+  if (search || loop) {
     last_search_ = current.frame.index;
-    for (const StoredKeyframe* candidate : MostAlike(Nearby(current), thumbnail)) {
-      const KeyframeMatch match = request.match(current, candidate->Restore());
-      if (match.certain_share > options_.min_certain_share) loop = match.edge;
-      if (loop) break;
-    }
     on_known_ground_ = loop.has_value();
   }
   // A place that closes a loop is in memory already.
-  if (store && !on_known_ground_) stored_.push_back(Store(current, thumbnail));
+  if (store && !on_known_ground_ && !current.revisit) {
+    Keep(Store(current, thumbnail, std::move(corners)));
+  }
   return loop;
+}
+
+/// Until a segment has found its place among the earlier ones, each of its keyframes looks for it.
+bool LoopDetector::IsAdrift(const Keyframe& current) const {
+  return options_.by_appearance && !stored_.empty() &&
+         stored_.front().summary.segment != current.segment && joined_segment_ != current.segment;
+}
+
+bool LoopDetector::MayCloseLoop(const Keyframe& current, const Keyframe& earlier) const {
+  return earlier.segment != current.segment ||
+         FramesApart(current.frame.index, earlier.frame.index) >= options_.min_frame_gap;
+}
+
+std::optional<PoseEdge> LoopDetector::SearchNearby(const LoopRequest& request,
+                                                   const cv::Mat1b& thumbnail) const {
+  const Keyframe& current = request.keyframe;
+  Candidates candidates;
+  for (const StoredKeyframe& stored : stored_) {
+    // The odometry says nothing of other segments, so those are best left to their appearance.
+    if (options_.by_appearance && stored.summary.segment != current.segment) continue;
+    if (MayCloseLoop(current, stored.summary)) candidates.push_back(&stored);
+  }
+  for (const StoredKeyframe* candidate :
+       AlikeAndNearby(candidates, current, thumbnail, options_.nearby, options_.max_candidates)) {
+    if (auto loop = Accept(request.match(current, candidate->Restore()))) return loop;
+  }
+  return {};
+}
+
+std::optional<PoseEdge> LoopDetector::SearchByAppearance(const LoopRequest& request,
+                                                         const Corners& corners,
+                                                         bool in_own_segment) const {
+  const Keyframe& current = request.keyframe;
+  const auto eligible = [&](int place) {
+    const Keyframe& earlier = stored_[place].summary;
+    return (in_own_segment || earlier.segment != current.segment) && MayCloseLoop(current, earlier);
+  };
+  for (const int place : index_.MostAlike(corners, eligible, options_.max_candidates)) {
+    const StoredKeyframe& candidate = stored_[place];
+    const auto guess = GuessMotion(corners, candidate.corners, request.seed);
+    if (!guess) continue;
+    if (auto loop = Accept(request.match_from_guess(current, candidate.Restore(), *guess))) {
+      return loop;
+    }
+  }
+  return {};
+}
+
+std::optional<PoseEdge> LoopDetector::Accept(const KeyframeMatch& match) const {
+  return match.certain_share > options_.min_certain_share ? match.edge : std::nullopt;
+}
+
+void LoopDetector::Keep(StoredKeyframe keyframe) {
+  index_.AddPlace(keyframe.corners);
+  stored_.push_back(std::move(keyframe));
 }
 
 void LoopDetector::Remember(std::deque<StoredKeyframe> stored) {
   *this = LoopDetector(options_);
-  stored_ = std::move(stored);
+  for (StoredKeyframe& keyframe : stored) Keep(std::move(keyframe));
 }
 
 }  // namespace flowslam::pose_graph

@@ -2,20 +2,22 @@
 
 #include <deque>
 
-#include "place_memory.h"
+#include "corner_index.h"
+#include "nearby_search.h"
 
 namespace flowslam::pose_graph {
 
 struct DetectorOptions {
   int search_every = 10;
   int min_frame_gap = 50;
-  double radius_growth = 0.05;
-  double min_ssim = 0.3;
+  NearbyOptions nearby;
+  bool by_appearance = true;
   int max_candidates = 3;
   double min_certain_share = 0.2;
 };
 
-/// The three steps of section V: nearby keyframes, the most alike of them, then dense flow.
+/// Seeks candidates near the odometry's pose, and then anywhere by their appearance. Dense flow
+/// decides whether one is a loop.
 class LoopDetector {
  public:
   explicit LoopDetector(DetectorOptions options) : options_(options) {}
@@ -27,14 +29,20 @@ class LoopDetector {
   void Remember(std::deque<StoredKeyframe> stored);
 
  private:
-  using Candidates = std::vector<const StoredKeyframe*>;
-
-  Candidates Nearby(const Keyframe& current) const;
-  Candidates MostAlike(Candidates candidates, const cv::Mat1b& thumbnail) const;
+  bool IsAdrift(const Keyframe& current) const;
+  bool MayCloseLoop(const Keyframe& current, const Keyframe& earlier) const;
+  std::optional<PoseEdge> SearchNearby(const LoopRequest& request,
+                                       const cv::Mat1b& thumbnail) const;
+  std::optional<PoseEdge> SearchByAppearance(const LoopRequest& request, const Corners& corners,
+                                             bool in_own_segment) const;
+  std::optional<PoseEdge> Accept(const KeyframeMatch& match) const;
+  void Keep(StoredKeyframe keyframe);
 
   DetectorOptions options_;
   std::deque<StoredKeyframe> stored_;
+  CornerIndex index_;  ///< Its places are those of `stored_`.
   std::optional<int> last_search_;
+  int joined_segment_ = -1;  ///< The latest that a loop has tied to another, in scale too.
   bool on_known_ground_ = false;
 };
 

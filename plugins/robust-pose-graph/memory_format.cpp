@@ -1,5 +1,6 @@
 #include "memory_format.h"
 
+#include <bit>
 #include <nlohmann/json.hpp>
 #include <opencv2/imgcodecs.hpp>
 
@@ -40,6 +41,30 @@ Json EncodeMask(const cv::Mat1b& mask) {
   return Json::binary(png);
 }
 
+/// A corner is eleven values of four bytes, as it lies in memory.
+Json EncodeCorners(const Corners& corners) {
+  static_assert(sizeof(Corner) == 44 && std::endian::native == std::endian::little);
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(corners.data());
+  return Json::binary({bytes, bytes + corners.size() * sizeof(Corner)});
+}
+
+Corners DecodeCorners(const Json& json) {
+  const auto& bytes = json.get_binary();
+  Corners corners(bytes.size() / sizeof(Corner));
+  std::copy_n(bytes.begin(), corners.size() * sizeof(Corner),
+              reinterpret_cast<std::uint8_t*>(corners.data()));
+  return corners;
+}
+
+Json EncodeCamera(const Camera& camera) {
+  return {camera.width, camera.height, camera.fx,        camera.fy,
+          camera.cx,    camera.cy,     camera.removed_k1};
+}
+
+Camera DecodeCamera(const Json& json) {
+  return {json.at(0), json.at(1), json.at(2), json.at(3), json.at(4), json.at(5), json.at(6)};
+}
+
 Json EncodeKeyframe(const StoredKeyframe& stored) {
   const Keyframe& keyframe = stored.summary;
   const double* pose = keyframe.world_from_camera.data();
@@ -51,6 +76,8 @@ Json EncodeKeyframe(const StoredKeyframe& stored) {
           {"travelled", keyframe.travelled},
           {"log_scale_variance", keyframe.log_scale_variance},
           {"segment", keyframe.segment},
+          {"camera", EncodeCamera(keyframe.camera)},
+          {"corners", EncodeCorners(stored.corners)},
           {"thumbnail", EncodeMatrix(stored.thumbnail)},
           {"jpeg", Json::binary(stored.view.jpeg)},
           {"depth", EncodeMatrix(stored.view.depth)},
@@ -72,7 +99,9 @@ StoredKeyframe DecodeKeyframe(const Json& json) {
                         {json.at("jpeg").get_binary(),
                          {depth.cols, depth.rows, json.at("depth_stride_px")},
                          depth,
-                         json.at("depth_unit")}};
+                         json.at("depth_unit")},
+                        DecodeCorners(json.at("corners"))};
+  stored.summary.camera = DecodeCamera(json.at("camera"));
   if (const std::vector<std::uint8_t>& png = json.at("mask").get_binary(); !png.empty()) {
     stored.summary.frame.mask = cv::imdecode(png, cv::IMREAD_GRAYSCALE);
   }
@@ -82,9 +111,11 @@ StoredKeyframe DecodeKeyframe(const Json& json) {
 
 }  // namespace
 
-std::vector<std::uint8_t> EncodeMemory(const std::deque<StoredKeyframe>& keyframes) {
+std::vector<std::uint8_t> EncodeMemory(const std::deque<StoredKeyframe>& keyframes,
+                                       const std::vector<int>& left_out) {
   Json document{{"version", kMemoryVersion}, {"keyframes", Json::array()}};
   for (const StoredKeyframe& stored : keyframes) {
+    if (std::ranges::binary_search(left_out, stored.summary.node)) continue;
     document["keyframes"].push_back(EncodeKeyframe(stored));
   }
   return Json::to_cbor(document);

@@ -49,10 +49,13 @@ double AlignedSsim(const cv::Mat1b& first, const cv::Mat1b& second) {
   return Ssim(first(shared).clone(), second(shared + shift).clone());
 }
 
-StoredKeyframe Store(const Keyframe& keyframe, cv::Mat1b thumbnail) {
+StoredKeyframe Store(const Keyframe& keyframe, cv::Mat1b thumbnail, Corners corners) {
   constexpr int kJpegQuality = 60;
+  std::erase_if(corners, [](const Corner& corner) { return corner.inverse_depth == 0; });
+  corners.shrink_to_fit();
   StoredKeyframe stored{keyframe, std::move(thumbnail),
-                        PackView(keyframe.frame.grey, keyframe.depth, kJpegQuality)};
+                        PackView(keyframe.frame.grey, keyframe.depth, kJpegQuality),
+                        std::move(corners)};
   stored.summary.frame.grey.release();
   stored.summary.frame.colour.release();
   stored.summary.depth = {};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "corners.h"
 #include "flowslam/loop_closer.h"
 #include "flowslam/packed_view.h"
 
@@ -17,10 +18,11 @@ struct StoredKeyframe {
   Keyframe summary;  ///< All but the image and the depth.
   cv::Mat1b thumbnail;
   PackedView view;
+  Corners corners;  ///< Those that have a depth.
 
   Keyframe Restore() const;
 };
 
-StoredKeyframe Store(const Keyframe& keyframe, cv::Mat1b thumbnail);
+StoredKeyframe Store(const Keyframe& keyframe, cv::Mat1b thumbnail, Corners corners);
 
 }  // namespace flowslam::pose_graph

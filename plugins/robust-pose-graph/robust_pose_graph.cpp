@@ -15,12 +15,14 @@ class RobustPoseGraph : public LoopCloser {
                "Frames between searches. Keyframes are stored twice as often");
       list.Add("min_frame_gap", detector.min_frame_gap, {1, 1e9},
                "Fewest frames between the ends of a loop");
-      list.Add("radius_growth", detector.radius_growth, {0, 1},
+      list.Add("radius_growth", detector.nearby.radius_growth, {0, 1},
                "Search radius per distance travelled, on top of what the scale's uncertainty adds");
-      list.Add("min_ssim", detector.min_ssim, {-1, 1},
+      list.Add("min_ssim", detector.nearby.min_ssim, {-1, 1},
                "Least structural similarity of a candidate, at an eighth of the size");
+      list.Add("by_appearance", detector.by_appearance,
+               "Also seek candidates anywhere, by their corners. A saved map needs this");
       list.Add("max_candidates", detector.max_candidates, {1, 8},
-               "Most alike candidates that are tried with dense flow");
+               "Most alike candidates of each search that are tried with dense flow");
       list.Add("min_certain_share", detector.min_certain_share, {0, 1},
                "Share of certain matches that accepts a loop");
       list.Add("robust", robust, "Switch false loops off. Without it every loop is trusted");
@@ -28,7 +30,9 @@ class RobustPoseGraph : public LoopCloser {
   };
 
   explicit RobustPoseGraph(const Options& options)
-      : detector_(options.detector), robust_(options.robust) {}
+      : detector_(options.detector),
+        robust_(options.robust),
+        by_appearance_(options.detector.by_appearance) {}
 
   LoopResult Detect(const LoopRequest& request) override {
     LoopResult result;
@@ -40,21 +44,26 @@ class RobustPoseGraph : public LoopCloser {
     return robust_ ? OptimizeRobust(request.graph) : OptimizePlain(request.graph);
   }
 
-  LoopMemory SaveMemory(const SaveMemoryRequest& /*request*/) override {
-    return {EncodeMemory(detector_.Stored())};
+  GraphResult OptimizeLive(const GraphRequest& request) override { return Optimize(request); }
+
+  LoopMemory SaveMemory(const SaveMemoryRequest& request) override {
+    if (!by_appearance_) return {};
+    return {EncodeMemory(detector_.Stored(), request.left_out)};
   }
 
   bool LoadMemory(const LoadMemoryRequest& request) override {
-    detector_.Remember(DecodeMemory(request.memory.bytes));
-    return true;
+    if (by_appearance_) detector_.Remember(DecodeMemory(request.memory.bytes));
+    return by_appearance_;
   }
 
  private:
   LoopDetector detector_;
   bool robust_;
+  bool by_appearance_;  ///< Without it, a camera could not be found in a saved memory.
 };
 
 }  // namespace flowslam::pose_graph
 
-FLOWSLAM_PLUGIN(flowslam::pose_graph::RobustPoseGraph, "robust-pose-graph", "1.0",
-                "Loops by SSIM and dense flow, in a Sim(3) graph that switches false ones off")
+FLOWSLAM_PLUGIN(
+    flowslam::pose_graph::RobustPoseGraph, "robust-pose-graph", "1.1",
+    "Loops by SSIM, corners and dense flow, in a Sim(3) graph that switches false ones off")

@@ -57,24 +57,33 @@ struct FrameResult {
   std::optional<double> height;
   DenseMatches matches;
   StageTimes milliseconds;
-  /// The live pose never jumps. What has since been learnt of earlier keyframes goes here instead:
-  /// the best pose so far is map_from_odometry * world_from_camera.
+  /// The live pose never jumps. What the Refiner, the loops and a loaded map have since shown goes
+  /// here instead. The best pose so far is MapFromCamera().
   Similarity map_from_odometry;
   int keyframe = 0;  ///< The node of the latest keyframe, which is this frame if it became one.
   double explained_share = 0;  ///< Of its matches, the share that the camera's motion explains.
   /// Of the matches with a certain depth from earlier views, the share that bear that depth out.
   std::optional<double> map_agreement;
+  /// Whether MapFromCamera() is in the frame of the loaded map, or with none in the first camera's.
+  /// It is not for a frame that is lost or skipped, nor after a break until a place is recognised.
+  bool placed = false;
+
+  Eigen::Isometry3d MapFromCamera() const {
+    return (map_from_odometry * Similarity{world_from_camera}).rigid;
+  }
 };
 
 struct Loop {
   int frame = 0;  ///< The `index` of the two frames.
   int earlier_frame = 0;
-  double weight = 0;  ///< 0 if the pose graph switched it off.
+  double weight = 0;    ///< 0 if the pose graph switched it off.
+  bool to_map = false;  ///< Whether the earlier frame is one of the loaded map's.
 };
 
 struct MapPoint {
   Eigen::Vector3f position;
   std::array<std::uint8_t, 3> rgb;
+  int piece = 0;  ///< As in FinalResult.
 };
 
 struct FinalKeyframe {
@@ -83,19 +92,23 @@ struct FinalKeyframe {
   /// Places the points of its live depth map. The scale also holds for the live depth of the other
   /// frames whose FrameResult names this keyframe.
   Similarity world_from_camera;
+  int piece = 0;  ///< As in FinalResult.
 };
 
 struct FinalResult {
   std::vector<Eigen::Isometry3d> world_from_camera;  ///< One for each call of Process.
   bool metric = false;  ///< Whether lengths are in metres, and the evidence confirms them.
   std::vector<Loop> loops;
-  PoseGraph graph;  ///< Optimised and rigid, with the loops that were kept.
-  std::vector<MapPoint> map;
+  PoseGraph graph;            ///< Optimised and rigid, with the loops that were kept.
+  std::vector<MapPoint> map;  ///< The dense model, piece by piece, with the loaded map's.
   std::vector<FinalKeyframe> keyframes;  ///< One for each node of the graph.
   std::optional<LensEstimate> lens;      ///< If the Refiner estimated it.
   int segments = 1;         ///< The pieces between breaks in tracking that no loop has joined.
   std::string scale_doubt;  ///< Why metres that were asked for are not claimed.
   bool metres_need_lens = false;  ///< As `needs_lens` in ScaleResult.
+  /// For each pose, its piece. Poses and points of different pieces say nothing of each other.
+  /// Piece 0 is the loaded map with all that has joined it, or with no map the longest piece.
+  std::vector<int> pieces;
 };
 
 struct PreparedFrame {
@@ -130,6 +143,17 @@ class Pipeline {
 
   /// The same without calling any plugin, so that it works after one has failed.
   FinalResult FinishFromOdometry() const;
+
+  /// Before the first frame, loads a map in which to find the camera. Poses that are `placed`, and
+  /// the final ones of piece 0, then have its frame and scale. Throws InputError.
+  void LoadMap(const std::filesystem::path& file);
+
+  /// Writes piece 0 of a result that Finish gave. A file that is there already, such as the loaded
+  /// map, is replaced only once the new one is whole.
+  void SaveMap(const std::filesystem::path& file, const FinalResult& result);
+
+  /// Throws the InputError that SaveMap would, if the LoopCloser cannot save what it has seen.
+  void RequireSavableMap();
 
  private:
   struct State;

@@ -25,6 +25,12 @@ struct FrameRecord {
   std::string scale_source;
   double explained_share = 0;
   std::optional<double> map_agreement;
+  bool placed = false;
+
+  /// False if it was given the pose of the frame before, for want of its own.
+  bool HasOwnPose() const {
+    return status != FrameStatus::kLost && status != FrameStatus::kSkipped;
+  }
 };
 
 enum class Verdict {
@@ -65,11 +71,15 @@ struct RunLog {
   std::string times_source;  ///< The file or whatever else gave the frames' times.
   TimeUnit time_unit;        ///< Empty if they were not read from text.
   double masked_share = 0;   ///< Of the frames' area, by the user's mask.
+  std::string loaded_map;    ///< The files of --map and --save-map. Empty for none.
+  std::string saved_map;
 
   /// Whether it is complete, and its health has not failed.
   bool Succeeded() const { return outcome == "complete" && health.verdict != Verdict::kFailed; }
   int Count(FrameStatus status) const;
   int AcceptedLoops() const;
+  /// The frames with a final pose of their own in piece 0.
+  int PlacedFrames() const;
   double MeanMilliseconds(double StageTimes::*stage) const;
   /// The first and last frame of each stretch that was lost.
   std::vector<std::array<int, 2>> Breaks() const;

@@ -40,6 +40,8 @@ struct Camera {
     return {fx * point.x() / point.z() + cx, fy * point.y() / point.z() + cy};
   }
   Eigen::Matrix3d Matrix() const;
+
+  bool operator==(const Camera& other) const = default;
 };
 
 /// point_in_target = rigid * (scale * point_in_source).
@@ -76,6 +78,10 @@ Matrix6d ScaleCovariance(Matrix6d covariance, double scale);
 
 /// Carries small motions from the source frame to the target frame.
 Matrix6d Adjoint(const Eigen::Isometry3d& target_from_source);
+
+/// How much a view changes: the turn, plus the angle that the baseline takes up as seen from a
+/// scene at this inverse depth.
+double ViewChangeRad(const Eigen::Isometry3d& second_from_first, double inverse_depth);
 
 Eigen::Matrix3d FundamentalFromPose(const Camera& camera,
                                     const Eigen::Isometry3d& second_from_first);

@@ -42,6 +42,23 @@ struct LensEstimate {
 
   /// The point at depth 1 that `pixel` sees.
   Eigen::Vector3d Ray(const Eigen::Vector2d& pixel) const;
+
+  /// The pixel that sees a point in front of the camera.
+  Eigen::Vector2d Project(const Eigen::Vector3d& point) const {
+    const Eigen::Vector2d ray = point.hnormalized();
+    return camera.Project(
+        (Distortion(ray.squaredNorm()) * ray + TangentialShift(ray)).homogeneous());
+  }
+
+  /// How far a rolling shutter has moved a pixel while the camera turned, if its readout takes one
+  /// frame. A frame's pose is that of its middle row.
+  Eigen::Vector2d ShutterShift(const Eigen::Vector2d& pixel,
+                               const Eigen::Vector3d& turn_per_frame) const {
+    const Eigen::Vector3d ray = camera.Ray(pixel);
+    const Eigen::Vector3d moved = turn_per_frame.cross(ray) * (pixel.y() / camera.height - 0.5);
+    return {camera.fx * (moved.x() - ray.x() * moved.z()),
+            camera.fy * (moved.y() - ray.y() * moved.z())};
+  }
 };
 
 }  // namespace flowslam

@@ -18,8 +18,9 @@ struct KeyframeMatch {
 using KeyframeMatcher =
     std::function<KeyframeMatch(const Keyframe& current, const Keyframe& earlier)>;
 
-/// The same, from a guess of the motion in the current keyframe's unit. Without one the search
-/// starts from the odometry's rotation, which says nothing across a break in tracking.
+/// The same, from a guess of the motion in the current keyframe's unit, or in the earlier one's if
+/// the current has no depth. Without a guess the search starts from the odometry's rotation, which
+/// says nothing across a break in tracking. With one, the two views may differ by any roll.
 using GuidedKeyframeMatcher =
     std::function<KeyframeMatch(const Keyframe& current, const Keyframe& earlier,
                                 const Eigen::Isometry3d& earlier_from_current)>;
@@ -47,7 +48,10 @@ struct GraphResult {
   std::vector<double> loop_weights;  ///< From 0 (switched off) to 1, one a loop.
 };
 
-struct SaveMemoryRequest {};
+struct SaveMemoryRequest {
+  /// In rising order, the nodes that are no part of the map, since their segment never joined it.
+  std::vector<int> left_out = {};
+};
 
 /// What a LoopCloser has stored of its keyframes, in a format that it chooses and versions.
 struct LoopMemory {
@@ -77,6 +81,11 @@ class LoopCloser : public Plugin {
   /// Replaces the memory by a saved one, whose nodes the keyframes to come go on from. Returns
   /// false if the plugin cannot load any, and throws InputError if the bytes are not its own.
   virtual bool LoadMemory(const LoadMemoryRequest& /*request*/) { return false; }
+
+  /// Called after each new loop, to correct the live pose. The graph is a sketch of the whole one:
+  /// under a hundred of its nodes, numbered anew, with a sample of its loops. An empty result
+  /// leaves the live pose as it is.
+  virtual GraphResult OptimizeLive(const GraphRequest& /*request*/) { return {}; }
 };
 
 }  // namespace flowslam

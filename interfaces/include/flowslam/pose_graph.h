@@ -17,11 +17,16 @@ struct PoseEdge {
   double log_scale_information = 0;
 };
 
-/// The length in the world of one unit of an edge's translation, given the scales of its nodes.
 /// A step and a loop are both measured against the later node's depth. So where the two scales
-/// disagree with the edge, it is the later one that counts.
+/// disagree with the edge, it is the later one that counts. An edge that says nothing of scale was
+/// measured against the only depth there was, which is its first node's.
+inline bool FollowsFirstUnit(const PoseEdge& edge) {
+  return edge.first > edge.second || edge.log_scale_information == 0;
+}
+
+/// The length in the world of one unit of an edge's translation, given the scales of its nodes.
 inline double TranslationUnit(const PoseEdge& edge, double first_scale, double second_scale) {
-  return edge.first > edge.second ? first_scale : second_scale / edge.first_from_second.scale;
+  return FollowsFirstUnit(edge) ? first_scale : second_scale / edge.first_from_second.scale;
 }
 
 /// The first node is held fixed. Unless an odometry edge has scale information, so are all scales.
@@ -34,6 +39,9 @@ struct PoseGraph {
   /// Each edge's information is right for that edge alone, but about this many in a row share
   /// their errors. The variance of a long path is then this many times the sum of its edges'.
   double correlated_edges = 1;
+  /// This many nodes at the start are held fixed. Those of a saved map are, and have no edges among
+  /// themselves.
+  int fixed_nodes = 1;
 };
 
 }  // namespace flowslam

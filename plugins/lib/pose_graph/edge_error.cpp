@@ -61,8 +61,8 @@ std::array<Matrix7d, 2> EdgeJacobians(const PoseEdge& edge, const MovedNode& fir
   by_second.block<3, 3>(0, 0) = by_shift;
   by_second.block<3, 3>(3, 3) = by_turn * second.turn_by_change;
   by_second(6, 6) = 1;
-  Matrix7d& by_later = edge.first > edge.second ? by_first : by_second;
-  by_later.block<3, 1>(0, 6) = -unturn * relative.translation();
+  Matrix7d& by_unit = FollowsFirstUnit(edge) ? by_first : by_second;
+  by_unit.block<3, 1>(0, 6) = -unturn * relative.translation();
   return {by_first, by_second};
 }
 

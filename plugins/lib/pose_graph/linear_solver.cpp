@@ -26,13 +26,13 @@ class BlockSystem {
     heaviest_ = std::max(heaviest_, weight);
   }
 
-  /// The first node is held at its guess. The others lean on theirs so slightly that it matters
-  /// only to parts of the graph that nothing connects.
+  /// The fixed nodes are held at their guesses. The others lean on theirs so slightly that it
+  /// matters only to parts of the graph that nothing connects.
   template <typename Guess>
-  void Solve(Guess guess) {
+  void Solve(int fixed_nodes, Guess guess) {
     const double heaviest = heaviest_;
     for (int node = 0; node < right_.rows() / rows_; ++node) {
-      Pull(node, heaviest * (node == 0 ? 1e3 : 1e-14), guess(node));
+      Pull(node, heaviest * (node < fixed_nodes ? 1e3 : 1e-14), guess(node));
     }
     Eigen::SparseMatrix<double> normal(right_.rows(), right_.rows());
     normal.setFromTriplets(entries_.begin(), entries_.end());
@@ -72,8 +72,8 @@ void SolveScales(const PoseGraph& graph, const std::vector<double>& loop_weights
   for (int node = 0; node < std::ssize(graph.log_scale_prior_information); ++node) {
     system.Pull(node, graph.log_scale_prior_information[node], guess(node));
   }
-  system.Solve(guess);
-  for (int node = 1; node < std::ssize(poses); ++node) {
+  system.Solve(graph.fixed_nodes, guess);
+  for (int node = graph.fixed_nodes; node < std::ssize(poses); ++node) {
     poses[node].scale = std::exp(system.Solution(node)(0));
   }
 }
@@ -85,8 +85,9 @@ void SolveRotations(const PoseGraph& graph, const std::vector<double>& loop_weig
     system.Relate(edge, weight * edge.information.diagonal().tail<3>().mean(),
                   edge.first_from_second.rigid.linear().transpose(), Eigen::Matrix3d::Zero());
   });
-  system.Solve([&](int node) -> Eigen::MatrixXd { return poses[node].rigid.linear().transpose(); });
-  for (int node = 1; node < std::ssize(poses); ++node) {
+  system.Solve(graph.fixed_nodes,
+               [&](int node) -> Eigen::MatrixXd { return poses[node].rigid.linear().transpose(); });
+  for (int node = graph.fixed_nodes; node < std::ssize(poses); ++node) {
     poses[node].rigid.linear() = NearestRotation(system.Solution(node).transpose());
   }
 }
@@ -101,9 +102,10 @@ void SolvePositions(const PoseGraph& graph, const std::vector<double>& loop_weig
     system.Relate(edge, weight * edge.information.diagonal().head<3>().mean() / (unit * unit),
                   Scalar(1), step.transpose());
   });
-  system.Solve(
-      [&](int node) -> Eigen::MatrixXd { return poses[node].rigid.translation().transpose(); });
-  for (int node = 1; node < std::ssize(poses); ++node) {
+  system.Solve(graph.fixed_nodes, [&](int node) -> Eigen::MatrixXd {
+    return poses[node].rigid.translation().transpose();
+  });
+  for (int node = graph.fixed_nodes; node < std::ssize(poses); ++node) {
     poses[node].rigid.translation() = system.Solution(node).transpose();
   }
 }

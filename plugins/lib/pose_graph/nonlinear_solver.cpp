@@ -12,8 +12,10 @@ Poses Solve(const PoseGraph& graph, const std::vector<double>& loop_weights, Pos
             int max_iterations) {
   std::vector<std::array<double, kSize>> changes(poses.size(), std::array<double, kSize>{});
   ceres::Problem problem;
-  problem.AddParameterBlock(changes[0].data(), kSize);
-  problem.SetParameterBlockConstant(changes[0].data());
+  for (int node = 0; node < graph.fixed_nodes; ++node) {
+    problem.AddParameterBlock(changes[node].data(), kSize);
+    problem.SetParameterBlockConstant(changes[node].data());
+  }
   ForEachEdge(graph, loop_weights, [&](const PoseEdge& edge, double weight) {
     problem.AddResidualBlock(new EdgeCost<kSize>(edge, weight, poses), nullptr,
                              changes[edge.first].data(), changes[edge.second].data());

@@ -30,7 +30,7 @@ std::vector<bool> ContradictOdometry(const PoseGraph& graph, const Poses& poses)
     drift[std::max(edge.first, edge.second)] =
         Carried(Covariance(edge.information), poses[edge.second].rigid);
   }
-  drift.front().setZero();
+  std::fill_n(drift.begin(), graph.fixed_nodes, Matrix6d::Zero());
   std::partial_sum(drift.begin(), drift.end(), drift.begin());
 
   std::vector<double> errors;  // 0 for a long loop.

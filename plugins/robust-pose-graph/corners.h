@@ -1,0 +1,32 @@
+// What a place looks like: a few hundred ORB corners (Rublee et al.). A descriptor only compares
+// brightnesses, so exposure hardly changes it, and it turns and scales with the corner.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "flowslam/keyframe.h"
+
+namespace flowslam::pose_graph {
+
+using Descriptor = std::array<std::uint32_t, 8>;
+
+int HammingDistance(const Descriptor& first, const Descriptor& second);
+
+struct Corner {
+  Descriptor descriptor{};
+  cv::Point2f ray;          ///< (x, y) at depth 1, which holds for any lens.
+  float inverse_depth = 0;  ///< In its keyframe's unit, or 0 if unknown.
+};
+
+using Corners = std::vector<Corner>;
+
+/// The strongest corners of each part of the image.
+Corners FindCorners(const Keyframe& keyframe);
+
+/// A rough earlier_from_current, if enough corners look alike and agree on one. Every earlier
+/// corner needs a depth. The unit is as GuidedKeyframeMatcher takes it.
+std::optional<Eigen::Isometry3d> GuessMotion(const Corners& current, const Corners& earlier,
+                                             std::uint64_t seed);
+
+}  // namespace flowslam::pose_graph
