@@ -121,7 +121,7 @@ struct OutputOptions {
   bool colmap = false;
   int map_points = 1'000'000;
   double map_max_sigma = 0.03;
-  double map_voxel = 0.008;
+  double map_voxel = 0.01;
 
   void Declare(ParameterList& list) {
     list.Add("depth", depth, "Write each frame's depth and its deviation, as --save-depth");

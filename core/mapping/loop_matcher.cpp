@@ -136,7 +136,8 @@ KeyframeMatch LoopMatcher::Relate(const Keyframe& current, const Keyframe& earli
   const std::vector<Match> matches = SelectMatches(dense, max_matches_);
   const SolverResult solution =
       stages_.Solve({matches, camera_, stages_.Seed(current.frame.index)}, current.frame.index);
-  if (solution.label == TwoViewLabel::kFailed) return {CertainShare(dense), {}};
+  const double certain_share = CertainShare(dense, earlier.frame);
+  if (solution.label == TwoViewLabel::kFailed) return {certain_share, {}};
 
   std::optional<PoseEdge> edge;
   if (const double inverse_depth = current.depth.MedianInverseDepth(); inverse_depth > 0) {
@@ -145,7 +146,7 @@ KeyframeMatch LoopMatcher::Relate(const Keyframe& current, const Keyframe& earli
     edge = FullEdge(matches, camera_, current, earlier,
                     ScaleTranslation(solution.second_from_first, length));
   }
-  return {CertainShare(dense),
+  return {certain_share,
           edge ? edge : OrientationEdge(matches, solution, camera_, current, earlier)};
 }
 
@@ -166,8 +167,9 @@ KeyframeMatch LoopMatcher::RelateFromGuess(const Keyframe& current, Keyframe ear
   const std::optional<PoseEdge> edge =
       has_depth ? FullEdge(matches, camera_, current, turned, shift)
                 : RigidEdge(matches, camera_, turned, current, shift.inverse());
-  if (!edge) return {CertainShare(dense), {}};
-  return {CertainShare(dense), WithoutTurn(*edge, earlier.node, turned_from_earlier)};
+  const double certain_share = CertainShare(dense, has_depth ? turned.frame : current.frame);
+  if (!edge) return {certain_share, {}};
+  return {certain_share, WithoutTurn(*edge, earlier.node, turned_from_earlier)};
 }
 
 bool LoopMatcher::HasOtherLens(const Keyframe& keyframe) const {

@@ -38,11 +38,10 @@ Keyframe SeenThrough(const Keyframe& keyframe, const Camera& camera,
   cv::eigen2cv(
       Eigen::Matrix3d(camera.Matrix() * turned_from_keyframe * keyframe.camera.Matrix().inverse()),
       homography);
-  cv::Mat1b source = frame.grey;
+  cv::Mat1b source = frame.grey.clone();
   // A longer lens has detail that would alias.
   if (const double shrink = keyframe.camera.fx / camera.fx; shrink > 1.2) {
-    source = {};
-    cv::GaussianBlur(frame.grey, source, {}, 0.5 * std::sqrt(shrink * shrink - 1));
+    cv::GaussianBlur(source, source, {}, 0.5 * std::sqrt(shrink * shrink - 1));
   }
   const cv::Size size(camera.width, camera.height);
   Keyframe turned = keyframe;

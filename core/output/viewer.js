@@ -20,7 +20,7 @@
   let drawing = false;
 
   function reset() {
-    view = {yaw: 0.5, pitch: 0.65, distance: 2.3 * scene.radius, centre: [...scene.centre]};
+    view = {yaw: 0.5, pitch: 0.65, distance: 2 * scene.radius, centre: [...scene.centre]};
     redraw();
   }
 

@@ -44,6 +44,12 @@ std::vector<MapPoint> PointsApart(const std::vector<MapPoint>& map,
   return points;
 }
 
+std::string Viewer(const RunLog& log, const std::vector<Eigen::Vector3d>& shifts) {
+  std::vector<ViewerPath> paths = PathsApart(log, shifts);
+  if (paths.size() == 1 && log.result.pieces[0] == 0) paths[0].label = "start";
+  return HtmlViewer(PointsApart(log.result.map, shifts), paths);
+}
+
 /// The estimate and the truth in one frame, and the charts of them.
 class Plots {
  public:
@@ -179,8 +185,7 @@ std::string RunReport(const RunLog& log, const Config& config) {
 
   const Plots plots(log);
   const std::vector<Eigen::Vector3d> shifts = ShiftsApart(log.result);
-  std::string body = HealthBanner(log.health) +
-                     HtmlViewer(PointsApart(log.result.map, shifts), PathsApart(log, shifts)) +
+  std::string body = HealthBanner(log.health) + Viewer(log, shifts) +
                      fmt::format("<div class=\"grid\">{}<pre>{}</pre>\n",
                                  HtmlChart(plots.Path(shifts)), EscapeHtml(summary));
   for (const Chart& chart :

@@ -7,14 +7,18 @@
 namespace flowslam {
 namespace {
 
+bool IsInBothViews(const Frame& first, const Frame& second, const cv::Point& start,
+                   const cv::Vec2f& flow) {
+  const cv::Point end = start + cv::Point(cv::Point2f(flow));
+  return cv::Rect({}, first.grey.size()).contains(end) &&
+         (first.mask.empty() || first.mask(start) != 0) &&
+         (second.mask.empty() || second.mask(end) != 0);
+}
+
 void ApplyMasks(const Frame& first, const Frame& second, const Grid& grid, FlowResult& result) {
-  const cv::Rect image({}, first.grey.size());
   for (int row = 0; row < grid.rows; ++row) {
     for (int col = 0; col < grid.cols; ++col) {
-      const cv::Point start = grid.Point(col, row);
-      const cv::Point end = start + cv::Point(cv::Point2f(result.flow(row, col)));
-      if (!image.contains(end) || (!first.mask.empty() && first.mask(start) == 0) ||
-          (!second.mask.empty() && second.mask(end) == 0)) {
+      if (!IsInBothViews(first, second, grid.Point(col, row), result.flow(row, col))) {
         result.valid(row, col) = 0;
       }
     }
@@ -57,14 +61,13 @@ std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles) {
   return matches;
 }
 
-double CertainShare(const DenseMatches& dense) {
+double CertainShare(const DenseMatches& dense, const Frame& second) {
   constexpr float kCertainInformation = 0.25F;
-  const cv::Rect image({}, dense.reference.grey.size());
   int certain = 0;
   int in_view = 0;
   for (int node = 0; node < dense.grid.Count(); ++node) {
     const cv::Point pixel = dense.grid.Point(node % dense.grid.cols, node / dense.grid.cols);
-    in_view += static_cast<int>(image.contains(pixel + cv::Point(cv::Point2f(dense.flow(node)))));
+    in_view += static_cast<int>(IsInBothViews(dense.reference, second, pixel, dense.flow(node)));
     certain += static_cast<int>(dense.valid(node) != 0 &&
                                 dense.information(node)[0] + dense.information(node)[2] >
                                     kCertainInformation);

@@ -22,9 +22,9 @@ DenseMatches MatchFrames(Stages& stages, const PreparedFrame& first, const Prepa
 /// The most certain valid match of each tile, in an order whose every part is spread out.
 std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles);
 
-/// Of the nodes that stay in view, taken to be at least half, the share that are valid and, in
-/// their better direction, certain to 2 px.
-double CertainShare(const DenseMatches& dense);
+/// Of the nodes that both frames have in view, taken to be at least half, the share that are valid
+/// and, in their better direction, certain to 2 px.
+double CertainShare(const DenseMatches& dense, const Frame& second);
 
 /// How far the matches moved, in pixels.
 struct ImageMotion {

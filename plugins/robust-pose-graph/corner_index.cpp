@@ -20,6 +20,8 @@ std::vector<int> CornerIndex::MostAlike(const Corners& corners,
                                         int count) const {
   // Among many corners, an unrelated one is often this near.
   constexpr int kChanceDistanceBits = 50;
+  // Most unrelated places get fewer.
+  constexpr int kLeastVotes = 80;
   std::vector<int> votes(places_, 0);
   for (const Corner& corner : corners) {
     int least_distance = kChanceDistanceBits;
@@ -37,7 +39,7 @@ std::vector<int> CornerIndex::MostAlike(const Corners& corners,
   }
   std::vector<int> places;
   for (int place = 0; place < places_; ++place) {
-    if (votes[place] > 0) places.push_back(place);
+    if (votes[place] >= kLeastVotes) places.push_back(place);
   }
   std::ranges::stable_sort(places, std::greater(), [&](int place) { return votes[place]; });
   places.resize(std::min<std::size_t>(places.size(), count));

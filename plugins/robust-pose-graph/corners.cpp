@@ -153,10 +153,11 @@ Corners FindCorners(const Keyframe& keyframe) {
   return corners;
 }
 
-std::optional<Eigen::Isometry3d> GuessMotion(const Corners& current, const Corners& earlier,
-                                             std::uint64_t seed) {
-  // Finds the pose 99 times in 100 if a quarter of the pairs are right.
-  constexpr int kSamples = 300;
+std::optional<MotionGuess> GuessMotion(const Corners& current, const Corners& earlier,
+                                       std::uint64_t seed) {
+  constexpr int kMaxSamples = 300;
+  // With this many samples of three right pairs, one is likely to give a good pose.
+  constexpr double kRightSamples = 10;
   if (std::min(current.size(), earlier.size()) < kMinAgreeing) return {};
   const std::vector<CornerPair> pairs = PairCorners(current, earlier);
   if (pairs.size() < kMinAgreeing) return {};
@@ -164,7 +165,9 @@ std::optional<Eigen::Isometry3d> GuessMotion(const Corners& current, const Corne
   cv::RNG random(seed + 1);
   Eigen::Isometry3d current_from_earlier = Eigen::Isometry3d::Identity();
   std::vector<CornerPair> most;
-  for (int sample = 0; sample < kSamples; ++sample) {
+  for (int sample = 0; sample < kMaxSamples; ++sample) {
+    const double right_share = static_cast<double>(most.size()) / static_cast<double>(pairs.size());
+    if (sample * std::pow(right_share, 3) > kRightSamples) break;
     for (const Eigen::Isometry3d& pose : PosesFromThreePairs(pairs, random)) {
       std::vector<CornerPair> agreeing = PairsThatAgree(pairs, pose);
       if (agreeing.size() <= most.size()) continue;
@@ -173,7 +176,9 @@ std::optional<Eigen::Isometry3d> GuessMotion(const Corners& current, const Corne
     }
   }
   if (most.size() < kMinAgreeing) return {};
-  return ScaleTranslation(current_from_earlier.inverse(), UnitRatio(most, current_from_earlier));
+  return MotionGuess{
+      ScaleTranslation(current_from_earlier.inverse(), UnitRatio(most, current_from_earlier)),
+      most.size()};
 }
 
 }  // namespace flowslam::pose_graph

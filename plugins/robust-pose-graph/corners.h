@@ -24,9 +24,14 @@ using Corners = std::vector<Corner>;
 /// The strongest corners of each part of the image.
 Corners FindCorners(const Keyframe& keyframe);
 
-/// A rough earlier_from_current, if enough corners look alike and agree on one. Every earlier
-/// corner needs a depth. The unit is as GuidedKeyframeMatcher takes it.
-std::optional<Eigen::Isometry3d> GuessMotion(const Corners& current, const Corners& earlier,
-                                             std::uint64_t seed);
+struct MotionGuess {
+  Eigen::Isometry3d earlier_from_current;  ///< In the unit that GuidedKeyframeMatcher takes.
+  std::size_t agreeing_corners = 0;
+};
+
+/// A rough motion, if enough corners look alike and agree on one. Every earlier corner needs a
+/// depth.
+std::optional<MotionGuess> GuessMotion(const Corners& current, const Corners& earlier,
+                                       std::uint64_t seed);
 
 }  // namespace flowslam::pose_graph

@@ -13,26 +13,31 @@ std::optional<PoseEdge> LoopDetector::Add(const LoopRequest& request) {
   const bool adrift = IsAdrift(current);
   const bool search =
       !last_search_ || FramesApart(current.frame.index, *last_search_) >= options_.search_every;
-  const bool store =
-      stored_.empty() || FramesApart(current.frame.index, stored_.back().summary.frame.index) >=
-                             (options_.search_every + 1) / 2;
-  if (!adrift && !search && !store) return {};
+  // A place that closes a loop is in memory already.
+  const auto is_new_place = [&] {
+    return !on_known_ground_ && !current.revisit &&
+           (stored_.empty() ||
+            FramesApart(current.frame.index, stored_.back().summary.frame.index) >=
+                (options_.search_every + 1) / 2);
+  };
+  if (!adrift && !search && !is_new_place()) return {};
 
   const cv::Mat1b thumbnail = Thumbnail(current.frame);
-  Corners corners = options_.by_appearance ? FindCorners(current) : Corners();
+  std::optional<Corners> found;
+  const auto corners = [&]() -> const Corners& {
+    if (!found) found = options_.by_appearance ? FindCorners(current) : Corners();
+    return *found;
+  };
   std::optional<PoseEdge> loop;
-  if (adrift) loop = SearchByAppearance(request, corners, /*in_own_segment=*/false);
+  if (adrift) loop = SearchByAppearance(request, corners(), /*in_own_segment=*/false);
   if (loop && loop->log_scale_information > 0) joined_segment_ = current.segment;
   if (search && !loop) loop = SearchNearby(request, thumbnail);
-  if (search && !loop) loop = SearchByAppearance(request, corners, /*in_own_segment=*/true);
+  if (search && !loop) loop = SearchByAppearance(request, corners(), /*in_own_segment=*/true);
   if (search || loop) {
     last_search_ = current.frame.index;
     on_known_ground_ = loop.has_value();
   }
-  // A place that closes a loop is in memory already.
-  if (store && !on_known_ground_ && !current.revisit) {
-    Keep(Store(current, thumbnail, std::move(corners)));
-  }
+  if (is_new_place()) Keep(Store(current, thumbnail, corners()));
   return loop;
 }
 
@@ -71,15 +76,17 @@ std::optional<PoseEdge> LoopDetector::SearchByAppearance(const LoopRequest& requ
     const Keyframe& earlier = stored_[place].summary;
     return (in_own_segment || earlier.segment != current.segment) && MayCloseLoop(current, earlier);
   };
+  // Dense flow takes far longer than a guess, so only the best guess gets it.
+  const StoredKeyframe* candidate = nullptr;
+  MotionGuess best;
   for (const int place : index_.MostAlike(corners, eligible, options_.max_candidates)) {
-    const StoredKeyframe& candidate = stored_[place];
-    const auto guess = GuessMotion(corners, candidate.corners, request.seed);
-    if (!guess) continue;
-    if (auto loop = Accept(request.match_from_guess(current, candidate.Restore(), *guess))) {
-      return loop;
-    }
+    const auto guess = GuessMotion(corners, stored_[place].corners, request.seed);
+    if (!guess || guess->agreeing_corners <= best.agreeing_corners) continue;
+    best = *guess;
+    candidate = &stored_[place];
   }
-  return {};
+  if (candidate == nullptr) return {};
+  return Accept(request.match_from_guess(current, candidate->Restore(), best.earlier_from_current));
 }
 
 std::optional<PoseEdge> LoopDetector::Accept(const KeyframeMatch& match) const {

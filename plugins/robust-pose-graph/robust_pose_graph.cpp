@@ -22,7 +22,8 @@ class RobustPoseGraph : public LoopCloser {
       list.Add("by_appearance", detector.by_appearance,
                "Also seek candidates anywhere, by their corners. A saved map needs this");
       list.Add("max_candidates", detector.max_candidates, {1, 8},
-               "Most alike candidates of each search that are tried with dense flow");
+               "Most alike candidates that are tried: nearby with dense flow, and anywhere with "
+               "their corners");
       list.Add("min_certain_share", detector.min_certain_share, {0, 1},
                "Share of certain matches that accepts a loop");
       list.Add("robust", robust, "Switch false loops off. Without it every loop is trusted");

@@ -1,6 +1,7 @@
 // A run is right, or it says that it is not.
 #include <nlohmann/json.hpp>
 
+#include "core/run/run_pieces.h"
 #include "tests/checks.h"
 #include "tests/support/drive.h"
 
@@ -68,6 +69,16 @@ TEST_CASE("a cut leaves two segments, and a doubt") {
   drive.frames.insert(drive.frames.end(), later.frames.begin(), later.frames.end());
   const RunLog log = drive.Run();
   CHECK(log.result.segments == 2);
+  CheckContains(Describe(log), {"2 that never joined", "in piece 1"});
+  // In the report no line leads from one to the other, and they do not overlap.
+  const std::vector<Stretch> stretches = Stretches(log);
+  REQUIRE(stretches.size() == 2);
+  const std::vector<Eigen::Vector3d> shifts = ShiftsApart(log.result);
+  std::array<Eigen::AlignedBox3d, 2> boxes;
+  for (const MapPoint& point : log.result.map) {
+    boxes.at(point.piece).extend(point.position.cast<double>() + shifts[point.piece]);
+  }
+  CHECK(boxes[0].max().x() < boxes[1].min().x());
   REQUIRE(log.health.verdict == Verdict::kDoubtful);
   CheckContains(log.health.reasons[0], {"2 pieces"});
 }

@@ -24,7 +24,8 @@ TEST_CASE("the config of a 1.0 run keeps all its values, and still means no refi
   }
   const TemporaryFolder folder;
   CHECK(RefinerOf(file) == "none");
-  CheckContains(dump, {"find_lens: false", "find_fixed_parts: false", "stretch_calib: true"});
+  CheckContains(dump, {"find_lens: false", "find_fixed_parts: false", "stretch_calib: true",
+                       "by_appearance: false"});
   CHECK(RefinerOf(Written(folder / "child.yaml", "extends: " + file.string())) == "none");
   CHECK(RefinerOf(file, {"refine.plugin=bundle-adjustment"}) == "bundle-adjustment");
   // A config that leaves choices to the default preset follows it.

@@ -19,6 +19,8 @@ void BenchmarkSpoilt(const Path& data);
 void BenchmarkCovariance(const Path& data);
 void BenchmarkSeeds(const Path& data);
 void BenchmarkSimulated(const Path& data);
+void BenchmarkMaps(const Path& data);
+void BenchmarkModel(const Path& data);
 void BenchmarkFlow(const Path& data);
 void BenchmarkGraphs(const Path& data);
 void BenchmarkSolver(const Path& data);

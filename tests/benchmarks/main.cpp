@@ -8,6 +8,8 @@ int main(int argc, char** argv) try {
       {"refinement", BenchmarkRefinement},
       {"simulated", BenchmarkSimulated},
       {"covariance", BenchmarkCovariance},
+      {"maps", BenchmarkMaps},
+      {"model", BenchmarkModel},
       {"flow", BenchmarkFlow},
       {"graphs", BenchmarkGraphs},
       {"solver", BenchmarkSolver},

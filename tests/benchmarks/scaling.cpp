@@ -41,11 +41,12 @@ void BenchmarkLaps(const Path& /*data*/) {
         "from {:.0f} to "
         "{:.0f} MB, {:.1f} kB a frame.\n"
         "They close {} loops, of which {} are false, and the ATE is {:.3f} m against {:.3f} m "
-        "live.\n",
+        "live. The model grows from {} to {} points.\n",
         preset, lap, ten.Milliseconds() / one.Milliseconds(), one.outcome.peak_mb,
         ten.outcome.peak_mb, 1000 * (ten.outcome.peak_mb - one.outcome.peak_mb) / (9 * lap),
         ten.summary.at("accepted_loops").get<int>(), ten.FalseLoops(folder / "street/poses.txt"),
-        ten.Score("ate_m"), ten.LiveScore("ate_m"));
+        ten.Score("ate_m"), ten.LiveScore("ate_m"), one.summary.at("map_points").dump(),
+        ten.summary.at("map_points").dump());
   }
 }
 

@@ -4,6 +4,7 @@
 #include "core/run/run_log.h"
 #include "flowslam/statistics.h"
 #include "tests/benchmarks/benchmarks.h"
+#include "tests/support/map_measurements.h"
 
 namespace flowslam::testing {
 namespace {
@@ -79,8 +80,9 @@ std::string LiveAndLens(const MeasuredRun& run) {
 void BenchmarkSequences(const Path& data) {
   const Path kitti = data / "kitti/sequences";
   const auto loops = [&](const MeasuredRun& run) {
-    return fmt::format("{} false loops; live ATE {:.2f} m",
-                       run.FalseLoops(data / "kitti/poses/00.txt"), run.LiveScore("ate_m"));
+    return fmt::format("{} false loops; live ATE {:.2f} m, and {:.2f} m as corrected",
+                       run.FalseLoops(data / "kitti/poses/00.txt"), run.LiveScore("ate_m"),
+                       CorrectedLiveAte(run, data / "kitti/poses/00.txt"));
   };
   PrintRunHeader();
   PrintRun("KITTI 00", kitti / "00", "kitti", {},

@@ -124,7 +124,13 @@ TEST_CASE(
         doctest::Approx(5.7296).epsilon(1e-3));
   CHECK((end.map_from_odometry.rigid * end.world_from_camera)
             .isApprox(refined.result.world_from_camera.back()));
-  CHECK(refined.result.map.front().position.isApprox(3 * plain.result.map.front().position, 1e-4F));
+  const auto median_depth = [](const FinalResult& result) {
+    std::vector<double> depths;
+    for (const MapPoint& point : result.map) depths.push_back(point.position.z());
+    return Median(depths);
+  };
+  CHECK(median_depth(refined.result) / median_depth(plain.result) ==
+        doctest::Approx(3).epsilon(0.1));
 
   // The frames between the two keyframes share the turn out.
   const int from = refined.result.keyframes[last - 2].frame;

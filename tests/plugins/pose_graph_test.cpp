@@ -77,7 +77,8 @@ TEST_CASE("an edge's Jacobians are its error's derivatives") {
   };
   const auto any_pose = [&] { return MovedNode({}, any_change()).pose; };
   for (int trial = 0; trial < 10; ++trial) {
-    const PoseEdge edge{trial % 2, 1 - trial % 2, any_pose()};
+    const PoseEdge edge{trial % 2, 1 - trial % 2, any_pose(), Matrix6d::Identity(),
+                        trial < 5 ? 0.0 : 1.0};
     const std::array starts{any_pose(), any_pose()};
     const std::array changes{any_change(), any_change()};
     const auto jacobians =
@@ -119,17 +120,12 @@ TEST_CASE("a long loop with much drift is kept beside many short ones, and a fal
 TEST_CASE("another instance finds a loop from the saved memory, and refuses a damaged one") {
   const Clip& clip = SharedClip();
   const auto offer = [&](Stages& stages, int node) {
-    const Keyframe keyframe{node,
-                            {1000 * node, 0, clip.frames[node].grey},
-                            clip.Depth(node),
-                            clip.scene.FirstFromCamera(node)};
-    return stages
-        .Detect({keyframe,
-                 [&](const Keyframe& current, const Keyframe& earlier) {
-                   return MatchKeyframes(stages, clip.scene.camera, {},
-                                         stages.Prepare(current.frame), current, earlier);
-                 }})
-        .loops;
+    const Keyframe keyframe{.node = node,
+                            .frame = {1000 * node, 0, clip.frames[node].grey},
+                            .depth = clip.Depth(node),
+                            .world_from_camera = clip.scene.FirstFromCamera(node),
+                            .camera = clip.scene.camera};
+    return stages.Detect(MakeLoopRequest(stages, clip.scene.camera, {}, keyframe)).loops;
   };
   Stages first(LoadConfig("default"));
   offer(first, 0);
@@ -158,13 +154,12 @@ TEST_CASE("a guess lets the matcher relate keyframes whose odometry is wrong") {
   const Keyframe current{1, clip.frames[1], clip.Depth(1)};
   const Eigen::Isometry3d truth =
       turned.world_from_camera[0].inverse() * turned.world_from_camera[1];
-  const auto share = [&](const std::optional<Eigen::Isometry3d>& guess) {
-    return MatchKeyframes(stages, clip.scene.camera, {}, stages.Prepare(current.frame), current,
-                          earlier, guess)
-        .certain_share;
-  };
-  CHECK(share(truth) > 0.15);
-  CHECK(share(truth) > 3 * share({}));
+  const LoopRequest request = MakeLoopRequest(stages, clip.scene.camera, {}, current);
+  const KeyframeMatch guided = request.match_from_guess(current, earlier, truth);
+  CHECK(guided.certain_share > 0.15);
+  CHECK(guided.certain_share > 3 * request.match(current, earlier).certain_share);
+  CHECK(MotionError(guided.edge.value_or(PoseEdge()).first_from_second.rigid.inverse(), truth)
+            .norm() < 0.05);
 }
 
 }  // namespace flowslam::testing

@@ -2,7 +2,7 @@
 #include "core/evaluation/trajectory_score.h"
 #include "core/run/flow_pair.h"
 #include "tests/checks.h"
-#include "tests/support/measurements.h"
+#include "tests/support/map_measurements.h"
 
 namespace flowslam::testing {
 
@@ -26,6 +26,7 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
       CHECK(run.summary.at("accepted_loops") > 0);
       CHECK(run.FalseLoops(Data("kitti/poses/00.txt")) == 0);
       CHECK(run.Score("ate_m") < run.LiveScore("ate_m"));
+      CHECK(CorrectedLiveAte(run, Data("kitti/poses/00.txt")) < run.LiveScore("ate_m"));
       if (preset == "default") CHECK(run.LiveScore("t_rel_percent") <= 4);
       if (preset != "kitti") continue;
       CHECK(run.Score("t_rel_percent") <= 0.8);
@@ -69,6 +70,31 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
     CheckGoodWithin(MeasuredRun(Data("euroc_mh05"), {"--config", "aerial"}), 0.046);
     CheckGoodWithin(MeasuredRun(Data("kitti/sequences/00"), kLoopsOff + Words{"--frames", "0:620"}),
                     1.5);
+  }
+
+  TEST_CASE("a walk round an office closes its loop, and a cut in a drive is joined") {
+    const MeasuredRun office(Data("office_loop"),
+                             {"--fov", "60", "--set", "input.find_lens=false"});
+    CHECK(office.summary.at("accepted_loops") > 0);
+    for (const auto& loop : office.summary.at("loops")) {
+      CHECK(loop.at("frame").get<int>() - loop.at("earlier_frame").get<int>() > 200);
+    }
+    const TemporaryFolder folder;
+    const MeasuredRun cut(WriteKittiWithCut(Data(), folder / "cut"), {"--config", "kitti"});
+    CHECK(cut.summary.at("segments") == 1);
+    CHECK(cut.summary.at("score").at("alignment") == "se3");
+    CheckGoodWithin(cut, 1.5);
+  }
+
+  TEST_CASE("a car and a hand-held camera are found in saved maps") {
+    const Placement car = MeasurePlacement(Data("kitti/sequences/00"), Data("kitti/poses/00.txt"),
+                                           "kitti", "0:500", "1575:1630");
+    CHECK(car.frames_before <= 10);
+    CHECK(std::max(car.worst_m, car.live_worst_m) <= 2);
+    const Placement kitchen = MeasurePlacement(
+        Data("redkitchen"), Data("redkitchen/groundtruth.txt"), "default", "0:500", "500:");
+    CHECK(kitchen.placed_percent >= 90);
+    CHECK(kitchen.median_m <= 0.08);
   }
 
   TEST_CASE("the lens is found, of a drone and of a hand-held camera") {

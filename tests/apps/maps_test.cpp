@@ -1,0 +1,67 @@
+#include <nlohmann/json.hpp>
+
+#include "flowslam/trajectory.h"
+#include "tests/checks.h"
+
+namespace flowslam::testing {
+
+TEST_CASE("--map gives poses in a saved map's frame, and nothing harms that map") {
+  const TemporaryFolder folder;
+  const fs::path map = folder / "out/map.flowslam";
+  const Words run{"run", ClipFolder(), "--config", "kitti", "--out", folder / "out", "--force"};
+  CheckContains(Succeed(run + Words{"--save-map"}).out, {"saved map", map});
+  const std::string saved = ReadBytes(map);
+
+  const Words later = run + Words{"--frames", "4:", "--map", map};
+  CheckContains(Succeed(later).out, {"6 of 6 frames placed", "live from frame 4"});
+  const auto poses = ReadTrajectory(folder / "out/trajectory.kitti.txt").world_from_camera;
+  CHECK((poses[0].translation() - SharedClip().scene.FirstFromCamera(4).translation()).norm() <
+        0.2);
+  CHECK(ReadJson(folder / "out/summary.json").at("loaded_map").at("placed_frames") == 6);
+  CHECK(ReadBytes(map) == saved);
+
+  // Room for all the files before the map, in blocks of 512 bytes, but not for the map.
+  const std::string full_disk = fmt::format("trap '' XFSZ; ulimit -f {};", saved.size() / 512 - 8);
+  const Outcome full =
+      Flowslam(later + Words{"--save-map", "--set", "output.map_points=0"}, full_disk);
+  CHECK(full.code == 1);
+  CheckContains(full.err, {"cannot write " + map.string()});
+  CHECK(ReadBytes(map) == saved);
+  CHECK(ListFiles(folder / "out", {".draft"}).empty());
+
+  Succeed(later + Words{"--save-map"});
+  CHECK(ReadBytes(map) != saved);
+}
+
+TEST_CASE("a run that is never found in its map fails, and saves none") {
+  const TemporaryFolder folder;
+  Succeed({"run", ClipFolder(), "--save-map", "--out", folder / "map"});
+  Succeed({"simulate", "forest", "--frames", "4", "--no-dense-truth", "--out", folder / "forest"});
+  const Outcome lost = Flowslam({"run", folder / "forest", "--map", folder / "map/map.flowslam",
+                                 "--save-map", "--out", folder / "out"});
+  CHECK(lost.code == 1);
+  CheckContains(lost.out, {"never found in", "0 of 4 frames placed"});
+  CHECK_FALSE(fs::exists(folder / "out/map.flowslam"));
+}
+
+TEST_CASE("a map that cannot be read or saved is refused before anything is written") {
+  const TemporaryFolder folder;
+  const Words run{"run", ClipFolder(), "--out", folder / "out"};
+  CheckRefused(run + Words{"--map", Written(folder / "notes.txt", "not a map at all")},
+               {"notes.txt", "no flowslam map"});
+  CheckRefused(run + Words{"--save-map", "--set", "loop.plugin=none"}, {"none keeps no map"});
+  CHECK_FALSE(fs::exists(folder / "out"));
+}
+
+TEST_CASE("--save-colmap writes an image for each keyframe, and a model") {
+  const TemporaryFolder folder;
+  Succeed({"run", ClipFolder(), "--save-colmap", "--out", folder / "out"});
+  CHECK(ListFiles(folder / "out/colmap/images", {".jpg"}).size() ==
+        ReadJson(folder / "out/summary.json").at("keyframes").get<std::size_t>());
+  std::uint64_t points = 0;
+  ReadBytes(folder / "out/colmap/sparse/0/points3D.bin")
+      .copy(reinterpret_cast<char*>(&points), sizeof points);
+  CHECK(points > 200);
+}
+
+}  // namespace flowslam::testing

@@ -1,0 +1,47 @@
+#include "tests/benchmarks/benchmarks.h"
+#include "tests/support/map_measurements.h"
+#include "tests/support/model_score.h"
+
+namespace flowslam::testing {
+
+void BenchmarkMaps(const Path& data) {
+  const TemporaryFolder folder;
+  const MeasuredRun office(data / "office_loop", {});
+  fmt::print("office_loop: loops {}\n", office.summary.at("loops").dump());
+  const MeasuredRun cut(WriteKittiWithCut(data, folder / "cut"), {"--config", "kitti"});
+  fmt::print("KITTI 00 with a cut: {} segment, {} ATE {:.2f} m, {} false loops\n\n",
+             cut.summary.at("segments").dump(), cut.summary.at("score").at("alignment").dump(),
+             cut.Score("ate_m"), cut.FalseLoops(folder / "cut/poses.txt"));
+
+  PrintHeader({"Map", "Frames before the first is placed", "Placed live (%)", "Median (m)",
+               "Worst (m)", "Live median (m)", "Live worst (m)"});
+  const auto print = [](const char* name, const Placement& found) {
+    fmt::print("| {} | {} | {:.1f} | {:.3f} | {:.3f} | {:.3f} | {:.3f} |\n", name,
+               found.frames_before, found.placed_percent, found.median_m, found.worst_m,
+               found.live_median_m, found.live_worst_m);
+  };
+  print("KITTI 00", MeasurePlacement(data / "kitti/sequences/00", data / "kitti/poses/00.txt",
+                                     "kitti", "0:500", "1575:1630"));
+  print("redkitchen", MeasurePlacement(data / "redkitchen", data / "redkitchen/groundtruth.txt",
+                                       "default", "0:500", "500:"));
+}
+
+void BenchmarkModel(const Path& /*data*/) {
+  const TemporaryFolder folder;
+  Succeed({"simulate", "street", "--no-dense-truth", "--out", folder / "street"});
+  PrintHeader({"Preset", "Points", "Accurate (%)", "Covered (%)", "ATE (m)", "Loops", "False",
+               "Saved map (MB)"});
+  for (const std::string preset : {"default", "kitti"}) {
+    const MeasuredRun run(folder / "street", {"--config", preset, "--save-map"});
+    const std::vector<MapPoint> model = ReadPly(run.folder / "run/map.ply");
+    const ModelScore score = ScoreModel(model, run.trajectory.world_from_camera, MakeStreet(1),
+                                        run.summary.at("metric"));
+    fmt::print(
+        "| `{}` | {} | {:.1f} | {:.1f} | {:.3f} | {} | {} | {:.1f} |\n", preset, model.size(),
+        score.accurate_percent, score.covered_percent, run.Score("ate_m"),
+        run.summary.at("accepted_loops").dump(), run.FalseLoops(folder / "street/poses.txt"),
+        1e-6 * static_cast<double>(std::filesystem::file_size(run.folder / "run/map.flowslam")));
+  }
+}
+
+}  // namespace flowslam::testing
