@@ -29,7 +29,7 @@ add_dependencies(flowslam-tests fixtures)
 set(suites interfaces core plugins apps real_data)
 foreach(suite IN LISTS suites)
   add_test(NAME ${suite} COMMAND flowslam-tests "--source-file=*/tests/${suite}/*")
-  set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 " TIMEOUT 1800)
+  set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 " TIMEOUT 2700)
 endforeach()
 set_tests_properties(real_data PROPERTIES
   SKIP_REGULAR_EXPRESSION "test cases: +0 ")

@@ -5,26 +5,26 @@
 namespace flowslam {
 namespace {
 
-/// The flow between four nodes, if they are valid and lie on one surface.
+/// The flow between four nodes, from those that are valid, if they lie on one surface.
 std::optional<cv::Point2f> FlowAt(const DenseMatches& matches, const cv::Point2f& pixel) {
-  constexpr double kMaxTwistPx = 0.5;
-  const Eigen::Vector2f at = matches.grid.Node({pixel.x, pixel.y}).cast<float>();
-  const cv::Rect cell(cvFloor(at.x()), cvFloor(at.y()), 2, 2);
-  if ((cell & cv::Rect({}, matches.grid.Size())) != cell ||
-      cv::countNonZero(matches.valid(cell)) < 4) {
-    return {};
+  constexpr float kLeastWeight = 0.4F;
+  const Grid& grid = matches.grid;
+  const Eigen::Vector2f at = grid.Node({pixel.x, pixel.y}).cast<float>();
+  cv::Vec2f sum;
+  float weights = 0;
+  for (int corner = 0; corner < 4; ++corner) {
+    const cv::Point node(cvFloor(at.x()) + corner % 2, cvFloor(at.y()) + corner / 2);
+    const float weight = (1 - (at - Eigen::Vector2f(node.x, node.y)).array().abs()).prod();
+    if (weight == 0 || !cv::Rect({}, grid.Size()).contains(node) || matches.valid(node) == 0) {
+      continue;
+    }
+    if (weights > 0 && cv::norm(matches.flow(node) - sum / weights) > grid.stride_px / 2.0)
+      return {};
+    sum += weight * matches.flow(node);
+    weights += weight;
   }
-  const cv::Mat2f flow = matches.flow(cell);
-  const cv::Vec2f across = flow(0, 1) - flow(0, 0);
-  const cv::Vec2f down = flow(1, 0) - flow(0, 0);
-  const cv::Vec2f twist = flow(1, 1) - flow(1, 0) - across;
-  if (cv::norm(twist) > kMaxTwistPx ||
-      std::max(cv::norm(across), cv::norm(down)) > matches.grid.stride_px / 2.0) {
-    return {};
-  }
-  const float x = at.x() - static_cast<float>(cell.x);
-  const float y = at.y() - static_cast<float>(cell.y);
-  return cv::Point2f(flow(0, 0) + x * across + y * down + x * y * twist);
+  if (weights < kLeastWeight) return {};
+  return cv::Point2f(sum / weights);
 }
 
 }  // namespace
@@ -46,7 +46,7 @@ void FlowTracker::Follow(int keyframe, const DenseMatches& matches) {
 
 /// One for each tile that has none.
 void FlowTracker::StartTracks(int keyframe, const DenseMatches& matches) {
-  constexpr double kTiles = 600;
+  constexpr double kTiles = 1500;
   const Grid& grid = matches.grid;
   const double side = std::sqrt(grid.Count() / kTiles);
   const auto tile = [&](const cv::Point2f& pixel) {
@@ -58,7 +58,7 @@ void FlowTracker::StartTracks(int keyframe, const DenseMatches& matches) {
   const Frame& frame = matches.reference;
   for (const cv::Point node : matches.BestNodeOfEachTile(side)) {
     const cv::Point pixel = grid.Point(node.x, node.y);
-    if (taken.contains(tile(pixel)) || !FlowAt(matches, pixel)) continue;
+    if (taken.contains(tile(pixel))) continue;
     alive_.push_back(tracks_.size());
     tracks_.push_back(
         {keyframe,

@@ -12,8 +12,8 @@ namespace flowslam::pose_graph {
 namespace {
 
 constexpr int kCorners = 500;
-// Fewer corners than this can agree on a pose by chance.
-constexpr std::size_t kMinAgreeing = 15;
+// Half as many corners can agree on a pose by chance, and nearly as many on a repeated facade.
+constexpr std::size_t kMinAgreeing = 25;
 
 /// Takes the best corner of every tile, then the second best of each, and so on.
 std::vector<cv::KeyPoint> SpreadOut(std::vector<cv::KeyPoint> points) {

@@ -72,9 +72,13 @@ std::optional<PoseEdge> LoopDetector::SearchByAppearance(const LoopRequest& requ
                                                          const Corners& corners,
                                                          bool in_own_segment) const {
   const Keyframe& current = request.keyframe;
+  // Over less of the path than the scene is deep, the odometry is right, and has been asked.
+  const double inverse_depth = in_own_segment ? current.depth.MedianInverseDepth() : 0;
   const auto eligible = [&](int place) {
     const Keyframe& earlier = stored_[place].summary;
-    return (in_own_segment || earlier.segment != current.segment) && MayCloseLoop(current, earlier);
+    return earlier.segment != current.segment ||
+           (MayCloseLoop(current, earlier) &&
+            (current.travelled - earlier.travelled) * inverse_depth > 1);
   };
   // Dense flow takes far longer than a guess, so only the best guess gets it.
   const StoredKeyframe* candidate = nullptr;
