@@ -64,6 +64,7 @@ int main(int argc, char** argv) {
   // Every frame frees buffers that the next one needs. Kept in the heap, they cost no page faults.
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 128 << 20);
+  mallopt(M_ARENA_MAX, 1);        // Otherwise each thread would keep such buffers for itself.
   std::signal(SIGXFSZ, SIG_IGN);  // A file size limit then fails a write, as a full disk does.
   cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_ERROR);
   try {

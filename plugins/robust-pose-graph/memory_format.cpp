@@ -102,9 +102,6 @@ StoredKeyframe DecodeKeyframe(const Json& json) {
                          json.at("depth_unit")},
                         DecodeCorners(json.at("corners"))};
   stored.summary.camera = DecodeCamera(json.at("camera"));
-  if (const std::vector<std::uint8_t>& png = json.at("mask").get_binary(); !png.empty()) {
-    stored.summary.frame.mask = cv::imdecode(png, cv::IMREAD_GRAYSCALE);
-  }
   RequireIntact(!stored.thumbnail.empty() && !stored.view.Grey().empty(), "an image is unreadable");
   return stored;
 }
@@ -125,7 +122,16 @@ std::deque<StoredKeyframe> DecodeMemory(const std::vector<std::uint8_t>& bytes) 
   const Json document = Json::from_cbor(bytes);
   RequireIntact(document.at("version") == kMemoryVersion, "another release wrote it");
   std::deque<StoredKeyframe> keyframes;
-  for (const Json& json : document.at("keyframes")) keyframes.push_back(DecodeKeyframe(json));
+  // A run's keyframes share their mask, which is as large as a frame.
+  std::vector<std::uint8_t> png;
+  cv::Mat1b mask;
+  for (const Json& json : document.at("keyframes")) {
+    if (const std::vector<std::uint8_t>& own = json.at("mask").get_binary(); own != png) {
+      png = own;
+      mask = png.empty() ? cv::Mat() : cv::imdecode(png, cv::IMREAD_GRAYSCALE);
+    }
+    keyframes.emplace_back(DecodeKeyframe(json)).summary.frame.mask = mask;
+  }
   return keyframes;
 } catch (const std::exception& error) {
   throw InputError(std::string("its saved memory cannot be read (") + error.what() +
