@@ -1,7 +1,6 @@
 # The base of a config of version 1 that names all five of its plugins, such as a run's config.yaml.
 # That version had no refinement, sought loops only nearby, bounded a baseline only in metres, held
-# --fov fixed, left out only what a mask did,
-# and let --rescale-calib change a calibration's shape.
+# --fov fixed, left out only what a mask did, and let --rescale-calib change a calibration's shape.
 version: 2
 extends: default
 refine: {plugin: none}

@@ -1,10 +1,7 @@
 #include "core/mapping/mapper.h"
 
-#include <fmt/core.h>
-
 #include "core/mapping/final_estimate.h"
 #include "core/mapping/loop_matcher.h"
-#include "core/model/dense_model.h"
 
 namespace flowslam {
 namespace {
@@ -29,40 +26,26 @@ std::optional<ScaleCue> UnitInMetres(const ScaleEvidence& evidence) {
   return ScaleCue{std::exp(evidence.value->mean), evidence.value->variance};
 }
 
-std::string NoMemoryReason(const Stages& stages) {
-  return fmt::format(
-      "the loop plugin {} keeps no map as it is set up; use the loop settings of `default`",
-      stages.LoopCloserName());
-}
-
 }  // namespace
 
-Mapper::Mapper(OdometryOptions options, OutputOptions output, const Camera& camera, Stages& stages)
+Mapper::Mapper(OdometryOptions options, const OutputOptions& output, const Camera& camera,
+               Stages& stages)
     : options_(std::move(options)),
-      output_(output),
       camera_(camera),
       stages_(stages),
-      store_(camera, options_.grid_stride_px, stages) {
+      store_(camera, options_.grid_stride_px, stages),
+      keeper_(output, camera, history_, stages) {
   tracked_.camera = live_.camera = camera;
 }
 
 void Mapper::AddKeyframe(const NewKeyframe& keyframe) {
   store_.ImproveDepth(tracked_.node, keyframe.previous_depth);
-  KeepViewOfPrevious(keyframe);
+  keeper_.KeepView(keyframe);
   tracked_ = NextKeyframe(tracked_, keyframe, keyframe.step, 1);
   history_.AddNode(keyframe);
   tracked_.revisit = correction_.IsRevisit(history_);
   if (tracked_.revisit) history_.MarkLatestAsRevisit();
   store_.Add(tracked_.node, keyframe.frame, keyframe.depth);
-}
-
-/// A keyframe's depth is at its best once the next keyframe has been matched with it.
-void Mapper::KeepViewOfPrevious(const NewKeyframe& keyframe) {
-  if (tracked_.node < 0 || tracked_.revisit || output_.map_points == 0) return;
-  const auto view = PackDepthView(tracked_.node, keyframe.matches,
-                                  keyframe.previous_depth.Scaled(history_.Nodes().back().live_unit),
-                                  output_.map_max_sigma);
-  if (view) views_.push_back(*view);
 }
 
 void Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times) {
@@ -112,11 +95,11 @@ void Mapper::Relocalise(const PreparedFrame& frame, StageTimes& times) {
 
 std::vector<PoseEdge> Mapper::AskLoopCloser(LoopQuestion question, Keyframe keyframe,
                                             const PreparedFrame& prepared) {
-  keyframe.node += first_node_;
-  keyframe.segment += first_segment_;
+  keyframe.node += keeper_.FirstNode();
+  keyframe.segment += keeper_.FirstSegment();
   std::vector<PoseEdge> loops =
       (stages_.*question)(MakeLoopRequest(stages_, camera_, options_, keyframe, prepared)).loops;
-  for (PoseEdge& loop : loops) loop = Renumbered(loop, -first_node_);
+  for (PoseEdge& loop : loops) loop = Renumbered(loop, -keeper_.FirstNode());
   return loops;
 }
 
@@ -154,83 +137,11 @@ FinalResult Mapper::Finish() {
   estimate.OptimizePoseGraph(stages_);
   estimate.Refine(stages_, store_.Service());
   estimate.PlaceInMap(stages_);
-  return WithDenseModel(estimate.Result());
+  return keeper_.WithDenseModel(estimate.Result());
 }
 
 FinalResult Mapper::FinishFromOdometry() const {
-  return WithDenseModel(FinalEstimate(history_, camera_, options_.smooth_scale).Result());
-}
-
-std::vector<PlacedView> Mapper::ViewsOfPiece(const FinalResult& result, int piece) const {
-  std::vector<PlacedView> views;
-  if (piece == 0 && LoadedMap() != nullptr) views = LoadedMap()->views;
-  for (const DepthView& view : views_) {
-    if (view.node >= std::ssize(result.keyframes)) break;
-    const FinalKeyframe& keyframe = result.keyframes[view.node];
-    if (keyframe.piece != piece) continue;
-    views.push_back(
-        {view, result.lens.value_or(LensEstimate{camera_}), keyframe.world_from_camera});
-    views.back().view.node += first_node_;
-  }
-  return views;
-}
-
-FinalResult Mapper::WithDenseModel(FinalResult result) const {
-  for (int piece = 0; piece <= result.segments; ++piece) {
-    FuseViews(ViewsOfPiece(result, piece), output_, piece, result.map);
-  }
-  return result;
-}
-
-void Mapper::LoadMap(const std::filesystem::path& file) {
-  if (!history_.Frames().empty()) {
-    throw InputError(fmt::format(
-        "{} cannot be loaded into a pipeline that has had frames; load it before the first",
-        file.string()));
-  }
-  SavedMap map = ReadMap(file);
-  try {
-    if (map.loop_plugin != stages_.LoopCloserName()) {
-      throw InputError(
-          fmt::format("the loop plugin {0:.80} saved it, and {1} cannot read that; set "
-                      "loop.plugin={0:.80}",
-                      map.loop_plugin, stages_.LoopCloserName()));
-    }
-    if (!stages_.LoadLoopMemory(map.loop_memory)) throw InputError(NoMemoryReason(stages_));
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", file.string(), error.what()));
-  }
-  map.loop_memory = {};
-  first_node_ = static_cast<int>(map.keyframes.size());
-  first_segment_ = map.keyframes.empty() ? 0 : map.keyframes.back().segment + 1;
-  history_.SetLoadedMap(std::move(map));
-}
-
-void Mapper::RequireMemory() {
-  if (stages_.SaveLoopMemory().bytes.empty()) throw InputError(NoMemoryReason(stages_));
-}
-
-void Mapper::SaveMap(const std::filesystem::path& file, const FinalResult& result) {
-  SavedMap map{.metric = result.metric,
-               .views = ViewsOfPiece(result, 0),
-               .loop_plugin = stages_.LoopCloserName()};
-  if (const SavedMap* loaded = LoadedMap()) {
-    map.metric = loaded->metric;
-    map.keyframes = loaded->keyframes;
-  }
-  SaveMemoryRequest request;
-  for (int node = 0; node < std::ssize(history_.Nodes()); ++node) {
-    MapKeyframe& keyframe = map.keyframes.emplace_back(
-        MapKeyframe{history_.FrameOf(node), first_segment_ + history_.SegmentOf(node)});
-    if (node < std::ssize(result.keyframes) && result.keyframes[node].piece == 0) {
-      keyframe.map_from_camera = result.keyframes[node].world_from_camera;
-    } else {
-      request.left_out.push_back(first_node_ + node);
-    }
-  }
-  map.loop_memory = stages_.SaveLoopMemory(request);
-  if (map.loop_memory.bytes.empty()) throw InputError(NoMemoryReason(stages_));
-  WriteMap(file, map);
+  return keeper_.WithDenseModel(FinalEstimate(history_, camera_, options_.smooth_scale).Result());
 }
 
 }  // namespace flowslam

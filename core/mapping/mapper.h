@@ -4,6 +4,7 @@
 #include "core/mapping/history.h"
 #include "core/mapping/keyframe_store.h"
 #include "core/mapping/live_correction.h"
+#include "core/mapping/map_keeper.h"
 
 namespace flowslam {
 
@@ -11,7 +12,8 @@ namespace flowslam {
 /// flows back, so the tracker does the same with any Refiner and any LoopCloser.
 class Mapper {
  public:
-  Mapper(OdometryOptions options, OutputOptions output, const Camera& camera, Stages& stages);
+  Mapper(OdometryOptions options, const OutputOptions& output, const Camera& camera,
+         Stages& stages);
 
   // A keyframe goes through these four in order.
   void AddKeyframe(const NewKeyframe& keyframe);
@@ -28,31 +30,21 @@ class Mapper {
   FinalResult Finish();
   FinalResult FinishFromOdometry() const;
 
-  void LoadMap(const std::filesystem::path& file);
+  MapKeeper& Keeper() { return keeper_; }
   const SavedMap* LoadedMap() const { return history_.LoadedMap(); }
-  void RequireMemory();
-  void SaveMap(const std::filesystem::path& file, const FinalResult& result);
 
  private:
   using LoopQuestion = LoopResult (Stages::*)(const LoopRequest&);
   std::vector<PoseEdge> AskLoopCloser(LoopQuestion question, Keyframe keyframe,
                                       const PreparedFrame& prepared);
-  void KeepViewOfPrevious(const NewKeyframe& keyframe);
-  std::vector<PlacedView> ViewsOfPiece(const FinalResult& result, int piece) const;
-  FinalResult WithDenseModel(FinalResult result) const;
 
   const OdometryOptions options_;
-  const OutputOptions output_;
   const Camera camera_;
   Stages& stages_;
   History history_;
   KeyframeStore store_;
   LiveCorrection correction_;
-  std::vector<DepthView> views_;  ///< In their keyframes' live units.
-
-  // The LoopCloser and a saved map count on from the loaded map's nodes and segments.
-  int first_node_ = 0;
-  int first_segment_ = 0;
+  MapKeeper keeper_;
 
   // The latest keyframe twice: by the tracker's steps alone, and by each step as first refined.
   Keyframe tracked_{.node = -1};

@@ -19,9 +19,26 @@
   let depths = new Float32Array(0);
   let drawing = false;
 
+  // Backs away until all of the paths are in view.
   function reset() {
-    view = {yaw: 0.5, pitch: 0.65, distance: 2 * scene.radius, centre: [...scene.centre]};
+    fitCanvas();
+    view = {yaw: 0.5, pitch: 0.65, distance: 1.8 * scene.radius, centre: [...scene.centre]};
+    const pixel = [0, 0, 0];
+    const isInside = (value, size) => Math.abs(value / size - 0.5) < 0.45;
+    for (const {positions: path} of scene.paths) {
+      for (let at = 0; at < path.length; at += 3) {
+        while (!projector(pixel)(path, at) || !isInside(pixel[1], canvas.height) ||
+               !isInside(pixel[0], canvas.width)) {
+          view.distance *= 1.05;
+        }
+      }
+    }
     redraw();
+  }
+
+  function fitCanvas() {
+    canvas.width = Math.max(canvas.clientWidth, 1);
+    canvas.height = Math.max(canvas.clientHeight, 1);
   }
 
   function axes() {
@@ -121,8 +138,7 @@
     drawing = true;
     requestAnimationFrame(() => {
       drawing = false;
-      canvas.width = Math.max(canvas.clientWidth, 1);
-      canvas.height = Math.max(canvas.clientHeight, 1);
+      fitCanvas();
       drawPoints();
       drawPaths();
     });

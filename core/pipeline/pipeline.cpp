@@ -138,12 +138,12 @@ FinalResult Pipeline::FinishFromOdometry() const {
   return state_->WithTrackersFindings(state_->mapper.FinishFromOdometry());
 }
 
-void Pipeline::LoadMap(const std::filesystem::path& file) { state_->mapper.LoadMap(file); }
+void Pipeline::LoadMap(const std::filesystem::path& file) { state_->mapper.Keeper().Load(file); }
 
-void Pipeline::RequireSavableMap() { state_->mapper.RequireMemory(); }
+void Pipeline::RequireSavableMap() { state_->mapper.Keeper().RequireSavable(); }
 
 void Pipeline::SaveMap(const std::filesystem::path& file, const FinalResult& result) {
-  state_->mapper.SaveMap(file, result);
+  state_->mapper.Keeper().Save(file, result);
 }
 
 }  // namespace flowslam

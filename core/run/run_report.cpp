@@ -46,7 +46,8 @@ std::vector<MapPoint> PointsApart(const std::vector<MapPoint>& map,
 
 std::string Viewer(const RunLog& log, const std::vector<Eigen::Vector3d>& shifts) {
   std::vector<ViewerPath> paths = PathsApart(log, shifts);
-  if (paths.size() == 1 && log.result.pieces[0] == 0) paths[0].label = "start";
+  if (!paths.empty() && log.result.segments == 1 && log.result.pieces[0] == 0)
+    paths[0].label = "start";
   return HtmlViewer(PointsApart(log.result.map, shifts), paths);
 }
 
