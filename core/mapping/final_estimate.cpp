@@ -85,7 +85,7 @@ void FinalEstimate::PlaceInMap(Stages& stages) {
   std::vector<PoseEdge> loops = LoopsOfKind(history_.Loops(), /*to_map=*/true);
   if (loops.empty()) return;
   // The run's own edges now measure the shape that the Refiner has given it.
-  Path refined = path_;
+  NodePath refined = path_;
   const std::vector<Similarity>& poses = path_.graph.world_from_node;
   for (PoseEdge& step : refined.graph.odometry) step = AsPosed(step, poses);
   for (const PoseEdge& loop : KeptOwnLoops()) loops.push_back(AsPosed(loop, poses));
@@ -93,7 +93,7 @@ void FinalEstimate::PlaceInMap(Stages& stages) {
 }
 
 /// The loops begin with all of the history's of one kind, whose weights this sets.
-void FinalEstimate::Close(Stages& stages, const Path& path, const std::vector<PoseEdge>& loops,
+void FinalEstimate::Close(Stages& stages, const NodePath& path, const std::vector<PoseEdge>& loops,
                           bool to_map) {
   GraphResult result = CloseLoops(history_, path, loops, [&](const PoseGraph& graph) {
     return stages.Optimize({graph, camera_, stages.Seed(0)});

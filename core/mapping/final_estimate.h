@@ -20,14 +20,14 @@ class FinalEstimate {
   FinalResult Result() const;
 
  private:
-  void Close(Stages& stages, const Path& path, const std::vector<PoseEdge>& loops, bool to_map);
+  void Close(Stages& stages, const NodePath& path, const std::vector<PoseEdge>& loops, bool to_map);
   std::vector<PoseEdge> KeptOwnLoops() const;
   std::vector<int> PiecesOfNodes() const;
   PoseGraph RigidGraph() const;
 
   const History& history_;
   const Camera camera_;
-  Path path_;                         ///< All nodes, with the best steps and poses so far.
+  NodePath path_;                     ///< All nodes, with the best steps and poses so far.
   std::vector<double> loop_weights_;  ///< One for each of the history's.
   std::optional<LensEstimate> lens_;
   std::string scale_doubt_;

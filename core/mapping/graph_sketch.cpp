@@ -55,7 +55,7 @@ std::vector<PoseEdge> SampleLoops(const History& history) {
   return sample;
 }
 
-Path SketchPath(const History& history, const std::vector<PoseEdge>& loops) {
+NodePath SketchPath(const History& history, const std::vector<PoseEdge>& loops) {
   // These let the path bend between the loops.
   constexpr int kEvenSteps = 16;
   // The cues round a node fix its unit about this well.
@@ -65,7 +65,7 @@ Path SketchPath(const History& history, const std::vector<PoseEdge>& loops) {
   for (int i = 0; i <= kEvenSteps; ++i) chosen.insert(i * latest / kEvenSteps);
   for (const PoseEdge& loop : loops) chosen.insert({loop.first, loop.second});
 
-  Path path{{chosen.lower_bound(0), chosen.end()}};
+  NodePath path{{chosen.lower_bound(0), chosen.end()}};
   path.graph.correlated_edges = kCorrelatedSteps;
   for (int i = 0; i < std::ssize(path.nodes); ++i) {
     const Node& node = history.Nodes()[path.nodes[i]];

@@ -11,6 +11,6 @@ std::vector<PoseEdge> SampleLoops(const History& history);
 
 /// The first and the latest node, the ends of the loops, and a few between. One step sums all of
 /// those from each to the next.
-Path SketchPath(const History& history, const std::vector<PoseEdge>& loops);
+NodePath SketchPath(const History& history, const std::vector<PoseEdge>& loops);
 
 }  // namespace flowslam

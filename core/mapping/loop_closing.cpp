@@ -13,7 +13,7 @@ namespace {
 /// A graph whose nodes are those of the loaded map that its loops reach, and then the path's.
 class LoopGraph {
  public:
-  LoopGraph(const History& history, const Path& path, const std::vector<PoseEdge>& loops)
+  LoopGraph(const History& history, const NodePath& path, const std::vector<PoseEdge>& loops)
       : history_(history), loops_(loops) {
     AddMapNodes();
     AddPath(path);
@@ -34,7 +34,7 @@ class LoopGraph {
   int SegmentOf(int index) const { return history_.SegmentOf(nodes_[index]); }
 
   void AddMapNodes();
-  void AddPath(const Path& path);
+  void AddPath(const NodePath& path);
   Similarity AgreedMove(std::vector<PoseEdge> loops, int segment, bool keep_size) const;
   void Move(const Similarity& move, const std::function<bool(int segment)>& moves);
 
@@ -57,7 +57,7 @@ void LoopGraph::AddMapNodes() {
   graph_.log_scale_prior_information.resize(nodes_.size(), 0);
 }
 
-void LoopGraph::AddPath(const Path& path) {
+void LoopGraph::AddPath(const NodePath& path) {
   const auto append = [](auto& list, const auto& more) {
     list.insert(list.end(), more.begin(), more.end());
   };
@@ -180,8 +180,8 @@ GraphResult LoopGraph::Optimize(const GraphOptimizer& optimize) const {
 
 }  // namespace
 
-GraphResult CloseLoops(const History& history, const Path& path, const std::vector<PoseEdge>& loops,
-                       const GraphOptimizer& optimize) {
+GraphResult CloseLoops(const History& history, const NodePath& path,
+                       const std::vector<PoseEdge>& loops, const GraphOptimizer& optimize) {
   LoopGraph graph(history, path, loops);
   graph.AlignSegments();
   return graph.Optimize(optimize);

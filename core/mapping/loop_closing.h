@@ -6,7 +6,7 @@
 namespace flowslam {
 
 /// Some of a run's nodes, from the first on, with the steps between them.
-struct Path {
+struct NodePath {
   std::vector<int> nodes;  ///< In rising order.
   PoseGraph graph;         ///< Numbers them from 0, in their own units. It has no loops.
 };
@@ -17,8 +17,8 @@ using GraphOptimizer = std::function<GraphResult(const PoseGraph&)>;
 /// in the history, and those to the loaded map bring the path into its frame. Each segment is first
 /// moved to where its loops put it, so that the optimiser has only drift to mend. The result is
 /// empty if the optimiser's is.
-GraphResult CloseLoops(const History& history, const Path& path, const std::vector<PoseEdge>& loops,
-                       const GraphOptimizer& optimize);
+GraphResult CloseLoops(const History& history, const NodePath& path,
+                       const std::vector<PoseEdge>& loops, const GraphOptimizer& optimize);
 
 /// Those of the loops that the optimiser has not switched off.
 std::vector<PoseEdge> KeptLoops(const std::vector<PoseEdge>& loops,

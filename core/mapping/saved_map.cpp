@@ -14,7 +14,7 @@ using Row = Database::Row;
 
 constexpr std::int64_t kApplicationId = 0x466C536C;  // "FlSl"
 
-struct Table {
+struct SqlTable {
   const char* name;
   const char* columns;
 
@@ -23,12 +23,12 @@ struct Table {
 
 // docs/maps.md describes the columns. A list of numbers is a blob of little-endian doubles.
 constexpr std::array kTables{
-    Table{"map", "metric INTEGER, loop_plugin TEXT"},
-    Table{"keyframes", "frame INTEGER, segment INTEGER, pose BLOB"},
-    Table{"views",
-          "keyframe INTEGER, width INTEGER, height INTEGER, stride_px INTEGER, lens BLOB, "
-          "typical_depth REAL, depth_png BLOB, colour_jpeg BLOB"},
-    Table{"loop_memory", "part BLOB"}, Table{"checksum", "crc32 INTEGER"}};
+    SqlTable{"map", "metric INTEGER, loop_plugin TEXT"},
+    SqlTable{"keyframes", "frame INTEGER, segment INTEGER, pose BLOB"},
+    SqlTable{"views",
+             "keyframe INTEGER, width INTEGER, height INTEGER, stride_px INTEGER, lens BLOB, "
+             "typical_depth REAL, depth_png BLOB, colour_jpeg BLOB"},
+    SqlTable{"loop_memory", "part BLOB"}, SqlTable{"checksum", "crc32 INTEGER"}};
 
 void RequireSound(bool sound, const char* fault) {
   if (!sound) throw std::runtime_error(fault);
@@ -78,7 +78,7 @@ std::int64_t ChecksumOfValues(Database& database) {
       crc.process_bytes(value.data(), value.size());
     }
   };
-  for (const Table& table : std::span(kTables).first(kTables.size() - 1)) {
+  for (const SqlTable& table : std::span(kTables).first(kTables.size() - 1)) {
     ForEachRow(database, table.name, [&](const Row& row) {
       for (const Database::Value& value : row) {
         crc.process_byte(value.index());
@@ -147,7 +147,7 @@ void WriteTables(Database& database, const SavedMap& map) {
   database.Run("BEGIN");
   database.Run(fmt::format("PRAGMA application_id = {}", kApplicationId));
   database.Run(fmt::format("PRAGMA user_version = {}", kMapVersion));
-  for (const Table& table : kTables) database.Run(table.Definition());
+  for (const SqlTable& table : kTables) database.Run(table.Definition());
   database.Run("INSERT INTO map VALUES (?, ?)", {map.metric ? 1 : 0, map.loop_plugin});
   for (const MapKeyframe& keyframe : map.keyframes) WriteKeyframe(database, keyframe);
   for (const PlacedView& view : map.views) WriteView(database, view);
@@ -176,7 +176,7 @@ void RequireKnownVersion(Database& database, const std::filesystem::path& file) 
 
 SavedMap ReadTables(Database& database) {
   // A view or a computed column in the place of a table could take any time and memory.
-  for (const Table& table : kTables) {
+  for (const SqlTable& table : kTables) {
     bool found = false;
     database.Run("SELECT 1 FROM sqlite_master WHERE sql = ?", {table.Definition()},
                  [&](const Row& /*row*/) { found = true; });

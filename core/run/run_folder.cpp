@@ -137,8 +137,10 @@ void RunFolder::WriteResult(const RunLog& log) {
 }
 
 void RunFolder::WriteDenseModel(const FinalResult& result) {
+  std::span rest = result.map;
   for (int piece = 0; piece <= result.segments; ++piece) {
-    const auto points = std::ranges::equal_range(result.map, piece, {}, &MapPoint::piece);
+    const std::span points = rest.first(std::ranges::count(rest, piece, &MapPoint::piece));
+    rest = rest.subspan(points.size());
     if (piece > 0 && points.empty()) continue;
     WritePly(folder_.Claim(piece == 0 ? "map.ply" : fmt::format("map_pieces/{}.ply", piece)),
              points, result.metric);
