@@ -157,11 +157,13 @@ TEST_CASE("a run writes each frame's deviations, its keyframes and the refined l
   CheckContains(
       ReadBytes(folder / "out/frames.csv"),
       {",refine_ms,keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,",
-       ",explained,map_agreement\n"});
+       ",explained,map_agreement,placed,map_x,map_y,map_z,map_qx,map_qy,map_qz,map_qw\n"});
   const TextRow last = ReadTable(folder / "out/frames.csv").back();
-  CHECK(last.Number(last.fields.size() - 2) > 0.9);  // explained
-  CHECK(last.Number(last.fields.size() - 1) > 0.9);  // map_agreement
-  for (std::size_t column = last.fields.size() - 8; column < last.fields.size() - 2; ++column) {
+  const std::size_t placed = last.fields.size() - 8;
+  CHECK(last.Number(placed) == 1);
+  CHECK(last.Number(placed - 2) > 0.9);  // explained
+  CHECK(last.Number(placed - 1) > 0.9);  // map_agreement
+  for (std::size_t column = placed - 8; column < placed - 2; ++column) {
     CHECK(last.Number(column) > 0);
     CHECK(last.Number(column) < 0.1);
   }
@@ -198,9 +200,9 @@ TEST_CASE("a signal loses no pose") {
 
 TEST_CASE("a write that fails is an error, and leaves whole rows") {
   const TemporaryFolder folder;
-  const Outcome outcome = Flowslam({"run", ClipFolder(), "--out", folder / "out"}, "ulimit -f 3");
+  const Outcome outcome = Flowslam({"run", ClipFolder(), "--out", folder / "out"}, "ulimit -f 4");
   CHECK(outcome.code == 1);
-  CheckContains(outcome.err, {"cannot write", "odometry.kitti.txt"});
+  CheckContains(outcome.err, {"cannot write", "frames.csv"});
   CHECK(PoseCount(folder / "out/odometry.kitti.txt") < kClipFrames);
 }
 
