@@ -90,7 +90,7 @@ int MeasuredRun::FalseLoops(const std::filesystem::path& truth) const {
         (poses.at(loop.at("frame")) * measured).inverse() * poses.at(loop.at("earlier_frame"));
     false_loops +=
         static_cast<int>(error.translation().norm() > 2 ||
-                         VectorFromRotation(error.linear()).norm() > 2 * std::numbers::pi / 180);
+                         VectorFromRotation(error.linear()).norm() > 3 * std::numbers::pi / 180);
   }
   return false_loops;
 }

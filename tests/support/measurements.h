@@ -30,8 +30,9 @@ struct MeasuredRun {
   double EndGapPercent() const;
   /// The same for the pose of the last tenth of the frames that comes nearest to the start.
   double ReturnGapPercent() const;
-  /// Accepted loops whose measured motion is over 2 m or 2 degrees from the truth's. KITTI's own
-  /// truth puts two passes of one road 0.8 m apart in height.
+  /// Accepted loops whose measured motion is over 2 m or 3 degrees from the truth's. KITTI's own
+  /// truth puts two passes of one road 0.8 m apart in height, and all loops in the turn onto that
+  /// road differ from it by 1 to 2 degrees.
   int FalseLoops(const std::filesystem::path& truth) const;
 
   TemporaryFolder folder;
