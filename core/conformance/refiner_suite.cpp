@@ -26,6 +26,8 @@ class KeyframeFeeder {
                                      clip_.scene.camera, {}, times_);
       keyframe.previous_depth = previous_.depth;
     }
+    // Tracking resumes from a frame that was first given as lost.
+    if (after_break) mapper_.AddFrame({.result = {FrameStatus::kLost}, .position = count_});
     mapper_.AddKeyframe(keyframe);
     mapper_.RefineLatestKeyframes(keyframe, times_);
     const FramePose pose{count_, static_cast<int>(count_)};

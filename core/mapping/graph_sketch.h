@@ -1,5 +1,5 @@
-// A pose graph of bounded size that stands in for the whole one, so that a correction takes the
-// same time however long the run has been.
+// A pose graph of bounded size that stands in for the whole one. Optimising it takes the same time
+// however long the run has been. Making it takes one quick pass over the nodes and the loops.
 #pragma once
 
 #include "core/mapping/loop_closing.h"

@@ -25,10 +25,7 @@ void History::AddNode(const NewKeyframe& keyframe) {
   const int node = static_cast<int>(nodes_.size());
   if (node == 0 || keyframe.after_break) segments_.emplace_back();
   // The frame from which tracking resumes was lost when it came, and has a pose only now.
-  if (keyframe.after_break) {
-    frames_.resize(std::max(frames_.size(), keyframe.position + 1));
-    frames_[keyframe.position] = FramePose{keyframe.position, node};
-  }
+  if (keyframe.after_break) frames_.at(keyframe.position) = FramePose{keyframe.position, node};
   const double inverse_depth = keyframe.depth.MedianInverseDepth();
   segments_.back().metric |= keyframe.scale.value.has_value();
   segments_.back().has_depth |= inverse_depth > 0;

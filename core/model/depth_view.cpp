@@ -3,6 +3,7 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
+#include "core/output/output_file.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {
@@ -12,10 +13,10 @@ namespace {
 constexpr float kCodeOfOne = 32768;
 constexpr float kCodesPerLog = 1000;
 
-cv::Mat1b Encode(const char* extension, const cv::Mat& image, const std::vector<int>& settings) {
-  std::vector<std::uint8_t> bytes;
-  cv::imencode(extension, image, bytes, settings);
-  return cv::Mat1b(bytes, /*copyData=*/true);
+cv::Mat1b Encode(const char* extension, const cv::Mat& image) {
+  constexpr int kJpegQuality = 85;
+  const std::string bytes = EncodeImage(extension, image, kJpegQuality);
+  return cv::Mat1b(std::vector<std::uint8_t>(bytes.begin(), bytes.end()), /*copyData=*/true);
 }
 
 cv::Mat Decode(const cv::Mat1b& bytes, const Grid& grid, int type) {
@@ -48,7 +49,6 @@ cv::Mat3b DepthView::Colour() const { return Decode(colour_jpeg, grid, CV_8UC3);
 
 std::optional<DepthView> PackDepthView(int node, const DenseMatches& matches, const DepthMap& depth,
                                        double max_sigma) {
-  constexpr int kJpegQuality = 85;
   if (matches.valid.empty() || depth.Empty()) return {};
   const Grid& grid = depth.grid;
   cv::Mat1w codes(grid.Size(), 0);
@@ -64,10 +64,8 @@ std::optional<DepthView> PackDepthView(int node, const DenseMatches& matches, co
     }
   }
   if (depths.empty()) return {};
-  return DepthView{node, grid, Encode(".png", codes, {}),
-                   Encode(".jpg", CellColours(matches.reference, grid),
-                          {cv::IMWRITE_JPEG_QUALITY, kJpegQuality}),
-                   Median(std::move(depths))};
+  return DepthView{node, grid, Encode(".png", codes),
+                   Encode(".jpg", CellColours(matches.reference, grid)), Median(std::move(depths))};
 }
 
 }  // namespace flowslam

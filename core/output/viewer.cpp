@@ -47,12 +47,17 @@ double PointSpacing(const std::vector<Eigen::Vector3d>& positions) {
   return Median(spacings);
 }
 
-/// The range of one coordinate, without the few strays at either end.
-std::array<double, 2> MainRange(const std::vector<Eigen::Vector3d>& positions, int axis) {
-  std::vector<double> values;
-  values.reserve(positions.size());
-  for (const Eigen::Vector3d& position : positions) values.push_back(position[axis]);
-  return {Quantile(values, 0.02), Quantile(values, 0.98)};
+/// The box round the positions, without the few strays at either end of each axis.
+Eigen::AlignedBox3d MainExtent(const std::vector<Eigen::Vector3d>& positions) {
+  Eigen::AlignedBox3d box;
+  std::vector<double> values(positions.size());
+  for (int axis = 0; axis < 3 && !positions.empty(); ++axis) {
+    std::ranges::transform(positions, values.begin(),
+                           [&](const Eigen::Vector3d& position) { return position[axis]; });
+    box.min()[axis] = Quantile(values, 0.02);
+    box.max()[axis] = Quantile(values, 0.98);
+  }
+  return box;
 }
 
 /// A similarity that sets the scene upright, in the range of 16-bit integers.
@@ -91,13 +96,10 @@ std::string HtmlViewer(const std::vector<MapPoint>& points, const std::vector<Vi
   nlohmann::json scene{{"positions", Base64(position_bytes)},
                        {"colours", Base64(colour_bytes)},
                        {"spacing", PointSpacing(positions)},
-                       {"heights", MainRange(positions, 2)},
                        {"paths", nlohmann::json::array()}};
 
-  Eigen::AlignedBox3d focus;  // What the first view shows.
-  for (int axis = 0; axis < 3 && !points.empty(); ++axis) {
-    std::tie(focus.min()[axis], focus.max()[axis]) = std::tuple_cat(MainRange(positions, axis));
-  }
+  Eigen::AlignedBox3d focus = MainExtent(positions);  // What the first view shows.
+  scene["heights"] = {focus.min().z(), focus.max().z()};
   for (const auto& [poses, colour, label] : paths) {
     std::vector<int> values;
     for (std::size_t i = 0; i < poses.size(); i += poses.size() / kMaxPathPoints + 1) {

@@ -37,7 +37,7 @@ bool IsPosed(const FrameRecord& frame) {
 /// The length of the final path from the frame before. A jump across a break is no part of it.
 double StepLength(const RunLog& log, std::size_t frame) {
   const auto& poses = log.result.world_from_camera;
-  if (!IsPosed(log.frames[frame]) || frame == 0) return 0;
+  if (!IsPosed(log.frames[frame])) return 0;
   return (poses[frame].translation() - poses[frame - 1].translation()).norm();
 }
 

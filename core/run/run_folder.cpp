@@ -142,8 +142,9 @@ void RunFolder::WriteDenseModel(const FinalResult& result) {
     const std::span points = rest.first(std::ranges::count(rest, piece, &MapPoint::piece));
     rest = rest.subspan(points.size());
     if (piece > 0 && points.empty()) continue;
+    // Metres may come from a loaded map, which says nothing of the other pieces.
     WritePly(folder_.Claim(piece == 0 ? "map.ply" : fmt::format("map_pieces/{}.ply", piece)),
-             points, result.metric);
+             points, result.metric && piece == 0);
   }
 }
 

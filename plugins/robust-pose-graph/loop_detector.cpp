@@ -28,11 +28,22 @@ std::optional<PoseEdge> LoopDetector::Add(const LoopRequest& request) {
     if (!found) found = options_.by_appearance ? FindCorners(current) : Corners();
     return *found;
   };
+  const auto in_other_segment = [&](const Keyframe& earlier) {
+    return earlier.segment != current.segment;
+  };
   std::optional<PoseEdge> loop;
-  if (adrift) loop = SearchByAppearance(request, corners(), /*in_own_segment=*/false);
+  if (adrift) loop = SearchByAppearance(request, corners(), in_other_segment);
   if (loop && loop->log_scale_information > 0) joined_segment_ = current.segment;
   if (search && !loop) loop = SearchNearby(request, thumbnail);
-  if (search && !loop) loop = SearchByAppearance(request, corners(), /*in_own_segment=*/true);
+  if (search && !loop) {
+    const double inverse_depth = current.depth.MedianInverseDepth();
+    loop = SearchByAppearance(request, corners(), [&](const Keyframe& earlier) {
+      if (in_other_segment(earlier)) return !adrift;
+      // Over less of the path than the scene is deep, the odometry is right, and has been asked.
+      return MayCloseLoop(current, earlier) &&
+             (current.travelled - earlier.travelled) * inverse_depth > 1;
+    });
+  }
   if (search || loop) {
     last_search_ = current.frame.index;
     on_known_ground_ = loop.has_value();
@@ -70,16 +81,8 @@ std::optional<PoseEdge> LoopDetector::SearchNearby(const LoopRequest& request,
 
 std::optional<PoseEdge> LoopDetector::SearchByAppearance(const LoopRequest& request,
                                                          const Corners& corners,
-                                                         bool in_own_segment) const {
-  const Keyframe& current = request.keyframe;
-  // Over less of the path than the scene is deep, the odometry is right, and has been asked.
-  const double inverse_depth = in_own_segment ? current.depth.MedianInverseDepth() : 0;
-  const auto eligible = [&](int place) {
-    const Keyframe& earlier = stored_[place].summary;
-    return earlier.segment != current.segment ||
-           (MayCloseLoop(current, earlier) &&
-            (current.travelled - earlier.travelled) * inverse_depth > 1);
-  };
+                                                         const Eligible& is_eligible) const {
+  const auto eligible = [&](int place) { return is_eligible(stored_[place].summary); };
   // Dense flow takes far longer than a guess, so only the best guess gets it.
   const StoredKeyframe* candidate = nullptr;
   MotionGuess best;
@@ -90,7 +93,8 @@ std::optional<PoseEdge> LoopDetector::SearchByAppearance(const LoopRequest& requ
     candidate = &stored_[place];
   }
   if (candidate == nullptr) return {};
-  return Accept(request.match_from_guess(current, candidate->Restore(), best.earlier_from_current));
+  return Accept(
+      request.match_from_guess(request.keyframe, candidate->Restore(), best.earlier_from_current));
 }
 
 std::optional<PoseEdge> LoopDetector::Accept(const KeyframeMatch& match) const {

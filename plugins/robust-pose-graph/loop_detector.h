@@ -24,17 +24,21 @@ class LoopDetector {
 
   std::optional<PoseEdge> Add(const LoopRequest& request);
 
+  /// Whether it could find a camera among keyframes that another run has stored.
+  bool RecognisesPlaces() const { return options_.by_appearance; }
   const std::deque<StoredKeyframe>& Stored() const { return stored_; }
   /// Starts again, with these keyframes in memory.
   void Remember(std::deque<StoredKeyframe> stored);
 
  private:
+  using Eligible = std::function<bool(const Keyframe& earlier)>;
+
   bool IsAdrift(const Keyframe& current) const;
   bool MayCloseLoop(const Keyframe& current, const Keyframe& earlier) const;
   std::optional<PoseEdge> SearchNearby(const LoopRequest& request,
                                        const cv::Mat1b& thumbnail) const;
   std::optional<PoseEdge> SearchByAppearance(const LoopRequest& request, const Corners& corners,
-                                             bool in_own_segment) const;
+                                             const Eligible& is_eligible) const;
   std::optional<PoseEdge> Accept(const KeyframeMatch& match) const;
   void Keep(StoredKeyframe keyframe);
 

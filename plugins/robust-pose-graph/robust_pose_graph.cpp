@@ -31,9 +31,7 @@ class RobustPoseGraph : public LoopCloser {
   };
 
   explicit RobustPoseGraph(const Options& options)
-      : detector_(options.detector),
-        robust_(options.robust),
-        by_appearance_(options.detector.by_appearance) {}
+      : detector_(options.detector), robust_(options.robust) {}
 
   LoopResult Detect(const LoopRequest& request) override {
     LoopResult result;
@@ -48,19 +46,19 @@ class RobustPoseGraph : public LoopCloser {
   GraphResult OptimizeLive(const GraphRequest& request) override { return Optimize(request); }
 
   LoopMemory SaveMemory(const SaveMemoryRequest& request) override {
-    if (!by_appearance_) return {};
+    if (!detector_.RecognisesPlaces()) return {};
     return {EncodeMemory(detector_.Stored(), request.left_out)};
   }
 
   bool LoadMemory(const LoadMemoryRequest& request) override {
-    if (by_appearance_) detector_.Remember(DecodeMemory(request.memory.bytes));
-    return by_appearance_;
+    if (!detector_.RecognisesPlaces()) return false;
+    detector_.Remember(DecodeMemory(request.memory.bytes));
+    return true;
   }
 
  private:
   LoopDetector detector_;
   bool robust_;
-  bool by_appearance_;  ///< Without it, a camera could not be found in a saved memory.
 };
 
 }  // namespace flowslam::pose_graph

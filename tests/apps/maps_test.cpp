@@ -2,6 +2,7 @@
 
 #include "flowslam/trajectory.h"
 #include "tests/checks.h"
+#include "tests/support/drive.h"
 
 namespace flowslam::testing {
 
@@ -42,6 +43,21 @@ TEST_CASE("a run that is never found in its map fails, and saves none") {
   CHECK(lost.code == 1);
   CheckContains(lost.out, {"never found in", "0 of 4 frames placed"});
   CHECK_FALSE(fs::exists(folder / "out/map.flowslam"));
+}
+
+TEST_CASE("a piece that never joins a map in metres does not take its metres") {
+  const TemporaryFolder folder;
+  int count = 0;
+  for (const int start : {0, 200}) {
+    for (const cv::Mat1b& grey : StreetDrive(start, 8).frames) {
+      Written(folder / fmt::format("frames/{:02}.png", count++), EncodeImage(".png", grey));
+    }
+  }
+  const Words run{"run", folder / "frames", "--fov", "81.5"};
+  Succeed(run + Words{"--config", "kitti", "--frames", ":8", "--save-map", "--out", folder / "a"});
+  Succeed(run + Words{"--map", folder / "a/map.flowslam", "--out", folder / "b"});
+  CheckContains(ReadBytes(folder / "b/map.ply"), {"scale: metres"});
+  CheckContains(ReadBytes(folder / "b/map_pieces/1.ply"), {"scale: arbitrary"});
 }
 
 TEST_CASE("a map that cannot be read or saved is refused before anything is written") {

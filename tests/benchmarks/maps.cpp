@@ -29,18 +29,22 @@ void BenchmarkMaps(const Path& data) {
 void BenchmarkModel(const Path& /*data*/) {
   const TemporaryFolder folder;
   Succeed({"simulate", "street", "--no-dense-truth", "--out", folder / "street"});
-  PrintHeader({"Preset", "Points", "Accurate (%)", "Covered (%)", "ATE (m)", "Loops", "False",
+  PrintHeader({"Preset", "Alignment", "Points", "Accurate (%)", "Covered (%)", "Loops", "False",
                "Saved map (MB)"});
   for (const std::string preset : {"default", "kitti"}) {
     const MeasuredRun run(folder / "street", {"--config", preset, "--save-map"});
     const std::vector<MapPoint> model = ReadPly(run.folder / "run/map.ply");
-    const ModelScore score = ScoreModel(model, run.trajectory.world_from_camera, MakeStreet(1),
-                                        run.summary.at("metric"));
-    fmt::print(
-        "| `{}` | {} | {:.1f} | {:.1f} | {:.3f} | {} | {} | {:.1f} |\n", preset, model.size(),
-        score.accurate_percent, score.covered_percent, run.Score("ate_m"),
-        run.summary.at("accepted_loops").dump(), run.FalseLoops(folder / "street/poses.txt"),
-        1e-6 * static_cast<double>(std::filesystem::file_size(run.folder / "run/map.flowslam")));
+    const auto print = [&](bool metric) {
+      const ModelScore score =
+          ScoreModel(model, run.trajectory.world_from_camera, MakeStreet(1), metric);
+      fmt::print(
+          "| `{}` | {} | {} | {:.1f} | {:.1f} | {} | {} | {:.1f} |\n", preset,
+          metric ? "SE(3)" : "Sim(3)", model.size(), score.accurate_percent, score.covered_percent,
+          run.summary.at("accepted_loops").dump(), run.FalseLoops(folder / "street/poses.txt"),
+          1e-6 * static_cast<double>(std::filesystem::file_size(run.folder / "run/map.flowslam")));
+    };
+    print(/*metric=*/false);
+    if (run.summary.at("metric") == true) print(/*metric=*/true);
   }
 }
 

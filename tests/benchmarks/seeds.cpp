@@ -9,12 +9,8 @@ void BenchmarkSeeds(const Path& data) {
   const Words kitti{"--config", "kitti"};
   const std::vector<std::tuple<std::string, std::string, Words>> cases{
       {"KITTI 00", "kitti/sequences/00", kitti},
-      {"KITTI 00, loops off", "kitti/sequences/00", kitti + kLoopsOff},
-      {"KITTI 03, loops off", "kitti/sequences/03", kitti + kLoopsOff},
-      {"KITTI 04, loops off", "kitti/sequences/04", kitti + kLoopsOff},
-      {"KITTI 00, every second frame, loops off", "kitti/sequences/00",
-       kitti + kLoopsOff + Words{"--frames", "::2"}},
-      {"KITTI 00, `fast`", "kitti/sequences/00", {"--config", "fast"}},
+      {"KITTI 03", "kitti/sequences/03", kitti},
+      {"KITTI 04", "kitti/sequences/04", kitti},
       {"redkitchen", "redkitchen", {}},
       {"euroc_mh05", "euroc_mh05", {"--config", "aerial"}}};
   PrintHeader({"Seeds 0 to 4", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)", "ATE (m)"});
