@@ -11,7 +11,7 @@ void BenchmarkMaps(const Path& data) {
   const MeasuredRun cut(WriteKittiWithCut(data, folder / "cut"), {"--config", "kitti"});
   fmt::print("KITTI 00 with a cut: {} segment, {} ATE {:.2f} m, {} false loops\n\n",
              cut.summary.at("segments").dump(), cut.summary.at("score").at("alignment").dump(),
-             cut.Score("ate_m"), cut.FalseLoops(folder / "cut/poses.txt"));
+             cut.Score("ate_m"), cut.CheckLoops().false_loops);
 
   PrintHeader({"Map", "Frames before the first is placed", "Placed live (%)", "Median (m)",
                "Worst (m)", "Live median (m)", "Live worst (m)"});
@@ -40,7 +40,7 @@ void BenchmarkModel(const Path& /*data*/) {
       fmt::print(
           "| `{}` | {} | {} | {:.1f} | {:.1f} | {} | {} | {:.1f} |\n", preset,
           metric ? "SE(3)" : "Sim(3)", model.size(), score.accurate_percent, score.covered_percent,
-          run.summary.at("accepted_loops").dump(), run.FalseLoops(folder / "street/poses.txt"),
+          run.summary.at("accepted_loops").dump(), run.CheckLoops().false_loops,
           1e-6 * static_cast<double>(std::filesystem::file_size(run.folder / "run/map.flowslam")));
     };
     print(/*metric=*/false);

@@ -44,7 +44,7 @@ void BenchmarkLaps(const Path& /*data*/) {
         "live. The model grows from {} to {} points.\n",
         preset, lap, ten.Milliseconds() / one.Milliseconds(), one.outcome.peak_mb,
         ten.outcome.peak_mb, 1000 * (ten.outcome.peak_mb - one.outcome.peak_mb) / (9 * lap),
-        ten.summary.at("accepted_loops").get<int>(), ten.FalseLoops(folder / "street/poses.txt"),
+        ten.summary.at("accepted_loops").get<int>(), ten.CheckLoops().false_loops,
         ten.Score("ate_m"), ten.LiveScore("ate_m"), one.summary.at("map_points").dump(),
         ten.summary.at("map_points").dump());
   }

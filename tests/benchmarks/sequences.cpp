@@ -31,6 +31,14 @@ std::string Figure(const nlohmann::json& summary, const std::string& pointer, in
   return value.is_number() ? fmt::format("{:.{}f}", value.get<double>(), decimals) : "-";
 }
 
+std::string DescribeLoops(const MeasuredRun& run) {
+  const int count = run.summary.at("accepted_loops");
+  if (count == 0) return "0";
+  const LoopErrors errors = run.CheckLoops();
+  return fmt::format("{}, off by up to {:.3f} m and {:.2f} deg", count, errors.worst_m,
+                     errors.worst_deg);
+}
+
 void PrintRunHeader() {
   PrintHeader({"Sequence", "Preset", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)",
                "ATE (m)", "Loops", "Lost", "ms a frame", "Yardsticks", "Peak MB", "Also"});
@@ -49,8 +57,8 @@ void PrintRun(const std::string& name, const Path& input, const std::string& pre
              preset, Figure(summary, "/score/t_rel_percent", 2),
              Figure(summary, "/score/r_rel_deg_per_100m", 3),
              Figure(summary, "/live_score/t_rel_percent", 2), Figure(summary, "/score/ate_m", 4),
-             Figure(summary, "/accepted_loops", 0), Figure(summary, "/lost_frames", 0),
-             run.Milliseconds(), run.Milliseconds() / yardstick_ms, run.outcome.peak_mb,
+             DescribeLoops(run), Figure(summary, "/lost_frames", 0), run.Milliseconds(),
+             run.Milliseconds() / yardstick_ms, run.outcome.peak_mb,
              (remark ? remark(run) : "") + (run.Good() ? "" : " " + summary.at("health").dump()) +
                  (summary.at("warnings").empty() ? "" : " " + summary.at("warnings").dump()));
 }
@@ -79,16 +87,15 @@ std::string LiveAndLens(const MeasuredRun& run) {
 
 void BenchmarkSequences(const Path& data) {
   const Path kitti = data / "kitti/sequences";
-  const auto loops = [&](const MeasuredRun& run) {
-    return fmt::format("{} false loops; live ATE {:.2f} m, and {:.2f} m as corrected",
-                       run.FalseLoops(data / "kitti/poses/00.txt"), run.LiveScore("ate_m"),
+  const auto live = [&](const MeasuredRun& run) {
+    return fmt::format("live ATE {:.2f} m, and {:.2f} m as corrected", run.LiveScore("ate_m"),
                        CorrectedLiveAte(run, data / "kitti/poses/00.txt"));
   };
   PrintRunHeader();
   PrintRun("KITTI 00", kitti / "00", "kitti", {},
-           [&](const MeasuredRun& run) { return loops(run) + "; " + StageShares(run); });
+           [&](const MeasuredRun& run) { return live(run) + "; " + StageShares(run); });
   PrintRun("KITTI 00, loops off", kitti / "00", "kitti", kLoopsOff);
-  PrintRun("KITTI 00", kitti / "00", "default", {}, loops);
+  PrintRun("KITTI 00", kitti / "00", "default", {}, live);
   PrintRun("KITTI 00", kitti / "00", "fast", {}, StageShares);
   PrintRun("KITTI 00, every second frame, loops off", kitti / "00", "kitti",
            kLoopsOff + Words{"--frames", "::2"});

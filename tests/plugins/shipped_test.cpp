@@ -18,7 +18,7 @@ TEST_CASE("every shipped plugin passes its conformance suite") {
   }
 }
 
-TEST_CASE("every combination of shipped plugins tracks a short clip") {
+TEST_CASE("every combination of the shipped tracking plugins tracks a short clip") {
   constexpr int kFrames = 3;
   const TemporaryFolder folder;
   Scene scene = SharedClip().scene;
@@ -37,22 +37,32 @@ TEST_CASE("every combination of shipped plugins tracks a short clip") {
       {"ground-plane", "scale.camera_height_m=1.66"},
       {"ground-and-depth", "scale.camera_height_m=1.66"}};
   const PluginRegistry registry;
-  std::vector<Words> combinations{
-      {"odometry.min_parallax_px=2", "odometry.min_corner_motion_px=0", "odometry.min_flow_px=0"}};
-  for (const std::string& kind : kPluginKinds) {
-    std::vector<Words> extended;
-    for (const PluginInfo& plugin : registry.Plugins()) {
-      if (plugin.kind != kind) continue;
-      Words choice{kind + ".plugin=" + plugin.name};
-      if (needs.contains(plugin.name)) choice.push_back(needs.at(plugin.name));
-      for (const Words& combination : combinations) extended.push_back(combination + choice);
+  const auto combine = [&](const Words& kinds) {
+    std::vector<Words> combinations(1);
+    for (const std::string& kind : kinds) {
+      std::vector<Words> extended;
+      for (const PluginInfo& plugin : registry.Plugins()) {
+        if (plugin.kind != kind) continue;
+        Words choice{kind + ".plugin=" + plugin.name};
+        if (needs.contains(plugin.name)) choice.push_back(needs.at(plugin.name));
+        for (const Words& combination : combinations) extended.push_back(combination + choice);
+      }
+      combinations = extended;
     }
-    combinations = extended;
-  }
-  CHECK(combinations.size() >= 1024);
+    return combinations;
+  };
+  const std::vector<Words> trackers = combine({"flow", "uncertainty", "solver", "scale"});
+  const std::vector<Words> mappers = combine({"refine", "loop"});
+  CHECK((trackers.size() >= 256 && mappers.size() >= 4));
+  const Words slow_clip{"odometry.min_parallax_px=2", "odometry.min_corner_motion_px=0",
+                        "odometry.min_flow_px=0"};
 
   const Eigen::Vector3d truth = scene.FirstFromCamera(kFrames - 1).translation();
-  for (const Words& combination : combinations) {
+  cv::RNG random(1);
+  for (const Words& tracker : trackers) {
+    // Nothing flows back from mapping to tracking, so each tracker is tried with one mapper.
+    const Words combination =
+        slow_clip + tracker + mappers[random(static_cast<unsigned>(mappers.size()))];
     Pipeline pipeline(LoadConfig("default", combination, registry), scene.camera);
     for (const Frame& frame : frames) pipeline.Process(frame);
     const Eigen::Vector3d end = pipeline.Finish().world_from_camera.back().translation();

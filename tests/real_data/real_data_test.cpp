@@ -24,7 +24,7 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
       CHECK(run.summary.at("lost_frames") == 0);
       CHECK(run.Good());
       CHECK(run.summary.at("accepted_loops") > 0);
-      CHECK(run.FalseLoops(Data("kitti/poses/00.txt")) == 0);
+      CHECK(run.CheckLoops().false_loops == 0);
       CHECK(run.Score("ate_m") < run.LiveScore("ate_m"));
       CHECK(CorrectedLiveAte(run, Data("kitti/poses/00.txt")) < run.LiveScore("ate_m"));
       if (preset == "default") CHECK(run.LiveScore("t_rel_percent") <= 4);
@@ -66,7 +66,9 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
   // The first two bounds leave room for another processor's rounding, which moves these figures as
   // another seed does.
   TEST_CASE("refinement halves the error in a room, in a hall and through a car's turns") {
-    CheckGoodWithin(MeasuredRun(Data("redkitchen"), {}), 0.051);
+    const MeasuredRun kitchen(Data("redkitchen"), {});
+    CheckGoodWithin(kitchen, 0.051);
+    CHECK(kitchen.CheckLoops().worst_m < 0.2);
     CheckGoodWithin(MeasuredRun(Data("euroc_mh05"), {"--config", "aerial"}), 0.046);
     CheckGoodWithin(MeasuredRun(Data("kitti/sequences/00"), kLoopsOff + Words{"--frames", "0:620"}),
                     1.5);

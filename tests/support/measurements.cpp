@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <future>
+#include <map>
 #include <numbers>
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/videoio.hpp>
@@ -77,22 +79,30 @@ double MeasuredRun::ReturnGapPercent() const {
   return 100 * gap / PathFrom(0);
 }
 
-int MeasuredRun::FalseLoops(const std::filesystem::path& truth) const {
-  const auto poses = ReadTrajectory(truth).world_from_camera;
+LoopErrors MeasuredRun::CheckLoops() const {
+  const TrajectoryScore score =
+      ScoreFiles(folder / "run/trajectory.kitti.txt",
+                 summary.at("score").at("truth").at("file").get<std::string>());
+  std::map<int, Eigen::Isometry3d> truth;  // By frame.
+  for (std::size_t i = 0; i < score.rows.size(); ++i) {
+    truth[trajectory.frames.at(score.rows[i])] = score.truth[i];
+  }
   const PoseGraph graph = ReadG2o(folder / "run/graph.g2o").graph;
-  int false_loops = 0;
+  LoopErrors errors;
   auto edge = graph.loops.begin();
   for (const auto& loop : summary.at("loops")) {
     if (loop.at("weight") < 0.5) continue;
     const Eigen::Isometry3d measured =
-        ScaleTranslation(edge++->first_from_second.rigid, Score("alignment_scale"));
+        ScaleTranslation(edge++->first_from_second.rigid, score.scale);
     const Eigen::Isometry3d error =
-        (poses.at(loop.at("frame")) * measured).inverse() * poses.at(loop.at("earlier_frame"));
-    false_loops +=
-        static_cast<int>(error.translation().norm() > 2 ||
-                         VectorFromRotation(error.linear()).norm() > 3 * std::numbers::pi / 180);
+        (truth.at(loop.at("frame")) * measured).inverse() * truth.at(loop.at("earlier_frame"));
+    const double metres = error.translation().norm();
+    const double degrees = VectorFromRotation(error.linear()).norm() * 180 / std::numbers::pi;
+    errors.false_loops += static_cast<int>(metres > 2 || degrees > 3);
+    errors.worst_m = std::max(errors.worst_m, metres);
+    errors.worst_deg = std::max(errors.worst_deg, degrees);
   }
-  return false_loops;
+  return errors;
 }
 
 std::filesystem::path WithoutCalibration(const std::filesystem::path& dataset,
@@ -162,17 +172,20 @@ GraphMeasurement MeasureGraph(const std::filesystem::path& file, bool with_false
   for (const Similarity& pose : clean.file.graph.world_from_node) {
     extent.extend(pose.rigid.translation());
   }
-  for (const auto& [local, group] : {std::pair(false, 1), {true, 1}, {false, 20}}) {
+  const auto corrupt = [&](bool local, int group) -> std::array<double, 2> {
     const OptimisedGraph result = OptimizeGraph(config, WithFalseLoops(input, local, group));
     const auto weights = std::span(result.loop_weights).subspan(input.graph.loops.size());
     const auto rejected =
         std::count_if(weights.begin(), weights.end(), [](double weight) { return weight < 0.5; });
     const double ate =
         ScoreTrajectory(Vertices(result.file.graph), Vertices(clean.file.graph), "se3").ate_m;
-    measurement.corrupted.push_back(
-        {100.0 * static_cast<double>(rejected) / static_cast<double>(weights.size()),
-         100 * ate / extent.sizes().maxCoeff()});
-  }
+    return {100.0 * static_cast<double>(rejected) / static_cast<double>(weights.size()),
+            100 * ate / extent.sizes().maxCoeff()};
+  };
+  auto random = std::async(std::launch::async, corrupt, /*local=*/false, /*group=*/1);
+  auto local = std::async(std::launch::async, corrupt, /*local=*/true, /*group=*/1);
+  auto grouped = std::async(std::launch::async, corrupt, /*local=*/false, /*group=*/20);
+  measurement.corrupted = {random.get(), local.get(), grouped.get()};
   return measurement;
 }
 

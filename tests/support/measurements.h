@@ -13,6 +13,15 @@ inline double NumberOf(const nlohmann::json& value) {
   return value.is_null() ? NAN : value.get<double>();
 }
 
+/// How far the measured motions of a run's accepted loops are from the truth's.
+struct LoopErrors {
+  /// Over 2 m or 3 degrees off. KITTI's own truth puts two passes of one road 0.8 m apart in
+  /// height, and all loops in the turn onto that road differ from it by 1 to 2 degrees.
+  int false_loops = 0;
+  double worst_m = 0;
+  double worst_deg = 0;
+};
+
 /// A finished `flowslam run`.
 struct MeasuredRun {
   MeasuredRun(const std::filesystem::path& input, const Words& options);
@@ -30,10 +39,8 @@ struct MeasuredRun {
   double EndGapPercent() const;
   /// The same for the pose of the last tenth of the frames that comes nearest to the start.
   double ReturnGapPercent() const;
-  /// Accepted loops whose measured motion is over 2 m or 3 degrees from the truth's. KITTI's own
-  /// truth puts two passes of one road 0.8 m apart in height, and all loops in the turn onto that
-  /// road differ from it by 1 to 2 degrees.
-  int FalseLoops(const std::filesystem::path& truth) const;
+  /// The run must have been scored.
+  LoopErrors CheckLoops() const;
 
   TemporaryFolder folder;
   Outcome outcome;
