@@ -86,6 +86,7 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
     CHECK(cut.summary.at("segments") == 1);
     CHECK(cut.summary.at("score").at("alignment") == "se3");
     CheckGoodWithin(cut, 1.5);
+    CHECK(cut.CheckLoops().false_loops == 0);
   }
 
   TEST_CASE("a car and a hand-held camera are found in saved maps") {

@@ -92,8 +92,9 @@ LoopErrors MeasuredRun::CheckLoops() const {
   auto edge = graph.loops.begin();
   for (const auto& loop : summary.at("loops")) {
     if (loop.at("weight") < 0.5) continue;
-    const Eigen::Isometry3d measured =
-        ScaleTranslation(edge++->first_from_second.rigid, score.scale);
+    Eigen::Isometry3d measured = ScaleTranslation(edge->first_from_second.rigid, score.scale);
+    if (edge->first < edge->second) measured = measured.inverse();
+    ++edge;
     const Eigen::Isometry3d error =
         (truth.at(loop.at("frame")) * measured).inverse() * truth.at(loop.at("earlier_frame"));
     const double metres = error.translation().norm();
