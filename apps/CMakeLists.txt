@@ -1,10 +1,16 @@
+# The command is a library, so that the Python package can run it too.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(flowslam ${sources})
-target_link_libraries(flowslam PRIVATE flowslam_internals Boost::program_options)
-set_target_properties(flowslam PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+flowslam_add_library(command ${sources})
+target_link_libraries(flowslam_command
+  PUBLIC flowslam::core
+  PRIVATE flowslam_internals Boost::program_options)
+
+add_executable(flowslam main.cpp)
+target_link_libraries(flowslam PRIVATE flowslam::command)
 install(TARGETS flowslam EXPORT flowslam-targets RUNTIME DESTINATION bin)
 
-file(GLOB templates CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" templates/*)
+file(GLOB templates CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" templates/*.*)
 foreach(template IN LISTS templates)
   configure_file(${template} "${PROJECT_BINARY_DIR}/share/flowslam/${template}" COPYONLY)
 endforeach()

@@ -8,7 +8,7 @@
 
 namespace flowslam {
 
-int AblateCommand(const Arguments& arguments) {
+int AblateCommand(const Invocation& invocation) {
   CommandLine line("ablate", {"STUDY"},
                    "Runs every variant on every sequence with every seed, and writes the tables.\n"
                    "STUDY is a YAML file or the name of a shipped study. A second call resumes.");
@@ -23,16 +23,17 @@ int AblateCommand(const Arguments& arguments) {
   line.AddValue("threads", "N",
                 "Cores in all (default: all), or on Slurm for each cell (default: 1)");
   line.AddPluginPath();
-  if (!line.Parse(arguments)) return 0;
+  if (!line.Parse(invocation)) return 0;
 
   const std::string executor = line.Choice("executor", "local", {"local", "slurm"});
-  const Study study = LoadStudy(line.Operand(0), line.Value("data"), line.Value("out"),
-                                PluginRegistry(line.PluginPaths()));
+  const Study study =
+      LoadStudy(line.Operand(0), line.Value("data"), line.Value("out"), line.MakeRegistry());
   const int cores =
       line.Count("threads", executor == "local" ? tbb::info::default_concurrency() : 1, 4096);
   const SlurmOptions slurm{line.List("sbatch-option"), line.Count("array-size", 0, kMaxCells),
                            line.Count("max-running", 0, kMaxCells)};
-  RunStudy(study, {executor, cores, slurm, line.Has("force"), &CatchStopSignals()});
+  RunStudy(study, {executor, cores, slurm, line.Has("force"), &CatchStopSignals(),
+                   invocation.host.open_bag, invocation.host.command});
 
   const StudyResults results = CollectResults(study);
   WriteStudyResults(study, results);

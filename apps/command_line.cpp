@@ -33,6 +33,12 @@ void CommandLine::AddList(const char* name, const char* value_name, const char* 
   options_.add_options()(name, po::value<Arguments>()->value_name(value_name), help);
 }
 
+void CommandLine::AddOptionalFile(const char* name, const std::string& extension,
+                                  const char* help) {
+  AddValue(name, ("[FILE" + extension + "]").c_str(), help);
+  optional_extensions_[std::string("--") + name] = extension;
+}
+
 void CommandLine::AddPluginPath() {
   AddList("plugin-path", "PATH", "Another plugin, or a folder of them; may be repeated");
 }
@@ -52,13 +58,26 @@ void CommandLine::Refuse(const std::string& cause) const {
   throw InputError(fmt::format("{}; see flowslam {} --help", cause, command_));
 }
 
-bool CommandLine::Parse(const Arguments& arguments) {
+std::vector<po::option> CommandLine::TakeOptionWithoutFile(Arguments& rest) const {
+  const auto found = optional_extensions_.find(rest[0]);
+  if (found == optional_extensions_.end() || (rest.size() > 1 && rest[1].ends_with(found->second)))
+    return {};
+  rest.erase(rest.begin());
+  return {po::option(found->first.substr(2), {""})};
+}
+
+bool CommandLine::Parse(const Invocation& invocation) {
+  inspect_python_ = invocation.host.inspect_python;
   try {
     // An abbreviation would stop working as soon as a later release adds an option.
     const auto style =
         po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
     const po::parsed_options parsed =
-        po::command_line_parser(arguments).options(options_).style(style).run();
+        po::command_line_parser(invocation.arguments)
+            .options(options_)
+            .style(style)
+            .extra_style_parser([&](Arguments& rest) { return TakeOptionWithoutFile(rest); })
+            .run();
     po::store(parsed, values_);
     given_ = po::collect_unrecognized(parsed.options, po::include_positional);
   } catch (const po::unknown_option& error) {
@@ -120,16 +139,16 @@ Arguments CommandLine::List(const char* name) const {
   return Has(name) ? values_[name].as<Arguments>() : Arguments();
 }
 
-std::vector<std::filesystem::path> CommandLine::PluginPaths() const {
+PluginRegistry CommandLine::MakeRegistry() const {
   const Arguments paths = List("plugin-path");
-  return {paths.begin(), paths.end()};
+  return PluginRegistry({paths.begin(), paths.end()}, inspect_python_);
 }
 
 Config CommandLine::MakeConfig(const Layer& extra) const {
   std::vector<Layer> layers = ReadLayers({"", Value("config", "default"), "--config", {}});
   layers.push_back(LayerFromOverrides(List("set")));
   layers.push_back(extra);
-  return ResolveConfig(layers, PluginRegistry(PluginPaths()));
+  return ResolveConfig(layers, MakeRegistry());
 }
 
 const std::atomic<int>& CatchStopSignals() {

@@ -7,20 +7,29 @@
 #include <optional>
 
 #include "core/config/layers.h"
+#include "flowslam/command.h"
 
 namespace flowslam {
 
 using Arguments = std::vector<std::string>;
 
+struct Invocation {
+  Arguments arguments;
+  const Host& host;
+
+  /// For the subcommand that the first argument names.
+  Invocation Rest() const { return {{arguments.begin() + 1, arguments.end()}, host}; }
+};
+
 // The subcommands. Each returns the exit code.
-int AblateCommand(const Arguments& arguments);
-int DemoCommand(const Arguments& arguments);
-int EvalCommand(const Arguments& arguments);
-int FlowCommand(const Arguments& arguments);
-int GraphCommand(const Arguments& arguments);
-int PluginsCommand(const Arguments& arguments);
-int RunCommand(const Arguments& arguments);
-int SimulateCommand(const Arguments& arguments);
+int AblateCommand(const Invocation& invocation);
+int DemoCommand(const Invocation& invocation);
+int EvalCommand(const Invocation& invocation);
+int FlowCommand(const Invocation& invocation);
+int GraphCommand(const Invocation& invocation);
+int PluginsCommand(const Invocation& invocation);
+int RunCommand(const Invocation& invocation);
+int SimulateCommand(const Invocation& invocation);
 
 /// The arguments of one subcommand.
 class CommandLine {
@@ -31,13 +40,15 @@ class CommandLine {
   void AddFlag(const char* name, const char* help);
   void AddValue(const char* name, const char* value_name, const char* help);
   void AddList(const char* name, const char* value_name, const char* help);
+  /// An option that takes the next argument as its value only if that has this extension.
+  void AddOptionalFile(const char* name, const std::string& extension, const char* help);
   void AddPluginPath();
   void AddThreads();
   /// --config, --set, --plugin-path and --threads.
   void AddConfigOptions();
 
   /// Returns false if it printed the help instead. Throws InputError.
-  bool Parse(const Arguments& arguments);
+  bool Parse(const Invocation& invocation);
 
   bool Has(const char* name) const { return values_.count(name) > 0; }
   std::string Value(const char* name, const std::string& fallback = "") const;
@@ -50,19 +61,23 @@ class CommandLine {
     return index < given_.size() ? given_[index] : "";
   }
 
-  std::vector<std::filesystem::path> PluginPaths() const;
+  /// With the plugins of --plugin-path.
+  PluginRegistry MakeRegistry() const;
   /// From --config and --set, and then `extra`.
   Config MakeConfig(const Layer& extra = {}) const;
 
  private:
   [[noreturn]] void Refuse(const std::string& cause) const;
+  std::vector<boost::program_options::option> TakeOptionWithoutFile(Arguments& rest) const;
 
   std::string command_;
   std::vector<std::string> operands_;
   std::string summary_;
   boost::program_options::options_description options_;
   boost::program_options::variables_map values_;
+  std::map<std::string, std::string> optional_extensions_;  ///< By the option, with its dashes.
   Arguments given_;
+  PythonInspector inspect_python_;
   std::optional<tbb::global_control> thread_limit_;
 };
 

@@ -6,7 +6,7 @@
 
 namespace flowslam {
 
-int DemoCommand(const Arguments& arguments) {
+int DemoCommand(const Invocation& invocation) {
   constexpr int kDemoFrames = 200;
   CommandLine line("demo", {},
                    "Renders a short drive, runs the kitti preset on it, and scores the result.");
@@ -14,7 +14,7 @@ int DemoCommand(const Arguments& arguments) {
                 "The run folder (default: flowslam-demo, or the first free flowslam-demo-N)");
   line.AddFlag("force", "Replace an earlier run there");
   line.AddThreads();
-  if (!line.Parse(arguments)) return 0;
+  if (!line.Parse(invocation)) return 0;
 
   std::filesystem::path out = line.Value("out", "flowslam-demo");
   for (int i = 2; !line.Has("out") && !line.Has("force") && std::filesystem::exists(out); ++i) {

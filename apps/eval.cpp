@@ -8,7 +8,7 @@
 
 namespace flowslam {
 
-int EvalCommand(const Arguments& arguments) {
+int EvalCommand(const Invocation& invocation) {
   CommandLine line(
       "eval", {"ESTIMATE", "TRUTH"},
       "Scores a trajectory: KITTI's drift, ATE and RPE. It says how it read each file.");
@@ -24,7 +24,7 @@ int EvalCommand(const Arguments& arguments) {
   line.AddValue("estimate-quaternion", "xyzw|wxyz", "If the file leaves it open");
   line.AddValue("truth-quaternion", "xyzw|wxyz", "The same for the truth");
   line.AddFlag("json", "Print JSON");
-  if (!line.Parse(arguments)) return 0;
+  if (!line.Parse(invocation)) return 0;
 
   ScoreOptions options;
   options.alignment = line.Choice("align", "", kAlignments);

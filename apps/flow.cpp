@@ -8,7 +8,7 @@
 
 namespace flowslam {
 
-int FlowCommand(const Arguments& arguments) {
+int FlowCommand(const Invocation& invocation) {
   CommandLine line("flow", {"FIRST", "SECOND"},
                    "Writes the flow from FIRST to SECOND, its covariance, and pictures of both.");
   line.AddValue("out", "DIR", "The folder to write (required)");
@@ -16,7 +16,7 @@ int FlowCommand(const Arguments& arguments) {
   line.AddValue("truth", "FILE", "True flow to score against, as .flo or KITTI PNG");
   line.AddFlag("json", "Print the scores as JSON");
   line.AddConfigOptions();
-  if (!line.Parse(arguments)) return 0;
+  if (!line.Parse(invocation)) return 0;
 
   const std::string out = line.Required("out");
   const FlowFile truth = line.Has("truth") ? ReadFlowFile(line.Value("truth")) : FlowFile();

@@ -6,14 +6,14 @@
 
 namespace flowslam {
 
-int GraphCommand(const Arguments& arguments) {
+int GraphCommand(const Invocation& invocation) {
   CommandLine line("graph", {"IN.g2o"},
                    "Optimises a 3D pose graph with the config's loop plugin. Loops that it "
                    "switches off\nare left out of the result.");
   line.AddValue("out", "FILE", "The optimised graph (required)");
   line.AddFlag("force", "Replace that file");
   line.AddConfigOptions();
-  if (!line.Parse(arguments)) return 0;
+  if (!line.Parse(invocation)) return 0;
 
   const std::string out = line.Required("out");
   if (std::filesystem::is_regular_file(out) && !line.Has("force")) {

@@ -4,29 +4,48 @@
 #include "core/conformance/conformance.h"
 
 namespace flowslam {
+namespace {
 
-int PluginsCheck(const Arguments& arguments) {
-  CommandLine line(
-      "plugins check", {"LIBRARY"},
-      "Checks a plugin's contract on synthetic scenes, then measures it beside the default.");
-  line.AddList("set", "KEY=VALUE",
-               "Set one of its parameters, as in flow.levels=3; may be repeated");
-  line.AddThreads();
-  if (!line.Parse(arguments)) return 0;
-
-  const PluginInfo plugin = InspectPlugin(line.Operand(0));
-  const ConformanceReport report = CheckPlugin(plugin, LayerFromOverrides(line.List("set")));
+/// Returns whether the plugin passed.
+bool CheckAndPrint(const PluginInfo& plugin, const Layer& settings) {
+  const ConformanceReport report = CheckPlugin(plugin, settings);
   fmt::print("{} plugin {} {}\n\n", plugin.kind, plugin.name, plugin.version);
   for (const auto& [rule, failure] : report.rules) {
     fmt::print("{}\n",
                failure.empty() ? "  pass  " + rule : fmt::format("  FAIL  {}: {}", rule, failure));
   }
-  if (!report.Passed()) return 1;
+  if (!report.Passed()) return false;
   fmt::print("\n  {:<24} {:>24} {:>24}\n", "", plugin.name, report.standard_name);
   for (const auto& [name, candidate, standard] : report.measurements) {
     fmt::print("  {:<24} {:>24.3f} {:>24.3f}\n", name, candidate, standard);
   }
-  return 0;
+  return true;
+}
+
+}  // namespace
+
+int PluginsCheck(const Invocation& invocation) {
+  CommandLine line(
+      "plugins check", {"PLUGIN"},
+      "Checks a plugin's contract on synthetic scenes, then measures it beside the default.\n"
+      "PLUGIN is a library, a Python file, or a folder of them.");
+  line.AddList("set", "KEY=VALUE",
+               "Set one of its parameters, as in flow.levels=3; may be repeated");
+  line.AddThreads();
+  if (!line.Parse(invocation)) return 0;
+
+  const std::vector<PluginInfo> plugins =
+      InspectPath(line.Operand(0), invocation.host.inspect_python);
+  if (plugins.empty()) {
+    throw InputError(line.Operand(0) +
+                     " holds no plugin; name a library, or a Python file with a class that derives "
+                     "from one of flowslam's interfaces and has a name = \"...\"");
+  }
+  int code = 0;
+  for (const PluginInfo& plugin : plugins) {
+    if (!CheckAndPrint(plugin, LayerFromOverrides(line.List("set")))) code = 1;
+  }
+  return code;
 }
 
 }  // namespace flowslam

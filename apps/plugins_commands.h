@@ -4,10 +4,10 @@
 
 namespace flowslam {
 
-int PluginsList(const Arguments& arguments);
-int PluginsShow(const Arguments& arguments);
-int PluginsReference(const Arguments& arguments);
-int PluginsNew(const Arguments& arguments);
-int PluginsCheck(const Arguments& arguments);
+int PluginsList(const Invocation& invocation);
+int PluginsShow(const Invocation& invocation);
+int PluginsReference(const Invocation& invocation);
+int PluginsNew(const Invocation& invocation);
+int PluginsCheck(const Invocation& invocation);
 
 }  // namespace flowslam

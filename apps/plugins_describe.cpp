@@ -29,13 +29,13 @@ void PrintMarkdown(const std::vector<Parameter>& parameters) {
 
 }  // namespace
 
-int PluginsList(const Arguments& arguments) {
+int PluginsList(const Invocation& invocation) {
   CommandLine line("plugins list", {},
                    "Lists the plugins that can be selected, without running any of them.");
   line.AddPluginPath();
-  if (!line.Parse(arguments)) return 0;
+  if (!line.Parse(invocation)) return 0;
 
-  const PluginRegistry registry(line.PluginPaths());
+  const PluginRegistry registry = line.MakeRegistry();
   const std::vector<PluginInfo> plugins = UsablePlugins(registry);
   for (const PluginInfo& plugin : plugins) {
     const auto namesakes =
@@ -57,12 +57,12 @@ int PluginsList(const Arguments& arguments) {
   return 0;
 }
 
-int PluginsShow(const Arguments& arguments) {
+int PluginsShow(const Invocation& invocation) {
   CommandLine line("plugins show", {"NAME"}, "Describes a plugin and its parameters.");
   line.AddPluginPath();
-  if (!line.Parse(arguments)) return 0;
+  if (!line.Parse(invocation)) return 0;
 
-  const PluginRegistry registry(line.PluginPaths());
+  const PluginRegistry registry = line.MakeRegistry();
   std::vector<std::string> names;
   for (const PluginInfo& plugin : registry.Plugins()) {
     if (!plugin.name.empty()) names.push_back(plugin.name);
@@ -79,11 +79,11 @@ int PluginsShow(const Arguments& arguments) {
   return 0;
 }
 
-int PluginsReference(const Arguments& arguments) {
+int PluginsReference(const Invocation& invocation) {
   CommandLine line("plugins reference", {},
                    "Prints every parameter of the core and of the plugins, as Markdown.");
   line.AddPluginPath();
-  if (!line.Parse(arguments)) return 0;
+  if (!line.Parse(invocation)) return 0;
 
   fmt::print(
       "# Parameters\n\n`flowslam plugins reference` writes this page from the declarations. The "
@@ -93,7 +93,7 @@ int PluginsReference(const Arguments& arguments) {
     fmt::print("\n## {}\n", section.name);
     PrintMarkdown(section.parameters);
   }
-  for (const PluginInfo& plugin : UsablePlugins(PluginRegistry(line.PluginPaths()))) {
+  for (const PluginInfo& plugin : UsablePlugins(line.MakeRegistry())) {
     fmt::print("\n## {}: {}\n\n{}.\n", plugin.kind, plugin.name, plugin.summary);
     PrintMarkdown(PluginParameters(plugin));
   }

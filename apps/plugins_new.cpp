@@ -13,7 +13,8 @@
 namespace flowslam {
 namespace {
 
-void RequireFreeName(const std::string& kind, const std::string& name) {
+void RequireFreeName(const PluginRegistry& registry, const std::string& kind,
+                     const std::string& name) {
   const bool plain =
       name.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_") ==
       std::string::npos;
@@ -26,7 +27,6 @@ void RequireFreeName(const std::string& kind, const std::string& name) {
   if (std::filesystem::exists(name)) {
     throw InputError(fmt::format("./{} exists; choose another name, or move it away", name));
   }
-  const PluginRegistry registry;
   for (const PluginInfo& plugin : registry.Plugins()) {
     if (plugin.kind == kind && plugin.name == name) {
       throw InputError(
@@ -35,38 +35,57 @@ void RequireFreeName(const std::string& kind, const std::string& name) {
   }
 }
 
+void PrintNextSteps(const std::string& name, bool python, const Host& host) {
+  // The native command cannot run a Python plugin, and may not be on the PATH.
+  const std::string command =
+      python ? "flowslam" : QuoteShell((InstallPrefix() / "bin/flowslam").string());
+  if (python) {
+    if (!host.inspect_python) fmt::print("To run a Python plugin, {}.\n", HowToInstallPython());
+    fmt::print(
+        "Wrote {0}/plugin.py. Check and run it with:\n\n  flowslam plugins check {0}/plugin.py\n",
+        name);
+  } else {
+    fmt::print(
+        "Wrote {0}/plugin.cpp. Build, test and run it with:\n\n"
+        "  cmake -S {0} -B {0}/build -DCMAKE_PREFIX_PATH={1}\n"
+        "  cmake --build {0}/build\n"
+        "  ctest --test-dir {0}/build --verbose\n",
+        name, QuoteShell(InstallPrefix().string()));
+  }
+  fmt::print(
+      "  {1} simulate street --frames 60 --no-dense-truth --out {0}/street\n"
+      "  {1} run {0}/street --config {0}/config.yaml --plugin-path {2} --out {0}/out\n"
+      "  {1} ablate {0}/study.yaml --plugin-path {2} --out {0}/study\n",
+      name, command, python ? name : name + "/build");
+}
+
 }  // namespace
 
-int PluginsNew(const Arguments& arguments) {
+int PluginsNew(const Invocation& invocation) {
   CommandLine line("plugins new", {"KIND", "NAME"},
                    "Writes a small working plugin to ./NAME. KIND is flow, uncertainty, solver, "
                    "scale, refine or loop.");
-  if (!line.Parse(arguments)) return 0;
+  line.AddFlag("python", "Write it in Python, which needs no compiler");
+  if (!line.Parse(invocation)) return 0;
 
   const std::string kind = line.Operand(0);
   const std::string name = line.Operand(1);
   RequireChoice("plugins new", kind, "a kind of plugin", kPluginKinds);
-  RequireFreeName(kind, name);
+  RequireFreeName(line.MakeRegistry(), kind, name);
+  const bool python = line.Has("python");
+  const std::string language = python ? ".py" : ".cpp";
+  std::map<std::string, std::string> files{{kind + language, "plugin" + language},
+                                           {"config.yaml.in", "config.yaml"},
+                                           {"study.yaml.in", "study.yaml"}};
+  if (!python) files["CMakeLists.txt.in"] = "CMakeLists.txt";
   std::filesystem::create_directory(name);
-  for (const auto& [from, to] : {std::pair<std::string, std::string>{kind + ".cpp", "plugin.cpp"},
-                                 {"CMakeLists.txt.in", "CMakeLists.txt"},
-                                 {"config.yaml.in", "config.yaml"},
-                                 {"study.yaml.in", "study.yaml"}}) {
+  for (const auto& [from, to] : files) {
     std::string text = ReadText(TemplateFolder() / from);
     boost::replace_all(text, "@NAME@", name);
     boost::replace_all(text, "@KIND@", kind);
     WriteFile(std::filesystem::path(name) / to, text);
   }
-  fmt::print(
-      "Wrote {0}/plugin.cpp. Build, test and run it with:\n\n"
-      "  cmake -S {0} -B {0}/build -DCMAKE_PREFIX_PATH={1}\n"
-      "  cmake --build {0}/build\n"
-      "  ctest --test-dir {0}/build --verbose\n"
-      "  {2} simulate street --frames 60 --no-dense-truth --out {0}/street\n"
-      "  {2} run {0}/street --config {0}/config.yaml --plugin-path {0}/build --out {0}/out\n"
-      "  {2} ablate {0}/study.yaml --plugin-path {0}/build --out {0}/study\n",
-      name, QuoteShell(InstallPrefix().string()),
-      QuoteShell((InstallPrefix() / "bin/flowslam").string()));
+  PrintNextSteps(name, python, invocation.host);
   return 0;
 }
 

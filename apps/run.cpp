@@ -3,13 +3,14 @@
 #include <fmt/core.h>
 
 #include "apps/command_line.h"
+#include "apps/pose_printer.h"
+#include "core/config/core_options.h"
+#include "core/loading/installation.h"
 
 namespace flowslam {
+namespace {
 
-int RunCommand(const Arguments& arguments) {
-  CommandLine line("run", {"[INPUT]"},
-                   "Tracks a video, a folder of images, or a dataset such as KITTI, EuRoC or TUM.\n"
-                   "INPUT may be left out if the config names it, as a run's config.yaml does.");
+void AddRunOptions(CommandLine& line) {
   line.AddValue("out", "DIR", "The run folder (default: out)");
   line.AddFlag("force", "Replace an earlier run there");
   line.AddValue("calib", "FILE",
@@ -21,6 +22,7 @@ int RunCommand(const Arguments& arguments) {
   line.AddValue("fov", "DEG", "Horizontal field of view to start from, if there is no calibration");
   line.AddValue("mask", "FILE", "An image that is black where frames must be ignored");
   line.AddValue("frames", "FIRST:END[:STEP]", "The frames to use, without END");
+  line.AddValue("topic", "TOPIC", "The images of a ROS bag that has several");
   line.AddValue("truth", "FILE", "A trajectory to score against (default: the dataset's)");
   line.AddValue("truth-frame", "auto|stored|fit|camN",
                 "The frame that the truth is moved to, as in eval");
@@ -29,16 +31,20 @@ int RunCommand(const Arguments& arguments) {
   line.AddFlag("save-colmap", "Write the keyframes, their poses and points as a COLMAP model");
   line.AddFlag("save-depth", "Write each frame's depth and its deviation");
   line.AddValue("video", "FILE", "Write flow, uncertainty and depth as a video");
+  line.AddValue("poses", "-|FILE", "Print each pose as it is made, as a row of a TUM file");
+  line.AddOptionalFile("view", ".rrd", "Show the run in Rerun, or record that without a display");
   line.AddConfigOptions();
-  if (!line.Parse(arguments)) return 0;
+}
 
-  // The options become settings, so that the run's config.yaml repeats it.
+/// The options become settings, so that the run's config.yaml repeats it.
+Layer SettingsOfRun(const CommandLine& line) {
   Layer settings;
   if (!line.Operand(0).empty()) settings.push_back({"input.path", line.Operand(0), "INPUT", {}});
   for (const auto& [option, key] : {std::pair("calib", "input.calib"),
                                     {"fov", "input.fov_deg"},
                                     {"mask", "input.mask"},
                                     {"frames", "input.frames"},
+                                    {"topic", "input.topic"},
                                     {"truth", "input.truth"},
                                     {"map", "input.map"},
                                     {"lens-model", "input.lens_model"},
@@ -53,10 +59,55 @@ int RunCommand(const Arguments& arguments) {
                                   {"save-colmap", "output.colmap"}}) {
     if (line.Has(flag)) settings.push_back({key, "true", "", {}});
   }
+  return settings;
+}
 
-  const RunRequest request{line.Value("out", "out"), line.Value("video"), line.Has("force"),
-                           &CatchStopSignals()};
-  const RunLog log = RunSequence(line.MakeConfig(settings), request);
+/// The file that an option names, which must not replace another unasked.
+std::string NewFile(const CommandLine& line, const char* option) {
+  std::string file = line.Value(option);
+  if (std::error_code error;
+      file != "-" && std::filesystem::is_regular_file(file, error) && !line.Has("force")) {
+    throw InputError(fmt::format(
+        "--{} {} exists; choose another name, or pass --force to replace it", option, file));
+  }
+  return file;
+}
+
+View OpenView(const CommandLine& line, const Host& host) {
+  if (!line.Has("view")) return {};
+  if (!host.open_view) throw InputError("--view needs Rerun; " + HowToInstallPython("[view]"));
+  return host.open_view(NewFile(line, "view"));
+}
+
+}  // namespace
+
+int RunCommand(const Invocation& invocation) {
+  CommandLine line(
+      "run", {"[INPUT]"},
+      "Tracks a video, a folder of images, a dataset such as KITTI, EuRoC or TUM, a ROS\n"
+      "bag, or until Ctrl-C a camera such as /dev/video0 or a stream's URL.\n"
+      "INPUT may be left out if the config names it, as a run's config.yaml does.");
+  AddRunOptions(line);
+  if (!line.Parse(invocation)) return 0;
+
+  // It comes first, since a plugin may print as it is loaded.
+  std::optional<PosePrinter> printer;
+  if (line.Has("poses")) printer.emplace(NewFile(line, "poses"));
+  const Config config = line.MakeConfig(SettingsOfRun(line));
+  const bool in_map = !OptionsOf<InputOptions>(config).map.empty();
+  const View view = OpenView(line, invocation.host);
+  const RunRequest request{
+      .out = line.Value("out", "out"),
+      .video = line.Value("video"),
+      .force = line.Has("force"),
+      .stop = &CatchStopSignals(),
+      .open_bag = invocation.host.open_bag,
+      .on_frame = [&](const InputFrame& input, const FrameResult& result, const Camera& camera) {
+        if (printer) printer->Print(input, result, in_map);
+        if (view.show_frame) view.show_frame(input, result, camera);
+      }};
+  const RunLog log = RunSequence(config, request);
+  if (view.show_result) view.show_result(log.result);
   fmt::print("{}results      {}\n", Describe(log), (request.out / "report.html").string());
   return log.Succeeded() ? 0 : 1;
 }

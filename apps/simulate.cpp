@@ -6,7 +6,7 @@
 
 namespace flowslam {
 
-int SimulateCommand(const Arguments& arguments) {
+int SimulateCommand(const Invocation& invocation) {
   CommandLine line("simulate", {"street|highway|forest"},
                    "Renders a sequence in the KITTI layout, with exact poses, depth and flow.");
   line.AddValue("out", "DIR", "The folder to write (required)");
@@ -16,7 +16,7 @@ int SimulateCommand(const Arguments& arguments) {
   line.AddValue("variation", "N", "The same path among other buildings and trees (default: 1)");
   line.AddFlag("no-dense-truth", "Leave out depth and flow, which take most of the time and space");
   line.AddThreads();
-  if (!line.Parse(arguments)) return 0;
+  if (!line.Parse(invocation)) return 0;
 
   const std::string out = line.Required("out");
   const Scene scene =

@@ -1,13 +1,15 @@
-#include <flowslam/loop_closer.h>
+#include <flowslam/toolkit/pose_graph/robust_optimizer.h>
 
-/// Closes one kind of loop, the return to the start, by spreading its gap along the path.
+/// Matches a keyframe with the nearest earlier one. The pose graph is that of flowslam's toolkit.
 class MyLoopCloser : public flowslam::LoopCloser {
  public:
   struct Options {
+    double spacing = 2;
     double radius = 5;
 
     void Declare(flowslam::ParameterList& list) {
-      list.Add("radius", radius, {0, 1e6}, "Distance from the start within which to look");
+      list.Add("spacing", spacing, {0, 1e6}, "Path between the keyframes that it keeps");
+      list.Add("radius", radius, {0, 1e6}, "Distance within which it looks");
     }
   };
 
@@ -15,32 +17,17 @@ class MyLoopCloser : public flowslam::LoopCloser {
 
   flowslam::LoopResult Detect(const flowslam::LoopRequest& request) override {
     const flowslam::Keyframe& current = request.keyframe;
-    if (start_.depth.Empty()) start_ = current;
-    const double distance =
-        (start_.world_from_camera.inverse() * current.world_from_camera).translation().norm();
-    if (distance > options_.radius || current.travelled - start_.travelled < 4 * options_.radius) {
-      return {};
-    }
-    const flowslam::KeyframeMatch match = request.match(current, start_);
-    if (!match.edge || match.certain_share < 0.2) return {};
+    if (!places_.empty() && current.travelled - places_.back().travelled < options_.spacing) return {};
+    places_.push_back(current);
+    const flowslam::Keyframe* earlier = Recognise(current);
+    if (earlier == nullptr) return {};
+    const flowslam::KeyframeMatch match = request.match(current, *earlier);
+    if (!match.edge || match.certain_share <= 0.2) return {};
     return {{*match.edge}};
   }
 
   flowslam::GraphResult Optimize(const flowslam::GraphRequest& request) override {
-    flowslam::GraphResult result{request.graph.world_from_node,
-                                 std::vector<double>(request.graph.loops.size(), 0.0)};
-    if (request.graph.loops.empty()) return result;
-    const flowslam::PoseEdge& loop = request.graph.loops.front();
-    std::vector<flowslam::Similarity>& poses = result.world_from_node;
-    const Eigen::Vector3d gap =
-        poses[loop.second].rigid.translation() -
-        poses[loop.first].rigid * loop.first_from_second.rigid.translation();
-    for (int node = 0; node < std::ssize(poses); ++node) {
-      const double share = static_cast<double>(node - loop.second) / (loop.first - loop.second);
-      poses[node].rigid.translation() += std::clamp(share, 0.0, 1.0) * gap;
-    }
-    result.loop_weights.front() = 1;
-    return result;
+    return flowslam::pose_graph::OptimizeRobust(request.graph);
   }
 
   /// With this, a loop also corrects the pose while the run goes on.
@@ -49,8 +36,23 @@ class MyLoopCloser : public flowslam::LoopCloser {
   }
 
  private:
+  /// Your place recogniser goes here. This one trusts the odometry.
+  const flowslam::Keyframe* Recognise(const flowslam::Keyframe& current) const {
+    const flowslam::Keyframe* nearest = nullptr;
+    double least_distance = options_.radius;
+    for (const flowslam::Keyframe& place : places_) {
+      if (current.travelled - place.travelled <= 4 * options_.radius) break;
+      const double distance =
+          (place.world_from_camera.translation() - current.world_from_camera.translation()).norm();
+      if (distance > least_distance) continue;
+      least_distance = distance;
+      nearest = &place;
+    }
+    return nearest;
+  }
+
   Options options_;
-  flowslam::Keyframe start_;
+  std::vector<flowslam::Keyframe> places_;
 };
 
-FLOWSLAM_PLUGIN(MyLoopCloser, "@NAME@", "0.1", "Closes the return to the start")
+FLOWSLAM_PLUGIN(MyLoopCloser, "@NAME@", "0.1", "Matches a keyframe with the nearest earlier one")

@@ -1,50 +1,38 @@
-#include <flowslam/fundamental_solver.h>
+#include <flowslam/toolkit/two_view/eight_point.h>
+#include <flowslam/toolkit/two_view/interpretation.h>
+#include <flowslam/toolkit/two_view/linear_fit.h>
+#include <flowslam/toolkit/two_view/ransac.h>
 
-#include <opencv2/calib3d.hpp>
-#include <opencv2/core/eigen.hpp>
+namespace two_view = flowslam::two_view;
 
-/// The textbook solver: OpenCV's five-point algorithm in plain RANSAC.
+/// The eight-point algorithm in RANSAC, from the parts of flowslam's toolkit.
 class MySolver : public flowslam::FundamentalSolver {
  public:
   struct Options {
-    double inlier_px = 0.5;
+    double inlier_sigmas = 2.5;
 
     void Declare(flowslam::ParameterList& list) {
-      list.Add("inlier_px", inlier_px, {0.01, 10}, "Largest distance from the epipolar line");
+      list.Add("inlier_sigmas", inlier_sigmas, {0.1, 100},
+               "Largest Mahalanobis distance of an inlier from its epipolar line");
     }
   };
 
   explicit MySolver(Options options) : options_(options) {}
 
   flowslam::SolverResult Solve(const flowslam::SolverRequest& request) override {
-    if (request.matches.size() < 20) return {};  // A default result is labelled kFailed.
-    std::vector<cv::Point2d> first;
-    std::vector<cv::Point2d> second;
-    for (const flowslam::Match& match : request.matches) {
-      first.emplace_back(match.first.x(), match.first.y());
-      second.emplace_back(match.second.x(), match.second.y());
-    }
-    cv::Mat intrinsics;
-    cv::eigen2cv(request.camera.Matrix(), intrinsics);
-    std::vector<uchar> inliers;
-    const cv::Mat essential = cv::findEssentialMat(first, second, intrinsics, cv::RANSAC, 0.999,
-                                                   options_.inlier_px, inliers);
-    if (essential.rows != 3 || !cv::checkRange(essential)) return {};
-    cv::Matx33d rotation;
-    cv::Vec3d translation;
-    cv::recoverPose(essential, first, second, intrinsics, rotation, translation);
+    // Your method goes here. It finds F with x2' F x1 = 0, or nothing.
+    const std::optional<Eigen::Matrix3d> fundamental = two_view::Ransac(
+        request.matches,
+        {.sample_size = 8, .inlier_sigmas = options_.inlier_sigmas, .seed = request.seed},
+        [](std::span<const flowslam::Match> sample) { return two_view::FitFundamental(sample); },
+        two_view::SquaredEpipolarError);
 
-    flowslam::SolverResult result;
-    result.label = flowslam::TwoViewLabel::kGeneral;
-    result.second_from_first = flowslam::MakePose(Eigen::Matrix3d(rotation.val).transpose(),
-                                                  Eigen::Vector3d(translation.val));
-    result.fundamental = flowslam::FundamentalFromPose(request.camera, result.second_from_first);
-    result.inliers.assign(inliers.begin(), inliers.end());
-    return result;
+    // This copes with planes and pure rotation, and fits the pose and its covariance.
+    return two_view::Interpret(fundamental, request, options_.inlier_sigmas, /*refit=*/true);
   }
 
  private:
   Options options_;
 };
 
-FLOWSLAM_PLUGIN(MySolver, "@NAME@", "0.1", "Five points in plain RANSAC")
+FLOWSLAM_PLUGIN(MySolver, "@NAME@", "0.1", "Eight points in RANSAC")

@@ -75,9 +75,12 @@ struct InputOptions {
   std::string truth_quaternion = "auto";
   double truth_time_offset_s = 0;
   std::filesystem::path map;
+  std::string topic;
+  double stall_s = 10;
+  std::string capture_size;
 
   void Declare(ParameterList& list) {
-    list.Add("path", path, "The video or folder, as the argument of `run`");
+    list.Add("path", path, "The video, folder, bag, camera or URL, as the argument of `run`");
     list.Add("frames", frames, "FIRST:END[:STEP], as --frames. END is not included");
     list.Add("calib", calib, "Calibration file, as --calib. Looked for in the dataset if empty");
     list.Add("rescale_calib", rescale_calib,
@@ -110,6 +113,11 @@ struct InputOptions {
     list.Add("truth_time_offset_s", truth_time_offset_s, {-1e10, 1e10},
              "Added to the truth's times, to bring them to the frames' clock");
     list.Add("map", map, "A saved map in which to find the camera, as --map");
+    list.Add("topic", topic, "The images of a ROS bag that has several, as --topic");
+    list.Add("stall_s", stall_s, {0.1, 1e6},
+             "A live run ends when no frame has come for this long");
+    list.Add("capture_size", capture_size,
+             "WIDTHxHEIGHT to ask a camera for. If empty, the calibration's size, or 640x480");
   }
 };
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/config/yaml_tree.h"
+#include "core/input/url.h"
 #include "core/loading/suggestion.h"
 #include "flowslam/error.h"
 #include "flowslam/text.h"
@@ -16,8 +17,9 @@ ParameterValue ParseValue(const Parameter& parameter, const Setting& setting) {
   const ParameterValue& type = parameter.default_value;
   const std::string& text = setting.value;
   if (std::holds_alternative<std::filesystem::path>(type)) {
-    return text.empty() ? std::filesystem::path()
-                        : std::filesystem::absolute(setting.folder / text);
+    return text.empty() || !UrlScheme(text).empty()
+               ? std::filesystem::path(text)
+               : std::filesystem::absolute(setting.folder / text);
   }
   if (std::holds_alternative<std::string>(type)) {
     if (!parameter.choices.empty()) {
@@ -48,7 +50,7 @@ std::string FormatValue(const ParameterValue& value) {
         if constexpr (std::is_arithmetic_v<T>) {
           return fmt::format("{}", held);
         } else {
-          return QuoteYaml(held);
+          return QuoteYaml(WithoutPassword(held));
         }
       },
       value);

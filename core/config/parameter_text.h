@@ -15,7 +15,7 @@ struct Setting {
 /// Throws InputError if the value has the wrong type or is out of range.
 ParameterValue ParseValue(const Parameter& parameter, const Setting& setting);
 
-/// As YAML, with every digit that a number needs to read back the same.
+/// As YAML, with every digit that a number needs to read back the same. A URL loses its password.
 std::string FormatValue(const ParameterValue& value);
 
 /// What a parameter takes, such as "integer, 1 to 24".

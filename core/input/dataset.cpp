@@ -6,8 +6,25 @@
 #include <boost/algorithm/string/split.hpp>
 
 #include "core/input/layouts.h"
+#include "core/input/url.h"
 
 namespace flowslam {
+namespace {
+
+/// A URL as it is, or the absolute path of what exists.
+std::filesystem::path LocateInput(const std::filesystem::path& given) {
+  if (!UrlScheme(given).empty()) return given;
+  if (std::error_code error; !std::filesystem::exists(given, error)) {
+    throw InputError(fmt::format("{} does not exist; {}", given.string(),
+                                 given.string().starts_with("/dev/v")
+                                     ? "plug the camera in, and look for its name in /dev/video*"
+                                     : "name a video or a folder of frames"));
+  }
+  const std::filesystem::path path = std::filesystem::absolute(given).lexically_normal();
+  return path.has_filename() ? path : path.parent_path();
+}
+
+}  // namespace
 
 FrameRange FrameRange::Parse(const std::string& text) {
   FrameRange range;
@@ -27,15 +44,12 @@ FrameRange FrameRange::Parse(const std::string& text) {
 }
 
 Dataset FindDataset(const InputOptions& options) {
-  namespace fs = std::filesystem;
   if (options.path.empty()) throw InputError("no input; name a video or a folder of frames");
-  if (std::error_code error; !fs::exists(options.path, error)) {
-    throw InputError(fmt::format("{} does not exist; name a video or a folder of frames",
-                                 options.path.string()));
+  Dataset dataset = RecogniseLayout(LocateInput(options.path), options);
+  if (!options.topic.empty() && dataset.layout != "ROS bag") {
+    throw InputError(fmt::format("--topic is for a ROS bag, and {} is none; leave it out",
+                                 dataset.path.string()));
   }
-  fs::path path = fs::absolute(options.path).lexically_normal();
-  if (!path.has_filename()) path = path.parent_path();
-  Dataset dataset = RecogniseLayout(path, options);
   if (!options.calib.empty() || options.fov_deg > 0) {
     dataset.calibration = options.calib;
     dataset.published_lenses.clear();

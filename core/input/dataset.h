@@ -5,6 +5,7 @@
 #include "core/config/core_options.h"
 #include "core/input/photo_orientation.h"
 #include "core/input/timestamp.h"
+#include "flowslam/bag.h"
 #include "flowslam/calibration.h"
 
 namespace flowslam {
@@ -17,6 +18,9 @@ struct FrameRange {
 
   /// From "FIRST:END[:STEP]", in which any part may be left out.
   static FrameRange Parse(const std::string& text);
+  bool Selects(int index) const {
+    return index >= first && index < end && (index - first) % step == 0;
+  }
   int CountWithin(int frames) const {
     return static_cast<int>(
         std::max<std::int64_t>(0, (std::int64_t{std::min(end, frames)} - first + step - 1) / step));
@@ -37,6 +41,10 @@ struct Dataset {
   /// The lens of a dataset that states it only in its manual, for frames of these sizes.
   std::vector<Calibration> published_lenses;
   PhotoOrientation orientation;  ///< A Sequence chooses it.
+  Bag bag;                       ///< A Sequence opens it. Without a topic for any other layout.
+  std::string url;               ///< Of a stream. Unlike `path`, it has the password.
+
+  bool IsLive() const { return layout == "stream" || layout == "camera"; }
 };
 
 std::vector<std::string> DatasetLayouts();

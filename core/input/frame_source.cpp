@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/input/ros_image.h"
 #include "core/input/video_decoder.h"
 
 namespace flowslam {
@@ -57,7 +58,7 @@ class VideoSource : public FrameSource {
     while (index_ + 1 < range_.end && !ended_) {
       ended_ = !decoder_.Advance();
       ++index_;
-      if (index_ >= range_.first && (index_ - range_.first) % range_.step == 0) return !ended_;
+      if (range_.Selects(index_)) return !ended_;
     }
     return false;
   }
@@ -69,10 +70,48 @@ class VideoSource : public FrameSource {
   bool ended_ = false;
 };
 
+class BagSource : public FrameSource {
+ public:
+  BagSource(const Dataset& dataset, const FrameRange& range)
+      : dataset_(dataset), range_(range), cursor_(dataset.bag.read_from_start()) {}
+
+  std::optional<RawFrame> Next() override {
+    const std::optional<BagImage> message = NextInRange();
+    if (!message) return {};
+    const std::string name =
+        fmt::format("frame {} of {} in {}", index_, dataset_.bag.topic, dataset_.path.string());
+    return RawFrame{index_, message->time, name, DecodeRosImage(*message, name)};
+  }
+
+  void Skip() override { NextInRange(); }
+  int ExpectedCount() const override { return range_.CountWithin(dataset_.bag.count); }
+  std::string Truncation() const override { return damage_; }
+
+ private:
+  std::optional<BagImage> NextInRange() {
+    try {
+      while (index_ + 1 < range_.end && damage_.empty()) {
+        std::optional<BagImage> message = cursor_();
+        if (!message || range_.Selects(++index_)) return message;
+      }
+    } catch (const InputError& error) {
+      damage_ = error.what();
+    }
+    return {};
+  }
+
+  const Dataset& dataset_;
+  FrameRange range_;
+  BagCursor cursor_;
+  int index_ = -1;
+  std::string damage_;
+};
+
 }  // namespace
 
 std::unique_ptr<FrameSource> OpenFrames(const Dataset& dataset, const FrameRange& range) {
   if (dataset.layout == "video") return std::make_unique<VideoSource>(dataset.path, range);
+  if (dataset.layout == "ROS bag") return std::make_unique<BagSource>(dataset, range);
   return std::make_unique<ImageSource>(dataset, range);
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+#include <chrono>
 #include <memory>
 #include <opencv2/core/mat.hpp>
 
@@ -12,6 +14,7 @@ struct RawFrame {
   Nanoseconds time = 0;
   std::string name;  ///< For messages.
   cv::Mat image;     ///< Empty if it could not be read.
+  std::optional<std::chrono::steady_clock::time_point> arrival = {};  ///< From a live source.
 };
 
 /// The selected frames of a dataset, decoded one at a time.
@@ -30,6 +33,7 @@ class FrameSource {
   virtual std::string Truncation() const { return ""; }
 };
 
+/// The frames of any dataset that is not live. It must outlive them.
 std::unique_ptr<FrameSource> OpenFrames(const Dataset& dataset, const FrameRange& range);
 
 }  // namespace flowslam

@@ -5,6 +5,7 @@
 #include <fstream>
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
+#include <sstream>
 
 #include "core/input/bit_depth.h"
 #include "flowslam/error.h"
@@ -38,6 +39,19 @@ std::pair<std::int64_t, std::int64_t> DeclaredSize(std::istream& file) {
   return {0, 0};
 }
 
+/// Calls `decode` with the flags that keep the channels and the bit depth.
+template <typename Decode>
+cv::Mat DecodeWithinLimit(const std::filesystem::path& name, Decode decode) {
+  cv::Mat image;
+  try {
+    image = decode(cv::IMREAD_ANYCOLOR | cv::IMREAD_ANYDEPTH);
+  } catch (const cv::Exception&) {
+    return {};
+  }
+  RequireImageWithinLimit(name, image.cols, image.rows);
+  return image;
+}
+
 }  // namespace
 
 void RequireImageWithinLimit(const std::filesystem::path& file, std::int64_t width,
@@ -58,14 +72,15 @@ cv::Size StoredSize(const std::filesystem::path& file) {
 cv::Mat DecodeImage(const std::filesystem::path& file, int flags) {
   if (std::error_code error; !std::filesystem::is_regular_file(file, error)) return {};
   StoredSize(file);  // It refuses one that is too large.
-  cv::Mat image;
-  try {
-    image = cv::imread(file, cv::IMREAD_ANYCOLOR | cv::IMREAD_ANYDEPTH | flags);
-  } catch (const cv::Exception&) {
-    return {};
-  }
-  RequireImageWithinLimit(file, image.cols, image.rows);
-  return image;
+  return DecodeWithinLimit(file, [&](int kept) { return cv::imread(file, kept | flags); });
+}
+
+cv::Mat DecodeImageBytes(const std::vector<std::uint8_t>& bytes, const std::string& name) {
+  std::istringstream header(std::string(bytes.begin(), bytes.end()));
+  const auto [width, height] = DeclaredSize(header);
+  RequireImageWithinLimit(name, width, height);
+  return DecodeWithinLimit(
+      name, [&](int kept) { return cv::imdecode(bytes, kept | cv::IMREAD_IGNORE_ORIENTATION); });
 }
 
 Frame FrameFromImage(const cv::Mat& image) {

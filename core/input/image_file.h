@@ -14,6 +14,9 @@ inline constexpr std::int64_t kMaxImagePixels = 100'000'000;
 /// `flags` are added to those of cv::imread.
 cv::Mat DecodeImage(const std::filesystem::path& file, int flags = 0);
 
+/// The same from a file's bytes, with no regard for EXIF tags. `name` is for messages.
+cv::Mat DecodeImageBytes(const std::vector<std::uint8_t>& bytes, const std::string& name);
+
 /// From a PNG's or a JPEG's header, before any turn. Empty for other files.
 cv::Size StoredSize(const std::filesystem::path& file);
 

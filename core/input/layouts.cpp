@@ -1,7 +1,11 @@
 #include "core/input/layouts.h"
 
+#include <fstream>
+
 #include "core/formats/file_format.h"
+#include "core/input/camera_device.h"
 #include "core/input/frame_list.h"
+#include "core/input/url.h"
 
 namespace flowslam {
 
@@ -43,7 +47,39 @@ void FindCommonFiles(const fs::path& root, Dataset& dataset) {
   if (dataset.truth.empty()) dataset.truth = FirstExisting(root, {"groundtruth.txt", "poses.txt"});
 }
 
+bool StartsWith(const fs::path& file, std::string_view start) {
+  if (std::error_code error; !fs::is_regular_file(file, error)) return false;
+  std::string bytes(start.size(), '\0');
+  std::ifstream(file, std::ios::binary).read(bytes.data(), std::ssize(bytes));
+  return bytes == start;
+}
+
 // Each of these returns whether the dataset has its layout, and if so fills it in.
+
+bool FindStream(const InputOptions& /*options*/, Dataset& dataset) {
+  if (UrlScheme(dataset.path).empty()) return false;
+  dataset.url = dataset.path;
+  dataset.path = WithoutPassword(dataset.url);
+  dataset.times_source = "the stream";
+  return true;
+}
+
+bool FindCamera(const InputOptions& /*options*/, Dataset& dataset) {
+  dataset.times_source = "the frames' arrival";
+  return IsCameraDevice(dataset.path);
+}
+
+bool FindBag(const InputOptions& /*options*/, Dataset& dataset) {
+  const fs::path& path = dataset.path;
+  const bool is_folder = StartsWith(path / "metadata.yaml", "rosbag2_bagfile_information");
+  if (!is_folder && !StartsWith(path, "#ROSBAG") && !StartsWith(path, "\x89MCAP") &&
+      !StartsWith(path, "SQLite format 3")) {
+    return false;
+  }
+  FindCommonFiles(is_folder ? path : path.parent_path(), dataset);
+  dataset.truth.clear();  // As for a video.
+  return true;
+}
 
 bool FindVideo(const InputOptions& /*options*/, Dataset& dataset) {
   if (fs::is_directory(dataset.path)) return false;
@@ -138,7 +174,10 @@ struct Layout {
 };
 
 /// The first that recognises a path reads it.
-constexpr std::array<Layout, 7> kLayouts{{
+constexpr std::array<Layout, 10> kLayouts{{
+    {"stream", FindStream},
+    {"camera", FindCamera},
+    {"ROS bag", FindBag},
     {"video", FindVideo},
     {"EuRoC", FindEuroc},
     {"TUM", FindTum},

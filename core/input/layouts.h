@@ -4,7 +4,7 @@
 
 namespace flowslam {
 
-/// The parts of the video or the folder at an absolute path.
+/// The parts of the input at an absolute path or a URL.
 Dataset RecogniseLayout(const std::filesystem::path& path, const InputOptions& options);
 
 }  // namespace flowslam

@@ -6,7 +6,9 @@
 
 #include "core/formats/calibration_file.h"
 #include "core/input/lens_guess.h"
+#include "core/input/live_source.h"
 #include "core/input/mask_file.h"
+#include "core/loading/installation.h"
 
 namespace flowslam {
 namespace {
@@ -29,15 +31,38 @@ Dataset WithOrientation(Dataset dataset, const InputOptions& options) {
   return dataset;
 }
 
+/// A bag's CameraInfo wins over a file beside it, but not over what the user gives.
+Dataset WithBag(Dataset dataset, const InputOptions& options, const BagOpener& open_bag) {
+  if (dataset.layout != "ROS bag") return dataset;
+  if (!open_bag) {
+    throw InputError(fmt::format("{} is a ROS bag, which this program cannot read; {}",
+                                 dataset.path.string(), HowToInstallPython("[ros]")));
+  }
+  dataset.bag = open_bag(dataset.path, options.topic);
+  dataset.times_source = dataset.bag.times_source;
+  if (!options.calib.empty() || options.fov_deg > 0) dataset.bag.camera_info.clear();
+  if (!dataset.bag.camera_info.empty()) dataset.calibration.clear();
+  return dataset;
+}
+
+std::optional<Calibration> GivenCalibration(const Dataset& dataset, CameraChoice choice) {
+  if (!dataset.calibration.empty()) return ReadCalibration(dataset.calibration, choice);
+  const Bag& bag = dataset.bag;
+  if (bag.camera_info.empty()) return {};
+  if (bag.rectified && choice.model == "auto") choice.model = "rectified";
+  return ParseCalibration(bag.camera_info,
+                          fmt::format("{} in {}", bag.camera_info_topic, dataset.path.string()),
+                          choice);
+}
+
 Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& options,
                               const FrameShape& frames) {
-  if (!dataset.calibration.empty()) {
+  if (const auto given =
+          GivenCalibration(dataset, {dataset.camera_index, frames.size, options.lens_model})) {
     const Resizing allowed = !options.rescale_calib  ? Resizing::kNone
                              : options.stretch_calib ? Resizing::kAnyShape
                                                      : Resizing::kSameShape;
-    return FitToImage(ReadCalibration(dataset.calibration,
-                                      {dataset.camera_index, frames.size, options.lens_model}),
-                      frames, allowed);
+    return FitToImage(*given, frames, allowed);
   }
   for (const Calibration& lens : dataset.published_lenses) {
     if (cv::Size(lens.camera.width, lens.camera.height) == frames.size) return lens;
@@ -54,20 +79,30 @@ Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& option
 
 }  // namespace
 
-Sequence::Sequence(const InputOptions& options)
-    : dataset_(WithOrientation(FindDataset(options), options)),
+Sequence::Sequence(const InputOptions& options, const BagOpener& open_bag,
+                   const std::atomic<int>* stop)
+    : dataset_(WithBag(WithOrientation(FindDataset(options), options), options, open_bag)),
       range_(FrameRange::Parse(options.frames)),
-      source_(OpenFrames(dataset_, range_)),
+      source_(dataset_.IsLive() ? OpenLiveFrames(dataset_, options, stop)
+                                : OpenFrames(dataset_, range_)),
       size_(ReadAhead()),
       max_side_px_(options.max_side_px),
       calibration_(ChooseCalibration(dataset_, options, {size_, source_->PixelAspect()})),
       mask_(options.mask.empty() ? cv::Mat1b() : ReadMask(options.mask, size_)),
-      rectifier_(calibration_, max_side_px_, mask_) {}
+      rectifier_(calibration_, max_side_px_, mask_) {
+  if (dataset_.IsLive()) ahead_.clear();  // They will be stale by the time that tracking starts.
+}
 
 bool Sequence::IsCalibrated() const {
-  return !dataset_.calibration.empty() ||
+  return !dataset_.calibration.empty() || !dataset_.bag.camera_info.empty() ||
          std::any_of(dataset_.published_lenses.begin(), dataset_.published_lenses.end(),
                      [&](const Calibration& lens) { return lens.source == calibration_.source; });
+}
+
+std::vector<std::string> Sequence::Warnings() const {
+  std::vector<std::string> warnings = dataset_.bag.warnings;
+  std::ranges::copy(calibration_.warnings, std::back_inserter(warnings));
+  return warnings;
 }
 
 void Sequence::SetCalibration(Calibration calibration) {
@@ -112,8 +147,9 @@ std::optional<InputFrame> Sequence::Next() {
   }
   const RawFrame raw = std::move(ahead_.front());
   ahead_.pop_front();
+  dropped_ = range_.CountWithin(raw.index + 1) - ++given_;
 
-  InputFrame input{{}, raw.time, ""};
+  InputFrame input{{}, raw.time, "", raw.arrival};
   if (raw.image.empty()) {
     input.problem = raw.name + " is missing, empty or unreadable";
   } else if (raw.image.size() != size_) {

@@ -13,7 +13,9 @@ namespace flowslam {
 class Sequence {
  public:
   /// Throws InputError for all that can be known before the first frame.
-  explicit Sequence(const InputOptions& options);
+  /// A live source stops waiting for frames once `stop` is not 0.
+  explicit Sequence(const InputOptions& options, const BagOpener& open_bag = {},
+                    const std::atomic<int>* stop = nullptr);
   Sequence(const Sequence&) = delete;
   Sequence& operator=(const Sequence&) = delete;
 
@@ -25,6 +27,8 @@ class Sequence {
   /// Whether a file or the dataset gives the lens, so that it need not be found.
   bool IsCalibrated() const;
   const Calibration& CalibrationInUse() const { return calibration_; }
+  /// What the bag and the calibration leave open, or hold and was not used.
+  std::vector<std::string> Warnings() const;
   /// Black where the stored frames are ignored. Empty if they are used whole.
   const cv::Mat1b& Mask() const { return mask_; }
 
@@ -33,6 +37,8 @@ class Sequence {
   void LeaveOut(const cv::Mat1b& parts);
 
   std::optional<InputFrame> Next();
+  /// The frames before the latest that a live source sent, but that Next never gave.
+  int Dropped() const { return dropped_; }
 
   /// The same frames from their start, as they are stored. The sequence must outlive them.
   std::unique_ptr<FrameSource> ReadAgain() const { return OpenFrames(dataset_, range_); }
@@ -50,6 +56,8 @@ class Sequence {
   cv::Mat1b mask_;
   Rectifier rectifier_;
   BitDepthReducer to_bytes_;
+  int given_ = 0;
+  int dropped_ = 0;
 };
 
 }  // namespace flowslam

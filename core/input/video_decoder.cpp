@@ -1,10 +1,11 @@
 #include "core/input/video_decoder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/global_control.h>
 
 #include <opencv2/core.hpp>
 #include <span>
+#include <thread>
 
 extern "C" {
 #include <libavcodec/avcodec.h>
@@ -14,6 +15,7 @@ extern "C" {
 }
 
 #include "core/input/image_file.h"
+#include "core/input/url.h"
 #include "flowslam/error.h"
 
 namespace flowslam {
@@ -36,26 +38,69 @@ namespace {
       file.string()));
 }
 
-Owned<AVFormatContext> OpenContainer(const std::filesystem::path& file) {
+using FfmpegOptions = std::initializer_list<std::pair<const char*, const char*>>;
+
+/// Opens `url` into `format`, or returns FFmpeg's error. `name` is for messages.
+int OpenContainer(Owned<AVFormatContext>& format, const std::string& url, const std::string& name,
+                  FfmpegOptions options, AVIOInterruptCB interrupt = {}) {
   av_log_set_level(AV_LOG_FATAL);
-  AVDictionary* options = nullptr;
-  av_dict_set(&options, "protocol_whitelist", "file", 0);
-  AVFormatContext* opened = nullptr;
-  avformat_open_input(&opened, ("file:" + file.string()).c_str(), nullptr, &options);
-  av_dict_free(&options);
-  Owned<AVFormatContext> format(opened);
-  if (!format) RefuseVideo(file);
+  AVDictionary* dictionary = nullptr;
+  for (const auto& [key, value] : options) av_dict_set(&dictionary, key, value, 0);
+  AVFormatContext* opened = avformat_alloc_context();
+  opened->interrupt_callback = interrupt;
+  const int error = avformat_open_input(&opened, url.c_str(), nullptr, &dictionary);
+  av_dict_free(&dictionary);
+  format.reset(opened);
+  if (!format) return error;
   // Looking into the streams decodes a picture, so a size that the header gives is checked first.
   for (const AVStream* stream : std::span(format->streams, format->nb_streams)) {
-    RequireImageWithinLimit(file, stream->codecpar->width, stream->codecpar->height);
+    RequireImageWithinLimit(name, stream->codecpar->width, stream->codecpar->height);
   }
-  if (avformat_find_stream_info(format.get(), nullptr) < 0) RefuseVideo(file);
+  return avformat_find_stream_info(format.get(), nullptr);
+}
+
+Owned<AVFormatContext> OpenVideoFile(const std::filesystem::path& file) {
+  Owned<AVFormatContext> format;
+  if (OpenContainer(format, "file:" + file.string(), file, {{"protocol_whitelist", "file"}}) < 0) {
+    RefuseVideo(file);
+  }
   return format;
 }
 
-Owned<AVCodecContext> OpenCodec(const std::filesystem::path& file, const AVStream& stream) {
-  // Each thread holds pictures of its own, and more than this many gain little.
-  constexpr std::size_t kMaxThreads = 8;
+Owned<AVFormatContext> OpenStream(const std::string& url, std::stop_token& closing) {
+  constexpr std::array kSchemes{"rtsp", "rtsps", "rtmp", "rtmps", "rtp",
+                                "srt",  "udp",   "tcp",  "http",  "https"};
+  const std::string name = WithoutPassword(url);
+  const std::string scheme = UrlScheme(url);
+  if (std::ranges::count(kSchemes, scheme) == 0) {
+    throw InputError(fmt::format("{} is no stream; name a file by its path, or use one of: {}",
+                                 name, fmt::join(kSchemes, ", ")));
+  }
+  avformat_network_init();
+  const std::string protocols = fmt::format("{},tls,crypto", fmt::join(kSchemes, ","));
+  const auto is_closing = [](void* token) {
+    return static_cast<int>(static_cast<std::stop_token*>(token)->stop_requested());
+  };
+  Owned<AVFormatContext> format;
+  const int error = OpenContainer(format, scheme + url.substr(scheme.size()), name,
+                                  {{"protocol_whitelist", protocols.c_str()},
+                                   // Frames pile up while FFmpeg studies the stream.
+                                   {"analyzeduration", "100000"},
+                                   {"fpsprobesize", "0"},
+                                   // Unlike UDP, TCP loses no part of a picture.
+                                   {"rtsp_flags", "prefer_tcp"}},
+                                  {is_closing, &closing});
+  if (error >= 0) return format;
+  std::array<char, AV_ERROR_MAX_STRING_SIZE> cause{};
+  av_strerror(error, cause.data(), cause.size());
+  throw InputError(
+      fmt::format("cannot open the stream {}: {}; check that ffplay shows it", name, cause.data()));
+}
+
+Owned<AVCodecContext> OpenCodec(const std::filesystem::path& file, const AVStream& stream,
+                                bool live) {
+  // Each thread holds pictures of its own, which delays them, and more than this many gain little.
+  const std::size_t max_threads = live ? 1 : 8;
   RequireImageWithinLimit(file, stream.codecpar->width, stream.codecpar->height);
   const AVCodec* decoder = avcodec_find_decoder(stream.codecpar->codec_id);
   Owned<AVCodecContext> codec(avcodec_alloc_context3(decoder));
@@ -63,7 +108,7 @@ Owned<AVCodecContext> OpenCodec(const std::filesystem::path& file, const AVStrea
     codec->max_pixels = kMaxImagePixels;
     codec->pkt_timebase = stream.time_base;
     codec->thread_count = static_cast<int>(
-        std::min(kMaxThreads,
+        std::min(max_threads,
                  tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism)));
     if (avcodec_open2(codec.get(), decoder, nullptr) >= 0) return codec;
   }
@@ -129,6 +174,25 @@ cv::Mat ConvertPixels(const AVFrame& frame, Owned<SwsContext>& converter) {
 }  // namespace
 
 struct VideoDecoder::State {
+  void ChooseStream(const std::string& name) {
+    const int index = av_find_best_stream(format.get(), AVMEDIA_TYPE_VIDEO, -1, -1, nullptr, 0);
+    if (index < 0) RefuseVideo(name);
+    stream = format->streams[index];
+    codec = OpenCodec(name, *stream, closing.stop_possible());
+    for (const AVRational rate : {stream->r_frame_rate, stream->avg_frame_rate}) {
+      if (rate.num > 0 && rate.den > 0) period_s = 1 / av_q2d(rate);
+    }
+  }
+
+  void WaitUntilDue() {
+    using Clock = std::chrono::steady_clock;
+    if (pictures == 1) played_from = Clock::now();
+    while (Clock::now() - played_from < std::chrono::duration<double>(time_s) &&
+           !closing.stop_requested()) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    }
+  }
+
   /// Gives the decoder the stream's next packet, or tells it that there are no more.
   void Feed() {
     for (; (read_error = av_read_frame(format.get(), packet.get())) >= 0;
@@ -139,6 +203,8 @@ struct VideoDecoder::State {
         end_s = std::max(end_s, unit_s * (static_cast<double>(packet->pts) + packet->duration));
       }
       if (packet->stream_index != stream->index) continue;
+      if (awaits_key_frame && (packet->flags & AV_PKT_FLAG_KEY) == 0) continue;
+      awaits_key_frame = false;
       avcodec_send_packet(codec.get(), packet.get());  // A damaged one costs only its own picture.
       av_packet_unref(packet.get());
       return;
@@ -168,6 +234,12 @@ struct VideoDecoder::State {
     return std::max(0.0, static_cast<double>(format->duration) / AV_TIME_BASE);
   }
 
+  // These four concern only a stream.
+  std::stop_token closing;
+  bool awaits_key_frame = false;
+  bool paced = false;
+  std::chrono::steady_clock::time_point played_from;
+
   Owned<AVFormatContext> format;
   AVStream* stream = nullptr;
   Owned<AVCodecContext> codec;
@@ -185,14 +257,18 @@ struct VideoDecoder::State {
 };
 
 VideoDecoder::VideoDecoder(const std::filesystem::path& file) : state_(std::make_unique<State>()) {
-  AVFormatContext* format = (state_->format = OpenContainer(file)).get();
-  const int index = av_find_best_stream(format, AVMEDIA_TYPE_VIDEO, -1, -1, nullptr, 0);
-  if (index < 0) RefuseVideo(file);
-  state_->stream = format->streams[index];
-  state_->codec = OpenCodec(file, *state_->stream);
-  for (const AVRational rate : {state_->stream->r_frame_rate, state_->stream->avg_frame_rate}) {
-    if (rate.num > 0 && rate.den > 0) state_->period_s = 1 / av_q2d(rate);
-  }
+  state_->format = OpenVideoFile(file);
+  state_->ChooseStream(file);
+}
+
+VideoDecoder::VideoDecoder(const std::string& url, std::stop_token closing)
+    : state_(std::make_unique<State>()) {
+  state_->closing = std::move(closing);
+  state_->format = OpenStream(url, state_->closing);
+  state_->ChooseStream(WithoutPassword(url));
+  state_->awaits_key_frame = true;
+  AVIOContext* bytes = state_->format->pb;
+  state_->paced = bytes != nullptr && avio_size(bytes) > 0;
 }
 
 VideoDecoder::~VideoDecoder() = default;
@@ -205,7 +281,8 @@ bool VideoDecoder::Advance() {
     if (status == AVERROR_EOF) break;
     if (status >= 0) {
       state_->TimePicture();
-      return true;
+      if (state_->paced) state_->WaitUntilDue();
+      return !state_->closing.stop_requested();
     }
     state_->Feed();
   }

@@ -3,17 +3,20 @@
 #include <filesystem>
 #include <memory>
 #include <opencv2/core/mat.hpp>
+#include <stop_token>
 
 #include "flowslam/trajectory.h"
 
 namespace flowslam {
 
-/// The pictures of a video file, through FFmpeg's libraries. It never opens a URL, not even one
-/// that a playlist names.
+/// The pictures of a video file or a stream, through FFmpeg's libraries. A file never opens a URL,
+/// not even one that a playlist names, and a stream never opens a file.
 class VideoDecoder {
  public:
-  /// Throws InputError.
+  /// Both throw InputError. A stream starts at its next key frame, and ends any wait once `closing`
+  /// is requested. What a server holds as a file or a playlist is played at its own speed.
   explicit VideoDecoder(const std::filesystem::path& file);
+  VideoDecoder(const std::string& url, std::stop_token closing);
   ~VideoDecoder();
 
   /// Moves on to the next picture. False at the end.

@@ -98,7 +98,8 @@ const PluginFactory& LoadPlugin(const PluginInfo& plugin) {
 }
 
 std::vector<Parameter> PluginParameters(const PluginInfo& plugin) {
-  return plugin.in_memory ? plugin.in_memory->parameters : LoadPlugin(plugin).declare();
+  if (!plugin.in_memory) return LoadPlugin(plugin).declare();
+  return plugin.in_memory->declare ? plugin.in_memory->declare() : plugin.in_memory->parameters;
 }
 
 std::unique_ptr<Plugin> CreatePlugin(const PluginInfo& plugin, const ParameterValues& values) {

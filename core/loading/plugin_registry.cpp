@@ -26,26 +26,51 @@ std::vector<std::filesystem::path> EnvironmentPaths() {
 std::string ExplainAbsence(const PluginRegistry& registry, const std::string& kind,
                            const std::string& name) {
   std::vector<std::string> names;
+  std::string unread;
   for (const PluginInfo& plugin : registry.Plugins()) {
     if (plugin.name == name) {
       return fmt::format("{0} is a {1} plugin, not a {2} plugin; select it with {1}.plugin", name,
                          plugin.kind, kind);
     }
-    if (plugin.name.empty() && plugin.file.stem() == name) {
-      return fmt::format("cannot load {}: {}", plugin.file.string(), plugin.problem);
+    if (plugin.name.empty()) {
+      std::string problem = fmt::format("cannot load {}: {}", plugin.file.string(), plugin.problem);
+      if (plugin.file.stem() == name || plugin.file.parent_path().filename() == name)
+        return problem;
+      if (unread.empty()) unread = ". It may be in a file that was passed over: " + problem;
     }
     if (plugin.kind == kind) names.push_back(plugin.name);
   }
   std::vector<std::string> paths(registry.SearchPaths().begin(), registry.SearchPaths().end());
   return fmt::format(
       "there is no {} plugin named {:.80}; {}. Searched {}; add a folder with --plugin-path or "
-      "FLOWSLAM_PLUGIN_PATH",
-      kind, name, Suggest(name.substr(0, 80), names), fmt::join(paths, ", "));
+      "FLOWSLAM_PLUGIN_PATH{}",
+      kind, name, Suggest(name.substr(0, 80), names), fmt::join(paths, ", "), unread);
+}
+
+std::vector<PluginInfo> InspectFile(const std::filesystem::path& file,
+                                    const PythonInspector& inspect_python) {
+  if (Extension(file) != ".py") return {InspectPlugin(file)};
+  if (inspect_python) return inspect_python(std::filesystem::absolute(file));
+  return {{.file = std::filesystem::absolute(file),
+           .problem = "this program runs no Python; " + HowToInstallPython()}};
 }
 
 }  // namespace
 
-PluginRegistry::PluginRegistry(const std::vector<std::filesystem::path>& extra_paths)
+std::vector<PluginInfo> InspectPath(const std::filesystem::path& path,
+                                    const PythonInspector& inspect_python) {
+  if (std::error_code error; !std::filesystem::is_directory(path, error)) {
+    return InspectFile(path, inspect_python);
+  }
+  std::vector<PluginInfo> plugins;
+  for (const auto& file : ListFiles(path, {".so", ".py"})) {
+    std::ranges::move(InspectFile(file, inspect_python), std::back_inserter(plugins));
+  }
+  return plugins;
+}
+
+PluginRegistry::PluginRegistry(const std::vector<std::filesystem::path>& extra_paths,
+                               const PythonInspector& inspect_python)
     : search_paths_(extra_paths) {
   for (const auto& path : extra_paths) {
     if (!std::filesystem::exists(path)) {
@@ -57,16 +82,15 @@ PluginRegistry::PluginRegistry(const std::vector<std::filesystem::path>& extra_p
   for (const auto& path : EnvironmentPaths()) search_paths_.push_back(path);
   search_paths_.push_back(ShippedPluginFolder());
 
-  std::set<std::filesystem::path> seen;
+  std::set<std::tuple<std::filesystem::path, std::string, std::string>> seen;
   for (auto& path : search_paths_) {
     path = std::filesystem::absolute(path).lexically_normal();
     std::error_code error;
     if (!std::filesystem::exists(path, error)) continue;
-    for (const auto& file :
-         std::filesystem::is_directory(path) ? ListFiles(path, {".so"}) : std::vector{path}) {
-      if (seen.insert(std::filesystem::weakly_canonical(file, error)).second) {
-        plugins_.push_back(InspectPlugin(file));
-      }
+    for (PluginInfo& plugin : InspectPath(path, inspect_python)) {
+      const std::filesystem::path file = std::filesystem::weakly_canonical(plugin.file, error);
+      if (seen.emplace(file, plugin.kind, plugin.name).second)
+        plugins_.push_back(std::move(plugin));
     }
   }
 }

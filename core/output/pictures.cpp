@@ -1,4 +1,4 @@
-#include "core/output/pictures.h"
+#include "flowslam/pictures.h"
 
 #include <fmt/core.h>
 

@@ -3,18 +3,12 @@
 
 #include "flowslam/fundamental_solver.h"
 #include "flowslam/loop_closer.h"
+#include "flowslam/pipeline.h"
 #include "flowslam/refiner.h"
 #include "flowslam/scale_estimator.h"
 #include "flowslam/uncertainty_model.h"
 
 namespace flowslam {
-
-/// Its message starts with the name of the rule.
-class ContractViolation : public std::runtime_error {
- public:
-  ContractViolation(const std::string& rule, const std::string& detail)
-      : std::runtime_error(rule + ": " + detail) {}
-};
 
 // These throw ContractViolation.
 void CheckResult(const FlowRequest& request, const FlowResult& result);

@@ -15,16 +15,18 @@ auto Stages::Stage<Interface>::Guard(const std::string& when, Call call) const {
   const auto blame = [&](const std::string& cause) {
     return fmt::format("the {} plugin {} failed {}: {}", Interface::kKind, name, when, cause);
   };
+  // What the plugin threw stays nested in the error, for a caller that knows its type.
   try {
     return call();
   } catch (const PluginError&) {
     throw;  // From another plugin, which this one called through a service.
   } catch (const InputError& error) {
-    throw InputError(blame(error.what()));
+    std::throw_with_nested(InputError(blame(error.what())));
   } catch (const ContractViolation& violation) {
     throw PluginError(blame(fmt::format("it broke the rule {}", violation.what())));
   } catch (const std::exception& error) {
-    throw PluginError(blame(fmt::format("it broke the rule no-exception: {}", error.what())));
+    std::throw_with_nested(
+        PluginError(blame(fmt::format("it broke the rule no-exception: {}", error.what()))));
   } catch (...) {
     throw PluginError(
         blame("it broke the rule no-exception: it threw something that is no std::exception"));

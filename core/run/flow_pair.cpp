@@ -3,32 +3,43 @@
 #include <fmt/core.h>
 
 #include "core/input/image_file.h"
-#include "core/output/pictures.h"
 #include "core/tracking/matching.h"
+#include "flowslam/pictures.h"
 
 namespace flowslam {
+namespace {
 
-DenseMatches MatchImages(const Config& config, const std::filesystem::path& first,
-                         const std::filesystem::path& second) {
+DenseMatches MatchNamedFrames(const Config& config, std::array<Frame, 2> frames,
+                              const std::string& first, const std::string& second) {
   // Dense matching takes about a kilobyte a pixel.
   constexpr int kMaxPixels = 9'000'000;
   Stages stages(config);
-  std::array frames{ReadFrame(first), ReadFrame(second)};
   frames[1].index = 1;
   const cv::Size size = frames[0].grey.size();
   if (const cv::Size other = frames[1].grey.size(); other != size) {
-    throw InputError(fmt::format("{} is {}x{}, but {} is {}x{}; give two images of one size",
-                                 first.string(), size.width, size.height, second.string(),
-                                 other.width, other.height));
+    throw InputError(fmt::format("{} is {}x{}, but {} is {}x{}; give two images of one size", first,
+                                 size.width, size.height, second, other.width, other.height));
   }
   if (std::min(size.width, size.height) < kMinImageSide || size.area() > kMaxPixels) {
     throw InputError(
         fmt::format("{} is {}x{}; resize it to at least {} pixels a side and at most {} in all",
-                    first.string(), size.width, size.height, kMinImageSide, kMaxPixels));
+                    first, size.width, size.height, kMinImageSide, kMaxPixels));
   }
   StageTimes untimed;
   return MatchFrames(stages, stages.Prepare(frames[0]), stages.Prepare(frames[1]),
                      Grid::Over(size, 1), {}, {}, untimed);
+}
+
+}  // namespace
+
+DenseMatches MatchImages(const Config& config, const std::filesystem::path& first,
+                         const std::filesystem::path& second) {
+  return MatchNamedFrames(config, {ReadFrame(first), ReadFrame(second)}, first, second);
+}
+
+DenseMatches MatchPixels(const Config& config, const cv::Mat& first, const cv::Mat& second) {
+  return MatchNamedFrames(config, {FrameFromImage(first), FrameFromImage(second)},
+                          "the first image", "the second");
 }
 
 void WriteMatches(const DenseMatches& matches, const std::filesystem::path& out, bool force) {

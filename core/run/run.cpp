@@ -8,16 +8,21 @@
 #include <utility>
 
 #include "core/input/lens_guess.h"
-#include "core/output/pictures.h"
 #include "core/output/progress.h"
 #include "core/run/health.h"
 #include "core/run/panel_video.h"
 #include "core/run/run_folder.h"
 #include "core/survey/lens_check.h"
+#include "core/survey/preview.h"
 #include "core/survey/survey.h"
+#include "flowslam/pictures.h"
 
 namespace flowslam {
 namespace {
+
+double SecondsSince(std::chrono::steady_clock::time_point start) {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 class Runner {
  public:
@@ -25,7 +30,7 @@ class Runner {
       : config_(config),
         request_(request),
         input_(OptionsOf<InputOptions>(config)),
-        sequence_(input_),
+        sequence_(input_, request.open_bag, request.stop),
         pipeline_(MakePipeline()),
         log_{sequence_.Files().path, sequence_.Files().layout, sequence_.Pinhole()} {
     // All that can be refused is refused before anything is written.
@@ -45,7 +50,7 @@ class Runner {
   RunLog Run() {
     Attempt([&] {
       PrepareInput();
-      ProcessFrames();
+      sequence_.Files().IsLive() ? ProcessLiveFrames() : ProcessFrames();
     });
     std::optional<FinalResult> finished;
     Attempt([&] { finished = pipeline_.Finish(); });
@@ -59,7 +64,7 @@ class Runner {
       Attempt([&] { folder_->WriteColmapModel(log_); });
       Score();
       Warn(CheckSpeed(log_));
-      log_.seconds = SecondsSinceStart();
+      log_.seconds = SecondsSince(start_);
       if (video_) Attempt([&] { video_->Close(); });
       log_.health = AssessHealth(log_);
       folder_->WriteSummary(log_);
@@ -79,10 +84,6 @@ class Runner {
     if (OptionsOf<OutputOptions>(config_).map) pipeline.RequireSavableMap();
     if (!input_.map.empty()) pipeline.LoadMap(input_.map);
     return pipeline;
-  }
-
-  double SecondsSinceStart() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
   }
 
   cv::Size WorkingSize() const { return {log_.camera.width, log_.camera.height}; }
@@ -151,18 +152,18 @@ class Runner {
       log_.masked_share = 1 - cv::countNonZero(mask) / static_cast<double>(mask.total());
     }
     log_.calibration = sequence_.CalibrationInUse();
-    for (const std::string& warning : log_.calibration.warnings) Warn(warning);
+    for (const std::string& warning : sequence_.Warnings()) Warn(warning);
     Warn(truth_problem_);
   }
 
   void PrepareInput() {
     NoteWhatWasRead();
-    if (SeeksLens(input_, sequence_)) {
+    if (SeeksLens(input_, sequence_) && CanPreview(sequence_)) {
       Progress::Say("no calibration: finding the lens from the footage");
     }
     const Survey survey = SurveyFootage(input_, sequence_, request_.stop);
     log_.calibration = sequence_.CalibrationInUse();
-    log_.survey_seconds = SecondsSinceStart();
+    log_.survey_seconds = SecondsSince(start_);
     log_.camera = sequence_.Pinhole();
     log_.left_out_share = survey.left_out_share;
     log_.left_out_picture = survey.left_out_picture;
@@ -192,25 +193,44 @@ class Runner {
           [&] { Attempt([&] { decoded = sequence_.Next(); }); });
     };
     for (read_next(); next; progress.Advance()) {
-      if (request_.stop != nullptr && *request_.stop != 0) {
+      if (Stopped()) {
         log_.outcome = "interrupted";
         return;
       }
       const Upcoming current = std::move(*next);
-      if (!current.input.problem.empty()) Warn(current.input.problem + ", and is skipped");
       Record(current.input, pipeline_.Process(current.prepared, read_next));
     }
-    if (const std::string truncation = sequence_.Source().Truncation(); !truncation.empty()) {
-      log_.outcome = "truncated";
-      Warn(truncation);
+    NoteEarlyEnd("truncated");
+  }
+
+  /// Reads no frame ahead, which would delay every pose. Being stopped is how such a run ends.
+  void ProcessLiveFrames() {
+    for (Progress progress("frames", 0); !Stopped(); progress.Advance()) {
+      const std::optional<InputFrame> input = sequence_.Next();
+      if (!input) break;
+      log_.dropped_frames = sequence_.Dropped();
+      Record(*input, pipeline_.Process(input->frame));
     }
+    NoteEarlyEnd("stalled");
+  }
+
+  bool Stopped() const { return request_.stop != nullptr && *request_.stop != 0; }
+
+  void NoteEarlyEnd(const char* outcome) {
+    const std::string cause = sequence_.Source().Truncation();
+    if (!cause.empty()) log_.outcome = outcome;
+    Warn(cause);
   }
 
   void Record(const InputFrame& input, const FrameResult& result) {
-    folder_->Append(input, result);
+    if (!input.problem.empty()) Warn(input.problem + ", and is skipped");
+    std::optional<double> delay_ms;
+    if (input.arrival) delay_ms = 1000 * SecondsSince(*input.arrival);
+    folder_->Append(input, result, delay_ms);
     log_.frames.push_back({input.frame.index, input.time, result.status, result.inliers,
                            result.milliseconds, result.scale_source, result.explained_share,
-                           result.map_agreement, result.placed});
+                           result.map_agreement, result.placed, delay_ms});
+    if (request_.on_frame) request_.on_frame(input, result, log_.camera);
     if (!result.scale_source.empty()) ++log_.scale_sources[result.scale_source];
     if (video_) {
       video_->Write(input.problem.empty() ? DrawPanels(input.frame, result)

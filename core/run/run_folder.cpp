@@ -73,9 +73,10 @@ RunFolder::RunFolder(const std::filesystem::path& path, bool force, const Config
   WriteFile(folder_.Claim("config.yaml"), config.Dump());
   std::string header = "frame,time,status,inliers,scale,scale_source,metric,height";
   for (const auto& [name, stage] : kStages) header += fmt::format(",{}_ms", name);
-  frames_.Write(header +
-                ",keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,"
-                "explained,map_agreement,placed,map_x,map_y,map_z,map_qx,map_qy,map_qz,map_qw\n");
+  frames_.Write(
+      header +
+      ",keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,"
+      "explained,map_agreement,placed,map_x,map_y,map_z,map_qx,map_qy,map_qz,map_qw,delay_ms\n");
 }
 
 void RunFolder::WriteCamera(const Calibration& calibration) {
@@ -83,7 +84,8 @@ void RunFolder::WriteCamera(const Calibration& calibration) {
     WriteFile(folder_.Claim(kCameraFile), FormatCalibration(calibration));
 }
 
-void RunFolder::Append(const InputFrame& input, const FrameResult& result) {
+void RunFolder::Append(const InputFrame& input, const FrameResult& result,
+                       std::optional<double> delay_ms) {
   std::string row = fmt::format(
       "{},{},{},{},{:.6g},{},{:d},{}", input.frame.index, FormatTimestamp(input.time),
       StatusName(result.status), result.inliers, result.scale, EscapeCsv(result.scale_source),
@@ -97,6 +99,7 @@ void RunFolder::Append(const InputFrame& input, const FrameResult& result) {
   row += fmt::format(",{:.3f},{}", result.explained_share,
                      result.map_agreement ? fmt::format("{:.3f}", *result.map_agreement) : "");
   row += fmt::format(",{:d},{}", result.placed, PoseCells(result.MapFromCamera()));
+  row += delay_ms ? fmt::format(",{:.1f}", *delay_ms) : ",";
   odometry_.Write(KittiRow(result.world_from_camera) + '\n');
   frames_.Write(row + '\n');
   if (options_.colmap) colmap_.Add(input.frame, result);

@@ -17,7 +17,7 @@ class RunFolder {
   /// Leaves camera.yaml as it is if that is the very file that the run was given.
   void WriteCamera(const Calibration& calibration);
 
-  void Append(const InputFrame& input, const FrameResult& result);
+  void Append(const InputFrame& input, const FrameResult& result, std::optional<double> delay_ms);
 
   /// The final trajectories, the keyframes, the graph and the map.
   void WriteResult(const RunLog& log);

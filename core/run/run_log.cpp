@@ -9,6 +9,7 @@
 #include "core/loading/installation.h"
 #include "core/run/health.h"
 #include "core/run/run_pieces.h"
+#include "flowslam/statistics.h"
 
 namespace flowslam {
 namespace {
@@ -92,6 +93,19 @@ nlohmann::ordered_json LoadedMapToJson(const RunLog& log) {
                               {"first_placed_frame", nullptr}};
   if (const auto first = FirstPlacedFrame(log)) json["first_placed_frame"] = *first;
   return json;
+}
+
+/// Empty unless the frames were live.
+std::string DescribeDelay(const RunLog& log) {
+  std::vector<double> delays_ms;
+  for (const FrameRecord& frame : log.frames) {
+    if (frame.delay_ms) delays_ms.push_back(*frame.delay_ms);
+  }
+  if (delays_ms.empty()) return "";
+  return fmt::format(
+      "live         {} frames dropped; a pose came {:.0f} ms after its frame, and at worst {:.0f} "
+      "ms\n",
+      log.dropped_frames, Median(delays_ms), std::ranges::max(delays_ms));
 }
 
 std::string DescribeMaps(const RunLog& log) {
@@ -182,6 +196,7 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
       {"frames", log.frames.size()},
       {"lost_frames", log.Count(FrameStatus::kLost)},
       {"skipped_frames", log.Count(FrameStatus::kSkipped)},
+      {"dropped_frames", log.dropped_frames},
       {"breaks", log.Breaks()},
       {"segments", log.result.segments},
       {"stretches", Json::array()},
@@ -230,6 +245,7 @@ std::string DescribeFigures(const RunLog& log) {
       fmt::format("frames       {} ({}), {} lost, {} skipped, {:.1f} a second\n", log.frames.size(),
                   log.outcome, log.Count(FrameStatus::kLost), log.Count(FrameStatus::kSkipped),
                   static_cast<double>(log.frames.size()) / log.seconds);
+  text += DescribeDelay(log);
   const auto breaks = log.Breaks();
   if (!breaks.empty()) {
     text += fmt::format("breaks       {} in tracking, the first at frames {} to {}\n",

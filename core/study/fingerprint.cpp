@@ -59,6 +59,7 @@ const std::string& Fingerprinter::OfInput(const Config& config) {
   const Dataset dataset = FindDataset(OptionsOf<InputOptions>(config));
   std::string all = OfPath(dataset.calibration) + OfPath(dataset.truth) +
                     (dataset.images.empty() ? Stamp(dataset.path) : "");
+  if (dataset.images.empty() && fs::is_directory(dataset.path)) all += OfPath(dataset.path);
   if (fs::is_directory(dataset.truth)) all += OfPath(dataset.truth / "data");
   for (std::size_t i = 0; i < dataset.images.size(); ++i) {
     all += std::to_string(dataset.times[i]) + Stamp(dataset.images[i]);
@@ -74,6 +75,7 @@ std::string Fingerprinter::Of(const Config& config) {
   }
   for (const ConfigSection& section : config.sections) {
     all += OfPath(section.plugin.file);
+    for (const fs::path& file : section.plugin.imports) all += OfPath(file);
     for (const auto& [name, value] : section.values) {
       const auto* path = std::get_if<fs::path>(&value);
       if (path != nullptr && !(section.name == InputOptions::kSection && name == "path")) {

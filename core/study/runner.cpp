@@ -65,12 +65,17 @@ void CheckCells(const Study& study, Check check) {
 
 /// Plugins refuse their parameters when they are made. That is tried in a child, since one that
 /// crashes there must fail only its own cells. A refusal is repeated here, for its message.
+/// An interpreter does not survive a fork, so a plugin that is no library is left to its cells.
 void CheckPlugins(const StudyCell& cell) {
   constexpr int kRefused = 2;
+  Config config = cell.config;
+  for (ConfigSection& section : config.sections) {
+    if (section.plugin.in_memory) section = LoadConfig("default").Section(section.name);
+  }
   const pid_t child = fork();
   if (child == 0) {
     try {
-      const Stages stages(cell.config);
+      const Stages stages(config);
     } catch (const std::exception& error) {
       _exit(dynamic_cast<const InputError*>(&error) != nullptr ? kRefused : 1);
     }
@@ -79,24 +84,36 @@ void CheckPlugins(const StudyCell& cell) {
   int status = 0;
   if (child < 0 || (waitpid(child, &status, 0) == child && WIFEXITED(status) &&
                     WEXITSTATUS(status) == kRefused)) {
-    const Stages stages(cell.config);
+    const Stages stages(config);
   }
 }
 
-void CheckInputs(const Study& study, bool simulated) {
+void CheckInputs(const Study& study, const StudyOptions& options, bool simulated) {
   std::set<ParameterValues> seen;
   CheckCells(study, [&](const StudyCell& cell) {
     if (study.sequences[cell.sequence].scene.empty() == simulated) return;
     if (!seen.insert(cell.config.Section(InputOptions::kSection).values).second) return;
     const auto input = OptionsOf<InputOptions>(cell.config);
-    CheckTruth(input, Sequence(input).Files());
+    if (const Dataset dataset = FindDataset(input); dataset.IsLive()) {
+      throw InputError(dataset.path.string() +
+                       " is live, and would give each cell other frames; record it first");
+    }
+    CheckTruth(input, Sequence(input, options.open_bag).Files());
   });
 }
 
-fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, int threads) {
+std::string ShellCommand(const StudyOptions& options) {
+  if (options.command.empty()) return QuoteShell((InstallPrefix() / "bin/flowslam").string());
+  std::string command;
+  for (const std::string& word : options.command)
+    command += (command.empty() ? "" : " ") + QuoteShell(word);
+  return command;
+}
+
+fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, std::string command,
+                   int threads) {
   fs::create_directories(cell.folder);
   for (const char* stale : {"exit-code", "log.txt"}) fs::remove(cell.folder / stale);
-  std::string command = QuoteShell((InstallPrefix() / "bin/flowslam").string());
   command += fmt::format(" run --config ./cell.yaml --out . --force --threads {}", threads);
   for (const ConfigSection& section : cell.config.sections) {
     if (!section.plugin.name.empty() &&
@@ -139,10 +156,10 @@ std::string CellFailure(const StudyCell& cell) {
 
 int RunStudy(const Study& study, const StudyOptions& options) {
   CheckCells(study, CheckPlugins);
-  CheckInputs(study, false);
+  CheckInputs(study, options, false);
   ClaimStudyFolder(study.out, options.force);
   RenderSequences(study);
-  CheckInputs(study, true);
+  CheckInputs(study, options, true);
 
   Fingerprinter fingerprinter;
   std::vector<std::pair<const StudyCell*, std::string>> pending;
@@ -162,7 +179,7 @@ int RunStudy(const Study& study, const StudyOptions& options) {
   const int threads = local ? options.cores / jobs : options.cores;
   Batch batch{{}, options.stop};
   for (const auto& [cell, fingerprint] : pending) {
-    batch.scripts.push_back(WriteCell(*cell, fingerprint, threads));
+    batch.scripts.push_back(WriteCell(*cell, fingerprint, ShellCommand(options), threads));
   }
   if (local) {
     RunLocally(batch, jobs);

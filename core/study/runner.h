@@ -4,6 +4,7 @@
 
 #include "core/study/executors.h"
 #include "core/study/study.h"
+#include "flowslam/bag.h"
 
 namespace flowslam {
 
@@ -13,6 +14,8 @@ struct StudyOptions {
   SlurmOptions slurm;
   bool force = false;  ///< Run every cell again, and take over a folder that holds other results.
   const std::atomic<int>* stop = nullptr;
+  BagOpener open_bag = {};
+  std::vector<std::string> command = {};  ///< That runs a cell. Empty for the native one.
 };
 
 /// Checks every cell, then runs those that have no current result. Returns how many that were.

@@ -108,7 +108,7 @@ Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs
   const bool plain = node.type == YamlNode::Type::kScalar;
   if (!plain) {
     node.RequireKeys("a key of a sequence", {"name", "input", "simulate", "length", "calib",
-                                             "truth", "mask", "frames", "config", "set"});
+                                             "truth", "mask", "frames", "topic", "config", "set"});
   }
   Contribution contribution = ReadContribution(node, folder);
   StudySequence sequence;
@@ -138,7 +138,7 @@ Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs
   if (const YamlNode* name = node.Find("name")) sequence.name = name->Text();
   Layer& input =
       contribution.overrides.emplace_back(Layer{{"input.path", sequence.path, node.where, {}}});
-  for (const std::string key : {"calib", "truth", "mask", "frames"}) {
+  for (const std::string key : {"calib", "truth", "mask", "frames", "topic"}) {
     if (const YamlNode* value = node.Find(key)) {
       input.push_back({"input." + key, value->Text(), value->where, data});
     }

@@ -7,8 +7,10 @@
 namespace flowslam {
 
 bool CanPreview(const Sequence& sequence) {
-  return !sequence.Files().images.empty() ||
-         std::filesystem::is_regular_file(sequence.Files().path);
+  const Dataset& dataset = sequence.Files();
+  std::error_code error;
+  return !dataset.IsLive() && (std::filesystem::is_directory(dataset.path, error) ||
+                               std::filesystem::is_regular_file(dataset.path, error));
 }
 
 Preview::Preview(const Sequence& sequence, int max_side_px, int max_frames,

@@ -6,7 +6,7 @@
 
 namespace flowslam {
 
-/// What comes through a pipe cannot be read twice.
+/// What is live or comes through a pipe cannot be read twice.
 bool CanPreview(const Sequence& sequence);
 
 /// The frames of a sequence, read once more: small, grey, and with their distortion.

@@ -51,12 +51,18 @@ Survey SurveyFootage(const InputOptions& options, Sequence& sequence,
   Survey survey;
   const bool can_preview = CanPreview(sequence);
   if (options.find_fixed_parts && can_preview) LeaveOutFixedParts(sequence, stop, survey);
-  if (SeeksLens(options, sequence)) {
-    const FoundLens found =
-        can_preview ? FindLens(sequence, stop) : FoundLens{sequence.CalibrationInUse()};
-    sequence.SetCalibration(found.calibration);
-    if (stop == nullptr || *stop == 0) survey.lens_doubt = DoubtOf(found);
+  if (!SeeksLens(options, sequence)) return survey;
+  if (!can_preview) {
+    survey.lens_doubt = fmt::format(
+        "the lens is not sought in an input that cannot be read twice, so the one from {} is kept, "
+        "and the path is only as right as that; pass --calib, such as the camera.yaml of a run on "
+        "a recording",
+        sequence.CalibrationInUse().source);
+    return survey;
   }
+  const FoundLens found = FindLens(sequence, stop);
+  sequence.SetCalibration(found.calibration);
+  if (stop == nullptr || *stop == 0) survey.lens_doubt = DoubtOf(found);
   return survey;
 }
 

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <atomic>
+#include <chrono>
+
+#include "flowslam/bag.h"
 #include "flowslam/config.h"
 #include "flowslam/frame.h"
 #include "flowslam/trajectory.h"
@@ -10,6 +14,7 @@ struct InputFrame {
   Frame frame;  ///< Has no image if there is a problem.
   Nanoseconds time = 0;
   std::string problem;
+  std::optional<std::chrono::steady_clock::time_point> arrival = {};  ///< From a live source.
 };
 
 /// The input that a config names, as `flowslam run` reads it: undistorted frames for a Pipeline.
@@ -17,14 +22,16 @@ class DatasetReader {
  public:
   /// Looks ahead in the footage, for parts that move with the camera and for the lens if there is
   /// no calibration. Throws InputError for all that can be known before the first frame.
-  explicit DatasetReader(const Config& config);
+  /// Once `stop` is not 0, that search and any wait for a live frame end early.
+  explicit DatasetReader(const Config& config, const BagOpener& open_bag = {},
+                         const std::atomic<int>* stop = nullptr);
   DatasetReader(DatasetReader&& other) noexcept;
   DatasetReader& operator=(DatasetReader&& other) noexcept;
   ~DatasetReader();
 
   /// The camera of the frames that Next gives.
   const Camera& Pinhole() const;
-  /// What the calibration leaves open, or holds and was not used.
+  /// What the input leaves open or holds and was not used, and why its lens may be wrong.
   const std::vector<std::string>& Warnings() const;
   /// Empty if the dataset has none.
   const std::filesystem::path& TruthFile() const;

@@ -13,6 +13,8 @@ namespace flowslam {
 struct InMemoryPlugin {
   std::vector<Parameter> parameters;
   std::function<std::unique_ptr<Plugin>(const ParameterValues& values)> create;
+  /// If set, it is asked in place of `parameters`, and only once the plugin is selected.
+  std::function<std::vector<Parameter>()> declare = {};
 };
 
 /// What a library says of itself. It is read from the file, without running any of its code.
@@ -23,10 +25,19 @@ struct PluginInfo {
   std::string version;
   std::string summary;
   std::string problem;  ///< Why it cannot be loaded. Empty if nothing is known against it.
-  std::shared_ptr<const InMemoryPlugin> in_memory;  ///< Set in place of `file`.
+  std::shared_ptr<const InMemoryPlugin> in_memory;  ///< Set for all but a library.
+  std::vector<std::filesystem::path> imports =
+      {};  ///< Its other source files, for a study to watch.
 };
 
 PluginInfo InspectPlugin(const std::filesystem::path& file);
+
+/// Describes the plugins in a Python file, without running it. The Python package has one.
+using PythonInspector = std::function<std::vector<PluginInfo>(const std::filesystem::path& file)>;
+
+/// The plugins in a library, a Python file or a folder of both, usable or not.
+std::vector<PluginInfo> InspectPath(const std::filesystem::path& path,
+                                    const PythonInspector& inspect_python = {});
 
 /// Loads a library and binds all its symbols, or throws InputError. It is never unloaded, so the
 /// objects that it makes may outlive any registry.
@@ -39,7 +50,8 @@ std::unique_ptr<Plugin> CreatePlugin(const PluginInfo& plugin, const ParameterVa
 /// The plugins in the given folders or files, in FLOWSLAM_PLUGIN_PATH, and beside the core.
 class PluginRegistry {
  public:
-  explicit PluginRegistry(const std::vector<std::filesystem::path>& extra_paths = {});
+  explicit PluginRegistry(const std::vector<std::filesystem::path>& extra_paths = {},
+                          const PythonInspector& inspect_python = {});
 
   const std::vector<std::filesystem::path>& SearchPaths() const { return search_paths_; }
 
@@ -63,9 +75,10 @@ class PluginRegistry {
              InMemoryPlugin{std::move(parameters), std::move(create)})});
   }
 
- private:
+  /// The same for a plugin whose kind is known only at run time.
   void Add(PluginInfo plugin);
 
+ private:
   std::vector<std::filesystem::path> search_paths_;
   std::vector<PluginInfo> plugins_;
 };

@@ -3,16 +3,23 @@
 #include <atomic>
 
 #include "flowslam/calibration.h"
+#include "flowslam/dataset_reader.h"
 #include "flowslam/pipeline.h"
 #include "flowslam/trajectory.h"
 
 namespace flowslam {
+
+/// Is told of each frame as soon as it has its pose. If it throws, the run fails there.
+using FrameObserver =
+    std::function<void(const InputFrame& input, const FrameResult& result, const Camera& camera)>;
 
 struct RunRequest {
   std::filesystem::path out;
   std::filesystem::path video;  ///< Empty for none.
   bool force = false;
   const std::atomic<int>* stop = nullptr;  ///< The run ends early once this is not 0.
+  BagOpener open_bag = {};
+  FrameObserver on_frame = {};
 };
 
 struct FrameRecord {
@@ -26,6 +33,7 @@ struct FrameRecord {
   double explained_share = 0;
   std::optional<double> map_agreement;
   bool placed = false;
+  std::optional<double> delay_ms;  ///< From a live frame's arrival to its pose.
 
   /// False if it was given the pose of the frame before, for want of its own.
   bool HasOwnPose() const {
@@ -54,7 +62,7 @@ struct RunLog {
   std::vector<FrameRecord> frames;
   std::map<std::string, int> scale_sources;  ///< With the number of frames that used each.
   std::vector<std::string> warnings;
-  std::string outcome = "complete";  ///< Or "interrupted", "truncated" or "failed".
+  std::string outcome = "complete";  ///< Or "interrupted", "truncated", "stalled" or "failed".
   std::string error;
   std::vector<cv::Mat3b> samples;
   FinalResult result;
@@ -73,9 +81,12 @@ struct RunLog {
   double masked_share = 0;   ///< Of the frames' area, by the user's mask.
   std::string loaded_map;    ///< The files of --map and --save-map. Empty for none.
   std::string saved_map;
+  int dropped_frames = 0;  ///< Of a live source, which came while others were tracked.
 
-  /// Whether it is complete, and its health has not failed.
-  bool Succeeded() const { return outcome == "complete" && health.verdict != Verdict::kFailed; }
+  /// Whether it has all that the input gave, and its health has not failed.
+  bool Succeeded() const {
+    return (outcome == "complete" || outcome == "stalled") && health.verdict != Verdict::kFailed;
+  }
   int Count(FrameStatus status) const;
   int AcceptedLoops() const;
   /// The frames with a final pose of their own in piece 0.

@@ -1,0 +1,48 @@
+#include "apps/pose_printer.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "core/input/timestamp.h"
+#include "core/output/pose_text.h"
+
+namespace flowslam {
+namespace {
+
+std::string PoseRow(const InputFrame& input, const FrameResult& result, bool in_map) {
+  const std::string time = FormatTimestamp(input.time);
+  if (!FrameRecord{.status = result.status}.HasOwnPose()) {
+    return fmt::format("# {} {}\n", time, StatusName(result.status));
+  }
+  if (in_map && !result.placed) return fmt::format("# {} not-placed\n", time);
+  return fmt::format("{} {}\n", time,
+                     QuaternionRow(in_map ? result.MapFromCamera() : result.world_from_camera));
+}
+
+}  // namespace
+
+PosePrinter::PosePrinter(std::filesystem::path file) : file_(std::move(file)) {
+  std::signal(SIGPIPE, SIG_IGN);
+  if (file_ != "-") return;
+  stream_.reset(fdopen(dup(STDOUT_FILENO), "w"));
+  if (!stream_) throw InputError("--poses -: standard output is closed; name a file instead");
+  dup2(STDERR_FILENO, STDOUT_FILENO);
+}
+
+void PosePrinter::Print(const InputFrame& input, const FrameResult& result, bool in_map) {
+  if (!stream_) stream_.reset(std::fopen(file_.c_str(), "w"));
+  if (stream_ && std::fputs(PoseRow(input, result, in_map).c_str(), stream_.get()) >= 0 &&
+      std::fflush(stream_.get()) == 0) {
+    return;
+  }
+  if (errno != EPIPE) {
+    throw std::runtime_error(
+        fmt::format("cannot write the poses to {}: {}; check the path and the free space",
+                    file_.string(), std::generic_category().message(errno)));
+  }
+  std::raise(SIGTERM);
+}
+
+}  // namespace flowslam

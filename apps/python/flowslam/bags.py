@@ -1,0 +1,180 @@
+"""Chooses a ROS bag's images, calibration and times, for the C++ code that decodes them."""
+
+import json
+import os
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+from .errors import InputError
+
+try:
+    from ._bag_files import BagFile, Message, Topic, open_bag_file
+except ModuleNotFoundError as missing:
+    raise InputError(
+        f"reading a ROS bag needs {missing.name}; install it with pip install 'flowslam[ros]'"
+    ) from missing
+
+
+@dataclass
+class BagImage:
+    """As in the C++ header bag.h."""
+
+    time: int
+    data: object
+    encoding: str
+    compressed: bool
+    width: int = 0
+    height: int = 0
+    step: int = 0
+    big_endian: bool = False
+
+
+@dataclass
+class Bag:
+    """As in the C++ header bag.h."""
+
+    topic: str
+    count: int
+    times_source: str
+    rectified: bool
+    read_from_start: Callable[[], Iterator[BagImage]]
+    camera_info: str = ""
+    camera_info_topic: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+
+def open_bag(path: Path, wanted_topic: str) -> Bag:
+    """`wanted_topic` may be empty if the bag has only one topic of images."""
+    with _blaming(path):
+        file = open_bag_file(path)
+        counts = +file.count_messages()
+        topic = _choose_images(path, counts, wanted_topic)
+        stamps = [_stamp_ns(message) for message in islice(file.messages(topic), 10)]
+        stamped = len(set(stamps)) > 1
+        bag = Bag(
+            topic=topic.name,
+            count=counts[topic],
+            times_source=f"the {'headers' if stamped else 'recording'} of {topic.name}",
+            rectified=bool({"rect", "rectified"} & set(re.split("[/_]", topic.name))),
+            read_from_start=lambda: _read_images(file, topic, stamped),
+        )
+        if not stamped:
+            bag.warnings.append(
+                f"the times in the headers of {topic.name} stand still, so those of the "
+ "recording are used"
+            )
+        _add_calibration(bag, file, [each for each in counts if each.type == "CameraInfo"])
+        return bag
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    """The readers raise exceptions of many types for a damaged file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{path} is damaged or unfinished ({type(error).__name__}: {error}); copy it again, or "
+            "repair it with rosbag reindex, ros2 bag reindex or mcap recover"
+        ) from error
+
+
+def _choose_images(path: Path, counts: Counter[Topic], wanted: str) -> Topic:
+    images = sorted(topic for topic in counts if topic.type in ("Image", "CompressedImage"))
+    if not images:
+        others = ", ".join(sorted({topic.name for topic in counts})[:20]) or "none"
+        raise InputError(
+            f"{path} has no images; record a topic of sensor_msgs/Image or CompressedImage. "
+            f"Its topics are: {others}"
+        )
+    named = [topic for topic in images if not wanted or topic.name.strip("/") == wanted.strip("/")]
+    if len(named) == 1:
+        return named[0]
+    cause = f"has no images on {wanted}" if wanted else "has several topics of images"
+    listing = "".join(f"\n  {topic.name}  ({counts[topic]} of {topic.type})" for topic in images)
+    raise InputError(f"{path} {cause}; choose one with --topic:{listing}")
+
+
+def _stamp_ns(message: Message) -> int:
+    stamp = message.content.header.stamp
+    return int(stamp.sec * 10**9 + stamp.nanosec)
+
+
+def _read_images(file: BagFile, topic: Topic, stamped: bool) -> Iterator[BagImage]:
+    with _blaming(file.path):
+        for message in file.messages(topic):
+            time = _stamp_ns(message) if stamped else message.recorded_ns
+            image = message.content
+            if topic.type == "CompressedImage":
+                yield BagImage(time, image.data, image.format, compressed=True)
+            else:
+                layout = (image.width, image.height, image.step, bool(image.is_bigendian))
+                yield BagImage(time, image.data, image.encoding, False, *layout)
+
+
+def _add_calibration(bag: Bag, file: BagFile, infos: list[Topic]) -> None:
+    """ROS puts a camera's camera_info beside its images, or in a namespace above them."""
+    own = [info for info in infos if bag.topic.strip("/").startswith(_namespace(info))]
+    if not own:
+        if infos:
+            names = ", ".join(info.name for info in infos)
+            bag.warnings.append(
+                f"no calibration is taken from {names}, which is not beside {bag.topic}; "
+ "pass --calib if it is this camera's"
+            )
+        return
+    info = max(
+        own,
+        key=lambda each: (len(_namespace(each)), len(os.path.commonprefix([each.name, bag.topic]))),
+    )
+    bag.camera_info_topic = info.name
+    bag.camera_info = _calibration_text(next(file.messages(info)))
+    if not bag.camera_info:
+        bag.warnings.append(
+            f"{info.name} is of a camera that was never calibrated, and is not used"
+        )
+
+
+def _namespace(topic: Topic) -> str:
+    """With a slash at its end, unless it is the root."""
+    return "".join(topic.name.strip("/").rpartition("/")[:2])
+
+
+def _calibration_text(message: Message) -> str:
+    """A CameraInfo as a calibration file, for the binned region that the images show."""
+    info = message.content
+    # ROS 1 names the arrays in capitals.
+    d, k, p = (
+        getattr(info, name if hasattr(info, name) else name.upper()).tolist() for name in "dkp"
+    )
+    if k[0] == 0:
+        return ""
+    region, binning = info.roi, (info.binning_x or 1, info.binning_y or 1)
+
+    def for_images(matrix: list[float]) -> list[float]:
+        columns = len(matrix) // 3
+        matrix = matrix.copy()
+        for axis, offset in enumerate((region.x_offset, region.y_offset)):
+            focal, centre = axis * columns + axis, axis * columns + 2
+            matrix[focal] /= binning[axis]
+            # A binned pixel lies in the middle of those that it sums.
+            matrix[centre] = (matrix[centre] - offset - (binning[axis] - 1) / 2) / binning[axis]
+        return matrix
+
+    return json.dumps(
+        {
+            "image_width": (region.width or info.width) // binning[0],
+            "image_height": (region.height or info.height) // binning[1],
+            "camera_matrix": for_images(k),
+            "projection_matrix": for_images(p if p[0] else k),
+            "distortion_model": info.distortion_model or "plumb_bob",
+            "distortion_coefficients": d or [0.0] * 5,
+        }
+    )

@@ -1,0 +1,85 @@
+"""SLAM one frame at a time."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from .config import Config, PathLike, resolve
+from .geometry import Camera
+from .images import Frame, grey_or_bgr
+from .results import FinalResult, FrameResult
+
+
+class Pipeline:
+    """Monocular SLAM with the plugins of a config.
+
+    Its methods release the GIL, and raise InputError or PluginError. Calls from several threads
+    take turns.
+
+    Example:
+        >>> pipeline = flowslam.Pipeline("kitti", camera)
+        >>> frame = pipeline.process(image, time_s)  # frame.world_from_camera is 4x4
+        >>> result = pipeline.finish()  # result.world_from_camera is Nx4x4
+
+    Args:
+        config: A Config, the name of a preset or a YAML file. Its `input` section is ignored.
+        camera: Of the images, which must be free of distortion. A Dataset gives such images.
+        map: A saved map in which to find the camera.
+    """
+
+    def __init__(
+        self, config: Config | PathLike, camera: Camera, *, map: PathLike | None = None
+    ) -> None:
+        self._lock = threading.Lock()
+        self._native = _native.Pipeline(resolve(config), camera)
+        if map is not None:
+            self._native.load_map(map)
+
+    def process(
+        self,
+        image: ArrayLike | Frame,
+        time_s: float | None = None,
+        *,
+        mask: ArrayLike | None = None,
+    ) -> FrameResult:
+        """Tracks the next frame. It copies the pixels, so the caller may reuse its buffer.
+
+        Args:
+            image: A Frame, or uint8 of the camera's size: HxW, or HxWx3 as blue, green and red.
+            time_s: Give it if frames may be dropped, so that motion is predicted across the gap.
+            mask: HxW, and zero where pixels must be ignored.
+        """
+        frame = image if isinstance(image, Frame) else _frame_of(image)
+        if time_s is not None:
+            frame = replace(frame, time_s=time_s)
+        if mask is not None:
+            frame = replace(frame, mask=np.asarray(mask, dtype=bool))
+        with self._lock:
+            return self._native.process(frame)
+
+    def finish(self, *, save_map: PathLike | None = None) -> FinalResult:
+        """Optimises and refines the whole run so far. More frames may follow.
+
+        It takes seconds, and Ctrl-C waits for it.
+
+        Args:
+            save_map: A file to write the map to. One that is there is replaced.
+        """
+        with self._lock:
+            return self._native.finish(save_map)
+
+    def finish_from_odometry(self) -> FinalResult:
+        """The run so far without calling any plugin, so that it works after one has failed."""
+        with self._lock:
+            return self._native.finish_from_odometry()
+
+
+def _frame_of(pixels: ArrayLike) -> Frame:
+    """The pipeline numbers the frame, and makes the grey image from a colour one."""
+    image = grey_or_bgr(pixels)
+    if image.ndim == 2:
+        return Frame(0, 0.0, image)
+    return Frame(0, 0.0, np.empty((0, 0), np.uint8), image)

@@ -1,0 +1,122 @@
+"""What the pipeline gives for a frame, and for a whole run."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .geometry import Floats, LensEstimate, PoseGraph, Similarity
+from .images import DenseMatches, DepthMap, Image
+
+
+@dataclass(frozen=True)
+class StageTimes:
+    """Wall-clock milliseconds."""
+
+    prepare: float
+    flow: float
+    uncertainty: float
+    solver: float
+    scale: float
+    depth: float
+    loop: float
+    refine: float
+
+
+@dataclass(eq=False)
+class FrameResult:
+    """The live estimate of one frame. Its arrays are the caller's."""
+
+    status: Literal["first", "tracked", "small-motion", "rotation", "at-rest", "lost", "skipped"]
+    """A frame that is lost or skipped holds the pose of the one before."""
+    world_from_camera: Floats
+    """4x4, from the odometry. It never jumps."""
+    covariance: Floats
+    """6x6, of the motion from the reference frame to this one."""
+    depth: DepthMap | None
+    """None until there has been parallax."""
+    metric: bool
+    """Whether lengths are in metres."""
+    inliers: int
+    scale: float
+    """The distance from the reference frame."""
+    scale_source: str
+    height: float | None
+    matches: DenseMatches | None
+    """From the reference frame to this one."""
+    milliseconds: StageTimes
+    map_from_odometry: Similarity
+    """What the Refiner, the loops and a loaded map have shown since."""
+    keyframe: int
+    """The node of the latest keyframe, which is this frame if it became one."""
+    explained_share: float
+    """Of its matches, the share that the camera's motion explains."""
+    map_agreement: float | None
+    """Of the matches with a certain depth from earlier views, the share that bear it out."""
+    placed: bool
+    """Whether `map_from_camera` is in the loaded map's frame, or else in the first camera's."""
+
+    @property
+    def map_from_camera(self) -> Floats:
+        """The best pose so far, as 4x4. It jumps when a loop is closed."""
+        return (self.map_from_odometry @ Similarity(self.world_from_camera)).rigid
+
+
+@dataclass(frozen=True)
+class Loop:
+    """A return to a place, by the `index` of its two frames."""
+
+    frame: int
+    earlier_frame: int
+    weight: float
+    """0 if the pose graph switched it off."""
+    to_map: bool
+    """Whether the earlier frame is one of the loaded map's."""
+
+
+@dataclass(eq=False)
+class MapPoints:
+    """The dense model."""
+
+    position: Floats
+    """Nx3."""
+    rgb: Image
+    """Nx3."""
+    piece: NDArray[np.int32]
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+
+@dataclass(eq=False)
+class FinalKeyframe:
+    """A node of the final graph."""
+
+    frame: int
+    segment: int
+    world_from_camera: Similarity
+    """It also places the points of the keyframe's live depth."""
+    piece: int
+
+
+@dataclass(eq=False)
+class FinalResult:
+    """The estimate of a whole run, after its loops and its refinement."""
+
+    world_from_camera: Floats
+    """Nx4x4, one pose for each frame."""
+    metric: bool
+    """Whether lengths are in metres, and the evidence confirms them."""
+    loops: list[Loop]
+    graph: PoseGraph
+    map: MapPoints
+    keyframes: list[FinalKeyframe]
+    lens: LensEstimate | None
+    segments: int
+    """How many pieces there are, between breaks in tracking that no loop has joined."""
+    scale_doubt: str
+    """Why metres that were asked for are not claimed."""
+    metres_need_lens: bool
+    pieces: list[int]
+    """For each pose, its piece. Poses and points of different pieces say nothing of each other."""

@@ -1,0 +1,57 @@
+#include "host.h"
+
+#include "plugins.h"
+#include "to_python.h"
+
+namespace flowslam::python {
+namespace {
+
+BagCursor CursorOver(py::object iterator) {
+  return [iterator = Share(std::move(iterator))] {
+    return WithGil([&] {
+      return FromPython::As<std::optional<BagImage>>(
+          Lookup("builtins", "next")(*iterator, py::none()), "a message");
+    });
+  };
+}
+
+View OpenView(const std::filesystem::path& file) {
+  return WithGil([&] {
+    const py::object view =
+        Lookup("flowslam.view", "View")(file.empty() ? py::none() : ToPython()(file));
+    return View{ObserveWith(view.attr("show_frame")),
+                [show = Share(view.attr("show_result"))](const FinalResult& result) {
+                  WithGil([&] { (*show)(ToPython()(result)); });
+                }};
+  });
+}
+
+}  // namespace
+
+Bag OpenBag(const std::filesystem::path& path, const std::string& topic) {
+  return WithGil([&] {
+    const py::object opened =
+        Lookup("flowslam.bags", "open_bag")(ToPython()(path), ToPython()(topic));
+    auto bag = FromPython::As<Bag>(opened, "the bag");
+    bag.read_from_start = [read = Share(opened.attr("read_from_start"))] {
+      return WithGil([&] { return CursorOver((*read)()); });
+    };
+    return bag;
+  });
+}
+
+FrameObserver ObserveWith(py::object function) {
+  return [function = Share(std::move(function))](const InputFrame& input, const FrameResult& result,
+                                                 const Camera& camera) {
+    WithGil([&] {
+      const ToPython to_python;
+      (*function)(to_python(input.frame), to_python(result), to_python(camera));
+    });
+  };
+}
+
+Host MakeHost(std::vector<std::string> command) {
+  return {InspectPythonFile, OpenBag, OpenView, std::move(command)};
+}
+
+}  // namespace flowslam::python

@@ -1,0 +1,221 @@
+// flowslam._native. The package's Python code gives it its public names and its documentation.
+#include <tbb/global_control.h>
+
+#include "flowslam/flow_pair.h"
+#include "flowslam/pictures.h"
+#include "flowslam/toolkit/opencv_flow.h"
+#include "flowslam/toolkit/pose_graph/robust_optimizer.h"
+#include "flowslam/toolkit/two_view/eight_point.h"
+#include "flowslam/toolkit/two_view/interpretation.h"
+#include "host.h"
+#include "plugins.h"
+#include "to_python.h"
+
+namespace flowslam::python {
+namespace {
+
+using Path = std::filesystem::path;
+using Words = std::vector<std::string>;
+
+/// Python sets it from one thread, to end what another does.
+struct Stop {
+  std::atomic<int> requested = 0;
+};
+
+template <typename T>
+T Read(py::handle value, const char* name) {
+  return FromPython::As<T>(value, name);
+}
+
+/// Does the work without the GIL, and converts its result.
+template <typename Work>
+py::object Compute(Work work) {
+  return ToPython()(WithoutGil(work));
+}
+
+void BindConfig(py::module_& module) {
+  py::class_<Config>(module, "Config")
+      .def(py::init([](py::handle base, py::handle overrides, py::handle paths,
+                       py::handle described) {
+        PluginRegistry registry(Read<std::vector<Path>>(paths, "plugin_paths"), InspectPythonFile);
+        for (const py::handle description : described) registry.Add(DescribePlugin(description));
+        return LoadConfig(Read<Path>(base, "base"), Read<Words>(overrides, "settings"), registry);
+      }))
+      .def("dump", [](const Config& config) { return TextToPython(config.Dump()); })
+      .def("values", [](const Config& config) {
+        py::dict values(py::arg("seed") = config.seed);
+        for (const ConfigSection& section : config.sections) {
+          ParameterValues named;
+          if (!section.plugin.name.empty()) named[section.name + ".plugin"] = section.plugin.name;
+          for (const auto& [name, value] : section.values) named[section.name + "." + name] = value;
+          values.attr("update")(ValuesToPython(named));
+        }
+        return values;
+      });
+}
+
+void BindPipeline(py::module_& module) {
+  py::class_<Pipeline>(module, "Pipeline")
+      .def(py::init([](const Config& config, py::handle given) {
+        const auto camera = Read<Camera>(given, "camera");
+        return WithoutGil([&] { return Pipeline(config, camera); });
+      }))
+      .def("process",
+           [](Pipeline& pipeline, py::handle given) {
+             const auto frame = Read<Frame>(given, "frame");
+             return Compute([&] { return pipeline.Process(frame); });
+           })
+      .def("finish",
+           [](Pipeline& pipeline, py::handle map_file) {
+             const auto file = Read<std::optional<Path>>(map_file, "save_map");
+             return Compute([&] {
+               FinalResult result = pipeline.Finish();
+               if (file) pipeline.SaveMap(*file, result);
+               return result;
+             });
+           })
+      .def("finish_from_odometry",
+           [](const Pipeline& pipeline) {
+             return Compute([&] { return pipeline.FinishFromOdometry(); });
+           })
+      .def("load_map", [](Pipeline& pipeline, py::handle given) {
+        const auto file = Read<Path>(given, "the map");
+        WithoutGil([&] { pipeline.LoadMap(file); });
+      });
+}
+
+void BindDataset(py::module_& module) {
+  py::class_<DatasetReader>(module, "DatasetReader")
+      .def(py::init([](const Config& config, const Stop& stop) {
+             return WithoutGil([&] { return DatasetReader(config, OpenBag, &stop.requested); });
+           }),
+           py::keep_alive<1, 3>())
+      .def("camera", [](const DatasetReader& reader) { return ToPython()(reader.Pinhole()); })
+      .def("warnings", [](const DatasetReader& reader) { return ToPython()(reader.Warnings()); })
+      .def("truth_file",
+           [](const DatasetReader& reader) { return TextToPython(reader.TruthFile()); })
+      .def("expected_count", &DatasetReader::ExpectedCount)
+      .def("truncation",
+           [](const DatasetReader& reader) { return TextToPython(reader.Truncation()); })
+      .def("next", [](DatasetReader& reader) -> py::object {
+        const std::optional<InputFrame> input = WithoutGil([&] { return reader.Next(); });
+        if (!input) return py::none();
+        return py::make_tuple(ToPython()(input->frame), TextToPython(input->problem));
+      });
+}
+
+void BindRuns(py::module_& module) {
+  module.def("run", [](const Config& config, py::handle out, bool force, const py::object& on_frame,
+                       const Stop& stop) {
+    const RunRequest request{
+        .out = Read<Path>(out, "out"),
+        .force = force,
+        .stop = &stop.requested,
+        .open_bag = OpenBag,
+        .on_frame = on_frame.is_none() ? FrameObserver() : ObserveWith(on_frame)};
+    const RunLog log = WithoutGil([&] { return RunSequence(config, request); });
+    return py::make_tuple(ToPython()(log.result), TextToPython(Describe(log)));
+  });
+  module.def("run_command", [](py::handle arguments, py::handle command) {
+    const auto words = Read<Words>(arguments, "arguments");
+    const Host host = MakeHost(Read<Words>(command, "command"));
+    return WithoutGil([&] { return RunCommandLine(words, host); });
+  });
+}
+
+void BindFlow(py::module_& module) {
+  module.def("match_files", [](const Config& config, py::handle first, py::handle second) {
+    const std::array files{Read<Path>(first, "first"), Read<Path>(second, "second")};
+    return Compute([&] { return MatchImages(config, files[0], files[1]); });
+  });
+  module.def("match_images",
+             [](const Config& config, const py::array& first, const py::array& second) {
+               const auto read = [](const py::array& image) {
+                 return ImageFromPython(image, image.ndim() == 3 ? CV_8UC3 : CV_8UC1, "an image");
+               };
+               const std::array images{read(first), read(second)};
+               return Compute([&] { return MatchPixels(config, images[0], images[1]); });
+             });
+  for (const auto& [name, draw] :
+       {std::pair("draw_flow", &DrawFlow), {"draw_uncertainty", &DrawUncertainty}}) {
+    module.def(name, [draw = draw](py::handle given) {
+      const auto matches = Read<DenseMatches>(given, "matches");
+      return Compute([&] { return draw(matches); });
+    });
+  }
+}
+
+void BindScores(py::module_& module) {
+  module.def("read_trajectory", [](py::handle given) {
+    const auto file = Read<Path>(given, "the file");
+    return Compute([&] { return ReadTrajectory(file); });
+  });
+  module.def("score_files",
+             [](py::handle estimate, py::handle truth, const std::string& alignment) {
+               const std::array files{Read<Path>(estimate, "estimate"), Read<Path>(truth, "truth")};
+               return Compute([&] { return ScoreFiles(files[0], files[1], alignment); });
+             });
+  module.def("score", [](py::handle estimate, py::handle truth, const std::string& alignment) {
+    const std::array paths{Read<Trajectory>(estimate, "the estimate"),
+                           Read<Trajectory>(truth, "the truth")};
+    return Compute([&] { return ScoreTrajectory(paths[0], paths[1], alignment); });
+  });
+}
+
+void BindToolkit(py::module_& module) {
+  module.def(
+      "estimate_fundamental", [](py::handle given, double inlier_sigmas, std::uint64_t seed) {
+        const auto matches = Read<std::vector<Match>>(given, "matches");
+        return Compute([&] {
+          return two_view::EstimateFundamental(matches, {.inlier_sigmas = inlier_sigmas}, seed);
+        });
+      });
+  module.def("interpret", [](py::handle matrix, py::handle given, double inlier_sigmas,
+                             bool refit) {
+    const auto fundamental = Read<std::optional<Eigen::Matrix3d>>(matrix, "fundamental");
+    const auto matches = Read<std::vector<Match>>(given.attr("matches"), "matches");
+    const SolverRequest request{matches, Read<Camera>(given.attr("camera"), "camera"),
+                                Read<std::uint64_t>(given.attr("seed"), "seed"),
+                                Read<std::optional<Eigen::Isometry3d>>(
+                                    given.attr("predicted_second_from_first"), "the prediction")};
+    return Compute([&] { return two_view::Interpret(fundamental, request, inlier_sigmas, refit); });
+  });
+  module.def("optimize_robust", [](py::handle given) {
+    const auto graph = Read<PoseGraph>(given, "graph");
+    return Compute([&] { return pose_graph::OptimizeRobust(graph); });
+  });
+  module.def("dis_flow", [](py::handle first, py::handle second, py::handle grid) {
+    const std::array frames{Read<Frame>(first, "first"), Read<Frame>(second, "second")};
+    const PrepareResult none;
+    const FlowRequest request{frames[0], frames[1], none, none, Read<Grid>(grid, "grid")};
+    if (Grid::Over(frames[0].grey.size(), request.grid.stride_px).Size() != request.grid.Size()) {
+      throw BadValue("size", "the grid is not that of the frames; use the request's");
+    }
+    return Compute([&] {
+      return RunOpenCvFlow(*cv::DISOpticalFlow::create(cv::DISOpticalFlow::PRESET_MEDIUM), request);
+    });
+  });
+}
+
+void BindThreads(py::module_& module) {
+  py::class_<Stop>(module, "Stop").def(py::init()).def("request", [](Stop& stop) {
+    stop.requested = 1;
+  });
+  py::class_<tbb::global_control>(module, "ThreadLimit").def(py::init([](int threads) {
+    return std::make_unique<tbb::global_control>(tbb::global_control::max_allowed_parallelism,
+                                                 threads);
+  }));
+}
+
+}  // namespace
+}  // namespace flowslam::python
+
+PYBIND11_MODULE(_native, module) {
+  using namespace flowslam::python;
+  module.attr("version") = FLOWSLAM_VERSION;
+  TranslateExceptions();
+  for (const auto bind : {BindThreads, BindConfig, BindPipeline, BindDataset, BindRuns, BindFlow,
+                          BindScores, BindToolkit}) {
+    bind(module);
+  }
+}

@@ -1,0 +1,118 @@
+// The structs that Python sees as dataclasses, with the same names for the class and its fields.
+#pragma once
+
+#include <boost/preprocessor/seq/for_each.hpp>
+#include <boost/preprocessor/stringize.hpp>
+#include <boost/preprocessor/variadic/to_seq.hpp>
+
+#include "flowslam/loop_closer.h"
+#include "flowslam/refiner.h"
+#include "flowslam/run.h"
+
+namespace flowslam::python {
+
+template <typename Struct>
+struct Record;
+
+#define FLOWSLAM_VISIT_FIELD(r, visit, field) visit(BOOST_PP_STRINGIZE(field), record.field);
+
+#define FLOWSLAM_PART_OF_RECORD(Struct, ...)                                                    \
+  template <>                                                                                   \
+  struct Record<Struct> {                                                                       \
+    static constexpr const char* kName = #Struct;                                               \
+    static void ForEachField(auto& record, auto visit) {                                        \
+      BOOST_PP_SEQ_FOR_EACH(FLOWSLAM_VISIT_FIELD, visit, BOOST_PP_VARIADIC_TO_SEQ(__VA_ARGS__)) \
+    }                                                                                           \
+  };
+
+/// This one stops compiling when the struct gains a field, so that Python is not left behind.
+#define FLOWSLAM_RECORD(Struct, ...)                     \
+  FLOWSLAM_PART_OF_RECORD(Struct, __VA_ARGS__)           \
+  inline void RequireEveryField(const Struct& record) {  \
+    [[maybe_unused]] const auto& [__VA_ARGS__] = record; \
+  }
+
+using Certainty = LensEstimate::Certainty;
+
+// geometry.py
+FLOWSLAM_RECORD(Camera, width, height, fx, fy, cx, cy, removed_k1)
+FLOWSLAM_RECORD(Similarity, rigid, scale)
+FLOWSLAM_RECORD(PoseEdge, first, second, first_from_second, information, log_scale_information)
+FLOWSLAM_RECORD(PoseGraph, world_from_node, odometry, loops, log_scale_prior_information,
+                correlated_edges, fixed_nodes)
+FLOWSLAM_RECORD(Certainty, sigma, determined)
+FLOWSLAM_RECORD(LensEstimate, camera, radial, readout, focal, centre, distortion, shutter,
+                tangential)
+
+// images.py
+FLOWSLAM_RECORD(Frame, index, time_s, grey, colour, mask, start_time_s)
+FLOWSLAM_RECORD(Grid, cols, rows, stride_px)
+FLOWSLAM_RECORD(DepthMap, grid, inverse_depth, variance)
+FLOWSLAM_RECORD(DenseMatches, reference, grid, flow, valid, information)
+
+// tracking.py
+FLOWSLAM_RECORD(CostSlices, grid, step_px, costs)
+FLOWSLAM_RECORD(PrepareRequest, frame, camera, seed, guided)
+FLOWSLAM_RECORD(FlowRequest, first, second, first_prepared, second_prepared, grid, camera,
+                predicted_flow, seed, wanted, tolerance_px)
+FLOWSLAM_RECORD(FlowResult, flow, valid, covariance, slices)
+FLOWSLAM_RECORD(UncertaintyRequest, first, second, grid, flow, estimate_backward, camera, seed)
+FLOWSLAM_RECORD(UncertaintyResult, information)
+FLOWSLAM_RECORD(SolverRequest, matches, camera, seed, predicted_second_from_first)
+FLOWSLAM_RECORD(SolverResult, label, fundamental, second_from_first, covariance, inliers)
+FLOWSLAM_RECORD(ScaleCue, scale, log_variance)
+FLOWSLAM_RECORD(ScaleRequest, first, second, camera, second_from_first, unit_depth, previous_depth,
+                world_from_first, covariance, seed)
+FLOWSLAM_RECORD(ScaleResult, estimate, source, metric, absolute, relative, height, doubt,
+                needs_lens)
+
+// mapping.py
+FLOWSLAM_RECORD(Keyframe, node, frame, depth, world_from_camera, travelled, log_scale_variance,
+                segment, covariance, camera, revisit)
+FLOWSLAM_RECORD(MatchQuery, first, second, second_from_first, wanted, tolerance_px, depth)
+FLOWSLAM_RECORD(RefineRequest, keyframe, camera, step, matches, previous_depth, unit_m, match, seed,
+                turn_per_frame, previous_turn_per_frame)
+FLOWSLAM_RECORD(RefineResult, world_from_node, forget)
+FLOWSLAM_RECORD(RefineRunRequest, graph, camera, match, seed)
+FLOWSLAM_RECORD(RefineRunResult, world_from_node, lens)
+FLOWSLAM_RECORD(KeyframeMatch, certain_share, edge)
+FLOWSLAM_RECORD(LoopRequest, keyframe, match, match_from_guess, camera, seed)
+FLOWSLAM_RECORD(LoopResult, loops)
+FLOWSLAM_RECORD(GraphRequest, graph, camera, seed)
+FLOWSLAM_RECORD(GraphResult, world_from_node, loop_weights)
+FLOWSLAM_RECORD(SaveMemoryRequest, left_out)
+FLOWSLAM_RECORD(LoadMemoryRequest, memory)
+
+// results.py
+FLOWSLAM_RECORD(StageTimes, prepare, flow, uncertainty, solver, scale, depth, loop, refine)
+FLOWSLAM_RECORD(FrameResult, status, world_from_camera, covariance, depth, metric, inliers, scale,
+                scale_source, height, matches, milliseconds, map_from_odometry, keyframe,
+                explained_share, map_agreement, placed)
+FLOWSLAM_RECORD(Loop, frame, earlier_frame, weight, to_map)
+FLOWSLAM_RECORD(FinalKeyframe, frame, segment, world_from_camera, piece)
+FLOWSLAM_RECORD(FinalResult, world_from_camera, metric, loops, graph, map, keyframes, lens,
+                segments, scale_doubt, metres_need_lens, pieces)
+
+// scores.py
+FLOWSLAM_PART_OF_RECORD(TrajectoryScore, alignment, association, matched_poses, coverage, path_m,
+                        scale, ate_m, orientation_deg, rpe_m, rpe_deg, t_rel_percent,
+                        r_rel_deg_per_100m, scale_drift_percent, caveats, truth_from_estimate, rows,
+                        errors_m)
+
+// bags.py
+FLOWSLAM_RECORD(BagImage, time, data, encoding, compressed, width, height, step, big_endian)
+FLOWSLAM_PART_OF_RECORD(Bag, topic, count, times_source, camera_info, camera_info_topic, rectified,
+                        warnings)
+
+/// The names of a TwoViewLabel's values, in their order.
+inline constexpr std::array kLabelNames{"general", "planar", "rotation-only", "failed"};
+
+template <typename T>
+concept IsRecord = requires {
+  Record<T>::kName;
+};
+
+template <typename T>
+concept IsMatrix = std::is_base_of_v<Eigen::MatrixBase<T>, T>;
+
+}  // namespace flowslam::python

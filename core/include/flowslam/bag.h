@@ -1,0 +1,43 @@
+// ROS bags. The core decodes their images and their calibration, and leaves the containers to
+// whoever gives it a BagOpener, as the Python package does.
+#pragma once
+
+#include <functional>
+
+#include "flowslam/trajectory.h"
+
+namespace flowslam {
+
+/// A message of type sensor_msgs/Image or sensor_msgs/CompressedImage.
+struct BagImage {
+  Nanoseconds time = 0;
+  std::vector<std::uint8_t> data;
+  std::string encoding;  ///< Or the format of a compressed image.
+  bool compressed = false;
+
+  // Only for an image that is not compressed.
+  int width = 0;
+  int height = 0;
+  int step = 0;  ///< Bytes from one row to the next.
+  bool big_endian = false;
+};
+
+/// Gives one message a call, and nothing after the last. Throws InputError if the bag is damaged.
+using BagCursor = std::function<std::optional<BagImage>()>;
+
+/// One image topic of a bag.
+struct Bag {
+  std::string topic;
+  int count = 0;  ///< Of its messages.
+  std::string times_source;
+  std::string camera_info;  ///< As the text of a ROS calibration file. Empty if the bag has none.
+  std::string camera_info_topic;
+  bool rectified = false;  ///< Whether the images are already undistorted.
+  std::vector<std::string> warnings;
+  std::function<BagCursor()> read_from_start;
+};
+
+/// `topic` is empty if the user named none. Throws InputError.
+using BagOpener = std::function<Bag(const std::filesystem::path& path, const std::string& topic)>;
+
+}  // namespace flowslam
