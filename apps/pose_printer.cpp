@@ -1,5 +1,6 @@
 #include "apps/pose_printer.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -26,13 +27,14 @@ std::string PoseRow(const InputFrame& input, const FrameResult& result, bool in_
 PosePrinter::PosePrinter(std::filesystem::path file) : file_(std::move(file)) {
   std::signal(SIGPIPE, SIG_IGN);
   if (file_ != "-") return;
-  stream_.reset(fdopen(dup(STDOUT_FILENO), "w"));
+  // A viewer that outlives the run must not inherit the pipe, and so keep its reader waiting.
+  stream_.reset(fdopen(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0), "w"));
   if (!stream_) throw InputError("--poses -: standard output is closed; name a file instead");
   dup2(STDERR_FILENO, STDOUT_FILENO);
 }
 
 void PosePrinter::Print(const InputFrame& input, const FrameResult& result, bool in_map) {
-  if (!stream_) stream_.reset(std::fopen(file_.c_str(), "w"));
+  if (!stream_) stream_.reset(std::fopen(file_.c_str(), "we"));
   if (stream_ && std::fputs(PoseRow(input, result, in_map).c_str(), stream_.get()) >= 0 &&
       std::fflush(stream_.get()) == 0) {
     return;

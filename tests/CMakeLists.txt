@@ -33,6 +33,8 @@ foreach(suite IN LISTS suites)
 endforeach()
 set_tests_properties(real_data PROPERTIES
   SKIP_REGULAR_EXPRESSION "test cases: +0 ")
+add_test(NAME python COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/python/check.sh" "${PROJECT_BINARY_DIR}")
+set_tests_properties(python PROPERTIES TIMEOUT 2700)
 
 file(GLOB sources CONFIGURE_DEPENDS benchmarks/*.cpp)
 add_executable(flowslam-benchmark ${sources})

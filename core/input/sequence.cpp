@@ -90,7 +90,7 @@ Sequence::Sequence(const InputOptions& options, const BagOpener& open_bag,
       calibration_(ChooseCalibration(dataset_, options, {size_, source_->PixelAspect()})),
       mask_(options.mask.empty() ? cv::Mat1b() : ReadMask(options.mask, size_)),
       rectifier_(calibration_, max_side_px_, mask_) {
-  if (dataset_.IsLive()) ahead_.clear();  // They will be stale by the time that tracking starts.
+  if (dataset_.IsLive()) ahead_.clear();  // It will be stale by the time that tracking starts.
 }
 
 bool Sequence::IsCalibrated() const {
@@ -118,10 +118,11 @@ void Sequence::LeaveOut(const cv::Mat1b& parts) {
   rectifier_ = Rectifier(calibration_, max_side_px_, mask_);
 }
 
-/// Reads up to the second readable frame, and returns the size of the first.
+/// Reads up to the second readable frame, or the first that is live, and returns the first one's
+/// size.
 cv::Size Sequence::ReadAhead() {
   std::vector<cv::Size> sizes;
-  while (sizes.size() < 2) {
+  while (sizes.size() < (dataset_.IsLive() ? 1 : 2)) {
     std::optional<RawFrame> frame = source_->Next();
     if (!frame) {
       const bool found_nothing = dataset_.layout == "images" && dataset_.images.empty();

@@ -34,13 +34,14 @@ void BenchmarkModel(const Path& /*data*/) {
   for (const std::string preset : {"default", "kitti"}) {
     const MeasuredRun run(folder / "street", {"--config", preset, "--save-map"});
     const std::vector<MapPoint> model = ReadPly(run.folder / "run/map.ply");
+    const int false_loops = run.CheckLoops().false_loops;
     const auto print = [&](bool metric) {
       const ModelScore score =
           ScoreModel(model, run.trajectory.world_from_camera, MakeStreet(1), metric);
       fmt::print(
           "| `{}` | {} | {} | {:.1f} | {:.1f} | {} | {} | {:.1f} |\n", preset,
           metric ? "SE(3)" : "Sim(3)", model.size(), score.accurate_percent, score.covered_percent,
-          run.summary.at("accepted_loops").dump(), run.CheckLoops().false_loops,
+          run.summary.at("accepted_loops").dump(), false_loops,
           1e-6 * static_cast<double>(std::filesystem::file_size(run.folder / "run/map.flowslam")));
     };
     print(/*metric=*/false);

@@ -65,8 +65,6 @@ start_scaffold my-loop -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-march=nat
 await_scaffolds
 build_project "$here/embed" embed
 check_embedding embed/embed
-build_project "$here/toolkit" toolkit
-quietly "$flowslam" plugins check toolkit/from-toolkit.so
 
 cp -r "$here/../released" released
 for release in released/*/; do

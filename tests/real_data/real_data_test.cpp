@@ -65,8 +65,12 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
 
   // The first two bounds leave room for another processor's rounding, which moves these figures as
   // another seed does.
-  TEST_CASE("refinement halves the error in a room, in a hall and through a car's turns") {
-    const MeasuredRun kitchen(Data("redkitchen"), {});
+  TEST_CASE("refinement holds the error down in a room, in a hall and through a car's turns") {
+    const MeasuredRun kitchen(Data("redkitchen"), {"--save-colmap"});
+    // CI goes on to open this run with other tools.
+    if (const char* copy = std::getenv("FLOWSLAM_TEST_KEEP_RUN")) {
+      fs::copy(kitchen.folder / "run", copy, fs::copy_options::recursive);
+    }
     CheckGoodWithin(kitchen, 0.051);
     CHECK(kitchen.CheckLoops().worst_m < 0.2);
     CheckGoodWithin(MeasuredRun(Data("euroc_mh05"), {"--config", "aerial"}), 0.046);

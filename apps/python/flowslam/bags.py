@@ -66,7 +66,7 @@ def open_bag(path: Path, wanted_topic: str) -> Bag:
         if not stamped:
             bag.warnings.append(
                 f"the times in the headers of {topic.name} stand still, so those of the "
- "recording are used"
+                "recording are used"
             )
         _add_calibration(bag, file, [each for each in counts if each.type == "CameraInfo"])
         return bag
@@ -127,7 +127,7 @@ def _add_calibration(bag: Bag, file: BagFile, infos: list[Topic]) -> None:
             names = ", ".join(info.name for info in infos)
             bag.warnings.append(
                 f"no calibration is taken from {names}, which is not beside {bag.topic}; "
- "pass --calib if it is this camera's"
+                "pass --calib if it is this camera's"
             )
         return
     info = max(

@@ -1,6 +1,8 @@
 """A run in Rerun: the frame, its flow and uncertainty, the path and the map."""
 
 import os
+import shutil
+import sysconfig
 from functools import cached_property
 from pathlib import Path
 
@@ -111,7 +113,9 @@ class View:
             blueprint.Horizontal(scene, blueprint.Vertical(*pictures)), collapse_panels=True
         )
         if self._file is None:
-            stream.spawn(default_blueprint=layout)
+            # The viewer that came with the library need not be on the PATH.
+            viewer = shutil.which("rerun", path=sysconfig.get_path("scripts"))
+            rerun.spawn(recording=stream, default_blueprint=layout, executable_path=viewer)
         else:
             Path(self._file).parent.mkdir(parents=True, exist_ok=True)
             stream.save(Path(self._file), default_blueprint=layout)

@@ -10,7 +10,7 @@ from onnx import TensorProto, helper, numpy_helper
 LEVELS = 5  # From half the size down.
 ITERATIONS = 4
 WINDOW = 7
-DAMPING = 1e-5  # Holds the flow where there is no texture.
+DAMPING = 1e-4  # Holds the flow where there is no texture.
 
 nodes: list[onnx.NodeProto] = []
 
@@ -47,7 +47,9 @@ def constant(values: ArrayLike, dtype: str = "float32") -> Tensor:
 
 
 def filtered(image: Tensor, kernel: ArrayLike) -> Tensor:
-    return apply("Conv", image, constant(np.asarray([[kernel]])), auto_pad="SAME_UPPER")
+    rows, cols = np.shape(kernel)
+    padded = apply("Pad", image, constant([0, 0, rows // 2, cols // 2] * 2, "int64"), mode="edge")
+    return apply("Conv", padded, constant(np.asarray([[kernel]])))
 
 
 def window_mean(values: Tensor) -> Tensor:
@@ -72,7 +74,11 @@ def refined(first: Tensor, second: Tensor, u: Tensor, v: Tensor) -> tuple[Tensor
     """In each window, solves [xx xy; xy yy] (u, v) = (x_change, y_change) by least squares."""
     damping = constant(DAMPING)
     dx, dy = filtered(first, [[-0.5, 0, 0.5]]), filtered(first, [[-0.5], [0.0], [0.5]])
-    xx, xy, yy = window_mean(dx * dx) + damping, window_mean(dx * dy), window_mean(dy * dy) + damping
+    xx, xy, yy = (
+        window_mean(dx * dx) + damping,
+        window_mean(dx * dy),
+        window_mean(dy * dy) + damping,
+    )
     determinant = xx * yy - xy * xy
     for _ in range(ITERATIONS):
         change = first - warped(second, u, v) + dx * u + dy * v
@@ -86,7 +92,12 @@ def refined(first: Tensor, second: Tensor, u: Tensor, v: Tensor) -> tuple[Tensor
 def make_model() -> onnx.ModelProto:
     pyramid = [[Tensor("first"), Tensor("second")]]
     for _ in range(LEVELS):
-        pyramid.append([apply("AveragePool", image, kernel_shape=[2, 2], strides=[2, 2]) for image in pyramid[-1]])
+        pyramid.append(
+            [
+                apply("AveragePool", image, kernel_shape=[2, 2], strides=[2, 2])
+                for image in pyramid[-1]
+            ]
+        )
     u = v = pyramid[-1][0] * constant(0)
     for first, second in reversed(pyramid[1:]):
         u, v = map(doubled, refined(first, second, u, v))

@@ -15,7 +15,10 @@ class OnnxFlow(flowslam.FlowEstimator):
     def __init__(self) -> None:
         if not self.model.is_file():
             raise flowslam.InputError(f"{self.model} does not exist; run make_model.py")
-        self.session = onnxruntime.InferenceSession(self.model)
+        options = onnxruntime.SessionOptions()
+        # Idle threads that spin would take the cores from the other stages.
+        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+        self.session = onnxruntime.InferenceSession(self.model, options)
 
     def prepare(self, request: flowslam.PrepareRequest) -> object:
         # Like most networks, this one wants values from 0 to 1, and sides that divide by 32.

@@ -1,0 +1,183 @@
+"""benchmark.py DATA [SECTION...]: the Python package, bags and streams, on KITTI 04."""
+
+import json
+import os
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import cv2
+from bag_writer import CONTAINERS, BagWriter
+from commands import COMMAND, NATIVE_COMMAND, SOURCE, command, lines_of
+
+import flowslam
+
+DATA = Path(sys.argv[1]).absolute()
+SEQUENCE = DATA / "kitti/sequences/04"
+FILES = sorted(SEQUENCE.glob("image_0/*.png"))
+RUN = ["run", "--config", "kitti", "--force"]
+
+PROCESS_SCRIPT = f"""
+import sys, cv2, flowslam, numpy
+pipeline = flowslam.Pipeline("kitti", flowslam.{flowslam.Dataset(SEQUENCE).camera!r})
+for file, time_s in zip(sys.argv[1:], numpy.loadtxt({str(SEQUENCE / "times.txt")!r})):
+    pipeline.process(cv2.imread(file, cv2.IMREAD_UNCHANGED), time_s)
+numpy.savetxt("poses.txt", pipeline.finish().world_from_camera[:, :3].reshape(-1, 12), "%.9e")
+"""
+
+
+def measure(*words):
+    """The seconds and the peak megabytes of a whole process."""
+    start = time.perf_counter()
+    # A child starts with its parent's peak, so a small parent stands between.
+    command("-f", "%M", "-o", "peak", *words, program="/usr/bin/time")
+    return time.perf_counter() - start, int(Path("peak").read_text()) / 1024
+
+
+def summary():
+    return json.loads(Path("out/summary.json").read_text())
+
+
+def benchmark_process():
+    """Both include starting, reading the frames and the final optimisation."""
+    ratios = []
+    for _ in range(3):
+        native_s, _ = measure(NATIVE_COMMAND, *RUN, SEQUENCE)
+        python_s, _ = measure(sys.executable, "-c", PROCESS_SCRIPT, *FILES)
+        ratios.append(python_s / native_s)
+        same = lines_of("poses.txt") == lines_of("out/trajectory.kitti.txt")
+        print(f"The command takes {native_s:.1f} s and Python {python_s:.1f} s. Same poses: {same}")
+    print(f"Python takes {statistics.median(ratios):.2f} times as long, as the median.")
+
+
+def write_bag(container, repeats):
+    times_s = [float(line) for line in lines_of(SEQUENCE / "times.txt")]
+    with BagWriter(container) as bag:
+        bag.camera_info("/camera/camera_info", flowslam.Dataset(SEQUENCE).camera)
+        for repeat in range(repeats):
+            for file, time_s in zip(FILES, times_s, strict=True):
+                image = cv2.imread(str(file), cv2.IMREAD_UNCHANGED)
+                bag.image("/camera/image_raw", round((100 * repeat + time_s) * 1e9), image)
+    return bag.path
+
+
+def benchmark_bags():
+    """The long bag is read whole. Only its last tenth is tracked, so the keyframes are equal."""
+    command(*RUN, SEQUENCE)
+    expected = lines_of("out/trajectory.kitti.txt")
+    print("| Container | Length | Same trajectory | Peak MB |\n|---|---|---|---|")
+    for container in CONTAINERS:
+        for repeats in (1, 10):
+            frames = f"{(repeats - 1) * len(FILES)}:"
+            _, peak_mb = measure(COMMAND, *RUN, write_bag(container, repeats), "--frames", frames)
+            same = lines_of("out/trajectory.kitti.txt") == expected
+            print(f"| {container} | {repeats} | {same} | {peak_mb:.0f} |")
+            shutil.rmtree("drive", ignore_errors=True)
+            Path("drive.bag").unlink(missing_ok=True)
+
+
+def track_stream(speed):
+    """How late each pose is read, in seconds, beside the one that came soonest after its frame."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        url = f"tcp://127.0.0.1:{free.getsockname()[1]}"
+    send = [
+        "-readrate",
+        str(speed),
+        "-i",
+        "drive.mkv",
+        "-c",
+        "copy",
+        "-f",
+        "mpegts",
+        f"{url}?listen",
+    ]
+    given = ["--calib", SEQUENCE / "calib.txt", "--truth", DATA / "kitti/poses/04.txt"]
+    with subprocess.Popen(["ffmpeg", "-v", "error", "-nostdin", *send]):
+        time.sleep(1)
+        track = [NATIVE_COMMAND, *RUN, url, *given, "--poses", "-"]
+        with subprocess.Popen(track, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as run:
+            delays = [
+                time.perf_counter() - float(row.lstrip(b"# ").split()[0]) / speed
+                for row in run.stdout
+            ]
+    return [delay - min(delays) for delay in delays]
+
+
+def benchmark_stream():
+    """H.264 over TCP, at twice the rate at which the same frames are tracked from their folder."""
+    encode = ["-framerate", "10", "-i", SEQUENCE / "image_0/%06d.png", "-crf", "17", "-g", "10"]
+    command(*encode, "-tune", "zerolatency", "-pix_fmt", "yuv420p", "drive.mkv", program="ffmpeg")
+    command(*RUN, SEQUENCE, program=NATIVE_COMMAND)
+    rate = 2 * 1000 / summary()["ms_per_frame"]
+    print(f"At {rate:.1f} frames a second:\n")
+    print(
+        "| Tracked | Dropped | Lost | Drift (%) | Delay (ms) | Growth of the delay (ms) |"
+    )
+    print("|---|---|---|---|---|---|")
+    for _ in range(3):
+        delays, run = track_stream(rate / 10), summary()
+        third = len(delays) // 3
+        growth_ms = 1000 * (statistics.median(delays[-third:]) - statistics.median(delays[:third]))
+        delay_ms = statistics.median(
+            float(row.rpartition(",")[2]) for row in lines_of("out/frames.csv")[1:]
+        )
+        counts = f"{run['frames']} | {run['dropped_frames']} | {run['lost_frames']}"
+        print(
+            f"| {counts} | {run['score']['t_rel_percent']:.2f} | {delay_ms:.0f} | {growth_ms:+.0f} |"
+        )
+
+
+def benchmark_scaffolds():
+    """Each in place of the `kitti` preset's plugin. Only the rendered street has a loop."""
+    command("simulate", "street", "--no-dense-truth", "--out", "street")
+    example = shutil.copytree(SOURCE / "apps/python/examples/onnx-flow", Path("onnx-flow"))
+    command(example / "make_model.py", program=sys.executable)
+    print("| Plugin | Sequence | Drift (%) | Rotation (deg/100 m) | ATE (m) | ms a frame |")
+    print("|---|---|---|---|---|---|")
+
+    def print_row(name, sequence, kind=None):
+        folder = f"{name}/build" if name.startswith("cpp") else name
+        command(
+            *RUN,
+            sequence,
+            *(["--set", f"{kind}.plugin={name}", "--plugin-path", folder] if kind else []),
+        )
+        score = summary()["score"]
+        figures = " | ".join(
+            f"{score[key]:.3f}" for key in ("t_rel_percent", "r_rel_deg_per_100m", "ate_m")
+        )
+        print(f"| {name} | {Path(sequence).name} | {figures} | {summary()['ms_per_frame']:.0f} |")
+
+    for sequence in (SEQUENCE, "street"):
+        print_row("the defaults", sequence)
+    print_row("onnx-flow", SEQUENCE, "flow")
+    for kind in ("flow", "uncertainty", "solver", "scale", "refine", "loop"):
+        command("plugins", "new", kind, f"python-{kind}", "--python")
+        print_row(f"python-{kind}", "street" if kind == "loop" else SEQUENCE, kind)
+    for kind in ("solver", "loop"):
+        name, prefix = f"cpp-{kind}", NATIVE_COMMAND.parents[1]
+        command("plugins", "new", kind, name)
+        command("-S", name, "-B", f"{name}/build", f"-DCMAKE_PREFIX_PATH={prefix}", program="cmake")
+        command("--build", f"{name}/build", program="cmake")
+        print_row(name, "street" if kind == "loop" else SEQUENCE, kind)
+
+
+SECTIONS = {
+    "process": benchmark_process,
+    "bags": benchmark_bags,
+    "stream": benchmark_stream,
+    "scaffolds": benchmark_scaffolds,
+}
+
+if __name__ == "__main__":
+    sys.stdout.reconfigure(line_buffering=True)
+    for section in sys.argv[2:] or SECTIONS:
+        with tempfile.TemporaryDirectory() as folder:
+            os.chdir(folder)
+            print(f"\n## {section}\n")
+            SECTIONS[section]()
