@@ -1,5 +1,7 @@
 #include "core/mapping/mapper.h"
 
+#include <tbb/parallel_invoke.h>
+
 #include "core/mapping/final_estimate.h"
 #include "core/mapping/loop_matcher.h"
 
@@ -40,12 +42,13 @@ Mapper::Mapper(OdometryOptions options, const OutputOptions& output, const Camer
 
 void Mapper::AddKeyframe(const NewKeyframe& keyframe) {
   store_.ImproveDepth(tracked_.node, keyframe.previous_depth);
-  keeper_.KeepView(keyframe);
   tracked_ = NextKeyframe(tracked_, keyframe, keyframe.step, 1);
+  // Both spend their time compressing images.
+  tbb::parallel_invoke([&] { keeper_.KeepView(keyframe); },
+                       [&] { store_.Add(tracked_.node, keyframe.frame, keyframe.depth); });
   history_.AddNode(keyframe);
   tracked_.revisit = correction_.IsRevisit(history_);
   if (tracked_.revisit) history_.MarkLatestAsRevisit();
-  store_.Add(tracked_.node, keyframe.frame, keyframe.depth);
 }
 
 void Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times) {

@@ -29,10 +29,14 @@ void Deposit(DepthMap& depth, cv::Point node, float inverse_depth, float varianc
 }
 
 /// Inverse depth is linear across a plane's image, so triangles carry it over without error.
-void DrawTriangle(const MovedNode& a, const MovedNode& b, const MovedNode& c, DepthMap& depth) {
+/// Only the `rows` of the depth are touched.
+void DrawTriangle(const MovedNode& a, const MovedNode& b, const MovedNode& c, const cv::Range& rows,
+                  DepthMap& depth) {
   // Neighbours that differ by more than noise and this share lie on different surfaces.
   constexpr float kMaxStep = 0.15F;
   constexpr float kMaxArea = 8;
+  const auto [top, bottom] = std::minmax({a.at.y, b.at.y, c.at.y});
+  if (bottom < rows.start || top >= rows.end) return;
   const float worst = std::max({a.variance, b.variance, c.variance});
   const auto [far, near] = std::minmax({a.inverse_depth, b.inverse_depth, c.inverse_depth});
   const auto area = static_cast<float>((b.at - a.at).cross(c.at - a.at));
@@ -42,8 +46,7 @@ void DrawTriangle(const MovedNode& a, const MovedNode& b, const MovedNode& c, De
   }
 
   const auto [left, right] = std::minmax({a.at.x, b.at.x, c.at.x});
-  const auto [top, bottom] = std::minmax({a.at.y, b.at.y, c.at.y});
-  for (int row = std::max(0, cvCeil(top)); row <= std::min(depth.grid.rows - 1, cvFloor(bottom));
+  for (int row = std::max(rows.start, cvCeil(top)); row <= std::min(rows.end - 1, cvFloor(bottom));
        ++row) {
     for (int col = std::max(0, cvCeil(left)); col <= std::min(depth.grid.cols - 1, cvFloor(right));
          ++col) {
@@ -65,7 +68,7 @@ std::vector<MovedNode> MoveNodes(const DepthMap& depth, const Camera& camera,
   constexpr double kStepSigma = 0.005;
   const Grid& grid = depth.grid;
   std::vector<MovedNode> moved(grid.Count());
-  for (int row = 0; row < grid.rows; ++row) {
+  tbb::parallel_for(0, grid.rows, [&](int row) {
     for (int col = 0; col < grid.cols; ++col) {
       if (!depth.Known(col, row)) continue;
       const Eigen::Vector3d rotated = second_from_first.linear() * camera.Ray(grid.Pixel(col, row));
@@ -80,7 +83,7 @@ std::vector<MovedNode> MoveNodes(const DepthMap& depth, const Camera& camera,
                                       static_cast<float>(slope * slope * depth.variance(row, col) +
                                                          std::pow(kStepSigma * inverse_depth, 2))};
     }
-  }
+  });
   return moved;
 }
 
@@ -145,12 +148,18 @@ DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera,
   const Grid& grid = depth.grid;
   const std::vector<MovedNode> moved = MoveNodes(depth, camera, second_from_first);
   DepthMap result = DepthMap::Unknown(grid);
-  for (int row = 0; row + 1 < grid.rows; ++row) {
-    for (int node = row * grid.cols; node + 1 < (row + 1) * grid.cols; ++node) {
-      DrawTriangle(moved[node], moved[node + 1], moved[node + grid.cols], result);
-      DrawTriangle(moved[node + 1], moved[node + grid.cols + 1], moved[node + grid.cols], result);
+  // Each band of rows gets its triangles in the same order, so the threads change nothing.
+  constexpr int kBands = 2;
+  tbb::parallel_for(0, kBands, [&](int band) {
+    const cv::Range rows(grid.rows * band / kBands, grid.rows * (band + 1) / kBands);
+    for (int row = 0; row + 1 < grid.rows; ++row) {
+      for (int node = row * grid.cols; node + 1 < (row + 1) * grid.cols; ++node) {
+        const int below = node + grid.cols;
+        DrawTriangle(moved[node], moved[node + 1], moved[below], rows, result);
+        DrawTriangle(moved[node + 1], moved[below + 1], moved[below], rows, result);
+      }
     }
-  }
+  });
   // Triangles alone would lose thin things and the rim of every surface.
   // The nearest node is up to half a cell away, which adds this share of deviation.
   constexpr float kNearestSigma = 0.02F;

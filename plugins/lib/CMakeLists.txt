@@ -4,4 +4,4 @@ file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
 flowslam_add_library(toolkit ${sources})
 target_link_libraries(flowslam_toolkit
   PUBLIC flowslam::interfaces opencv_calib3d opencv_video
-  PRIVATE Ceres::ceres)
+  PRIVATE Ceres::ceres TBB::tbb)

@@ -23,10 +23,15 @@ FILES = sorted(SEQUENCE.glob("image_0/*.png"))
 RUN = ["run", "--config", "kitti", "--force"]
 
 PROCESS_SCRIPT = f"""
-import sys, cv2, flowslam, numpy
+import sys, time, cv2, flowslam, numpy
+reading_s = 0
 pipeline = flowslam.Pipeline("kitti", flowslam.{flowslam.Dataset(SEQUENCE).camera!r})
 for file, time_s in zip(sys.argv[1:], numpy.loadtxt({str(SEQUENCE / "times.txt")!r})):
-    pipeline.process(cv2.imread(file, cv2.IMREAD_UNCHANGED), time_s)
+    start = time.perf_counter()
+    image = cv2.imread(file, cv2.IMREAD_UNCHANGED)
+    reading_s += time.perf_counter() - start
+    pipeline.process(image, time_s)
+numpy.savetxt("reading.txt", [reading_s])
 numpy.savetxt("poses.txt", pipeline.finish().world_from_camera[:, :3].reshape(-1, 12), "%.9e")
 """
 
@@ -45,14 +50,14 @@ def summary():
 
 def benchmark_process():
     """Both include starting, reading the frames and the final optimisation."""
-    ratios = []
-    for _ in range(3):
+    print("| Command (s) | Python (s) | Of that, in imread (s) | Ratio | Same poses |")
+    print("|---|---|---|---|---|")
+    for _ in range(5):
         native_s, _ = measure(NATIVE_COMMAND, *RUN, SEQUENCE)
         python_s, _ = measure(sys.executable, "-c", PROCESS_SCRIPT, *FILES)
-        ratios.append(python_s / native_s)
+        times = f"{native_s:.1f} | {python_s:.1f} | {float(Path('reading.txt').read_text()):.1f}"
         same = lines_of("poses.txt") == lines_of("out/trajectory.kitti.txt")
-        print(f"The command takes {native_s:.1f} s and Python {python_s:.1f} s. Same poses: {same}")
-    print(f"Python takes {statistics.median(ratios):.2f} times as long, as the median.")
+        print(f"| {times} | {python_s / native_s:.2f} | {same} |")
 
 
 def write_bag(container, repeats):

@@ -1,5 +1,9 @@
 #include "lane_alignment.h"
 
+#include <tbb/parallel_for.h>
+#include <tbb/parallel_for_each.h>
+#include <tbb/parallel_invoke.h>
+
 #include <opencv2/imgproc.hpp>
 
 #include "flowslam/statistics.h"
@@ -101,12 +105,14 @@ struct RoadAlignment {
     double drop = 0;
     for (const RoadSample& sample : samples) drop = std::max(drop, sample.ray.dot(axes.down));
     const double stride = 2.0 / (camera.fy * drop * drop);
-    std::pair best(-1.0, shortest);
+    std::vector<std::pair<double, double>> tried{{-1.0, shortest}};
     for (double step = shortest; step < longest;) {
-      best = std::max(best, {Correlation(step), step});
+      tried.emplace_back(0, step);
       step += stride * std::pow(1 + step * drop, 2);
     }
-    return best;
+    tbb::parallel_for_each(tried.begin() + 1, tried.end(),
+                           [&](auto& each) { each.first = Correlation(each.second); });
+    return std::ranges::max(tried);
   }
 
   /// The variance of the grey residuals, from the median of every few.
@@ -121,6 +127,26 @@ struct RoadAlignment {
     return Median(squares) / kMedianChiSquare + 0.05;
   }
 
+  /// A sample's grey residual, and its derivatives by the state of Refine. 0 if it is not seen.
+  struct Term {
+    double residual = 0;
+    Eigen::Vector3d jacobian = Eigen::Vector3d::Zero();
+    double weight = 0;
+  };
+
+  Term Linearise(const RoadSample& sample, const Eigen::Vector3d& plane, double length) const {
+    const Eigen::Vector3d seen = Seen(sample, plane);
+    const Eigen::Vector2d pixel = seen.hnormalized();
+    if (!first.Contains(pixel)) return {};
+    const Eigen::Vector2d motion = (epipole.head<2>() - pixel * epipole.z()) / seen.z();
+    const double speed = motion.norm() + 1e-9;
+    const Eigen::Vector2d half = motion * (0.5 / speed);
+    const double slope = (first.Sample(pixel + half) - first.Sample(pixel - half)) * speed;
+    return {first.Sample(pixel) - sample.grey,
+            slope * Eigen::Vector3d(plane.dot(sample.ray), length * axes.travel.dot(sample.ray),
+                                    length * axes.sideways.dot(sample.ray))};
+  }
+
   /// Gauss-Newton on the log of the step and on small tilts of the road.
   AlignedLane Refine(double step) const {
     constexpr int kIterations = 5;
@@ -132,6 +158,7 @@ struct RoadAlignment {
                                 1 / (kRollSigmaRad * kRollSigmaRad));
     Eigen::Vector3d state(std::log(step), 0, 0);
     Eigen::Matrix3d hessian = Eigen::Matrix3d::Identity();
+    std::vector<Term> terms(samples.size());
     for (int iteration = 0; iteration < kIterations; ++iteration) {
       const double length = std::exp(state[0]);
       const Eigen::Vector3d plane =
@@ -139,20 +166,13 @@ struct RoadAlignment {
       const double variance = Noise(plane);
       hessian = (prior + Eigen::Vector3d::UnitX()).asDiagonal();
       Eigen::Vector3d gradient = prior.cwiseProduct(state);
-      for (const RoadSample& sample : samples) {
-        const Eigen::Vector3d seen = Seen(sample, plane);
-        const Eigen::Vector2d pixel = seen.hnormalized();
-        if (!first.Contains(pixel)) continue;
-        const double residual = first.Sample(pixel) - sample.grey;
-        const Eigen::Vector2d motion = (epipole.head<2>() - pixel * epipole.z()) / seen.z();
-        const double speed = motion.norm() + 1e-9;
-        const Eigen::Vector2d half = motion * (0.5 / speed);
-        const double slope = (first.Sample(pixel + half) - first.Sample(pixel - half)) * speed;
-        const Eigen::Vector3d jacobian =
-            slope * Eigen::Vector3d(plane.dot(sample.ray), length * axes.travel.dot(sample.ray),
-                                    length * axes.sideways.dot(sample.ray));
-        const double weight =
-            CauchyWeight(residual * residual, 4 * variance) / (variance * kCorrelatedSamples);
+      tbb::parallel_for(std::size_t{0}, samples.size(), [&](std::size_t i) {
+        Term& term = terms[i] = Linearise(samples[i], plane, length);
+        term.weight = CauchyWeight(term.residual * term.residual, 4 * variance) /
+                      (variance * kCorrelatedSamples);
+      });
+      // They are summed in order, so that the result does not depend on the threads.
+      for (const auto& [residual, jacobian, weight] : terms) {
         hessian += weight * jacobian * jacobian.transpose();
         gradient += weight * residual * jacobian;
       }
@@ -175,17 +195,24 @@ std::optional<AlignedLane> AlignLane(const ScaleRequest& request, const RoadAxes
   const cv::Rect box = cv::boundingRect(pixels);
   const int margin = cvRound(camera.fx / 16);
   const Eigen::Isometry3d first_from_second = request.second_from_first.inverse();
-  RoadAlignment alignment{Detail(request.first.grey, box + cv::Size(2 * margin, 2 * margin) -
-                                                         cv::Point(margin, margin)),
-                          camera.Matrix() * first_from_second.translation(),
-                          axes,
-                          {}};
-  const Detail second(request.second.grey, box);
   const Eigen::Matrix3d pixel_from_ray = camera.Matrix() * first_from_second.linear();
-  for (const cv::Point& pixel : pixels) {
-    const Eigen::Vector3d ray = camera.Ray({pixel.x, pixel.y});
-    alignment.samples.push_back({ray, pixel_from_ray * ray, second.At(pixel.x, pixel.y)});
-  }
+  std::optional<Detail> first;
+  std::vector<RoadSample> samples;
+  tbb::parallel_invoke(
+      [&] {
+        first.emplace(request.first.grey,
+                      box + cv::Size(2 * margin, 2 * margin) - cv::Point(margin, margin));
+      },
+      [&] {
+        const Detail second(request.second.grey, box);
+        samples.reserve(pixels.size());
+        for (const cv::Point& pixel : pixels) {
+          const Eigen::Vector3d ray = camera.Ray({pixel.x, pixel.y});
+          samples.push_back({ray, pixel_from_ray * ray, second.At(pixel.x, pixel.y)});
+        }
+      });
+  const RoadAlignment alignment{*first, camera.Matrix() * first_from_second.translation(), axes,
+                                std::move(samples)};
 
   constexpr double kMinCorrelation = 0.25;
   constexpr double kSearchedFactor = 1.4;

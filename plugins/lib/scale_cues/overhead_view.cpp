@@ -1,5 +1,7 @@
 #include "overhead_view.h"
 
+#include <tbb/parallel_for.h>
+
 #include <Eigen/Geometry>
 #include <opencv2/core.hpp>
 
@@ -94,7 +96,7 @@ OverheadView ViewFromAbove(const Frame& frame, const Frame& other,
   Cells seen = Cells::Zero(rows, kCols);
   Cells grey = seen;
   Cells other_grey = seen;
-  for (int row = 0; row < rows; ++row) {
+  tbb::parallel_for(0, rows, [&](int row) {
     const Eigen::Vector3f start = pixel_from_cell * Eigen::Vector3f(0, static_cast<float>(row), 1);
     const Samples depth = start.z() + pixel_from_cell(2, 0) * columns;
     const Samples x = (start.x() + pixel_from_cell(0, 0) * columns) / depth;
@@ -114,7 +116,7 @@ OverheadView ViewFromAbove(const Frame& frame, const Frame& other,
       grey(row, col) = sample(frame.grey);
       other_grey(row, col) = sample(other.grey);
     }
-  }
+  });
   return {seen, DetailAlongColumns(grey, seen), DetailAlongColumns(other_grey, seen)};
 }
 
@@ -137,7 +139,7 @@ Correlations Correlate(const OverheadView& first, const OverheadView& second) {
   const Cells second_squares = second.detail.square();
   const double least_energy = kLeastOverlap * second_squares.sum() + 1;
   Correlations correlations;
-  for (int shift = 0; shift < kShifts; ++shift) {
+  tbb::parallel_for(0, kShifts, [&](int shift) {
     const auto dot = [&](const Cells& of_first, const Cells& of_second) -> double {
       // OpenCV's product uses the widest vectors that the processor has.
       return AsMat(of_first).rowRange(shift, shift + kRows).dot(AsMat(of_second));
@@ -147,7 +149,7 @@ Correlations Correlate(const OverheadView& first, const OverheadView& second) {
     const double norm = std::max(energy, least_energy);
     correlations.plain[shift] = dot(first.detail, second.detail) / norm;
     correlations.exchanged[shift] = dot(first.other, second.other) / norm;
-  }
+  });
   return correlations;
 }
 

@@ -1,5 +1,7 @@
 #include "flowslam/toolkit/two_view/interpretation.h"
 
+#include <tbb/parallel_for_each.h>
+
 #include <opencv2/calib3d.hpp>
 #include <opencv2/core/eigen.hpp>
 
@@ -159,7 +161,8 @@ SolverResult Interpret(const std::optional<Eigen::Matrix3d>& fundamental,
   if (refitted.empty()) {
     refitted.push_back(MakePose(Eigen::Matrix3d::Identity(), Eigen::Vector3d::UnitZ()));
   }
-  for (Eigen::Isometry3d& pose : refitted) pose = RefitCandidate(pose, few_rays);
+  tbb::parallel_for_each(refitted,
+                         [&](Eigen::Isometry3d& pose) { pose = RefitCandidate(pose, few_rays); });
   const PoseFit general = RefitPose(ChoosePose(refitted, few_rays, predicted), few_rays, 0);
 
   // The models are compared at the noise that the matches show, not the one that they claim.
