@@ -73,7 +73,7 @@ std::string NewFile(const CommandLine& line, const char* option) {
   return file;
 }
 
-View OpenView(const CommandLine& line, const Host& host) {
+LiveView OpenView(const CommandLine& line, const Host& host) {
   if (!line.Has("view")) return {};
   if (!host.open_view) throw InputError("--view needs Rerun; " + HowToInstallPython("[view]"));
   return host.open_view(NewFile(line, "view"));
@@ -95,7 +95,7 @@ int RunCommand(const Invocation& invocation) {
   if (line.Has("poses")) printer.emplace(NewFile(line, "poses"));
   const Config config = line.MakeConfig(SettingsOfRun(line));
   const bool in_map = !OptionsOf<InputOptions>(config).map.empty();
-  const View view = OpenView(line, invocation.host);
+  const LiveView view = OpenView(line, invocation.host);
   const RunRequest request{
       .out = line.Value("out", "out"),
       .video = line.Value("video"),

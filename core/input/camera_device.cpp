@@ -43,9 +43,18 @@ CameraDevice::CameraDevice(const std::filesystem::path& device, cv::Size size,
         "and that you are in the group `video`",
         device.string()));
   }
-  if (size.empty()) return;
-  capture_.set(cv::CAP_PROP_FRAME_WIDTH, size.width);
-  capture_.set(cv::CAP_PROP_FRAME_HEIGHT, size.height);
+  if (!size.empty()) {
+    capture_.set(cv::CAP_PROP_FRAME_WIDTH, size.width);
+    capture_.set(cv::CAP_PROP_FRAME_HEIGHT, size.height);
+  }
+  // OpenCV 4.6 writes its rows without padding and reads them with it, which shears the picture.
+  if (const int width = cvRound(capture_.get(cv::CAP_PROP_FRAME_WIDTH)); width % 4 != 0) {
+    throw InputError(
+        fmt::format("the camera {} gives frames {} pixels wide, which OpenCV misreads; set "
+                    "input.capture_size to a "
+                    "width that divides by 4",
+                    device.string(), width));
+  }
 }
 
 bool CameraDevice::Advance() {

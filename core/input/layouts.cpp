@@ -6,6 +6,7 @@
 #include "core/input/camera_device.h"
 #include "core/input/frame_list.h"
 #include "core/input/url.h"
+#include "flowslam/files.h"
 
 namespace flowslam {
 
@@ -73,7 +74,7 @@ bool FindBag(const InputOptions& /*options*/, Dataset& dataset) {
   const fs::path& path = dataset.path;
   const bool is_folder = StartsWith(path / "metadata.yaml", "rosbag2_bagfile_information");
   if (!is_folder && !StartsWith(path, "#ROSBAG") && !StartsWith(path, "\x89MCAP") &&
-      !StartsWith(path, "SQLite format 3")) {
+      Extension(path) != ".db3") {
     return false;
   }
   FindCommonFiles(is_folder ? path : path.parent_path(), dataset);

@@ -178,20 +178,26 @@ struct VideoDecoder::State {
     const int index = av_find_best_stream(format.get(), AVMEDIA_TYPE_VIDEO, -1, -1, nullptr, 0);
     if (index < 0) RefuseVideo(name);
     stream = format->streams[index];
-    codec = OpenCodec(name, *stream, closing.stop_possible());
+    codec = OpenCodec(name, *stream, IsStream());
     for (const AVRational rate : {stream->r_frame_rate, stream->avg_frame_rate}) {
       if (rate.num > 0 && rate.den > 0) period_s = 1 / av_q2d(rate);
     }
   }
 
-  void WaitUntilDue() {
+  /// Holds back a picture that a server sent early, and times one whose format has no times.
+  void FollowClock() {
     using Clock = std::chrono::steady_clock;
-    if (pictures == 1) played_from = Clock::now();
-    while (Clock::now() - played_from < std::chrono::duration<double>(time_s) &&
-           !closing.stop_requested()) {
+    if (pictures == 1) first_arrival = Clock::now();
+    const auto elapsed_s = [&] {
+      return std::chrono::duration<double>(Clock::now() - first_arrival).count();
+    };
+    while (paced && elapsed_s() < time_s && !closing.stop_requested()) {
       std::this_thread::sleep_for(std::chrono::milliseconds(2));
     }
+    if (!paced && (format->iformat->flags & AVFMT_NOTIMESTAMPS) != 0) time_s = elapsed_s();
   }
+
+  bool IsStream() const { return closing.stop_possible(); }
 
   /// Gives the decoder the stream's next packet, or tells it that there are no more.
   void Feed() {
@@ -238,7 +244,7 @@ struct VideoDecoder::State {
   std::stop_token closing;
   bool awaits_key_frame = false;
   bool paced = false;
-  std::chrono::steady_clock::time_point played_from;
+  std::chrono::steady_clock::time_point first_arrival;
 
   Owned<AVFormatContext> format;
   AVStream* stream = nullptr;
@@ -281,7 +287,7 @@ bool VideoDecoder::Advance() {
     if (status == AVERROR_EOF) break;
     if (status >= 0) {
       state_->TimePicture();
-      if (state_->paced) state_->WaitUntilDue();
+      if (state_->IsStream()) state_->FollowClock();
       return !state_->closing.stop_requested();
     }
     state_->Feed();

@@ -142,9 +142,10 @@ TEST_CASE("--poses prints the live poses, and a comment for a frame that has non
 
 TEST_CASE("the native command says what to install for a bag, a view and a Python plugin") {
   const TemporaryFolder folder;
-  for (const std::string start : {"#ROSBAG V2.0\n", "\x89MCAP0\r\n", "SQLite format 3"}) {
+  for (const std::string start : {"#ROSBAG V2.0\n", "\x89MCAP0\r\n"}) {
     CheckRefused({"run", Written(folder / "drive", start)}, {"ROS bag", "flowslam[ros]"});
   }
+  CheckRefused({"run", Written(folder / "drive.db3", "SQLite format 3")}, {"flowslam[ros]"});
   Written(folder / "bag/metadata.yaml", "rosbag2_bagfile_information:\n");
   CheckRefused({"run", folder / "bag"}, {"flowslam[ros]"});
   CheckRefused({"run", "--view", ClipFolder()}, {"flowslam[view]"});

@@ -10,7 +10,7 @@ void BenchmarkKernels(const Path& /*data*/) {
   constexpr int kHeight = 125;
   constexpr int kStride = ChannelStride(kWidth + 2);
   cv::RNG random(1);
-  const Layer layer{12, 16, RandomFloats(random, 16), RandomFloats(random, 12 * 16 * 9)};
+  const dcflow::Layer layer{12, 16, RandomFloats(random, 16), RandomFloats(random, 12 * 16 * 9)};
   const std::vector<float> row = RandomFloats(random, 12 * kStride);
   std::vector<float> output(16 * kStride);
   const FeatureMap features = RandomFeatures(random, kWidth, kHeight, 16);

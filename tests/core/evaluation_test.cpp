@@ -9,7 +9,7 @@
 
 namespace flowslam::testing {
 
-static Trajectory Path(int poses, double step_m, double turn_rad) {
+static Trajectory Arc(int poses, double step_m, double turn_rad) {
   Trajectory path{{Eigen::Isometry3d::Identity()}, {0}};
   for (int i = 1; i < poses; ++i) {
     path.world_from_camera.push_back(
@@ -22,18 +22,18 @@ static Trajectory Path(int poses, double step_m, double turn_rad) {
 
 TEST_CASE("drift, ATE and RPE have their hand-computed values") {
   // The first pose past 100 m is at 101 m.
-  const TrajectoryScore longer = ScoreTrajectory(Path(150, 1.02, 0), Path(150, 1, 0), "none");
+  const TrajectoryScore longer = ScoreTrajectory(Arc(150, 1.02, 0), Arc(150, 1, 0), "none");
   CHECK(longer.t_rel_percent.value_or(0) == doctest::Approx(2.02));
   CHECK(longer.rpe_m.value_or(0) == doctest::Approx(0.02));
   CHECK(longer.ate_m == doctest::Approx(0.02 * std::sqrt(149.0 * 299 / 6)));
-  const TrajectoryScore turning = ScoreTrajectory(Path(150, 1, 1e-4), Path(150, 1, 0), "none");
+  const TrajectoryScore turning = ScoreTrajectory(Arc(150, 1, 1e-4), Arc(150, 1, 0), "none");
   CHECK(turning.r_rel_deg_per_100m.value_or(0) ==
         doctest::Approx(101 * 1e-4 * 180 / std::numbers::pi));
 }
 
 TEST_CASE("alignment removes exactly the transform that it is allowed to") {
   cv::RNG random(1);
-  const Trajectory truth = Path(80, 1, 0.05);
+  const Trajectory truth = Arc(80, 1, 0.05);
   for (int trial = 0; trial < 20; ++trial) {
     const Eigen::Isometry3d offset =
         PoseFromMotion(Vector6d::NullaryExpr([&] { return random.gaussian(2); }));
@@ -55,12 +55,12 @@ TEST_CASE("degenerate trajectories get a caveat or a message, and no NaN") {
     CHECK(text.find("inf") == std::string::npos);
     return text;
   };
-  CheckContains(described(Path(20, 2, 0), Path(20, 1, 0)), {"straight", "too short"});
-  CheckContains(described(Path(20, 0, 0), Path(20, 1, 0.1)), {"motionless"});
-  CheckContains(described(Path(20, 0, 0), Path(20, 0, 0)), {"motionless"});
-  Trajectory later = Path(3, 1, 0);
+  CheckContains(described(Arc(20, 2, 0), Arc(20, 1, 0)), {"straight", "too short"});
+  CheckContains(described(Arc(20, 0, 0), Arc(20, 1, 0.1)), {"motionless"});
+  CheckContains(described(Arc(20, 0, 0), Arc(20, 0, 0)), {"motionless"});
+  Trajectory later = Arc(3, 1, 0);
   later.frames = {50, 51, 52};
-  CheckContains(Refusal([&] { ScoreTrajectory(later, Path(20, 1, 0), "se3"); }),
+  CheckContains(Refusal([&] { ScoreTrajectory(later, Arc(20, 1, 0), "se3"); }),
                 {"overlap in 0 poses"});
 }
 

@@ -6,7 +6,7 @@
 namespace flowslam {
 
 /// Shows a run while it goes on.
-struct View {
+struct LiveView {
   FrameObserver show_frame;
   std::function<void(const FinalResult& result)> show_result;
 };
@@ -17,7 +17,7 @@ struct Host {
   PythonInspector inspect_python;
   BagOpener open_bag;
   /// A window, or with a file a recording. It writes nothing before the first frame.
-  std::function<View(const std::filesystem::path& file)> open_view;
+  std::function<LiveView(const std::filesystem::path& file)> open_view;
   /// The words that start this same program, for the cells of a study.
   std::vector<std::string> command;
 };

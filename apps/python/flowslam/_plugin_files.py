@@ -61,7 +61,7 @@ def inspect_file(file: Path) -> list[Description]:
         tree = _parse(file)
     except _UNREADABLE as error:
         return [Description(file, problem=f"{type(error).__name__}: {error}; correct the file")]
-    imports = _local_imports(file, tree)
+    imports = _local_imports(file, tree) if _classes(tree) else {}
     bases = {
         node.name: [ast.unparse(base).rpartition(".")[2] for base in node.bases]
         for source in (*imports.values(), tree)

@@ -99,7 +99,11 @@ class View:
             "world/final/map",
             rerun.Points3D(result.map.position[shown], colors=result.map.rgb[shown]),
         )
-        self._stream.flush()
+        try:
+            self._stream.flush()
+        except RuntimeError:
+            if self._file is not None:  # Closing the window early is no fault.
+                raise
 
     @cached_property
     def _stream(self) -> rerun.RecordingStream:
@@ -117,8 +121,11 @@ class View:
             viewer = shutil.which("rerun", path=sysconfig.get_path("scripts"))
             rerun.spawn(recording=stream, default_blueprint=layout, executable_path=viewer)
         else:
-            Path(self._file).parent.mkdir(parents=True, exist_ok=True)
-            stream.save(Path(self._file), default_blueprint=layout)
+            try:
+                Path(self._file).parent.mkdir(parents=True, exist_ok=True)
+                stream.save(Path(self._file), default_blueprint=layout)
+            except (OSError, RuntimeError) as error:
+                raise InputError(f"cannot write {self._file}: {error}; choose another") from error
         stream.log("world", rerun.ViewCoordinates.RDF, static=True)
         return stream
 

@@ -15,14 +15,14 @@ BagCursor CursorOver(py::object iterator) {
   };
 }
 
-View OpenView(const std::filesystem::path& file) {
+LiveView OpenView(const std::filesystem::path& file) {
   return WithGil([&] {
     const py::object view =
         Lookup("flowslam.view", "View")(file.empty() ? py::none() : ToPython()(file));
-    return View{ObserveWith(view.attr("show_frame")),
-                [show = Share(view.attr("show_result"))](const FinalResult& result) {
-                  WithGil([&] { (*show)(ToPython()(result)); });
-                }};
+    return LiveView{ObserveWith(view.attr("show_frame")),
+                    [show = Share(view.attr("show_result"))](const FinalResult& result) {
+                      WithGil([&] { (*show)(ToPython()(result)); });
+                    }};
   });
 }
 
