@@ -68,3 +68,13 @@ timeout 300 "$flowslam" ablate failing.yaml --executor slurm --out failing && ex
 test -f failing/results.md
 scontrol show job "$(cat failing/slurm/job-id)" | grep JobState=FAILED
 echo "Slurm sees a cell fail"
+
+# Only the command of the Python package can do the rest.
+"$flowslam" plugins new uncertainty mine --python >/dev/null
+"$flowslam" plugins show mine --plugin-path mine >/dev/null 2>&1 || exit 0
+sed -i 's/length: 130/length: 4/' mine/study.yaml
+ablate_mine() { timeout 300 "$flowslam" ablate mine/study.yaml --plugin-path mine --executor slurm 2>&1; }
+ablate_mine | grep "2 to run"
+echo "# An edit." >>mine/plugin.py
+ablate_mine | grep "1 to run, 1 reused"
+echo "a Python plugin runs on Slurm, and again after an edit"
