@@ -120,9 +120,7 @@ def benchmark_stream():
     command(*RUN, SEQUENCE, program=NATIVE_COMMAND)
     rate = 2 * 1000 / summary()["ms_per_frame"]
     print(f"At {rate:.1f} frames a second:\n")
-    print(
-        "| Tracked | Dropped | Lost | Drift (%) | Delay (ms) | Growth of the delay (ms) |"
-    )
+    print("| Tracked | Dropped | Lost | Drift (%) | Delay (ms) | Growth of the delay (ms) |")
     print("|---|---|---|---|---|---|")
     for _ in range(3):
         delays, run = track_stream(rate / 10), summary()
@@ -132,9 +130,8 @@ def benchmark_stream():
             float(row.rpartition(",")[2]) for row in lines_of("out/frames.csv")[1:]
         )
         counts = f"{run['frames']} | {run['dropped_frames']} | {run['lost_frames']}"
-        print(
-            f"| {counts} | {run['score']['t_rel_percent']:.2f} | {delay_ms:.0f} | {growth_ms:+.0f} |"
-        )
+        drift = run["score"]["t_rel_percent"]
+        print(f"| {counts} | {drift:.2f} | {delay_ms:.0f} | {growth_ms:+.0f} |")
 
 
 def benchmark_scaffolds():
