@@ -17,7 +17,8 @@ class MyLoopCloser : public flowslam::LoopCloser {
 
   flowslam::LoopResult Detect(const flowslam::LoopRequest& request) override {
     const flowslam::Keyframe& current = request.keyframe;
-    if (!places_.empty() && current.travelled - places_.back().travelled < options_.spacing) return {};
+    if (!places_.empty() && current.travelled - places_.back().travelled < options_.spacing)
+      return {};
     places_.push_back(current);
     const flowslam::Keyframe* earlier = Recognise(current);
     if (earlier == nullptr) return {};

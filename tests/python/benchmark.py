@@ -80,7 +80,8 @@ def benchmark_bags():
         for repeats in (1, 10):
             frames = f"{(repeats - 1) * len(FILES)}:"
             _, peak_mb = measure(COMMAND, *RUN, write_bag(container, repeats), "--frames", frames)
-            same = lines_of("out/trajectory.kitti.txt") == expected
+            # A frame's index seeds its random choices, so only the short bag can be compared.
+            same = lines_of("out/trajectory.kitti.txt") == expected if repeats == 1 else ""
             print(f"| {container} | {repeats} | {same} | {peak_mb:.0f} |")
             shutil.rmtree("drive", ignore_errors=True)
             Path("drive.bag").unlink(missing_ok=True)
