@@ -1,6 +1,5 @@
-import numpy as np
-
 import flowslam
+import numpy as np
 
 
 class MyScale(flowslam.ScaleEstimator):
@@ -12,6 +11,9 @@ class MyScale(flowslam.ScaleEstimator):
     def estimate(self, request: flowslam.ScaleRequest) -> flowslam.ScaleResult:
         # The depth is for a step of length 1, so the road's distance gives the true length.
         right, down, ahead = request.unit_depth.points(request.camera).T
+        # The vehicle moves along the road, which takes out the camera's pitch.
+        travel = np.linalg.inv(request.second_from_first)[:3, 3]
+        down = down * abs(travel[2]) - ahead * travel[1] * np.sign(travel[2])
         heights = down[(np.abs(right) < down) & (down > 0.1 * ahead)]
         if len(heights) < 10:
             return flowslam.ScaleResult()  # With no estimate, the core keeps the scene's size.
