@@ -17,9 +17,13 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 misreads std::string.
 add_link_options(LINKER:--as-needed)
+# Most of a file's compile time goes on templates that the next file needs too, so files are
+# compiled together in a few large units. GCC is quicker on those if it seldom collects its garbage.
 if(NOT DEFINED CMAKE_UNITY_BUILD)
-  set(CMAKE_UNITY_BUILD ON)  # Most of a file's compile time is Eigen's and OpenCV's headers.
+  set(CMAKE_UNITY_BUILD ON)
 endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1048576>)
 
 # The build tree has the layout of an installed one: the core finds plugins and presets from
 # its own location in both.
@@ -43,16 +47,12 @@ function(flowslam_add_library name)
   target_include_directories(flowslam_${name} PUBLIC
     "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:include>")
   target_link_options(flowslam_${name} PRIVATE LINKER:-Bsymbolic-functions)
-  # Each folder compiles as one unit.
-  set_target_properties(flowslam_${name} PROPERTIES UNITY_BUILD_MODE GROUP)
-  foreach(source IN LISTS ARGN)
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME group)
-    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${group})
-  endforeach()
   install(TARGETS flowslam_${name} EXPORT flowslam-targets LIBRARY DESTINATION lib)
   install(DIRECTORY include/ DESTINATION include)
 endfunction()
+
+# For code that takes next to none of a run's time, a quick build is worth more than quick code.
+set(light_optimisation $<$<NOT:$<CONFIG:Debug>>:-O1>)
 
 add_subdirectory(interfaces)
 add_subdirectory(core)

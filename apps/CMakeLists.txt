@@ -5,6 +5,7 @@ flowslam_add_library(command ${sources})
 target_link_libraries(flowslam_command
   PUBLIC flowslam::core
   PRIVATE flowslam_internals Boost::program_options)
+target_compile_options(flowslam_command PRIVATE ${light_optimisation})
 
 add_executable(flowslam main.cpp)
 target_link_libraries(flowslam PRIVATE flowslam::command)

@@ -10,8 +10,9 @@ namespace flowslam {
 
 int AblateCommand(const Invocation& invocation) {
   CommandLine line("ablate", {"STUDY"},
-                   "Runs every variant on every sequence with every seed, and writes the tables.\n"
-                   "STUDY is a YAML file or the name of a shipped study. A second call resumes.");
+                   "Runs every variant on every sequence, from each start and with each seed, and\n"
+                   "compares them. STUDY is a YAML file or the name of a shipped study. A second\n"
+                   "call resumes.");
   line.AddValue("out", "DIR", "The study's folder (default: out/STUDY)");
   line.AddFlag("force", "Run every cell again");
   line.AddValue("data", "DIR", "Where relative sequence paths start (default: beside STUDY)");
@@ -37,7 +38,7 @@ int AblateCommand(const Invocation& invocation) {
 
   const StudyResults results = CollectResults(study);
   WriteStudyResults(study, results);
-  fmt::print("{}results  {}\n", TerminalTable(results), (study.out / "report.html").string());
+  fmt::print("{}results  {}\n", TerminalTables(results), (study.out / "report.html").string());
   int code = 0;
   for (const ResultRow& row : results.rows) {
     for (const std::string& failure : row.failures) {

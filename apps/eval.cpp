@@ -38,7 +38,7 @@ int EvalCommand(const Invocation& invocation) {
   options.truth.quaternion = line.Choice("truth-quaternion", "auto", kQuaternionOrders);
 
   const TrajectoryScore score = ScoreFiles(line.Operand(0), line.Operand(1), options);
-  const auto replace = nlohmann::json::error_handler_t::replace;
+  const auto replace = nlohmann::ordered_json::error_handler_t::replace;
   fmt::print(
       "{}", line.Has("json") ? ToJson(score).dump(2, ' ', false, replace) + '\n' : Describe(score));
   return 0;

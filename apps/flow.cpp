@@ -14,23 +14,30 @@ int FlowCommand(const Invocation& invocation) {
   line.AddValue("out", "DIR", "The folder to write (required)");
   line.AddFlag("force", "Replace earlier results there");
   line.AddValue("truth", "FILE", "True flow to score against, as .flo or KITTI PNG");
+  line.AddFlag(
+      "as-odometry",
+      "Match on the odometry's grid and with its search, and score only the valid matches");
   line.AddFlag("json", "Print the scores as JSON");
   line.AddConfigOptions();
   if (!line.Parse(invocation)) return 0;
 
   const std::string out = line.Required("out");
   const FlowFile truth = line.Has("truth") ? ReadFlowFile(line.Value("truth")) : FlowFile();
-  const DenseMatches matches = MatchImages(line.MakeConfig(), line.Operand(0), line.Operand(1));
-  if (line.Has("truth") && truth.flow.size() != matches.flow.size()) {
+  const bool as_odometry = line.Has("as-odometry");
+  const DenseMatches matches =
+      MatchImages(line.MakeConfig(), line.Operand(0), line.Operand(1),
+                  as_odometry ? FlowMode::kAsOdometry : FlowMode::kEveryPixel);
+  if (const cv::Size size = matches.reference.grey.size();
+      line.Has("truth") && truth.flow.size() != size) {
     throw InputError(fmt::format(
         "{} is {}x{}, but the images are {}x{}; give the truth of this pair", line.Value("truth"),
-        truth.flow.cols, truth.flow.rows, matches.flow.cols, matches.flow.rows));
+        truth.flow.cols, truth.flow.rows, size.width, size.height));
   }
   WriteMatches(matches, out, line.Has("force"));
 
   nlohmann::ordered_json json{{"results", out}};
   if (line.Has("truth")) {
-    const FlowScore score = ScoreFlow(matches, truth);
+    const FlowScore score = (as_odometry ? ScoreValidFlow : ScoreFlow)(matches, truth);
     json.update({{"epe_px", score.epe_px},
                  {"outliers_percent", score.outliers_percent},
                  {"ause", score.ause},

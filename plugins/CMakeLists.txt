@@ -4,12 +4,20 @@ function(flowslam_add_helper name)
   set_target_properties(${name} PROPERTIES CXX_VISIBILITY_PRESET hidden)
 endfunction()
 
+# A small plugin would spend most of its compile time on reading these headers.
+flowslam_add_helper(plugin_headers "${CMAKE_CURRENT_BINARY_DIR}/empty.cpp")
+file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+target_link_libraries(plugin_headers PRIVATE flowslam::interfaces)
+target_precompile_headers(plugin_headers PRIVATE <flowslam/dense_matches.h>
+  <flowslam/scale_estimator.h> <opencv2/imgproc.hpp> <random>)
+
 # flowslam_ship_plugin(NAME LIBRARY...) builds the sources of the current folder as a third party
 # would, and installs the result.
 function(flowslam_ship_plugin name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   flowslam_add_plugin(${name} ${sources})
   target_link_libraries(${name} PRIVATE ${ARGN})
+  target_precompile_headers(${name} REUSE_FROM plugin_headers)
   set_target_properties(${name} PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/flowslam"
     INSTALL_RPATH "$ORIGIN/..")

@@ -47,9 +47,9 @@ AxesFit FitAxes(const PosePairs& pairs) {
   const Eigen::Matrix3Xd truth = LocalMotions(pairs.truth);
   // A straight path leaves the roll about it open, and the small term then chooses none.
   const Eigen::Matrix3d rotation =
-      NearestRotation(truth * estimate.transpose() + 1e-9 * Eigen::Matrix3d::Identity());
+      NearestRotation(truth.lazyProduct(estimate.transpose()) + 1e-9 * Eigen::Matrix3d::Identity());
   const double before = (truth - estimate).norm();
-  const double after = (truth - rotation * estimate).norm();
+  const double after = (truth - rotation.lazyProduct(estimate)).norm();
   return {rotation, before > kLeastDisagreement && after < kMostLeftOver * before};
 }
 

@@ -1,5 +1,7 @@
 #include "core/evaluation/flow_score.h"
 
+#include <opencv2/core.hpp>
+
 #include "flowslam/uncertainty_model.h"
 
 namespace flowslam {
@@ -25,12 +27,12 @@ double SparsificationArea(std::vector<std::pair<double, double>> keyed_errors) {
   return area / static_cast<double>(keyed_errors.size());
 }
 
-}  // namespace
-
-FlowScore ScoreFlow(const DenseMatches& matches, const FlowFile& truth) {
+FlowScore ScoreNodes(const DenseMatches& matches, const FlowFile& truth, bool only_valid) {
   constexpr double kChiSquare95 = 5.991;
   const cv::Mat2f true_flow = SampleOnGrid(truth.flow, matches.grid);
   const cv::Mat1b known = SampleOnGrid(truth.valid, matches.grid);
+  const int known_count = cv::countNonZero(known);
+  if (known_count == 0) throw InputError("the true flow has no valid pixel; check the file");
   std::vector<std::pair<double, double>> by_uncertainty;
   std::vector<std::pair<double, double>> by_error;
   double sum = 0;
@@ -38,7 +40,7 @@ FlowScore ScoreFlow(const DenseMatches& matches, const FlowFile& truth) {
   int valid = 0;
   int covered = 0;
   for (int node = 0; node < matches.grid.Count(); ++node) {
-    if (known(node) == 0) continue;
+    if (known(node) == 0 || (only_valid && matches.valid(node) == 0)) continue;
     const cv::Vec2f difference = matches.flow(node) - true_flow(node);
     const Eigen::Vector2d error(difference[0], difference[1]);
     const Eigen::Matrix2d information = SymmetricMatrix(matches.information(node));
@@ -50,12 +52,22 @@ FlowScore ScoreFlow(const DenseMatches& matches, const FlowFile& truth) {
     by_uncertainty.emplace_back(information.inverse().trace(), error.norm());
     by_error.emplace_back(error.norm(), error.norm());
   }
-  if (by_error.empty()) throw InputError("the true flow has no valid pixel; check the file");
+  if (by_error.empty()) return {NAN, NAN, 0, NAN, NAN};
   const auto count = static_cast<double>(by_error.size());
   const double gap =
       SparsificationArea(std::move(by_uncertainty)) - SparsificationArea(std::move(by_error));
-  return {sum / count, 100 * outliers / count, 100 * valid / count,
+  return {sum / count, 100 * outliers / count, 100.0 * valid / known_count,
           100.0 * covered / std::max(valid, 1), sum > 0 ? gap * count / sum : 0};
+}
+
+}  // namespace
+
+FlowScore ScoreFlow(const DenseMatches& matches, const FlowFile& truth) {
+  return ScoreNodes(matches, truth, false);
+}
+
+FlowScore ScoreValidFlow(const DenseMatches& matches, const FlowFile& truth) {
+  return ScoreNodes(matches, truth, true);
 }
 
 }  // namespace flowslam

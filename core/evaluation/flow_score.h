@@ -19,4 +19,8 @@ struct FlowScore {
 /// `truth` has the image's size.
 FlowScore ScoreFlow(const DenseMatches& matches, const FlowFile& truth);
 
+/// The same over the valid matches alone, which are all that the odometry reads. `valid_percent`
+/// is still their share of the nodes that have a true flow.
+FlowScore ScoreValidFlow(const DenseMatches& matches, const FlowFile& truth);
+
 }  // namespace flowslam

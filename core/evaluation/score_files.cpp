@@ -15,8 +15,8 @@ namespace {
 
 /// Fills in what the options leave to the summary of the estimate's run.
 void ReadRunSummary(const std::filesystem::path& estimate, ScoreOptions& options) {
-  auto summary =
-      nlohmann::json::parse(std::ifstream(estimate.parent_path() / "summary.json"), nullptr, false);
+  auto summary = nlohmann::ordered_json::parse(
+      std::ifstream(estimate.parent_path() / "summary.json"), nullptr, false);
   if (!summary.is_object()) return;
   if (options.alignment.empty() && summary["metric"] == false) options.alignment = "sim3";
   if (options.camera || !IsRunTrajectory(estimate) || !summary["input"].is_string()) return;

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <Eigen/SVD>
 #include <numbers>
 
 #include "core/evaluation/axes.h"
 #include "core/loading/suggestion.h"
 #include "flowslam/error.h"
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam {
 namespace {
@@ -46,11 +46,11 @@ void Align(const Poses& estimate, TrajectoryScore& score) {
     spread += (estimate[i].translation() - from).squaredNorm();
   }
   const Eigen::Matrix3d rotation = NearestRotation(correlation);
-  const Eigen::Vector3d extents = truth_spread.jacobiSvd().singularValues().cwiseSqrt();
+  const Eigen::Vector3d squared_extents = SymmetricEigenpairs(truth_spread).values;
   if (std::min(spread, truth_spread.trace()) < 1e-16 * count) {
     score.caveats.emplace_back("a trajectory is motionless, so only its position is aligned");
   } else {
-    if (extents[1] < 1e-3 * extents[0]) {
+    if (squared_extents[1] < 1e-6 * squared_extents[2]) {
       score.caveats.emplace_back(
           "the path is straight, so the alignment's roll about it is arbitrary");
     }

@@ -2,13 +2,13 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/Cholesky>
 #include <charconv>
 #include <map>
 
 #include "core/formats/pose_fields.h"
 #include "core/output/pose_text.h"
 #include "flowslam/error.h"
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam {
 namespace {
@@ -35,9 +35,7 @@ Matrix6d InformationOf(const TextRow& row) {
   for (int i = 0; i < 6; ++i) {
     for (int j = i; j < 6; ++j) information(i, j) = information(j, i) = row.Number(column++);
   }
-  const double size = information.norm();
-  if (!(size < 1e100) ||
-      (information + (1e-6 * size + 1e-30) * Matrix6d::Identity()).llt().info() != Eigen::Success) {
+  if (!(information.norm() < 1e100) || !IsSemiDefinite(information)) {
     throw InputError(row.where +
                      ": the information matrix is not positive semi-definite; give its upper "
                      "triangle, row by row");

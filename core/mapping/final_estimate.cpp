@@ -8,6 +8,7 @@
 #include "core/mapping/frame_placement.h"
 #include "core/mapping/pieces.h"
 #include "core/mapping/scale_smoother.h"
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam {
 namespace {
@@ -178,9 +179,8 @@ PoseGraph FinalEstimate::RigidGraph() const {
   PoseGraph rigid{path_.graph.world_from_node, path_.graph.odometry, KeptOwnLoops()};
   for (PoseEdge& step : rigid.odometry) {
     const Matrix6d covariance = history_.Nodes()[step.second].RigidCovariance();
-    step.information = ScaleCovariance(covariance, step.first_from_second.scale)
-                           .ldlt()
-                           .solve(Matrix6d::Identity());
+    step.information =
+        InvertSemiDefinite(ScaleCovariance(covariance, step.first_from_second.scale));
   }
   for (auto* edges : {&rigid.odometry, &rigid.loops}) {
     for (PoseEdge& edge : *edges) {

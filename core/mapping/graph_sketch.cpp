@@ -3,6 +3,7 @@
 #include <set>
 
 #include "core/mapping/pieces.h"
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam {
 namespace {
@@ -28,7 +29,7 @@ PoseEdge SumOfSteps(const History& history, int first, int second) {
   }
   const Similarity first_from_second = history.PoseOf(first).Inverse() * history.PoseOf(second);
   return {first, second, first_from_second,
-          ScaleCovariance(covariance, first_from_second.scale).ldlt().solve(Matrix6d::Identity()),
+          InvertSemiDefinite(ScaleCovariance(covariance, first_from_second.scale)),
           1 / log_scale_variance};
 }
 

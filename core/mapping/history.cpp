@@ -1,5 +1,7 @@
 #include "core/mapping/history.h"
 
+#include "flowslam/linear_algebra.h"
+
 namespace flowslam {
 
 PoseEdge InUnits(PoseEdge edge, double first_unit, double second_unit) {
@@ -120,7 +122,7 @@ PoseEdge History::StepEdge(int node, const Eigen::Isometry3d& node_from_previous
   const PoseEdge in_own_unit{node - 1,
                              node,
                              {node_from_previous.inverse(), 1},
-                             covariance.ldlt().solve(Matrix6d::Identity()),
+                             InvertSemiDefinite(covariance),
                              1 / nodes_[node].scale.change.variance};
   return InUnits(in_own_unit, unit_ratio, 1);
 }

@@ -5,6 +5,7 @@
 
 #include "core/mapping/pieces.h"
 #include "core/tracking/error_model.h"
+#include "flowslam/linear_algebra.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {
@@ -71,7 +72,7 @@ void LoopGraph::AddPath(const NodePath& path) {
     graph_.odometry.push_back({map_nodes_ - 1,
                                map_nodes_,
                                {},
-                               UnseenMotionCovariance(kAnywhere, 1).inverse(),
+                               InvertSemiDefinite(UnseenMotionCovariance(kAnywhere, 1)),
                                1 / kUnlinkedVariance});
   }
   for (const PoseEdge& step : path.graph.odometry) {

@@ -5,6 +5,7 @@
 #include "core/tracking/fit_errors.h"
 #include "core/tracking/matching.h"
 #include "core/tracking/pnp.h"
+#include "flowslam/linear_algebra.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {
@@ -39,8 +40,7 @@ std::optional<PoseEdge> RigidEdge(std::span<const Match> matches, const Camera& 
   const Eigen::Isometry3d& pose = motion->second_from_first;
   const Matrix6d covariance = PnpErrors(matches, first.depth, camera, pose).covariance +
                               LengthCovariance(pose, kLogScaleSigma * kLogScaleSigma);
-  return PoseEdge{
-      first.node, second.node, {pose.inverse()}, covariance.ldlt().solve(Matrix6d::Identity()), 0};
+  return PoseEdge{first.node, second.node, {pose.inverse()}, InvertSemiDefinite(covariance), 0};
 }
 
 /// The whole similarity, if the matches and both depth maps agree on one.

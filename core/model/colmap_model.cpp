@@ -1,7 +1,8 @@
 #include "core/model/colmap_model.h"
 
-#include <Eigen/Cholesky>
 #include <bit>
+
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam {
 namespace {
@@ -41,7 +42,7 @@ Eigen::Vector3d ColmapModel::Triangulate(const std::vector<Sighting>& track) con
       normal += across;
       right += across * pose.translation();
     }
-    point = normal.ldlt().solve(right);
+    point = SolveSemiDefinite(normal, right);
   }
   return point;
 }

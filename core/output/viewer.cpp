@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <Eigen/Eigenvalues>
 #include <nlohmann/json.hpp>
 
 #include "core/output/html.h"
+#include "flowslam/linear_algebra.h"
 #include "flowslam/statistics.h"
 #include "viewer_script.h"
 
@@ -24,9 +24,13 @@ Eigen::Matrix3d UprightFromWorld(const std::vector<ViewerPath>& paths) {
       down += axes.col(1) + 0.5 * axes.col(2);
     }
   }
-  Eigen::Vector3d up = Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>(level).eigenvectors().col(0);
+  Eigen::Vector3d up = SymmetricEigenpairs(level).vectors.col(0);
   if (up.dot(down) > 0) up = -up;
-  return Eigen::Quaterniond::FromTwoVectors(up, Eigen::Vector3d::UnitZ()).matrix();
+  // The shortest turn from there to z. Its axis is across both, and any level one does if they are
+  // in line.
+  const Eigen::Vector3d across(up.y(), -up.x(), 0);
+  const Eigen::Vector3d axis = across.isZero(1e-9) ? Eigen::Vector3d::UnitX() : across.normalized();
+  return RotationFromVector(std::atan2(across.norm(), up.z()) * axis);
 }
 
 /// The typical distance from a point to its fourth nearest, so that splats of this size just close.
@@ -93,10 +97,10 @@ std::string HtmlViewer(const std::vector<MapPoint>& points, const std::vector<Vi
     colour_bytes.append(point.rgb.begin(), point.rgb.end());
     grey = grey && point.rgb[0] == point.rgb[2];
   }
-  nlohmann::json scene{{"positions", Base64(position_bytes)},
-                       {"colours", Base64(colour_bytes)},
-                       {"spacing", PointSpacing(positions)},
-                       {"paths", nlohmann::json::array()}};
+  nlohmann::ordered_json scene{{"positions", Base64(position_bytes)},
+                               {"colours", Base64(colour_bytes)},
+                               {"spacing", PointSpacing(positions)},
+                               {"paths", nlohmann::ordered_json::array()}};
 
   Eigen::AlignedBox3d focus = MainExtent(positions);  // What the first view shows.
   scene["heights"] = {focus.min().z(), focus.max().z()};

@@ -2,8 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <Eigen/Cholesky>
 #include <opencv2/core.hpp>
+
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam {
 namespace {
@@ -60,8 +61,7 @@ void RequirePositive(const char* what, double value) {
 
 void RequireSemiDefinite(const char* what, const Matrix6d& matrix) {
   RequireFinite(what, matrix.allFinite());
-  const double slack = 1e-6 * matrix.norm() + 1e-30;
-  if ((matrix + slack * Matrix6d::Identity()).llt().info() != Eigen::Success) {
+  if (!IsSemiDefinite(matrix)) {
     throw ContractViolation("positive-definite", fmt::format("{} has a negative eigenvalue", what));
   }
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/config/core_options.h"
 #include "core/input/image_file.h"
 #include "core/tracking/matching.h"
 #include "flowslam/pictures.h"
@@ -10,7 +11,7 @@ namespace flowslam {
 namespace {
 
 DenseMatches MatchNamedFrames(const Config& config, std::array<Frame, 2> frames,
-                              const std::string& first, const std::string& second) {
+                              const std::string& first, const std::string& second, FlowMode mode) {
   // Dense matching takes about a kilobyte a pixel.
   constexpr int kMaxPixels = 9'000'000;
   Stages stages(config);
@@ -25,21 +26,24 @@ DenseMatches MatchNamedFrames(const Config& config, std::array<Frame, 2> frames,
         fmt::format("{} is {}x{}; resize it to at least {} pixels a side and at most {} in all",
                     first, size.width, size.height, kMinImageSide, kMaxPixels));
   }
+  const int stride_px =
+      mode == FlowMode::kAsOdometry ? OptionsOf<OdometryOptions>(config).grid_stride_px : 1;
   StageTimes untimed;
   return MatchFrames(stages, stages.Prepare(frames[0]), stages.Prepare(frames[1]),
-                     Grid::Over(size, 1), {}, {}, untimed);
+                     Grid::Over(size, stride_px), {}, {}, untimed);
 }
 
 }  // namespace
 
 DenseMatches MatchImages(const Config& config, const std::filesystem::path& first,
-                         const std::filesystem::path& second) {
-  return MatchNamedFrames(config, {ReadFrame(first), ReadFrame(second)}, first, second);
+                         const std::filesystem::path& second, FlowMode mode) {
+  return MatchNamedFrames(config, {ReadFrame(first), ReadFrame(second)}, first, second, mode);
 }
 
-DenseMatches MatchPixels(const Config& config, const cv::Mat& first, const cv::Mat& second) {
+DenseMatches MatchPixels(const Config& config, const cv::Mat& first, const cv::Mat& second,
+                         FlowMode mode) {
   return MatchNamedFrames(config, {FrameFromImage(first), FrameFromImage(second)},
-                          "the first image", "the second");
+                          "the first image", "the second", mode);
 }
 
 void WriteMatches(const DenseMatches& matches, const std::filesystem::path& out, bool force) {

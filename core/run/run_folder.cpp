@@ -159,9 +159,10 @@ std::filesystem::path RunFolder::MapFile() const { return folder_.Path() / kMapF
 
 void RunFolder::WriteSummary(const RunLog& log) {
   WriteFile(folder_.Claim("report.html"), RunReport(log, config_));
-  WriteFile(
-      folder_.Claim("summary.json"),
-      Summarise(log, config_).dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+  WriteFile(folder_.Claim("summary.json"),
+            Summarise(log, config_)
+                    .dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) +
+                '\n');
 }
 
 }  // namespace flowslam

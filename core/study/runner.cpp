@@ -49,16 +49,18 @@ void RenderSequences(const Study& study) {
   }
 }
 
-/// Calls `check` for one cell of each variant and sequence, and names them if it refuses.
+/// Calls `check` for one cell of each variant, sequence and start, and names them if it refuses.
 template <typename Check>
 void CheckCells(const Study& study, Check check) {
-  std::set<std::pair<int, int>> seen;
+  std::set<std::array<int, 3>> seen;
   for (const StudyCell& cell : study.cells) {
     try {
-      if (seen.emplace(cell.variant, cell.sequence).second) check(cell);
+      if (seen.insert({cell.variant, cell.sequence, cell.start}).second) check(cell);
     } catch (const InputError& error) {
-      throw InputError(fmt::format("variant '{}' on '{}': {}", study.variants[cell.variant],
-                                   study.sequences[cell.sequence].name, error.what()));
+      throw InputError(fmt::format("variant '{}' on '{}'{}: {}", study.variants[cell.variant],
+                                   study.sequences[cell.sequence].name,
+                                   cell.start == 0 ? "" : fmt::format(" at start {}", cell.start),
+                                   error.what()));
     }
   }
 }
@@ -131,7 +133,8 @@ fs::path WriteCell(const StudyCell& cell, const std::string& fingerprint, std::s
 }
 
 std::optional<std::string> ReasonOfFailedHealth(const StudyCell& cell) {
-  auto summary = nlohmann::json::parse(std::ifstream(cell.folder / "summary.json"), nullptr, false);
+  auto summary =
+      nlohmann::ordered_json::parse(std::ifstream(cell.folder / "summary.json"), nullptr, false);
   if (!summary.is_object() || summary["health"]["verdict"] != "failed") return {};
   return "its health is failed: " + summary["health"]["reasons"][0].get<std::string>();
 }

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "core/config/layers.h"
+#include "core/input/dataset.h"
 #include "core/loading/installation.h"
 #include "core/loading/suggestion.h"
 #include "core/simulation/scene.h"
@@ -103,15 +104,41 @@ std::string Slug(const std::string& name) {
   return slug == name && !name.empty() ? slug : slug + "-" + HashText(name).substr(0, 8);
 }
 
+/// The `starts` of a study or a sequence, or `otherwise` if it lists none.
+std::vector<int> ReadStarts(const YamlNode& node, const std::vector<int>& otherwise) {
+  const YamlNode* listed = node.Find("starts");
+  if (listed == nullptr) return otherwise;
+  if (listed->type == YamlNode::Type::kScalar) {
+    throw InputError(listed->where + ": starts is a list of frames; write it as [0, 50, 100]");
+  }
+  std::vector<int> starts;
+  for (const YamlNode& start : listed->Items()) {
+    starts.push_back(std::get<int>(
+        ParseValue({"", 0, "", {0, 1e8}, {}}, {"starts", start.Text(), start.where, {}})));
+  }
+  return starts.empty() ? otherwise : starts;
+}
+
+/// Moves the config's range of frames later by `start`. A range with an end keeps its length.
+Config StartingLater(Config config, int start) {
+  if (start == 0) return config;
+  const FrameRange range = FrameRange::Parse(OptionsOf<InputOptions>(config).frames);
+  const std::string end = range.end == FrameRange().end ? "" : std::to_string(range.end + start);
+  std::ranges::find(config.sections, InputOptions::kSection, &ConfigSection::name)
+      ->values.at("frames") = fmt::format("{}:{}:{}", range.first + start, end, range.step);
+  return config;
+}
+
 Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs::path& data,
-                          Study& study) {
+                          const std::vector<int>& starts, Study& study) {
   const bool plain = node.type == YamlNode::Type::kScalar;
   if (!plain) {
-    node.RequireKeys("a key of a sequence", {"name", "input", "simulate", "length", "calib",
-                                             "truth", "mask", "frames", "topic", "config", "set"});
+    node.RequireKeys("a key of a sequence",
+                     {"name", "input", "simulate", "length", "calib", "truth", "mask", "frames",
+                      "starts", "topic", "config", "set"});
   }
   Contribution contribution = ReadContribution(node, folder);
-  StudySequence sequence;
+  StudySequence sequence{.starts = ReadStarts(node, starts)};
   if (const YamlNode* scene = node.Find("simulate")) {
     RequireChoice(scene->where, scene->Text(), "a scene", kSceneNames);
     sequence.name = sequence.scene = scene->Text();
@@ -173,7 +200,53 @@ std::vector<std::string> ReadMetrics(const YamlNode& document) {
   return metrics;
 }
 
+std::vector<Contribution> ReadSeeds(const YamlNode& document) {
+  std::vector<Contribution> seeds;
+  if (const YamlNode* given = document.Find("seeds")) {
+    for (const YamlNode& seed : given->Items()) {
+      seeds.push_back({"", {}, {{{"seed", seed.Text(), seed.where, {}}}}});
+    }
+  }
+  if (seeds.empty()) seeds.emplace_back();
+  return seeds;
+}
+
+int ReadBaseline(const YamlNode& document, const std::vector<std::string>& variants) {
+  const YamlNode* baseline = document.Find("baseline");
+  if (baseline == nullptr) return 0;
+  RequireChoice(baseline->where, baseline->Text(), "a variant", variants);
+  return static_cast<int>(std::ranges::find(variants, baseline->Text()) - variants.begin());
+}
+
+/// Adds a cell for each start of its sequence.
+void AddCells(int variant, int sequence, const Config& config, Study& study) {
+  for (const int start : study.sequences[sequence].starts) {
+    const std::string repeat =
+        fmt::format("seed-{}", config.seed) + (start == 0 ? "" : fmt::format("-start-{}", start));
+    study.cells.push_back({variant, sequence, start, StartingLater(config, start),
+                           study.out / "cells" / Slug(study.variants[variant]) /
+                               Slug(study.sequences[sequence].name) / repeat});
+  }
+}
+
+void RequireDistinctCells(const Study& study, const fs::path& file) {
+  std::set<fs::path> folders;
+  for (const StudyCell& cell : study.cells) {
+    if (folders.insert(cell.folder).second) continue;
+    throw InputError(fmt::format(
+        "{}: variant '{}', sequence '{}' and {} occur twice; remove the repeat, or give each "
+        "sequence its own name",
+        file.string(), study.variants[cell.variant], study.sequences[cell.sequence].name,
+        cell.DescribeRepeat()));
+  }
+}
+
 }  // namespace
+
+std::string StudyCell::DescribeRepeat() const {
+  return fmt::format("seed {}", config.seed) +
+         (start == 0 ? "" : fmt::format(" at start {}", start));
+}
 
 Study LoadStudy(const std::string& name_or_file, const fs::path& data, const fs::path& out,
                 const PluginRegistry& registry) {
@@ -181,8 +254,9 @@ Study LoadStudy(const std::string& name_or_file, const fs::path& data, const fs:
   const fs::path folder = file.parent_path();
   const YamlNode document = ReadYaml(file);
   RequireVersion(document, kStudyVersion);
-  document.RequireKeys("a key of a study", {"version", "name", "config", "set", "sequences",
-                                            "variants", "grid", "seeds", "metrics"});
+  document.RequireKeys("a key of a study",
+                       {"version", "name", "config", "set", "sequences", "variants", "grid",
+                        "baseline", "starts", "seeds", "metrics"});
   Study study{document.Find("name") != nullptr ? document.At("name").Text() : file.stem().string(),
               fs::absolute(out.empty() ? "out" / file.stem() : out)};
   study.metrics = ReadMetrics(document);
@@ -191,42 +265,32 @@ Study LoadStudy(const std::string& name_or_file, const fs::path& data, const fs:
   if (shared.base.empty()) shared.base = ReadLayers({"", "default", document.where, {}});
   std::vector<Contribution> variants = ReadVariants(document, folder);
   if (variants[0].name.empty()) variants[0].name = "base";
+  for (const Contribution& variant : variants) study.variants.push_back(variant.name);
+  study.baseline = ReadBaseline(document, study.variants);
+
   const YamlNode& listed = document.At("sequences");
   if (listed.Items().empty()) {
     throw InputError(listed.where + ": the study has no sequences; list some");
   }
-  std::vector<Contribution> seeds;
-  if (const YamlNode* given = document.Find("seeds")) {
-    for (const YamlNode& seed : given->Items()) {
-      seeds.push_back({"", {}, {{{"seed", seed.Text(), seed.where, {}}}}});
-    }
-  }
-  if (seeds.empty()) seeds.emplace_back();
-  RequireFewCells(variants.size() * listed.Items().size() * seeds.size(), listed);
-
+  const std::vector<Contribution> seeds = ReadSeeds(document);
+  const std::vector<int> starts = ReadStarts(document, {0});
   std::vector<Contribution> sequences;
+  std::size_t cells = 0;
   for (const YamlNode& node : listed.Items()) {
-    sequences.push_back(ReadSequence(node, folder, data.empty() ? folder : data, study));
+    sequences.push_back(ReadSequence(node, folder, data.empty() ? folder : data, starts, study));
+    cells += variants.size() * seeds.size() * study.sequences.back().starts.size();
+    RequireFewCells(cells, listed);
   }
-  std::set<fs::path> folders;
+
   for (int variant = 0; variant < std::ssize(variants); ++variant) {
-    study.variants.push_back(variants[variant].name);
     for (int sequence = 0; sequence < std::ssize(sequences); ++sequence) {
       for (const Contribution& seed : seeds) {
-        Config config = ResolveConfig(
-            Combine({&shared, &sequences[sequence], &variants[variant], &seed}), registry);
-        const fs::path cell = study.out / "cells" / Slug(variants[variant].name) /
-                              Slug(sequences[sequence].name) / fmt::format("seed-{}", config.seed);
-        if (!folders.insert(cell).second) {
-          throw InputError(fmt::format(
-              "{}: variant '{}', sequence '{}' and seed {} occur twice; remove the repeat, or give "
-              "each sequence its own name",
-              file.string(), variants[variant].name, sequences[sequence].name, config.seed));
-        }
-        study.cells.push_back({variant, sequence, std::move(config), cell});
+        const auto layers = Combine({&shared, &sequences[sequence], &variants[variant], &seed});
+        AddCells(variant, sequence, ResolveConfig(layers, registry), study);
       }
     }
   }
+  RequireDistinctCells(study, file);
   return study;
 }
 

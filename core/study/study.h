@@ -4,7 +4,7 @@
 
 namespace flowslam {
 
-inline constexpr int kStudyVersion = 1;
+inline constexpr int kStudyVersion = 2;
 inline constexpr std::size_t kMaxCells = 10'000;
 
 struct StudySequence {
@@ -12,14 +12,19 @@ struct StudySequence {
   std::filesystem::path path;
   std::string scene;  ///< If not empty, the sequence is rendered to `path` first.
   int scene_frames = std::numeric_limits<int>::max();
+  std::vector<int> starts;
 };
 
 /// One run of a study.
 struct StudyCell {
   int variant = 0;
   int sequence = 0;
+  int start = 0;  ///< By how many frames its range is later than the sequence's.
   Config config;
   std::filesystem::path folder;
+
+  /// What tells it from the other runs of its variant on its sequence, such as "seed 1".
+  std::string DescribeRepeat() const;
 };
 
 struct Study {
@@ -28,7 +33,8 @@ struct Study {
   std::vector<std::string> variants;
   std::vector<StudySequence> sequences;
   std::vector<std::string> metrics;
-  std::vector<StudyCell> cells;
+  std::vector<StudyCell> cells;  ///< By variant, then by sequence, seed and start.
+  int baseline = 0;              ///< The variant that the others are compared with.
 };
 
 /// Reads a study by file or by the name of a shipped one, and resolves the config of every cell.

@@ -12,7 +12,7 @@
 namespace flowslam {
 namespace {
 
-/// The paths and errors of every variant's first seed on one sequence.
+/// The paths and errors of every variant's first run on one sequence.
 std::string Overlay(std::span<const ResultRow> variants) {
   Chart paths{variants[0].sequence + ": trajectories", "", "", {}, true};
   Chart errors{variants[0].sequence + ": position error", "frame", "m"};
@@ -22,10 +22,11 @@ std::string Overlay(std::span<const ResultRow> variants) {
     const std::filesystem::path file = row.example->folder / "trajectory.kitti.txt";
     const Trajectory estimate = ReadTrajectory(file);
     TrajectoryScore score;
-    if (!row.alignment.empty()) {
+    if (!row.example_alignment.empty()) {
       const auto input = OptionsOf<InputOptions>(row.example->config);
       const Dataset dataset = FindDataset(input);
-      score = ScoreFiles(file, dataset.truth, ScoreOptionsFor(input, dataset, row.alignment));
+      score =
+          ScoreFiles(file, dataset.truth, ScoreOptionsFor(input, dataset, row.example_alignment));
     }
     const auto aligned = Transformed(score.truth_from_estimate, estimate.world_from_camera);
     if (!view) {
@@ -44,9 +45,7 @@ std::string Overlay(std::span<const ResultRow> variants) {
 }
 
 std::string StudyReport(const Study& study, const StudyResults& results) {
-  std::string body =
-      HtmlTable(results) +
-      "<p>Mean ± standard deviation over the seeds. The best on each sequence is bold.</p>\n";
+  std::string body = HtmlTables(results);
   for (const ResultRow& row : results.rows) {
     for (const std::string& failure : row.failures) {
       body += fmt::format("<pre>{}</pre>\n", EscapeHtml(failure));
@@ -62,8 +61,8 @@ std::string StudyReport(const Study& study, const StudyResults& results) {
 
 void WriteStudyResults(const Study& study, const StudyResults& results) {
   WriteFile(study.out / "results.csv", CsvTable(results));
-  WriteFile(study.out / "results.md", MarkdownTable(results));
-  WriteFile(study.out / "results.tex", LatexTable(results));
+  WriteFile(study.out / "results.md", MarkdownTables(results));
+  WriteFile(study.out / "results.tex", LatexTables(results));
   WriteFile(study.out / "report.html", StudyReport(study, results));
 }
 

@@ -1,8 +1,7 @@
 #include "core/survey/lens_algebra.h"
 
-#include <Eigen/Cholesky>
-
 #include "core/input/rectifier.h"
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam {
 namespace {
@@ -52,17 +51,18 @@ Calibration CombineLenses(const Calibration& used, const Camera& pinhole,
   // The stored pixel is centre + (x, aspect y) (fx + fx k1 r^2 + fx k2 r^4), which is linear in the
   // centre and those three products.
   const double aspect = used.camera.fy / used.camera.fx;
-  const std::vector<Eigen::Vector2d> pixels = SpreadPixels(pinhole);
-  Eigen::MatrixXd terms(2 * pixels.size(), 5);
-  Eigen::VectorXd stored(2 * pixels.size());
-  for (int i = 0; i < std::ssize(pixels); ++i) {
-    const Eigen::Vector2d ray = IdealPlace(used.lens, refined.Ray(pixels[i]).head<2>());
+  Eigen::Matrix<double, 5, 5> normal = Eigen::Matrix<double, 5, 5>::Zero();
+  Eigen::Matrix<double, 5, 1> right = Eigen::Matrix<double, 5, 1>::Zero();
+  for (const Eigen::Vector2d& pixel : SpreadPixels(pinhole)) {
+    const Eigen::Vector2d ray = IdealPlace(used.lens, refined.Ray(pixel).head<2>());
     const Eigen::Vector2d along(ray.x(), aspect * ray.y());
     const double r2 = ray.squaredNorm();
-    terms.middleRows<2>(2 * i) << Eigen::Matrix2d::Identity(), along, r2 * along, r2 * r2 * along;
-    stored.segment<2>(2 * i) = StoredPixel(used, pinhole.Ray(pixels[i]));
+    Eigen::Matrix<double, 2, 5> terms;
+    terms << Eigen::Matrix2d::Identity(), along, r2 * along, r2 * r2 * along;
+    normal += terms.transpose() * terms;
+    right += terms.transpose() * StoredPixel(used, pinhole.Ray(pixel));
   }
-  const Eigen::VectorXd fit = (terms.transpose() * terms).ldlt().solve(terms.transpose() * stored);
+  const Eigen::VectorXd fit = SolveSemiDefinite(normal, right);
   return {"the footage",
           {used.camera.width, used.camera.height, fit[2], aspect * fit[2], fit[0], fit[1]},
           used.lens,

@@ -1,6 +1,6 @@
 #include "core/tracking/error_model.h"
 
-#include <Eigen/Cholesky>
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam {
 
@@ -11,7 +11,7 @@ void ErrorModel::LearnLens(const FitErrors& step) {
   lens_gradient_ += step.lens_gradient;
   Eigen::Matrix4d information = lens_information_;
   information.diagonal() += prior_sigmas.cwiseAbs2().cwiseInverse();
-  lens_error_ = information.ldlt().solve(lens_gradient_);
+  lens_error_ = SolveSemiDefinite(information, lens_gradient_);
 }
 
 void ErrorModel::LearnScale(const ScaleEvidence& step) {

@@ -1,8 +1,6 @@
 #include "core/tracking/fit_errors.h"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
-
+#include "flowslam/linear_algebra.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {
@@ -46,8 +44,8 @@ void AddResiduals(const Match& match, double inverse_depth, double depth_varianc
   slopes << inverse_depth * by_point, -by_point * Skew(point),
       by_point * pose.linear().leftCols<2>() * RayByLensError(ray.head<2>()) - RayByLensError(seen);
 
-  const Eigen::Matrix2d whitener = Eigen::Matrix2d(match.information.llt().matrixU()) *
-                                   Eigen::DiagonalMatrix<double, 2>(camera.fx, camera.fy);
+  const Eigen::Matrix2d whitener =
+      Whitener(match.information) * Eigen::DiagonalMatrix<double, 2>(camera.fx, camera.fy);
   const Eigen::Vector2d by_depth = whitener * by_point * pose.translation();
   const Eigen::Vector2d along =
       by_depth.isZero(0) ? Eigen::Vector2d::UnitX() : by_depth.normalized();
@@ -127,35 +125,35 @@ FitErrors AssessFit(std::vector<Residual> residuals, const Matrix6d& unfitted) {
   }
   Matrix6d hessian = all.hessian.topLeftCorner<6, 6>();
   hessian += hessian.trace() * (unfitted + 1e-12 * Matrix6d::Identity());
-  const Eigen::LLT<Matrix6d> factor(hessian);
+  const std::optional<CholeskyFactor> factor = CholeskyFactor::Of(hessian);
+  if (!factor) return {Matrix6d::Identity() - unfitted};
   const Vector6d gradient = all.gradient.head<6>();
   // A solver that minimises something else stops this far from the optimum.
-  const Vector6d shortfall = factor.solve(gradient);
+  const Vector6d shortfall = factor->Solve(gradient);
 
   // The jackknife: how far the pose moves when each block in turn is left out. It is taken in
   // coordinates in which independent matches would give the identity, and is never less.
   Matrix6d scatter = Matrix6d::Zero();
   for (const RobustSums& block : blocks) {
     const Matrix6d without = 1.001 * hessian - block.hessian.topLeftCorner<6, 6>();
-    const Vector6d moved =
-        factor.matrixU() * (without.ldlt().solve(gradient - block.gradient.head<6>()) - shortfall);
+    const Vector6d optimum = SolveSemiDefinite(without, gradient - block.gradient.head<6>());
+    const Vector6d moved = Matrix6d(factor->upper) * (optimum - shortfall);
     scatter += moved * moved.transpose();
   }
-  const Eigen::SelfAdjointEigenSolver<Matrix6d> eigen(scatter);
-  const Vector6d inflation = eigen.eigenvalues().cwiseMax(1);
-  const Matrix6d axes = factor.matrixU().solve(eigen.eigenvectors());
+  const SymmetricEigenpairs eigen(scatter);
+  const Vector6d inflation = eigen.values.cwiseMax(1);
+  const Matrix6d axes = factor->SolveUpper(eigen.vectors);
 
   FitErrors errors{axes * inflation.asDiagonal() * axes.transpose() +
                    shortfall * shortfall.transpose()};
   const Eigen::Matrix<double, 6, 4> coupling = all.hessian.topRightCorner<6, 4>();
-  errors.by_lens_error = factor.solve(coupling);
+  errors.by_lens_error = factor->Solve(coupling);
   errors.lens_information =
       (all.hessian.bottomRightCorner<4, 4>() - coupling.transpose() * errors.by_lens_error) /
       inflation.mean();
   errors.lens_gradient =
       (all.gradient.tail<4>() - coupling.transpose() * shortfall) / inflation.mean();
-  const bool usable = factor.info() == Eigen::Success && errors.covariance.allFinite();
-  return usable ? errors : FitErrors{Matrix6d::Identity() - unfitted};
+  return errors.covariance.allFinite() ? errors : FitErrors{Matrix6d::Identity() - unfitted};
 }
 
 }  // namespace

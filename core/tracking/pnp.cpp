@@ -1,8 +1,7 @@
 #include "core/tracking/pnp.h"
 
-#include <Eigen/Cholesky>
-
 #include "core/tracking/depth_filter.h"
+#include "flowslam/linear_algebra.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {
@@ -104,7 +103,7 @@ PoseEstimate IteratePnp(std::span<const PnpPoint> points, const Eigen::Isometry3
       gradient.noalias() += term.jacobian.transpose() * (weight * term.weighted_error);
       estimate.inliers += static_cast<int>(term.chi_square < kInlierChiSquare);
     }
-    const Vector6d step = -hessian.ldlt().solve(gradient);
+    const Vector6d step = -SolveSemiDefinite(hessian, gradient);
     estimate.second_from_first = PoseFromMotion(step) * estimate.second_from_first;
     if (-step.dot(gradient) < noise) break;  // The step is within the noise.
   }

@@ -18,4 +18,14 @@ cv::Mat Regrid(const cv::Mat& values, const Grid& from, const Grid& to, int inte
   return result;
 }
 
+cv::Mat SampleAlongFlow(const cv::Mat& values, const cv::Mat2f& flow, int border) {
+  cv::Mat2f targets(flow.size());
+  for (int y = 0; y < flow.rows; ++y) {
+    for (int x = 0; x < flow.cols; ++x) targets(y, x) = flow(y, x) + cv::Vec2f(cv::Vec2i(x, y));
+  }
+  cv::Mat result;
+  cv::remap(values, result, targets, cv::noArray(), cv::INTER_LINEAR, border);
+  return result;
+}
+
 }  // namespace flowslam

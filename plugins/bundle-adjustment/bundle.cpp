@@ -1,8 +1,8 @@
 #include "bundle.h"
 
-#include <Eigen/Cholesky>
 #include <opencv2/core.hpp>
 
+#include "flowslam/linear_algebra.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam::bundle_adjustment {
@@ -19,7 +19,7 @@ double MedianGapFromPlane(const std::vector<Point>& points) {
     normal += place(point) * place(point).transpose();
     right += place(point) * point.prior;
   }
-  const Eigen::Vector3d plane = normal.ldlt().solve(right);
+  const Eigen::Vector3d plane = SolveSemiDefinite(normal, right);
   std::vector<double> gaps;
   for (const Point& point : points) gaps.push_back(std::abs(plane.dot(place(point)) - point.prior));
   return Median(gaps);
@@ -62,7 +62,7 @@ bool Bundle::MatchView(int node, const std::vector<Similarity>& world_from_node,
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (matches.valid(points[i].node) == 0) continue;
     const Match found = matches.At(points[i].node.x, points[i].node.y);
-    const Eigen::Matrix2f upper = Eigen::Matrix2d(found.information.llt().matrixU()).cast<float>();
+    const Eigen::Matrix2f upper = Whitener(found.information).cast<float>();
     sightings[i] = {found.second.cast<float>(), {upper(0, 0), upper(0, 1), upper(1, 1)}};
     ++seen;
   }

@@ -1,6 +1,6 @@
 #include "bundle_cost.h"
 
-#include <Eigen/Cholesky>
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam::bundle_adjustment {
 namespace {
@@ -68,13 +68,12 @@ void BundleCost::Linearise(const Unknowns& unknowns, const Cameras& cameras) {
   ReducedCost reduced = EliminateDepths(bundle_, cameras, options_);
   // A direction that the bundle does not determine must not fail the factorisation.
   reduced.hessian.diagonal().array() += 1e-8 * reduced.hessian.diagonal().array().abs() + 1e-6;
-  const Eigen::LLT<Eigen::MatrixXd> factor(reduced.hessian);
   const Eigen::MatrixXd chain = MotionsByParameters(bundle_, unknowns);
   residuals_.setZero(num_residuals());
   jacobian_.setZero(num_residuals(), chain.cols());
-  if (factor.info() == Eigen::Success) {
-    residuals_.head(chain.rows()) = factor.matrixL().solve(reduced.gradient);
-    jacobian_.topRows(chain.rows()) = Eigen::MatrixXd(factor.matrixU()) * chain;
+  if (const auto factor = CholeskyFactor::Of(reduced.hessian)) {
+    residuals_.head(chain.rows()) = factor->SolveLower(reduced.gradient);
+    jacobian_.topRows(chain.rows()) = factor->upper * chain;
   }
   residuals_[chain.rows()] = std::sqrt(std::max(0.0, reduced.cost - residuals_.squaredNorm()));
   residuals_ *= std::sqrt(weight_);

@@ -1,6 +1,6 @@
 #include "lens_filter.h"
 
-#include <Eigen/Cholesky>
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam::bundle_adjustment {
 
@@ -13,8 +13,7 @@ bool LensFilter::DeterminesFocalLength(double prior_sigma) const {
       std::clamp(prior_sigma, kCalibratedFocalSigma, 2 * kCalibratedFocalSigma);
   // Noise alone makes each bundle seem to know it, typically to 0.3 or worse.
   const double max_sigma_of_one_bundle = 5 * max_sigma;
-  const double variance =
-      Matrix(information_ + 1e-6 * Matrix::Identity()).ldlt().solve(LensChange::Unit(0))[0];
+  const double variance = InvertSemiDefinite(information_ + 1e-6 * Matrix::Identity())(0, 0);
   return variance > 0 && variance < max_sigma * max_sigma &&
          variance * bundles_ < max_sigma_of_one_bundle * max_sigma_of_one_bundle;
 }
@@ -23,7 +22,7 @@ void LensFilter::Add(const ReducedCost& cost, const LensChange& sigmas) {
   const Eigen::Index poses = cost.gradient.size() - kLensSize;
   const Eigen::MatrixXd coupling = cost.hessian.topRightCorner(poses, kLensSize);
   const Eigen::MatrixXd poses_by_lens =
-      cost.hessian.topLeftCorner(poses, poses).ldlt().solve(coupling);
+      SolveSemiDefinite(cost.hessian.topLeftCorner(poses, poses), coupling);
   const Matrix information =
       cost.hessian.bottomRightCorner<kLensSize, kLensSize>() - coupling.transpose() * poses_by_lens;
   const LensChange gradient =
@@ -38,8 +37,8 @@ void LensFilter::Add(const ReducedCost& cost, const LensChange& sigmas) {
 
   // In units of the prior's deviations, the prior's information is the identity.
   const auto scale = sigmas.asDiagonal();
-  lens_ = scale *
-          (Matrix(scale * information_ * scale) + Matrix::Identity()).ldlt().solve(scale * pull_);
+  lens_ = scale * LensChange(SolveSemiDefinite(
+                      Matrix(scale * information_ * scale) + Matrix::Identity(), scale * pull_));
 }
 
 }  // namespace flowslam::bundle_adjustment

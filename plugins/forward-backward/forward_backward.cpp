@@ -1,4 +1,4 @@
-#include <opencv2/imgproc.hpp>
+#include <opencv2/core.hpp>
 
 #include "flowslam/uncertainty_model.h"
 
@@ -19,12 +19,9 @@ class ForwardBackward : public UncertaintyModel {
   explicit ForwardBackward(Options options) : options_(options) {}
 
   UncertaintyResult Estimate(const UncertaintyRequest& request) override {
-    cv::Mat2f targets = cv::Mat2f(request.flow.flow / request.grid.stride_px);
-    targets.forEach(
-        [](cv::Vec2f& target, const int* at) { target += cv::Vec2f(cv::Vec2i(at[1], at[0])); });
-    cv::Mat2f back;
-    cv::remap(request.estimate_backward().flow, back, targets, cv::noArray(), cv::INTER_LINEAR,
-              cv::BORDER_REPLICATE);
+    const cv::Mat2f flow_in_nodes(request.flow.flow / request.grid.stride_px);
+    const cv::Mat2f back =
+        SampleAlongFlow(request.estimate_backward().flow, flow_in_nodes, cv::BORDER_REPLICATE);
 
     cv::Mat3f information(request.grid.Size(), IsotropicInformation(kLargestSigmaPx));
     for (int node = 0; node < request.grid.Count(); ++node) {

@@ -2,6 +2,7 @@
 
 #include <tbb/parallel_for.h>
 
+#include <numeric>
 #include <opencv2/imgproc.hpp>
 
 namespace flowslam::gaussian_fit {
@@ -17,6 +18,43 @@ cv::Vec3f ClampEigenvalues(const cv::Vec3f& matrix) {
   if (mean <= -radius) return {};
   const float smaller = mean - radius;
   return (matrix - cv::Vec3f(smaller, 0, smaller)) * ((mean + radius) / (2 * radius));
+}
+
+constexpr int kWindowPx = 9;
+
+/// The mean of combine(first, second) over the window round each node of one row of the grid. Both
+/// images have a margin of half a window, and `second` is read from `shift` on.
+template <typename Combine>
+std::vector<float> WindowMeans(const cv::Mat1f& first, const cv::Mat1f& second, cv::Point shift,
+                               const Grid& grid, int row, Combine combine) {
+  std::vector<float> columns(first.cols, 0.0F);
+  const int top = grid.Point(0, row).y;
+  for (int y = top; y < top + kWindowPx; ++y) {
+    const float* left = first[y];
+    const float* right = second[y + shift.y] + shift.x;
+    for (int x = 0; x < first.cols; ++x) columns[x] += combine(left[x], right[x]);
+  }
+  std::vector<float> means(grid.cols);
+  for (int col = 0; col < grid.cols; ++col) {
+    const auto window = columns.begin() + grid.Point(col, row).x;
+    means[col] = std::accumulate(window, window + kWindowPx, 0.0F) / (kWindowPx * kWindowPx);
+  }
+  return means;
+}
+
+/// The image without its finest noise and without its local mean.
+cv::Mat1f Detail(const cv::Mat1b& grey) {
+  cv::Mat1f smooth;
+  cv::GaussianBlur(cv::Mat1f(grey), smooth, {3, 3}, 0);
+  cv::Mat1f mean;
+  cv::blur(smooth, mean, {kWindowPx, kWindowPx});
+  return cv::Mat1f(smooth - mean);
+}
+
+cv::Mat1f WithMargin(cv::Mat1f image, int margin_px) {
+  cv::copyMakeBorder(image, image, margin_px, margin_px, margin_px, margin_px,
+                     cv::BORDER_REPLICATE);
+  return image;
 }
 
 }  // namespace
@@ -44,42 +82,31 @@ cv::Vec3f FitSlice(const float* slice, float max_rise) {
 
 CostSlices LocalSlices(const UncertaintyRequest& request) {
   constexpr int kStepPx = 2;
-  constexpr int kWindowPx = 9;
+  constexpr int kReachPx = kSide / 2 * kStepPx;
   // Patches with less variance than this are noise, and match nothing in particular.
-  constexpr double kNoiseVariance = 8;
+  constexpr float kNoiseVariance = 8;
+  const Grid& grid = request.grid;
   const Grid pixels = Grid::Over(request.first.grey.size(), 1);
-  cv::Mat2f targets = Regrid(request.flow.flow, request.grid, pixels, cv::INTER_LINEAR).clone();
-  targets.forEach(
-      [](cv::Vec2f& target, const int* at) { target += cv::Vec2f(cv::Vec2i(at[1], at[0])); });
-  const auto local_mean = [](const cv::Mat& image) {
-    cv::Mat1f mean;
-    cv::boxFilter(image, mean, CV_32F, {kWindowPx, kWindowPx});
-    return mean;
-  };
-  const auto detail = [&](const cv::Mat1b& grey) {
-    cv::Mat1f smooth;
-    cv::GaussianBlur(cv::Mat1f(grey), smooth, {3, 3}, 0);
-    return cv::Mat1f(smooth - local_mean(smooth));
-  };
-  const cv::Mat1f first = detail(request.first.grey);
-  cv::Mat1f second;
-  cv::remap(detail(request.second.grey), second, targets, cv::noArray(), cv::INTER_LINEAR,
-            cv::BORDER_REPLICATE);
-  const cv::Mat1f energy = SampleOnGrid(
-      local_mean(first.mul(first) + second.mul(second)) + kNoiseVariance, request.grid);
-  constexpr int kMarginPx = kSide / 2 * kStepPx;
-  cv::copyMakeBorder(second, second, kMarginPx, kMarginPx, kMarginPx, kMarginPx,
-                     cv::BORDER_REPLICATE);
+  const cv::Mat2f flow = Regrid(request.flow.flow, grid, pixels, cv::INTER_LINEAR);
+  const cv::Mat1f first = WithMargin(Detail(request.first.grey), kWindowPx / 2);
+  const cv::Mat1f second =
+      WithMargin(SampleAlongFlow(Detail(request.second.grey), flow, cv::BORDER_REPLICATE),
+                 kWindowPx / 2 + kReachPx);
 
-  cv::Mat1f by_cell(kSide * kSide, request.grid.Count());
-  tbb::parallel_for(0, by_cell.rows, [&](int cell) {
-    const cv::Point corner(cell % kSide * kStepPx, cell / kSide * kStepPx);
-    const cv::Mat1f difference = first - second(cv::Rect(corner, first.size()));
-    const cv::Mat1f costs =
-        SampleOnGrid(local_mean(difference.mul(difference)), request.grid) / energy;
-    costs.reshape(1, 1).copyTo(by_cell.row(cell));
+  CostSlices slices{grid, kStepPx, cv::Mat1f(grid.Count(), kSide * kSide)};
+  tbb::parallel_for(0, grid.rows, [&](int row) {
+    const std::vector<float> energies = WindowMeans(first, second, {kReachPx, kReachPx}, grid, row,
+                                                    [](float a, float b) { return a * a + b * b; });
+    for (int cell = 0; cell < kSide * kSide; ++cell) {
+      const std::vector<float> squares =
+          WindowMeans(first, second, cv::Point(cell % kSide, cell / kSide) * kStepPx, grid, row,
+                      [](float a, float b) { return (a - b) * (a - b); });
+      for (int col = 0; col < grid.cols; ++col) {
+        slices.costs(row * grid.cols + col, cell) = squares[col] / (energies[col] + kNoiseVariance);
+      }
+    }
   });
-  return {request.grid, kStepPx, by_cell.t()};
+  return slices;
 }
 
 }  // namespace flowslam::gaussian_fit

@@ -1,6 +1,5 @@
 #include "flowslam/toolkit/two_view/eight_point.h"
 #include "flowslam/toolkit/two_view/interpretation.h"
-#include "flowslam/toolkit/two_view/ransac.h"
 
 namespace flowslam {
 
@@ -22,10 +21,7 @@ class MahalanobisEightPoint : public FundamentalSolver {
   explicit MahalanobisEightPoint(Options options) : options_(options) {}
 
   SolverResult Solve(const SolverRequest& request) override {
-    // When a refit follows, the linear solution need only start it off.
-    constexpr std::size_t kStartingMatches = 500;
-    const std::vector<Match> matches =
-        two_view::Thin(request.matches, options_.refit ? kStartingMatches : request.matches.size());
+    const auto matches = two_view::MatchesForFundamental(request.matches, options_.refit);
     return two_view::Interpret(two_view::EstimateFundamental(matches, options_.fit, request.seed),
                                request, options_.fit.inlier_sigmas, options_.refit);
   }

@@ -10,18 +10,13 @@ namespace {
 
 /// Follows `chain` on through `step`, whose variance adds to its own.
 void Append(FlowResult& chain, const FlowResult& step) {
-  cv::Mat2f targets = chain.flow.clone();
-  targets.forEach(
-      [](cv::Vec2f& target, const int* at) { target += cv::Vec2f(cv::Vec2i(at[1], at[0])); });
   const auto at_targets = [&](const cv::Mat& values) {
-    cv::Mat sampled;
-    cv::remap(values, sampled, targets, cv::noArray(), cv::INTER_LINEAR);
-    return sampled;
+    return SampleAlongFlow(values, chain.flow, cv::BORDER_CONSTANT);
   };
-  chain.flow = chain.flow + at_targets(step.flow);
   chain.valid = chain.valid & (at_targets(step.valid) == 255);
   const bool both = !chain.covariance.empty() && !step.covariance.empty();
   chain.covariance = both ? cv::Mat3f(chain.covariance + at_targets(step.covariance)) : cv::Mat3f();
+  chain.flow = chain.flow + at_targets(step.flow);
 }
 
 /// The flow the other way: each valid match, seen from the pixel where it lands.

@@ -3,6 +3,7 @@
 #include "core/output/escaping.h"
 #include "core/study/study.h"
 #include "flowslam/text.h"
+#include "flowslam/trajectory.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {
@@ -30,8 +31,11 @@ TEST_CASE("a study tabulates its runs, and resumes only the cells that changed")
   const TextRow row = SplitRows(ReadText(folder / "out/results.csv"), "").at(1);
   CHECK(row.Number(2) == doctest::Approx((ate(0) + ate(1)) / 2).scale(0));
   CHECK(row.Number(3) == doctest::Approx(std::abs(ate(0) - ate(1)) / std::sqrt(2)).scale(1e-6));
-  CheckContains(ReadBytes(folder / "out/results.md"), {"| clip | ours |", "**", "0/2"});
-  CheckContains(ReadBytes(folder / "out/results.tex"), {"\\begin{tabular}", "\\textbf{"});
+  CheckContains(ReadBytes(folder / "out/results.md"),
+                {"| clip | ours |", "0/2", "No winner is marked",
+                 "scale.plugin: ground-and-depth -&gt; faulty"});
+  CHECK(ReadBytes(folder / "out/results.md").find("**") == std::string::npos);
+  CheckContains(ReadBytes(folder / "out/results.tex"), {"\\begin{tabular}"});
   CheckContains(ReadBytes(folder / "out/report.html"), {"<svg", "</i>ours", "</i>theirs"});
 
   CheckContains(study(240).err, {"0 to run"});
@@ -40,6 +44,46 @@ TEST_CASE("a study tabulates its runs, and resumes only the cells that changed")
   CheckContains(study(200).err, {"2 to run"});
   WriteImage(clip / "image_0/000003.png", SharedClip().frames[4].grey);
   CheckContains(study(200).err, {"4 to run"});
+}
+
+TEST_CASE("a study repeats each cell from its starts, and marks a winner that they support") {
+  const TemporaryFolder folder;
+  const std::string study = fmt::format(
+      "config: kitti\nsequences: [{{input: {}, frames: '0:4'}}]\nstarts: [0, 1, 2]\n"
+      "metrics: [ate_m]\nbaseline: right\n"
+      "variants: {{tall: {{scale.camera_height_m: 2.5}}, right: {{}}}}",
+      ClipFolder().string());
+  const Outcome outcome =
+      Succeed({"ablate", Written(folder / "study.yaml", study), "--out", folder / "out"});
+  double difference = 0;
+  for (const auto& [cell, frames] : {std::pair("seed-0", std::vector{0, 1, 2, 3}),
+                                     {"seed-0-start-1", {1, 2, 3, 4}},
+                                     {"seed-0-start-2", {2, 3, 4, 5}}}) {
+    for (const auto& [variant, sign] : {std::pair("tall", 1), {"right", -1}}) {
+      const fs::path run = folder / "out/cells" / variant / ClipFolder().filename() / cell;
+      CHECK(ReadTrajectory(run / "trajectory.kitti.txt").frames == frames);
+      difference += sign * ReadJson(run / "summary.json").at("score").at("ate_m").get<double>() / 3;
+    }
+  }
+  CheckContains(outcome.out, {"difference from right", fmt::format("{:+.3f} (+", difference),
+                              ") worse", "tall changes scale.camera_height_m: 1.66 -> 2.5"});
+  CheckContains(ReadBytes(folder / "out/results.csv"),
+                {"failures,ate_m_difference,ate_m_low,ate_m_high,ate_m_pairs,"});
+  CheckContains(ReadBytes(folder / "out/results.md"), {"| right | **", ") worse |"});
+  CheckContains(ReadBytes(folder / "out/results.tex"), {"& right & \\textbf{", ") worse &"});
+  CheckContains(ReadBytes(folder / "out/report.html"), {"<td>right</td><td><b>", ") worse</td>"});
+}
+
+TEST_CASE("a start keeps a range's step and its open end, and a sequence may have its own") {
+  const TemporaryFolder folder;
+  const fs::path file = Written(folder / "study.yaml",
+                                "starts: [7]\nsequences:\n  - {simulate: street, frames: '10::2'}\n"
+                                "  - {simulate: forest, frames: ':50', starts: [0, 100]}");
+  Words ranges;
+  for (const StudyCell& cell : LoadStudy(file, "", folder / "out", PluginRegistry()).cells) {
+    ranges.push_back(std::get<std::string>(cell.config.Section("input").values.at("frames")));
+  }
+  CHECK(ranges == Words{"17::2", ":50", "100:150:1"});
 }
 
 TEST_CASE("a crashing plugin fails only its cell, and names stay text") {
@@ -79,6 +123,11 @@ TEST_CASE("a study is checked whole before any cell runs") {
           {"study.yaml:3", "did you mean five-point?"});
   refused("variants: {a: {}, b: {scale.plugin: ground-plane}}", {"variant 'b'", "camera_height_m"});
   refused("seeds: [1, 1]", {"twice"});
+  refused("starts: [0, 2, 2]", {"at start 2 occur twice"});
+  refused("starts: [0, 500]", {"at start 500", "0 readable frames"});
+  refused("starts: [-1]", {"study.yaml:2", "starts"});
+  refused("starts: 5", {"study.yaml:2", "write it as [0, 50, 100]"});
+  refused("variants: {ours: {}}\nbaseline: our", {"study.yaml:3", "did you mean ours?"});
   refused("seedz: [1]", {"did you mean seeds?"});
   std::string grid = "grid:\n";
   for (int axis = 0; axis < 70; ++axis) grid += fmt::format("  flow.p{}: [1, 2]\n", axis);
@@ -89,6 +138,9 @@ TEST_CASE("the shipped studies are valid") {
   const TemporaryFolder data;
   for (const char* sequence : {"00", "01", "03", "04", "06"}) {
     fs::create_directories(data / "kitti/sequences" / sequence);
+  }
+  for (const char* sequence : {"euroc_mh05", "redkitchen", "tum_fr1_rpy"}) {
+    fs::create_directories(data / sequence);
   }
   for (const fs::path& file : ListFiles(fs::path(FLOWSLAM_SOURCE) / "configs/studies", {".yaml"})) {
     CHECK(LoadStudy(file.stem(), data / "", data / "out", PluginRegistry()).cells.size() > 1);

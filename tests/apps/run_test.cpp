@@ -216,6 +216,14 @@ TEST_CASE("flow writes its files and scores itself") {
                  SharedClip().views[0].flow.flow(140, 310)) < 0.5);
   CHECK(ReadCovarianceFile(folder / "f/flow.pfm").size() ==
         cv::imread(folder / "f/uncertainty.png").size());
+
+  const auto score = nlohmann::json::parse(
+      Succeed({"flow", ClipFolder() / "image_0/000000.png", ClipFolder() / "image_0/000001.png",
+               "--truth", ClipFolder() / "flow/000000.png", "--out", folder / "g", "--as-odometry",
+               "--config", "fast", "--json"})
+          .out);
+  CHECK(ReadFlowFile(folder / "g/flow.flo").flow.size() == SharedClip().frames[0].grey.size() / 12);
+  CHECK(score.at("outliers_percent").get<double>() < 2);
 }
 
 }  // namespace flowslam::testing

@@ -22,6 +22,7 @@ void BenchmarkSimulated(const Path& data);
 void BenchmarkMaps(const Path& data);
 void BenchmarkModel(const Path& data);
 void BenchmarkFlow(const Path& data);
+void BenchmarkOdometryFlow(const Path& data);
 void BenchmarkGraphs(const Path& data);
 void BenchmarkSolver(const Path& data);
 void BenchmarkKernels(const Path& data);

@@ -4,23 +4,15 @@
 int main(int argc, char** argv) try {
   using namespace flowslam::testing;
   const std::vector<std::pair<std::string, void (*)(const Path&)>> sections{
-      {"sequences", BenchmarkSequences},
-      {"refinement", BenchmarkRefinement},
-      {"simulated", BenchmarkSimulated},
-      {"covariance", BenchmarkCovariance},
-      {"maps", BenchmarkMaps},
-      {"model", BenchmarkModel},
-      {"flow", BenchmarkFlow},
-      {"graphs", BenchmarkGraphs},
-      {"solver", BenchmarkSolver},
-      {"threads", BenchmarkThreads},
-      {"kernels", BenchmarkKernels},
-      {"overheads", BenchmarkOverheads},
-      {"laps", BenchmarkLaps},
-      {"seeds", BenchmarkSeeds},
-      {"uncalibrated", BenchmarkUncalibrated},
-      {"dashcam", BenchmarkDashcam},
-      {"spoilt", BenchmarkSpoilt}};
+      {"sequences", BenchmarkSequences}, {"refinement", BenchmarkRefinement},
+      {"simulated", BenchmarkSimulated}, {"covariance", BenchmarkCovariance},
+      {"maps", BenchmarkMaps},           {"model", BenchmarkModel},
+      {"flow", BenchmarkFlow},           {"odometry-flow", BenchmarkOdometryFlow},
+      {"graphs", BenchmarkGraphs},       {"solver", BenchmarkSolver},
+      {"threads", BenchmarkThreads},     {"kernels", BenchmarkKernels},
+      {"overheads", BenchmarkOverheads}, {"laps", BenchmarkLaps},
+      {"seeds", BenchmarkSeeds},         {"uncalibrated", BenchmarkUncalibrated},
+      {"dashcam", BenchmarkDashcam},     {"spoilt", BenchmarkSpoilt}};
   Words names;
   for (const auto& [name, section] : sections) names.push_back(name);
   if (argc < 2 || !std::filesystem::is_directory(argv[1])) {

@@ -112,6 +112,13 @@ TEST_CASE("flow scores have their hand-computed values") {
   CHECK(score(1, 2).coverage_percent == 50);
   CHECK(score(1, 2).ause == 0);
   CHECK(score(2, 1).ause == doctest::Approx(2.0 / 3));
+
+  const FlowScore valid = ScoreValidFlow(
+      {{}, {2, 1, 1}, flow, (cv::Mat1b(1, 2) << 255, 0), cv::Mat3f(1, 2, IsotropicInformation(1))},
+      {cv::Mat2f::zeros(1, 2), cv::Mat1b::ones(1, 2)});
+  CHECK(valid.epe_px == 1);
+  CHECK(valid.outliers_percent == 0);
+  CHECK(valid.valid_percent == 50);
 }
 
 }  // namespace flowslam::testing

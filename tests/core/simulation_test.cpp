@@ -11,11 +11,7 @@ TEST_CASE("each scene's flow carries one image onto the next, and its depth meet
     scene.camera = Resized(scene.camera, {scene.camera.width / 2, scene.camera.height / 2});
     const View view = Render(scene, 60, 61);
     const cv::Mat1b next = Render(scene, 61, 61).grey;
-    cv::Mat2f targets = view.flow.flow.clone();
-    targets.forEach(
-        [](cv::Vec2f& target, const int* at) { target += cv::Vec2f(cv::Vec2i(at[1], at[0])); });
-    cv::Mat1b warped;
-    cv::remap(next, warped, targets, cv::noArray(), cv::INTER_LINEAR, cv::BORDER_CONSTANT, 0);
+    const cv::Mat1b warped = SampleAlongFlow(next, view.flow.flow, cv::BORDER_CONSTANT);
     const cv::Mat1b seen = view.flow.valid & (warped > 0);
     CHECK(cv::norm(warped, view.grey, cv::NORM_L1, seen) <
           0.5 * cv::norm(next, view.grey, cv::NORM_L1, seen));

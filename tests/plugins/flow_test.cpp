@@ -36,6 +36,31 @@ TEST_CASE("dcflow-epipolar reaches 240 px, to a fifth of a pixel") {
   }
 }
 
+TEST_CASE("OpenCV's methods start from the prediction, and do not vouch for what they miss") {
+  const cv::Mat1b wide = NoiseImage(1, {1000, 300});
+  const cv::Rect view(300, 0, 600, 300);
+  const Grid grid = Grid::Over(view.size(), 6);
+  for (const std::string name : {"dis", "farneback"}) {
+    CAPTURE(name);
+    Stages stages(LoadConfig("default", {"flow.plugin=" + name}));
+    const auto count = [&](const cv::Mat2f& predicted) {
+      StageTimes times;
+      const DenseMatches matches =
+          MatchFrames(stages, stages.Prepare({0, 0, wide(view).clone()}),
+                      stages.Prepare({1, 0, wide(view - cv::Point(250, 0)).clone()}), grid, {},
+                      {predicted}, times);
+      cv::Mat1b right;
+      cv::inRange(matches.flow, cv::Scalar(249, -1), cv::Scalar(251, 1), right);
+      return std::pair(cv::countNonZero(matches.valid & right),
+                       cv::countNonZero(matches.valid & ~right));
+    };
+    const auto [right, wrong] = count(cv::Mat2f(grid.Size(), {243, 4}));
+    CHECK(right > 0.5 * grid.Count());  // The rest leaves the image.
+    CHECK(wrong < 0.02 * grid.Count());
+    CHECK(count({}).second < 0.2 * grid.Count());
+  }
+}
+
 TEST_CASE("dense flow on the street is accurate, and its uncertainty covers and ranks the errors") {
   const Clip& clip = SharedClip();
   const FlowScore score =
@@ -97,6 +122,19 @@ TEST_CASE("gaussian-fit recovers a quadratic's matrix, wherever its minimum lies
   const Eigen::Matrix2d information =
       SymmetricMatrix(Stages(config).Uncertainty({{}, {}, grid, flow, {}}).information(0));
   CHECK(information.isApprox(curvature * 90 / 9, 0.01));
+
+  const auto covariance_from = [&](const std::string& terms) -> Eigen::Matrix2d {
+    Stages stages(
+        LoadConfig("default", {"uncertainty.cost_scale=90", "uncertainty.terms=" + terms}));
+    return SymmetricMatrix(stages.Uncertainty({{}, {}, grid, flow, {}}).information(0)).inverse();
+  };
+  CheckContains(Refusal([&] { covariance_from("flow"); }), {"gives no covariance"});
+  flow.covariance = cv::Mat3f(1, 1, {4, 1, 2});
+  const Eigen::Matrix2d fitted = (curvature * 90 / 9).inverse();
+  const Eigen::Matrix2d own = SymmetricMatrix(flow.covariance(0));
+  CHECK(covariance_from("cost").isApprox(fitted, 0.01));
+  CHECK(covariance_from("flow").isApprox(own, 0.01));
+  CHECK(covariance_from("both").isApprox(fitted + own, 0.01));
 }
 
 TEST_CASE("precomputed flow is chained, inverted, and brings its covariance") {

@@ -31,9 +31,13 @@ TEST_CASE("on anisotropic noise the Mahalanobis weight beats Sampson's and none"
     return sum / 30;
   };
   const double mahalanobis = mean_error({"solver.refit=false"});
-  CHECK(mahalanobis < 0.7 * mean_error({"solver.plugin=sampson", "solver.inlier_px=6"}));
-  CHECK(mahalanobis < 0.7 * mean_error({"solver.plugin=eight-point", "solver.inlier_px=6"}));
-  CHECK(mean_error({}) < mahalanobis);
+  const double refitted = mean_error({});
+  CHECK(refitted < mahalanobis);
+  for (const std::string name : {"sampson", "eight-point"}) {
+    const Words other{"solver.plugin=" + name, "solver.inlier_px=6"};
+    CHECK(mahalanobis < 0.7 * mean_error(other + Words{"solver.refit=false"}));
+    CHECK(refitted < 0.7 * mean_error(other));
+  }
 }
 
 TEST_CASE("every solver labels and solves general, planar and turning views") {

@@ -151,6 +151,9 @@ def test_flow_finds_a_known_shift_as_the_command_does(images):
     command("flow", "1.png", "2.png", "--out", "pair", program=NATIVE_COMMAND)
     assert np.array_equal(cv2.readOpticalFlow("pair/flow.flo"), matches.flow)
     assert np.array_equal(flowslam.flow("1.png", "2.png").flow, matches.flow)
+    nodes = flowslam.flow(first, second, "fast", as_odometry=True)
+    assert nodes.flow.shape == (140 // 12, 240 // 12, 2)
+    assert np.median(nodes.flow[nodes.valid], axis=0) == pytest.approx([5, -2], abs=0.05)
 
 
 def test_a_saved_map_places_a_later_run(images, camera):

@@ -128,8 +128,21 @@ void WriteThereAndBack(const std::filesystem::path& data, const std::filesystem:
   }
 }
 
+FlowScore MeanOf(std::span<const FlowScore> scores) {
+  FlowScore mean;
+  for (const auto figure :
+       {&FlowScore::epe_px, &FlowScore::outliers_percent, &FlowScore::valid_percent,
+        &FlowScore::coverage_percent, &FlowScore::ause}) {
+    for (const FlowScore& score : scores) {
+      mean.*figure += score.*figure / static_cast<double>(scores.size());
+    }
+  }
+  return mean;
+}
+
 std::vector<std::pair<std::string, FlowScore>> ScoreFlowPairs(const std::filesystem::path& data,
-                                                              const Words& overrides) {
+                                                              const Words& overrides,
+                                                              FlowMode mode) {
   const std::vector<std::array<std::string, 4>> pairs{
       {"KITTI 2015 000000", "kitti2015/image_2/000000_10.png", "kitti2015/image_2/000000_11.png",
        "kitti2015/flow_occ/000000_10.png"},
@@ -144,20 +157,16 @@ std::vector<std::pair<std::string, FlowScore>> ScoreFlowPairs(const std::filesys
       {"Sintel market_5", "sintel/market_5/frame_0002.png", "sintel/market_5/frame_0003.png",
        "sintel/market_5/frame_0002.flo"}};
   const Config config = LoadConfig("default", overrides);
-  std::vector<std::pair<std::string, FlowScore>> scores;
-  FlowScore mean;
+  const auto score = mode == FlowMode::kAsOdometry ? ScoreValidFlow : ScoreFlow;
+  std::vector<FlowScore> scores;
+  std::vector<std::pair<std::string, FlowScore>> named;
   for (const auto& [name, first, second, truth] : pairs) {
-    scores.emplace_back(
-        name, ScoreFlow(MatchImages(config, data / "flow" / first, data / "flow" / second),
-                        ReadFlowFile(data / "flow" / truth)));
-    for (const auto figure :
-         {&FlowScore::epe_px, &FlowScore::outliers_percent, &FlowScore::valid_percent,
-          &FlowScore::coverage_percent, &FlowScore::ause}) {
-      mean.*figure += scores.back().second.*figure / static_cast<double>(pairs.size());
-    }
+    scores.push_back(score(MatchImages(config, data / "flow" / first, data / "flow" / second, mode),
+                           ReadFlowFile(data / "flow" / truth)));
+    named.emplace_back(name, scores.back());
   }
-  scores.emplace_back("Mean", mean);
-  return scores;
+  named.emplace_back("Mean", MeanOf(scores));
+  return named;
 }
 
 GraphMeasurement MeasureGraph(const std::filesystem::path& file, bool with_false_loops) {

@@ -5,6 +5,7 @@
 
 #include "core/evaluation/flow_score.h"
 #include "core/formats/trajectory_file.h"
+#include "flowslam/flow_pair.h"
 #include "tests/support/command.h"
 
 namespace flowslam::testing {
@@ -58,8 +59,12 @@ std::filesystem::path WithoutCalibration(const std::filesystem::path& dataset,
 /// The Tello flight as a folder of frames, forward and then backward.
 void WriteThereAndBack(const std::filesystem::path& data, const std::filesystem::path& folder);
 
-std::vector<std::pair<std::string, FlowScore>> ScoreFlowPairs(const std::filesystem::path& data,
-                                                              const Words& overrides = {});
+FlowScore MeanOf(std::span<const FlowScore> scores);
+
+/// Each pair's score, as `flowslam flow` gives it, and last their mean.
+std::vector<std::pair<std::string, FlowScore>> ScoreFlowPairs(
+    const std::filesystem::path& data, const Words& overrides = {},
+    FlowMode mode = FlowMode::kEveryPixel);
 
 inline constexpr std::array<std::pair<const char*, double>, 3> kG2oOptima{
     {{"sphere2500", 727.149}, {"parking-garage", 1.23868}, {"smallGrid3D", 458.154}}};

@@ -123,19 +123,24 @@ void BindRuns(py::module_& module) {
   });
 }
 
+FlowMode ModeOf(bool as_odometry) {
+  return as_odometry ? FlowMode::kAsOdometry : FlowMode::kEveryPixel;
+}
+
 void BindFlow(py::module_& module) {
-  module.def("match_files", [](const Config& config, py::handle first, py::handle second) {
+  module.def("match_files", [](const Config& config, py::handle first, py::handle second,
+                               bool as_odometry) {
     const std::array files{Read<Path>(first, "first"), Read<Path>(second, "second")};
-    return Compute([&] { return MatchImages(config, files[0], files[1]); });
+    return Compute([&] { return MatchImages(config, files[0], files[1], ModeOf(as_odometry)); });
   });
-  module.def("match_images",
-             [](const Config& config, const py::array& first, const py::array& second) {
-               const auto read = [](const py::array& image) {
-                 return ImageFromPython(image, image.ndim() == 3 ? CV_8UC3 : CV_8UC1, "an image");
-               };
-               const std::array images{read(first), read(second)};
-               return Compute([&] { return MatchPixels(config, images[0], images[1]); });
-             });
+  module.def("match_images", [](const Config& config, const py::array& first,
+                                const py::array& second, bool as_odometry) {
+    const auto read = [](const py::array& image) {
+      return ImageFromPython(image, image.ndim() == 3 ? CV_8UC3 : CV_8UC1, "an image");
+    };
+    const std::array images{read(first), read(second)};
+    return Compute([&] { return MatchPixels(config, images[0], images[1], ModeOf(as_odometry)); });
+  });
   for (const auto& [name, draw] :
        {std::pair("draw_flow", &DrawFlow), {"draw_uncertainty", &DrawUncertainty}}) {
     module.def(name, [draw = draw](py::handle given) {

@@ -4,12 +4,19 @@
 
 namespace flowslam {
 
-/// Flow and uncertainty at every pixel of `first`, from the config's plugins, as `flowslam flow`
+enum class FlowMode {
+  kEveryPixel,  ///< The best that the plugins can do, however long it takes.
+  kAsOdometry,  ///< On the grid of `odometry.grid_stride_px`, as a run matches its first pair.
+};
+
+/// Flow and uncertainty from `first` to `second`, from the config's plugins, as `flowslam flow`
 /// computes them. Throws InputError or PluginError.
 DenseMatches MatchImages(const Config& config, const std::filesystem::path& first,
-                         const std::filesystem::path& second);
+                         const std::filesystem::path& second,
+                         FlowMode mode = FlowMode::kEveryPixel);
 
 /// The same for images in memory, of 8 bits, which are grey or blue, green and red.
-DenseMatches MatchPixels(const Config& config, const cv::Mat& first, const cv::Mat& second);
+DenseMatches MatchPixels(const Config& config, const cv::Mat& first, const cv::Mat& second,
+                         FlowMode mode = FlowMode::kEveryPixel);
 
 }  // namespace flowslam

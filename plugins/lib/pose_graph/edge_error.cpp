@@ -1,6 +1,6 @@
 #include "flowslam/toolkit/pose_graph/edge_error.h"
 
-#include <Eigen/Eigenvalues>
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam::pose_graph {
 namespace {
@@ -67,10 +67,10 @@ std::array<Matrix7d, 2> EdgeJacobians(const PoseEdge& edge, const MovedNode& fir
 }
 
 Matrix7d EdgeWhitener(const PoseEdge& edge) {
-  const Eigen::SelfAdjointEigenSolver<Matrix6d> eigen(edge.information);
+  const SymmetricEigenpairs eigen(edge.information);
   Matrix7d whitener = Matrix7d::Zero();
   whitener.topLeftCorner<6, 6>() =
-      eigen.eigenvalues().cwiseMax(0).cwiseSqrt().asDiagonal() * eigen.eigenvectors().transpose();
+      eigen.values.cwiseMax(0).cwiseSqrt().asDiagonal() * eigen.vectors.transpose();
   whitener(6, 6) = std::sqrt(edge.log_scale_information);
   return whitener;
 }

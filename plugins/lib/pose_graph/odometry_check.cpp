@@ -1,15 +1,15 @@
 #include "flowslam/toolkit/pose_graph/odometry_check.h"
 
-#include <Eigen/Cholesky>
 #include <numeric>
 
+#include "flowslam/linear_algebra.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam::pose_graph {
 namespace {
 
 Matrix6d Covariance(const Matrix6d& information) {
-  return (information + 1e-6 * Matrix6d::Identity()).ldlt().solve(Matrix6d::Identity());
+  return InvertSemiDefinite(information + 1e-6 * Matrix6d::Identity());
 }
 
 Matrix6d Carried(const Matrix6d& covariance, const Eigen::Isometry3d& target_from_source) {
@@ -44,7 +44,9 @@ std::vector<bool> ContradictOdometry(const PoseGraph& graph, const Poses& poses)
     error << gap.translation(), VectorFromRotation(gap.linear());
     const Matrix6d covariance =
         Carried(drift[later] - drift[earlier], second.inverse()) + Covariance(loop.information);
-    errors.push_back(later - earlier <= kMaxSpan ? error.dot(covariance.ldlt().solve(error)) : 0);
+    errors.push_back(later - earlier <= kMaxSpan
+                         ? error.dot(Vector6d(SolveSemiDefinite(covariance, error)))
+                         : 0);
     if (errors.back() > 0) short_errors.push_back(errors.back());
   }
   // The information may be understated. The better loops then show what a true one scores.

@@ -193,6 +193,11 @@ SolverResult Interpret(const std::optional<Eigen::Matrix3d>& fundamental,
                   EpipolarInliers(result, request.matches, final_sigmas)});
 }
 
+std::vector<Match> MatchesForFundamental(std::span<const Match> matches, bool refit) {
+  constexpr std::size_t kStartingMatches = 500;
+  return Thin(matches, refit ? kStartingMatches : matches.size());
+}
+
 std::vector<Match> WithoutUncertainty(std::span<const Match> matches, double sigma_px) {
   std::vector<Match> plain(matches.begin(), matches.end());
   for (Match& match : plain) {

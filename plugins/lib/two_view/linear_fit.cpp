@@ -1,6 +1,6 @@
 #include "flowslam/toolkit/two_view/linear_fit.h"
 
-#include <Eigen/Eigenvalues>
+#include "flowslam/linear_algebra.h"
 
 namespace flowslam::two_view {
 namespace {
@@ -31,8 +31,9 @@ void AddEquation(const Eigen::Vector3d& left, const Eigen::Vector3d& right, Matr
   normal.noalias() += row * row.transpose();
 }
 
+/// The eigenvector of the smallest eigenvalue, as a matrix, column by column.
 Eigen::Matrix3d NullMatrix(const Matrix9d& normal) {
-  return Eigen::SelfAdjointEigenSolver<Matrix9d>(normal).eigenvectors().col(0).reshaped(3, 3);
+  return Eigen::Matrix3d(SymmetricEigenpairs(normal).vectors.data());
 }
 
 }  // namespace
@@ -49,8 +50,7 @@ Eigen::Matrix3d FitFundamental(std::span<const Match> matches, std::span<const d
   }
   // The nearest matrix of rank 2 has the weakest right singular vector projected out.
   const Eigen::Matrix3d full = NullMatrix(normal);
-  const Eigen::Vector3d epipole =
-      Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>(full.transpose() * full).eigenvectors().col(0);
+  const Eigen::Vector3d epipole = SymmetricEigenpairs(full.transpose() * full).vectors.col(0);
   const Eigen::Matrix3d singular = full - full * epipole * epipole.transpose();
   return (second.transpose() * singular * first).normalized();
 }

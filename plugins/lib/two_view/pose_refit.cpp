@@ -1,7 +1,6 @@
 #include "flowslam/toolkit/two_view/pose_refit.h"
 
-#include <Eigen/Cholesky>
-
+#include "flowslam/linear_algebra.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam::two_view {
@@ -84,7 +83,7 @@ PoseFit RefitPose(const Eigen::Isometry3d& second_from_first, std::span<const Ra
     }
     // The length of the translation is not observed, so it is pinned.
     hessian.topLeftCorner<3, 3>() += hessian.trace() * direction * direction.transpose();
-    const Matrix6d inverse = hessian.ldlt().solve(Matrix6d::Identity());
+    const Matrix6d inverse = InvertSemiDefinite(hessian);
     fit.covariance = variance * inverse;
     fit.noise = std::sqrt(variance);
     if (iteration == max_iterations) return fit;

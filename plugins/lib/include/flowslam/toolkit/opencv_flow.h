@@ -6,8 +6,8 @@
 
 namespace flowslam {
 
-/// Runs one of OpenCV's dense methods. They do not judge their matches, so only those that leave
-/// the image or start on a featureless patch are marked invalid.
+/// Runs one of OpenCV's dense methods, from the request's prediction if it has one. They do not
+/// judge their matches, so those are valid whose two patches have texture and correlate.
 FlowResult RunOpenCvFlow(cv::DenseOpticalFlow& method, const FlowRequest& request);
 
 }  // namespace flowslam

@@ -10,6 +10,10 @@ namespace flowslam::two_view {
 SolverResult Interpret(const std::optional<Eigen::Matrix3d>& fundamental,
                        const SolverRequest& request, double inlier_sigmas, bool refit);
 
+/// The matches to estimate the fundamental matrix from. If a refit follows, the matrix only starts
+/// it off, and a few hundred are enough.
+std::vector<Match> MatchesForFundamental(std::span<const Match> matches, bool refit);
+
 /// The matches with one isotropic deviation, for solvers that ignore their uncertainty.
 std::vector<Match> WithoutUncertainty(std::span<const Match> matches, double sigma_px);
 

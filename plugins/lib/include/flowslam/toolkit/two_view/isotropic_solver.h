@@ -9,7 +9,7 @@ namespace flowslam::two_view {
 struct IsotropicOptions {
   double inlier_px = 1;
   int max_iterations = 200;
-  bool refit = false;
+  bool refit = true;
 
   void Declare(ParameterList& list) {
     list.Add("inlier_px", inlier_px, {0.01, 50},
@@ -20,14 +20,18 @@ struct IsotropicOptions {
 };
 
 /// Runs `estimate`, which finds a fundamental matrix, on matches stripped of their uncertainty.
+/// All else is as in `mahalanobis-eight-point`, so that a swap changes only the weights.
 template <typename Estimate>
 SolverResult SolveIsotropic(SolverRequest request, const IsotropicOptions& options,
                             Estimate estimate) {
   const double inlier_sigmas = FitOptions().inlier_sigmas;
   const std::vector<Match> matches =
       WithoutUncertainty(request.matches, options.inlier_px / inlier_sigmas);
+  const std::vector<Match> starting = MatchesForFundamental(matches, options.refit);
+  request.matches = starting;
+  const std::optional<Eigen::Matrix3d> fundamental = estimate(request);
   request.matches = matches;
-  return Interpret(estimate(request), request, inlier_sigmas, options.refit);
+  return Interpret(fundamental, request, inlier_sigmas, options.refit);
 }
 
 template <Weighting kWeighting>
