@@ -80,12 +80,10 @@ bool Wins(const ResultRow& row, std::span<const ResultRow> variants, std::size_t
 
 /// A sequence may have a config of its own, so the changes on all sequences are gathered.
 std::string ListChanges(const Study& study, int variant) {
-  // Every variant has the same repeats in the same order, and its cells are consecutive.
-  const std::size_t count = study.cells.size() / study.variants.size();
   std::vector<std::string> all;
-  for (std::size_t i = 0; i < count; ++i) {
-    for (const std::string& change : DescribeChanges(study.cells[study.baseline * count + i].config,
-                                                     study.cells[variant * count + i].config)) {
+  for (std::size_t first = 0; first < study.cells.size(); first += study.variants.size()) {
+    for (const std::string& change : DescribeChanges(study.cells[first + study.baseline].config,
+                                                     study.cells[first + variant].config)) {
       if (std::ranges::count(all, change) == 0) all.push_back(change);
     }
   }

@@ -218,15 +218,12 @@ int ReadBaseline(const YamlNode& document, const std::vector<std::string>& varia
   return static_cast<int>(std::ranges::find(variants, baseline->Text()) - variants.begin());
 }
 
-/// Adds a cell for each start of its sequence.
-void AddCells(int variant, int sequence, const Config& config, Study& study) {
-  for (const int start : study.sequences[sequence].starts) {
-    const std::string repeat =
-        fmt::format("seed-{}", config.seed) + (start == 0 ? "" : fmt::format("-start-{}", start));
-    study.cells.push_back({variant, sequence, start, StartingLater(config, start),
-                           study.out / "cells" / Slug(study.variants[variant]) /
-                               Slug(study.sequences[sequence].name) / repeat});
-  }
+void AddCell(int variant, int sequence, int start, const Config& config, Study& study) {
+  const std::string repeat =
+      fmt::format("seed-{}", config.seed) + (start == 0 ? "" : fmt::format("-start-{}", start));
+  study.cells.push_back({variant, sequence, start, StartingLater(config, start),
+                         study.out / "cells" / Slug(study.variants[variant]) /
+                             Slug(study.sequences[sequence].name) / repeat});
 }
 
 void RequireDistinctCells(const Study& study, const fs::path& file) {
@@ -282,11 +279,13 @@ Study LoadStudy(const std::string& name_or_file, const fs::path& data, const fs:
     RequireFewCells(cells, listed);
   }
 
-  for (int variant = 0; variant < std::ssize(variants); ++variant) {
-    for (int sequence = 0; sequence < std::ssize(sequences); ++sequence) {
+  for (int sequence = 0; sequence < std::ssize(sequences); ++sequence) {
+    for (const int start : study.sequences[sequence].starts) {
       for (const Contribution& seed : seeds) {
-        const auto layers = Combine({&shared, &sequences[sequence], &variants[variant], &seed});
-        AddCells(variant, sequence, ResolveConfig(layers, registry), study);
+        for (int variant = 0; variant < std::ssize(variants); ++variant) {
+          const auto layers = Combine({&shared, &sequences[sequence], &variants[variant], &seed});
+          AddCell(variant, sequence, start, ResolveConfig(layers, registry), study);
+        }
       }
     }
   }

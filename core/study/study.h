@@ -33,8 +33,10 @@ struct Study {
   std::vector<std::string> variants;
   std::vector<StudySequence> sequences;
   std::vector<std::string> metrics;
-  std::vector<StudyCell> cells;  ///< By variant, then by sequence, seed and start.
-  int baseline = 0;              ///< The variant that the others are compared with.
+  /// By sequence, then by start, seed and variant. Cells that are compared thus run one after
+  /// another, and a machine that slows down does not make the later variants look slow.
+  std::vector<StudyCell> cells;
+  int baseline = 0;  ///< The variant that the others are compared with.
 };
 
 /// Reads a study by file or by the name of a shipped one, and resolves the config of every cell.

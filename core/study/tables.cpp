@@ -22,8 +22,11 @@ struct TableStyle {
   const char* item;       ///< The format of an item in a list.
 };
 
-/// Three or four significant digits of `size`, and five decimals at most.
-int DecimalsFor(double size) { return size < 0.01 ? 5 : size < 0.1 ? 4 : size < 10 ? 3 : 1; }
+/// Enough for three significant digits of `size`.
+int DecimalsFor(double size) {
+  if (size >= 10) return 1;
+  return size == 0 ? 3 : std::clamp(2 - static_cast<int>(std::floor(std::log10(size))), 3, 7);
+}
 
 std::string FormatScore(const Statistic& statistic, const TableStyle& style) {
   const auto [count, mean, deviation] = statistic.moments;

@@ -86,6 +86,18 @@ TEST_CASE("a start keeps a range's step and its open end, and a sequence may hav
   CHECK(ranges == Words{"17::2", ":50", "100:150:1"});
 }
 
+TEST_CASE("the cells that are compared run one after another") {
+  const TemporaryFolder folder;
+  const fs::path file =
+      Written(folder / "study.yaml",
+              "sequences: [{simulate: street}]\nstarts: [0, 9]\nvariants: {a: {}, b: {}}");
+  std::vector<std::pair<int, int>> order;
+  for (const StudyCell& cell : LoadStudy(file, "", folder / "out", PluginRegistry()).cells) {
+    order.emplace_back(cell.start, cell.variant);
+  }
+  CHECK(order == std::vector<std::pair<int, int>>{{0, 0}, {0, 1}, {9, 0}, {9, 1}});
+}
+
 TEST_CASE("a crashing plugin fails only its cell, and names stay text") {
   const TemporaryFolder folder;
   const std::string name = "=<b>$(touch pwned)_&";
@@ -139,7 +151,7 @@ TEST_CASE("the shipped studies are valid") {
   for (const char* sequence : {"00", "01", "03", "04", "06"}) {
     fs::create_directories(data / "kitti/sequences" / sequence);
   }
-  for (const char* sequence : {"euroc_mh05", "redkitchen", "tum_fr1_rpy"}) {
+  for (const char* sequence : {"euroc_mh05", "redkitchen"}) {
     fs::create_directories(data / sequence);
   }
   for (const fs::path& file : ListFiles(fs::path(FLOWSLAM_SOURCE) / "configs/studies", {".yaml"})) {

@@ -8,7 +8,7 @@ from .tracking import FlowResult, SolverRequest, SolverResult
 
 
 def dis_flow(first: Frame, second: Frame, grid: Grid) -> FlowResult:
-    """OpenCV's DIS flow on a grid. What is featureless or leaves the image is not valid."""
+    """OpenCV's DIS flow on a grid. A match is valid if its two patches correlate."""
     return _native.dis_flow(first, second, grid)
 
 
