@@ -1,5 +1,6 @@
-import flowslam
 import numpy as np
+
+import flowslam
 
 
 class MyScale(flowslam.ScaleEstimator):

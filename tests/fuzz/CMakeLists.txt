@@ -8,7 +8,7 @@ set(sources
   core/input/timestamp core/loading/elf_section core/loading/installation core/loading/suggestion
   core/output/pose_text interfaces/src/geometry interfaces/src/listing interfaces/src/statistics
   interfaces/src/table interfaces/src/text_encoding interfaces/src/text_table
-  interfaces/src/time_column)
+  interfaces/src/time_column interfaces/src/linear_algebra)
 list(TRANSFORM sources REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1.cpp")
 file(GLOB formats CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/core/formats/*.cpp")
 add_executable(flowslam-fuzzer parsers_fuzzer.cpp ${sources} ${formats})
