@@ -8,6 +8,7 @@ target_link_libraries(flowslam_command
 target_compile_options(flowslam_command PRIVATE ${light_optimisation})
 
 add_executable(flowslam main.cpp)
+target_compile_options(flowslam PRIVATE ${light_optimisation})
 target_link_libraries(flowslam PRIVATE flowslam::command)
 install(TARGETS flowslam EXPORT flowslam-targets RUNTIME DESTINATION bin)
 

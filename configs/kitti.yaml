@@ -3,5 +3,7 @@ version: 2
 extends: default
 scale: {vehicle: ground, camera_height_m: 1.66}
 refine: {plugin: none}
-# A road scene changes slowly, so longer baselines cost few matches and give better rotations.
-odometry: {min_parallax_px: 28}
+odometry:
+  grid_stride_px: 8    # On a road this is as accurate as 6, in little more than half the time.
+  min_parallax_px: 32  # A road scene changes slowly, so longer baselines cost few matches.
+  max_baseline_m: 2.5  # Further than this, too little of the road itself matches.

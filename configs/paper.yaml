@@ -8,6 +8,7 @@ refine: {plugin: none}
 loop: {min_ssim: 0.38, by_appearance: false}
 odometry:
   grid_stride_px: 3
+  sparse_points: 0
   min_parallax_px: 0
   max_approach: 0
   pnp_fusion: average

@@ -24,7 +24,8 @@ class MyRefiner(flowslam.Refiner):
         predicted = np.linalg.inv((self.poses[0].inverse() @ pose).rigid)
         matches = request.match(flowslam.MatchQuery(node - 2, node, predicted)).valid_matches()
         views = flowslam.SolverRequest(matches, request.camera, request.seed, predicted)
-        measured = toolkit.interpret(toolkit.estimate_fundamental(matches, request.seed), views)
+        fundamental = toolkit.estimate_fundamental(matches, request.seed)
+        measured = toolkit.estimate_pose_from_fundamental(fundamental, views)
         if measured.label == "general":
             target = self.poses[0].rigid[:3, :3] @ measured.second_from_first[:3, :3].T
             u, _, vt = np.linalg.svd((1 - self.share) * pose.rigid[:3, :3] + self.share * target)

@@ -1,6 +1,6 @@
 #include <flowslam/toolkit/two_view/eight_point.h>
-#include <flowslam/toolkit/two_view/interpretation.h>
 #include <flowslam/toolkit/two_view/linear_fit.h>
+#include <flowslam/toolkit/two_view/pose_from_fundamental.h>
 #include <flowslam/toolkit/two_view/ransac.h>
 
 namespace two_view = flowslam::two_view;
@@ -28,7 +28,8 @@ class MySolver : public flowslam::FundamentalSolver {
         two_view::SquaredEpipolarError);
 
     // This copes with planes and pure rotation, and fits the pose and its covariance.
-    return two_view::Interpret(fundamental, request, options_.inlier_sigmas, /*refit=*/true);
+    return two_view::EstimatePoseFromFundamental(fundamental, request, options_.inlier_sigmas,
+                                                 /*refit=*/true);
   }
 
  private:

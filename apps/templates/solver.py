@@ -21,4 +21,4 @@ class MySolver(flowslam.FundamentalSolver):
         fundamental = toolkit.estimate_fundamental(best, request.seed)
 
         # This copes with planes and pure rotation, and fits the pose and its covariance.
-        return toolkit.interpret(fundamental, request)
+        return toolkit.estimate_pose_from_fundamental(fundamental, request)

@@ -26,18 +26,27 @@ struct OdometryOptions {
   std::string pnp_fusion = "weighted";
   bool smooth_scale = true;
   bool drop_moving_things = true;
+  int sparse_points = 400;
+  double max_parallax_share = 0.025;
 
   void Declare(ParameterList& list) {
-    list.Add("grid_stride_px", grid_stride_px, {1, 24},
-             "Spacing of flow and depth. Multiples of 3 suit dcflow-epipolar");
+    list.Add(
+        "grid_stride_px", grid_stride_px, {1, 24},
+        "Spacing of flow and depth. dcflow-epipolar is at its best with 3, 6, 8, 10, 12 or 16");
     list.Add("max_matches", max_matches, {50, 1e7},
              "The solver gets the most certain match of each of about this many tiles");
+    list.Add("sparse_points", sparse_points, {0, 1e7},
+             "A frame between keyframes is matched at only about this many nodes, if the flow "
+             "plugin is quicker that way. With 0, every frame gets dense flow");
     list.Add("min_corner_motion_px", min_corner_motion_px, {0, 100},
              "Motion is small if the corners' median displacement is less");
     list.Add("min_flow_px", min_flow_px, {0, 100},
              "Motion is small if the flow's third quartile is less");
     list.Add("min_parallax_px", min_parallax_px, {0, 200},
              "The reference frame is kept until the third quartile of parallax reaches this");
+    list.Add("max_parallax_share", max_parallax_share, {0, 1},
+             "A small image never shows much parallax, so at most this share of its diagonal is "
+             "asked for");
     list.Add("max_approach", max_approach, {0, 10},
              "It is also replaced if the next frame would have gone this share of the way to the "
              "nearest tenth of its scene. 0 is off");

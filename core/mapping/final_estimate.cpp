@@ -13,7 +13,7 @@
 namespace flowslam {
 namespace {
 
-/// What the cues say of the units as the Refiner left them.
+/// The scale cues, restated for the units of length that the Refiner has given the keyframes.
 std::vector<ScaleEvidence> RemainingEvidence(const std::vector<Node>& nodes) {
   std::vector<ScaleEvidence> chain;
   double previous_log_unit = 0;
@@ -27,7 +27,8 @@ std::vector<ScaleEvidence> RemainingEvidence(const std::vector<Node>& nodes) {
   return chain;
 }
 
-/// The depth carries a length from one metric cue to the next, so they are checks on each other.
+/// The depth map links each step's length to the next, so metric cues can be checked against each
+/// other.
 std::string DoubtOfMetricCues(const std::vector<ScaleEvidence>& chain,
                               const std::vector<SmoothedScale>& scales) {
   constexpr double kAgreement = 0.1;
@@ -46,7 +47,7 @@ std::string DoubtOfMetricCues(const std::vector<ScaleEvidence>& chain,
       cues - agreeing, cues);
 }
 
-/// The loops that reach the loaded map, or else those that do not.
+/// Either the loops that have one end in the loaded map, or all the others.
 std::vector<PoseEdge> LoopsOfKind(std::vector<PoseEdge> loops, bool to_map) {
   std::erase_if(loops, [&](const PoseEdge& loop) { return ReachesMap(loop) != to_map; });
   return loops;
@@ -93,7 +94,7 @@ void FinalEstimate::PlaceInMap(Stages& stages) {
   Close(stages, refined, loops, /*to_map=*/true);
 }
 
-/// The loops begin with all of the history's of one kind, whose weights this sets.
+/// The list of loops starts with the history's own, in their order. This stores their new weights.
 void FinalEstimate::Close(Stages& stages, const NodePath& path, const std::vector<PoseEdge>& loops,
                           bool to_map) {
   GraphResult result = CloseLoops(history_, path, loops, [&](const PoseGraph& graph) {
@@ -104,7 +105,7 @@ void FinalEstimate::Close(Stages& stages, const NodePath& path, const std::vecto
     if (ReachesMap(history_.Loops()[i]) == to_map) loop_weights_[i] = *weight++;
   }
   path_.graph.world_from_node = std::move(result.world_from_node);
-  // Across a break, the loops know better than the held pose.
+  // The step across a break in tracking is only a held pose, so the loops' result replaces it.
   for (PoseEdge& step : path_.graph.odometry) {
     if (history_.SegmentOf(step.first) == history_.SegmentOf(step.second)) continue;
     step = AsPosed(step, path_.graph.world_from_node);

@@ -16,7 +16,7 @@ class FinalEstimate {
   /// Moves and bends the run so that it fits the loaded map, which stays as it is.
   void PlaceInMap(Stages& stages);
 
-  /// All but the dense model.
+  /// The final result, without its dense model.
   FinalResult Result() const;
 
  private:

@@ -57,7 +57,7 @@ std::vector<PoseEdge> SampleLoops(const History& history) {
 }
 
 NodePath SketchPath(const History& history, const std::vector<PoseEdge>& loops) {
-  // These let the path bend between the loops.
+  // Nodes that are kept between the loops' ends, so that the path can bend there.
   constexpr int kEvenSteps = 16;
   // The cues round a node fix its unit about this well.
   constexpr double kMetricSigma = 0.02;

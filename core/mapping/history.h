@@ -6,7 +6,7 @@
 
 namespace flowslam {
 
-/// On real footage a step errs much as this many before it did.
+/// On real footage, about this many consecutive steps share the same error.
 inline constexpr double kCorrelatedSteps = 20;
 
 /// A loaded map counts as the segment before the run's first, and its nodes as those before 0.
@@ -39,7 +39,8 @@ struct Node {
   double live_unit = 1;  ///< The length of its unit when its live pose was given out.
   bool revisit = false;  ///< As in Keyframe.
 
-  /// Of the step where the unit is no variable of its own.
+  /// The step's covariance with the unit's uncertainty added, for a graph that has no scale
+  /// variable.
   Matrix6d RigidCovariance() const {
     return covariance + LengthCovariance(node_from_previous, unit_variance);
   }
@@ -58,18 +59,18 @@ class History {
   void AddFrame(const TrackedFrame& frame);
 
   const std::vector<Node>& Nodes() const { return nodes_; }
-  /// Without its LoopCloser's memory. Null if there is none.
+  /// The loaded map, without its LoopCloser's memory. Null if none was loaded.
   const SavedMap* LoadedMap() const { return map_ ? &*map_ : nullptr; }
   int SegmentCount() const { return static_cast<int>(segments_.size()) + kMapSegment; }
   const Segment& SegmentAt(int segment) const { return segments_[segment - kMapSegment]; }
 
-  // These take the nodes of the loaded map too.
+  // These also accept the negative node numbers of the loaded map.
   bool Has(int node) const;
   int SegmentOf(int node) const { return node < 0 ? kMapSegment : nodes_[node].segment; }
   int FrameOf(int node) const;
   Similarity PoseOf(int node) const;
 
-  /// In the units of their nodes.
+  /// Each loop's lengths are in the units of its own two nodes.
   const std::vector<PoseEdge>& Loops() const { return loops_; }
   /// A frame with no pose keeps that of the one before, even if that is revised.
   const std::vector<std::optional<FramePose>>& Frames() const { return frames_; }

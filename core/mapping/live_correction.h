@@ -10,10 +10,10 @@ class LiveCorrection {
   /// Call it after each keyframe. It has work only if there is a new loop or a new segment.
   void Update(const History& history, const GraphOptimizer& optimize);
 
-  /// From the frame in which the history chains its nodes.
+  /// The correction from the frame in which the history chains its nodes to the map's frame.
   const Similarity& MapFromWorld() const { return map_from_world_; }
-  /// Whether that leads to the loaded map, or with none to the first segment.
-  bool Placed() const { return placed_; }
+  /// Whether loops tie the latest keyframe to the loaded map, or with no map to the first segment.
+  bool IsPlacedInMap() const { return placed_; }
 
   /// As `revisit` in Keyframe, for the latest node.
   bool IsRevisit(const History& history) const;

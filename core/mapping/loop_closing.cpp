@@ -80,7 +80,8 @@ void LoopGraph::AddPath(const NodePath& path) {
   }
 }
 
-/// Each loop calls for a move of its end in `segment`. This is the one that the most bear out.
+/// Each loop implies a transform of `segment`. This returns the one that agrees best with the
+/// others.
 Similarity LoopGraph::AgreedMove(std::vector<PoseEdge> loops, int segment, bool keep_size) const {
   constexpr std::size_t kMaxTried = 50;
   const auto has_scale = [](const PoseEdge& loop) { return loop.log_scale_information > 0; };
@@ -141,7 +142,7 @@ void LoopGraph::AlignSegments() {
     const int stays = std::min(pieces.Of(earlier), pieces.Of(later));
     const int goes = std::max(pieces.Of(earlier), pieces.Of(later));
     if (stays == goes) continue;
-    // The segments still to come hang on the later one, and move as it does.
+    // Segments that have not been aligned yet are chained to the later one, and move with it.
     const auto in_piece = [&](int piece) {
       return [&, piece](int segment) { return pieces.Of(std::min(segment, later)) == piece; };
     };

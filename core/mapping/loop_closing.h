@@ -24,7 +24,7 @@ GraphResult CloseLoops(const History& history, const NodePath& path,
 std::vector<PoseEdge> KeptLoops(const std::vector<PoseEdge>& loops,
                                 const std::vector<double>& weights);
 
-/// The edge as the poses now have it, with its information.
+/// The edge, with its measurement replaced by the relative pose that its two nodes now have.
 PoseEdge AsPosed(PoseEdge edge, const std::vector<Similarity>& world_from_node);
 
 }  // namespace flowslam

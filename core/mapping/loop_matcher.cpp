@@ -11,7 +11,7 @@
 namespace flowslam {
 namespace {
 
-/// How well a depth map gives a length.
+/// The deviation of the logarithm of a length that is measured with a depth map.
 constexpr double kLogScaleSigma = 0.02;
 
 /// The logarithms of each point's depth in the current unit over its depth in the earlier one.
@@ -128,7 +128,8 @@ class LoopMatcher {
 };
 
 KeyframeMatch LoopMatcher::Relate(const Keyframe& current, const Keyframe& earlier) const {
-  // The odometry's rotation holds round a loop far better than its position does.
+  // Round a loop the odometry's position drifts far more than its rotation, so only that is
+  // predicted.
   const Eigen::Isometry3d turn =
       ScaleTranslation(earlier.world_from_camera.inverse() * current.world_from_camera, 0);
   if (HasOtherLens(earlier)) return RelateFromGuess(current, earlier, turn);

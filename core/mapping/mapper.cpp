@@ -43,7 +43,7 @@ Mapper::Mapper(OdometryOptions options, const OutputOptions& output, const Camer
 void Mapper::AddKeyframe(const NewKeyframe& keyframe) {
   store_.ImproveDepth(tracked_.node, keyframe.previous_depth);
   tracked_ = NextKeyframe(tracked_, keyframe, keyframe.step, 1);
-  // Both spend their time compressing images.
+  // These two run side by side, since each spends its time compressing an image.
   tbb::parallel_invoke([&] { keeper_.KeepView(keyframe); },
                        [&] { store_.Add(tracked_.node, keyframe.frame, keyframe.depth); });
   history_.AddNode(keyframe);
@@ -129,7 +129,7 @@ FrameResult Mapper::AddFrame(const TrackedFrame& frame) {
   result.map_from_odometry =
       correction_.MapFromWorld() *
       Similarity{latest.world_from_node.rigid * live_.world_from_camera.inverse()};
-  result.placed = correction_.Placed() && result.status != FrameStatus::kLost &&
+  result.placed = correction_.IsPlacedInMap() && result.status != FrameStatus::kLost &&
                   result.status != FrameStatus::kSkipped;
   result.keyframe = tracked_.node;
   return result;

@@ -8,7 +8,7 @@ bool TiesSegments(const History& history, const PoseEdge& loop) {
   const auto [earlier, later] = std::minmax(loop.first, loop.second);
   const Segment& from = history.SegmentAt(history.SegmentOf(earlier));
   const Segment& to = history.SegmentAt(history.SegmentOf(later));
-  // A camera that has not moved yet has no scale to get wrong.
+  // Until the camera has moved, its segment has no scale, so a loop needs none to join it.
   const bool gives_size =
       loop.log_scale_information > 0 || (from.metric && to.metric) || !to.has_depth;
   return gives_size && loop.information.topLeftCorner<3, 3>().trace() > 0;

@@ -39,7 +39,7 @@ Keyframe SeenThrough(const Keyframe& keyframe, const Camera& camera,
       Eigen::Matrix3d(camera.Matrix() * turned_from_keyframe * keyframe.camera.Matrix().inverse()),
       homography);
   cv::Mat1b source = frame.grey.clone();
-  // A longer lens has detail that would alias.
+  // An image from a longer lens is shrunk, so it is first blurred against aliasing.
   if (const double shrink = keyframe.camera.fx / camera.fx; shrink > 1.2) {
     cv::GaussianBlur(source, source, {}, 0.5 * std::sqrt(shrink * shrink - 1));
   }

@@ -48,7 +48,7 @@ Eigen::Vector3d ColmapModel::Triangulate(const std::vector<Sighting>& track) con
 }
 
 void ColmapModel::AddTrack(const std::vector<Sighting>& track, const cv::Vec3b& bgr) {
-  // Two rays always meet, if their match lies on its epipolar line.
+  // Two views cannot expose a wrong match that lies on its epipolar line, so more are needed.
   constexpr std::size_t kMinLength = 3;
   // These are the limits of COLMAP's own filter.
   constexpr double kMaxErrorPx = 4;

@@ -13,7 +13,8 @@ namespace {
 constexpr int kMinAgreeing = 2;
 /// A point is left to a view that agrees on it from less than this share of the distance.
 constexpr double kMuchNearer = 0.7;
-/// In a view's typical depths. Further points would be smeared over many voxels.
+/// The furthest point that is kept, as a multiple of its view's median depth. Further ones would be
+/// smeared over many voxels.
 constexpr double kMaxRange = 3;
 /// The views that are asked, counted from a point's own. The depth filter carries a depth on, so
 /// the next view alone would be no independent check.
@@ -72,7 +73,7 @@ struct Witness {
   double unit_ratio;  ///< The length of that view's unit in its own.
   cv::Mat1f inverse_depth;
 
-  /// The depth that it has along the ray to a point in its frame, over the point's own.
+  /// The witness's depth in the direction of `point`, divided by that point's own depth.
   std::optional<double> DepthRatio(const Eigen::Vector3d& point) const {
     constexpr double kLeastWeight = 0.25;
     if (point.z() <= 0) return {};
@@ -167,7 +168,7 @@ double TypicalDepth(const std::vector<PlacedView>& views) {
 
 void FuseViews(const std::vector<PlacedView>& views, const OutputOptions& options, int piece,
                std::vector<MapPoint>& points) {
-  // So many views are checked side by side, and then merged in their order.
+  // This many views are checked in parallel, and their points are then merged in the views' order.
   constexpr int kBatch = 16;
   const int count = static_cast<int>(views.size());
   const double typical_depth = TypicalDepth(views);

@@ -44,7 +44,7 @@ void FlowTracker::Follow(int keyframe, const DenseMatches& matches) {
   }
 }
 
-/// One for each tile that has none.
+/// Starts a new track in each tile that has none.
 void FlowTracker::StartTracks(int keyframe, const DenseMatches& matches) {
   constexpr double kTiles = 1500;
   const Grid& grid = matches.grid;

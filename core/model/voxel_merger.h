@@ -13,7 +13,7 @@ class VoxelMerger {
 
   void Add(const Eigen::Vector3d& position, const cv::Vec3b& bgr, double weight);
 
-  /// In the order that their cubes were first filled.
+  /// Appends one point for each cube, in the order that the cubes were first filled.
   void AppendTo(std::vector<MapPoint>& points, int piece) const;
 
  private:

@@ -17,10 +17,10 @@ MapView::MapView(const std::vector<Eigen::Isometry3d>& path) {
   up_ = Eigen::Vector3d::Unit(vertical) * (camera(vertical, 1) + camera(vertical, 2) > 0 ? -1 : 1);
 }
 
-std::vector<cv::Point2d> MapView::Place(const std::vector<Eigen::Isometry3d>& path) const {
+std::vector<cv::Point2d> MapView::Project(const std::vector<Eigen::Isometry3d>& path) const {
   std::vector<cv::Point2d> points;
   points.reserve(path.size());
-  for (const Eigen::Isometry3d& pose : path) points.push_back(Place(pose));
+  for (const Eigen::Isometry3d& pose : path) points.push_back(Project(pose));
   return points;
 }
 

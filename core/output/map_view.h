@@ -12,10 +12,10 @@ class MapView {
  public:
   explicit MapView(const std::vector<Eigen::Isometry3d>& path);
 
-  cv::Point2d Place(const Eigen::Isometry3d& pose) const {
+  cv::Point2d Project(const Eigen::Isometry3d& pose) const {
     return {pose.translation()[across_], pose.translation()[along_]};
   }
-  std::vector<cv::Point2d> Place(const std::vector<Eigen::Isometry3d>& path) const;
+  std::vector<cv::Point2d> Project(const std::vector<Eigen::Isometry3d>& path) const;
   double Height(const Eigen::Isometry3d& pose) const { return pose.translation().dot(up_); }
 
   std::string AcrossName() const { return {"xyz"[across_]}; }

@@ -52,7 +52,7 @@ struct Pipeline::State {
                stages) {}
 
   /// One frame through all the stages. Flow keeps both cores busy; the others leave room.
-  FrameResult Process(const PreparedFrame& frame, const std::function<void()>& meanwhile) {
+  FrameResult Process(PreparedFrame frame, const std::function<void()>& meanwhile) {
     FrameResult result;
     StageTimes times{.prepare = frame.milliseconds};
     const auto map = [&](const std::optional<NewKeyframe>& keyframe) {
@@ -63,10 +63,10 @@ struct Pipeline::State {
       mapper.CorrectLivePose(times);
     };
     // FlowEstimator, UncertaintyModel
-    const DenseMatches dense = tracker.MatchWithReference(frame, times);
+    Observation observation = tracker.MatchWithReference(frame, times);
     RunSideBySide(meanwhile, [&] {
-      // FundamentalSolver
-      Observation observation = tracker.SolveTwoViews(frame, dense, times);
+      tracker.SolveTwoViews(frame, observation, times);  // FundamentalSolver
+      tracker.MatchDenselyIfNeeded(frame, observation, times);
       map(tracker.RecoverFromLastFrame(frame, observation, times));
       // ScaleEstimator, depth fusion
       const TrackedFrame tracked = tracker.EstimatePoseAndDepth(frame, observation, times);
@@ -123,7 +123,7 @@ PreparedFrame Pipeline::Prepare(const Frame& frame) const {
   if (copy.grey.empty() && !copy.colour.empty()) {
     cv::cvtColor(copy.colour, copy.grey, cv::COLOR_BGR2GRAY);
   }
-  return state_->stages.Prepare(copy);
+  return state_->stages.Prepare(copy, state_->tracker.NextFrameLooksSparse());
 }
 
 FrameResult Pipeline::Process(const Frame& frame) { return Process(Prepare(frame), {}); }

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "core/config/core_options.h"
+
 namespace flowslam {
 namespace {
 
@@ -54,6 +56,7 @@ Result Stages::Stage<Interface>::Run(Result (Interface::*method)(const Request&)
 
 Stages::Stages(const Config& config, std::optional<Camera> camera)
     : seed_(config.seed),
+      grid_stride_px_(OptionsOf<OdometryOptions>(config).grid_stride_px),
       camera_(camera),
       flow_(config),
       uncertainty_(config),
@@ -63,14 +66,19 @@ Stages::Stages(const Config& config, std::optional<Camera> camera)
       loop_(config) {}
 
 PreparedFrame Stages::Prepare(Frame frame, bool guided) const {
-  PreparedFrame result{std::move(frame)};
+  PreparedFrame result{.frame = std::move(frame), .guided = guided};
   if (result.frame.grey.empty()) return result;
   result.prepared = Timed(result.milliseconds, [&] {
     return flow_.Guard(AtFrame(result.frame.index), [&] {
-      return flow_.plugin->Prepare({result.frame, camera_, Seed(result.frame.index), guided});
+      return flow_.plugin->Prepare(
+          {result.frame, camera_, Seed(result.frame.index), guided, grid_stride_px_});
     });
   });
   return result;
+}
+
+bool Stages::FlowIsQuickWhenGuided() const {
+  return flow_.Guard("to start", [&] { return flow_.plugin->IsQuickWhenGuided(); });
 }
 
 FlowResult Stages::Flow(const FlowRequest& request) {

@@ -37,6 +37,7 @@ class Stages {
   explicit Stages(const Config& config, std::optional<Camera> camera = {});
 
   PreparedFrame Prepare(Frame frame, bool guided = false) const;
+  bool FlowIsQuickWhenGuided() const;
   /// The result is on the request's grid, with `valid` filled in.
   FlowResult Flow(const FlowRequest& request);
   UncertaintyResult Uncertainty(const UncertaintyRequest& request);
@@ -71,6 +72,7 @@ class Stages {
   };
 
   std::uint64_t seed_;
+  int grid_stride_px_;
   std::optional<Camera> camera_;
   Stage<FlowEstimator> flow_;
   Stage<UncertaintyModel> uncertainty_;

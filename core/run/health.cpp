@@ -141,7 +141,7 @@ Finding CheckDeadStops(const RunLog& log) {
   constexpr Limits kLimits{0.1};
   // The speed and the standstill must each last this long.
   constexpr int kLeastSteps = 3;
-  // As shares of the typical step.
+  // Step lengths that count as moving and as standing, as shares of the typical step.
   constexpr double kStill = 0.3;
   constexpr double kAtSpeed = 0.7;
   const int count = static_cast<int>(log.frames.size());

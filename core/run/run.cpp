@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <tbb/parallel_invoke.h>
 
+#include <deque>
 #include <mutex>
 #include <opencv2/imgproc.hpp>
 #include <utility>
@@ -177,30 +178,45 @@ class Runner {
     }
   }
 
+  /// While one frame is solved, the next is prepared and later ones are decoded.
   void ProcessFrames() {
+    // A frame with dense flow probably becomes a keyframe, which leaves a core idle for longest.
+    constexpr std::size_t kDecodedBesideKeyframe = 3;
     Progress progress("frames", sequence_.Source().ExpectedCount());
-    // While one frame is solved, the next is prepared and the one after that is decoded.
-    std::optional<InputFrame> decoded = sequence_.Next();
-    std::optional<Upcoming> next;
-    const auto read_next = [&] {
-      const std::optional<InputFrame> input = std::exchange(decoded, {});
-      next.reset();
-      if (!input) return;
-      tbb::parallel_invoke(
-          [&] { Attempt([&] {
-                  next = {*input, pipeline_.Prepare(input->frame)};
-                }); },
-          [&] { Attempt([&] { decoded = sequence_.Next(); }); });
-    };
-    for (read_next(); next; progress.Advance()) {
+    DecodeUntil(1);
+    for (std::optional<Upcoming> next = PrepareNext(1); next; progress.Advance()) {
       if (Stopped()) {
         log_.outcome = "interrupted";
         return;
       }
       const Upcoming current = std::move(*next);
-      Record(current.input, pipeline_.Process(current.prepared, read_next));
+      const std::size_t ahead = current.prepared.guided ? 1 : kDecodedBesideKeyframe;
+      Record(current.input,
+             pipeline_.Process(current.prepared, [&] { next = PrepareNext(ahead); }));
     }
     NoteEarlyEnd("truncated");
+  }
+
+  /// Prepares the first of the decoded frames, and meanwhile decodes until `ahead` more wait.
+  std::optional<Upcoming> PrepareNext(std::size_t ahead) {
+    if (decoded_.empty()) return {};
+    const InputFrame input = std::move(decoded_.front());
+    decoded_.pop_front();
+    std::optional<Upcoming> next;
+    tbb::parallel_invoke([&] { Attempt([&] {
+                                 next = {input, pipeline_.Prepare(input.frame)};
+                               }); },
+                         [&] { DecodeUntil(ahead); });
+    return next;
+  }
+
+  void DecodeUntil(std::size_t count) {
+    while (decoded_.size() < count && !input_ended_) {
+      std::optional<InputFrame> input;
+      Attempt([&] { input = sequence_.Next(); });
+      input_ended_ = !input;
+      if (input) decoded_.push_back(std::move(*input));
+    }
   }
 
   /// Reads no frame ahead, which would delay every pose. Being stopped is how such a run ends.
@@ -271,6 +287,8 @@ class Runner {
   const RunRequest& request_;
   const InputOptions input_;
   Sequence sequence_;
+  std::deque<InputFrame> decoded_;
+  bool input_ended_ = false;
   Pipeline pipeline_;
   RunLog log_;
   std::string truth_problem_;

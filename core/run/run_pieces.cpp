@@ -19,7 +19,7 @@ std::vector<Stretch> Stretches(const RunLog& log) {
 }
 
 std::vector<Eigen::Vector3d> ShiftsApart(const FinalResult& result) {
-  // As a share of the largest piece.
+  // The gap between two pieces, as a share of the largest one's size.
   constexpr double kGap = 0.15;
   std::vector<Eigen::AlignedBox3d> boxes(result.segments + 1);
   for (const FinalKeyframe& keyframe : result.keyframes) {
@@ -30,7 +30,7 @@ std::vector<Eigen::Vector3d> ShiftsApart(const FinalResult& result) {
   for (const Eigen::AlignedBox3d& box : boxes) {
     if (!box.isEmpty()) gap = std::max(gap, kGap * box.sizes().maxCoeff());
   }
-  // Each goes to the right of the one before.
+  // Each piece is drawn to the right of the one before.
   std::vector<Eigen::Vector3d> shifts(boxes.size(), Eigen::Vector3d::Zero());
   Eigen::AlignedBox3d before;
   for (std::size_t piece = 0; piece < boxes.size(); ++piece) {

@@ -12,7 +12,7 @@ struct Stretch {
   std::size_t end = 0;
 };
 
-/// Frames that were lost for good belong to none.
+/// Lost frames from which tracking did not resume belong to no stretch.
 std::vector<Stretch> Stretches(const RunLog& log);
 
 /// For each piece, the shift that sets it beside the others in a picture. Piece 0 stays.

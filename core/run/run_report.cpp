@@ -65,11 +65,11 @@ class Plots {
     Chart chart{log_.score ? fmt::format("Trajectory, {}-aligned", score_.alignment) : "Trajectory",
                 fmt::format("{} ({})", view_.AcrossName(), unit_),
                 fmt::format("{} ({})", view_.AlongName(), unit_),
-                {{"truth", view_.Place(score_.truth), kTruthColour}},
+                {{"truth", view_.Project(score_.truth), kTruthColour}},
                 true};
     for (const auto& [poses, colour, label] : PathsApart(log_, shifts)) {
       chart.series.push_back(
-          {label, view_.Place(Transformed(score_.truth_from_estimate, poses)), colour});
+          {label, view_.Project(Transformed(score_.truth_from_estimate, poses)), colour});
     }
     Series closed{"loop closed", {}, "#2b9a4b", true};
     Series rejected{"loop switched off", {}, "#e03131", true};
@@ -80,7 +80,7 @@ class Plots {
       const Similarity apart{Eigen::Translation3d(shifts[log_.result.pieces[row]]) *
                              log_.result.world_from_camera[row]};
       (loop.weight > 0.5 ? closed : rejected)
-          .points.push_back(view_.Place((score_.truth_from_estimate * apart).rigid));
+          .points.push_back(view_.Project((score_.truth_from_estimate * apart).rigid));
     }
     chart.series.insert(chart.series.end(), {closed, rejected});
     return chart;

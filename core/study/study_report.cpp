@@ -33,9 +33,9 @@ std::string Overlay(std::span<const ResultRow> variants) {
       view.emplace(score.truth.empty() ? aligned : score.truth);
       paths.x_label = view->AcrossName();
       paths.y_label = view->AlongName();
-      paths.series.push_back({"truth", view->Place(score.truth), kTruthColour});
+      paths.series.push_back({"truth", view->Project(score.truth), kTruthColour});
     }
-    paths.series.push_back({row.variant, view->Place(aligned)});
+    paths.series.push_back({row.variant, view->Project(aligned)});
     errors.series.push_back({row.variant});
     for (std::size_t i = 0; i < score.rows.size(); ++i) {
       errors.series.back().points.emplace_back(estimate.frames[score.rows[i]], score.errors_m[i]);

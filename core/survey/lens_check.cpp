@@ -10,9 +10,10 @@ namespace flowslam {
 namespace {
 
 bool RefinerConfirmsLens(const FinalResult& result, const Camera& pinhole) {
-  // With less, its prior and its robust loss can hold it near a lens that is far off.
+  // If the motion determined less of the focal length than this, the Refiner's prior and robust
+  // loss can hold it near a wrong lens.
   constexpr double kLeastDetermined = 0.65;
-  // A good calibration shows about half of this change.
+  // The Refiner changes the rays of a good calibration by about half of this share.
   constexpr double kMostChange = 0.03;
   return result.lens && result.lens->focal.determined > kLeastDetermined &&
          ChangeOfRays(pinhole, *result.lens) < kMostChange;
@@ -50,7 +51,8 @@ std::vector<int> SharpestTurn(const RunLog& log) {
 
 std::string CheckGivenLens(const Sequence& sequence, const RunLog& log,
                            const std::atomic<int>* stop) {
-  // A lens that is found is itself good to about half of this.
+  // Two lenses that differ by this share contradict each other. A lens found from footage errs by
+  // about half of it.
   constexpr double kContradiction = 0.06;
   if (!CanPreview(sequence) || RefinerConfirmsLens(log.result, sequence.Pinhole())) return "";
   const std::vector<int> turn = SharpestTurn(log);

@@ -64,7 +64,7 @@ class CornerTracks {
     std::array<cv::Matx33d, 2> rotations;
     cv::Vec3d translation;
     cv::decomposeEssentialMat(essential, rotations[0], rotations[1], translation);
-    // The other one is half a turn away.
+    // An essential matrix allows two rotations, half a turn apart. The smaller is the true one.
     const cv::Matx33d& rotation =
         rotations[cv::trace(rotations[0]) > cv::trace(rotations[1]) ? 0 : 1];
     // A turn moves every corner, so a larger one than their motion shows is a wrong solution.

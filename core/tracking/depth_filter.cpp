@@ -180,7 +180,8 @@ cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& cam
   const double typical = depth.MedianInverseDepth();
   cv::Mat2f flow(grid.Size());
   tbb::parallel_for(0, grid.rows, [&](int row) {
-    // From the middle outwards, since it is at the sides that new things enter.
+    // A node with no depth takes that of its neighbour towards the middle, since new things enter
+    // at the sides.
     for (const int step : {1, -1}) {
       double inverse_depth = typical;
       for (int col = grid.cols / 2; col >= 0 && col < grid.cols; col += step) {

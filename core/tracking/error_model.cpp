@@ -17,7 +17,7 @@ void ErrorModel::LearnLens(const FitErrors& step) {
 void ErrorModel::LearnScale(const ScaleEvidence& step) {
   // The bias is a mean over about the last three cues.
   constexpr double kBiasGain = 0.3;
-  // The first length is what the unit means.
+  // The first step defines the unit of length, so it has no error in scale.
   unit_variance_ += has_unit_ ? step.change.variance : 0;
   has_unit_ = true;
   if (!step.value) return;

@@ -30,7 +30,8 @@ class ErrorModel {
   double cue_bias_ = 0;  ///< How far the latest cues lie to one side of the lengths that were used.
 };
 
-/// Of a motion that the images did not show, with these deviations in length and in radians.
+/// The covariance of a motion that the images did not show, from its deviations in length and in
+/// radians.
 Matrix6d UnseenMotionCovariance(double sigma, double sigma_rad);
 
 }  // namespace flowslam

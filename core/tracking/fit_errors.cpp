@@ -81,7 +81,8 @@ struct RobustSums {
   void Add(const Residual& residual, double variance) {
     const double square = residual.error * residual.error / (kWidthInVariances * variance);
     const double weight = 1 / (variance * (1 + square) * (1 + square));
-    // A residual on the loss's shoulder pulls on the pose, but does not hold it.
+    // Where the robust loss flattens, a residual still adds to the gradient, but not to the
+    // curvature.
     const double curvature = weight * std::max(0.0, (1 - 3 * square) / (1 + square));
     hessian.noalias() += (curvature * residual.slope).lazyProduct(residual.slope.transpose());
     gradient += weight * residual.error * residual.slope;

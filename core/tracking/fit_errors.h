@@ -27,7 +27,7 @@ struct FitErrors {
 FitErrors TwoViewErrors(std::span<const Match> matches, const DepthMap& depth, const Camera& camera,
                         const Eigen::Isometry3d& second_from_first);
 
-/// Of a pose from the first frame's depth, in the unit of that depth.
+/// The errors of a pose that PnP found from the first frame's depth, in the unit of that depth.
 FitErrors PnpErrors(std::span<const Match> matches, const DepthMap& depth, const Camera& camera,
                     const Eigen::Isometry3d& second_from_first);
 

@@ -23,16 +23,31 @@ class KeyframePolicy {
   KeyframePolicy(OdometryOptions options, const Camera& camera)
       : options_(std::move(options)), camera_(camera) {}
 
-  Decision Decide(const Observation& observation, const NextBaseline& next);
+  Decision Decide(const Observation& observation, const NextBaseline& next) const;
 
-  void StartNewReference() { most_matches_ = 0; }
+  /// Whether a frame with this much parallax will probably become a keyframe.
+  bool ExpectsKeyframe(double parallax_px, const NextBaseline& next) const;
+
+  /// Notes how many matches a frame had with the reference, by which later frames are judged.
+  void CountMatches(const Observation& observation);
+  void StartNewReference() { counts_ = {}; }
 
  private:
+  /// Sparse and dense matches are counted apart, since they are found in different ways.
+  struct MatchCounts {
+    double most_dense = 0;
+    double most_sparse = 0;
+    double sparse_share = 1;  ///< The latest sparse count, over the largest.
+  };
+
+  bool HasFaded(const Observation& observation) const;
+  bool IsOutrun(const NextBaseline& next) const;
+  double NeededParallaxPx(bool urgent) const;
   bool HasParallax(const Observation& observation, bool urgent) const;
 
   OdometryOptions options_;
   Camera camera_;
-  std::size_t most_matches_ = 0;  ///< That any frame has had with the reference.
+  MatchCounts counts_;
 };
 
 }  // namespace flowslam

@@ -15,10 +15,8 @@ class MotionModel {
   Eigen::Isometry3d PredictFromReference(const Frame& frame) const {
     return PredictFromLast(frame) * last_from_reference_;
   }
-  /// The same for the frame that will follow `frame`.
-  Eigen::Isometry3d PredictNextFromReference(const Frame& frame) const {
-    return step_ * PredictFromReference(frame);
-  }
+  /// The motion between the last two tracked frames.
+  const Eigen::Isometry3d& LastStep() const { return step_; }
 
   /// The time since the last tracked frame, as a multiple of the time between the last two.
   double IntervalsUntil(const Frame& frame) const;

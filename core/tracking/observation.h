@@ -10,6 +10,7 @@ namespace flowslam {
 /// What the first three plugins make of a frame and its reference.
 struct Observation {
   DenseMatches dense;
+  bool is_sparse = false;      ///< Whether only the reference's SparsePoints were matched.
   std::vector<Match> matches;  ///< Those that the solver was given.
   SolverResult solution;
   std::optional<double> map_agreement;  ///< As in FrameResult.

@@ -122,7 +122,7 @@ std::optional<PoseEstimate> SolvePnp(std::span<const Match> matches, const Depth
   const PoseEstimate rough =
       IteratePnp(std::span(points).first(std::min(points.size(), kRoughPoints)), start, 12);
   const PoseEstimate estimate = IteratePnp(points, rough.second_from_first, 4);
-  // Views further apart than the scene is distant do not match, so such a fit has diverged.
+  // Flow cannot match views whose baseline exceeds the scene's depth, so such a fit has diverged.
   const bool plausible =
       estimate.second_from_first.translation().norm() * depth.MedianInverseDepth() < 1;
   if (!plausible || estimate.inliers < kMinInlierShare * static_cast<double>(points.size())) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/tracking/sparse_points.h"
 #include "flowslam/pipeline.h"
 
 namespace flowslam {
@@ -13,6 +14,7 @@ struct Reference {
   double scene_inverse_depth = 1;  ///< The median of the latest depth map that had one.
   double stride = 0;               ///< The length of the latest step that had parallax.
   double near_inverse_depth = 0;   ///< A tenth of the depth map is nearer than this.
+  SparsePoints points;
 
   /// How far the camera may have gone from here without the images showing it. Where nothing near
   /// is in view that is a whole step, and otherwise what gives too little parallax for one.

@@ -11,7 +11,7 @@ constexpr double kRestPx = 0.1;
 // The errors are assessed on this many matches, which is quicker and overstates them a little.
 constexpr std::size_t kAssessedMatches = 600;
 
-std::span<const Match> Few(std::span<const Match> matches) {
+std::span<const Match> MatchesToAssess(std::span<const Match> matches) {
   return matches.first(std::min(matches.size(), kAssessedMatches));
 }
 
@@ -19,8 +19,8 @@ PoseEstimate WithPnpCovariance(PoseEstimate pnp, const Reference& reference,
                                const Observation& observation, const ErrorModel& errors,
                                const Camera& camera) {
   const Eigen::Isometry3d& pose = pnp.second_from_first;
-  pnp.covariance =
-      errors.Covariance(PnpErrors(Few(observation.matches), reference.depth, camera, pose));
+  pnp.covariance = errors.Covariance(
+      PnpErrors(MatchesToAssess(observation.matches), reference.depth, camera, pose));
   return pnp;
 }
 
@@ -29,7 +29,7 @@ PoseEstimate TurnOnTheSpot(const Reference& reference, const Observation& observ
                            const Camera& camera) {
   const Eigen::Isometry3d& last = model.LastFromReference();
   const Eigen::Matrix3d rotation = observation.solution.second_from_first.linear();
-  const FitErrors fit = TwoViewErrors(Few(observation.matches), {}, camera,
+  const FitErrors fit = TwoViewErrors(MatchesToAssess(observation.matches), {}, camera,
                                       MakePose(rotation, Eigen::Vector3d::Zero()));
   return {MakePose(rotation, rotation * last.linear().transpose() * last.translation()),
           errors.Covariance(fit) + UnseenMotionCovariance(reference.UnseenDistance(), 0),

@@ -108,7 +108,7 @@ std::optional<double> StepEstimator::LengthByPnp(const Reference& reference,
                                                  const Eigen::Isometry3d& unit_pose,
                                                  const Eigen::Isometry3d& predicted) const {
   constexpr double kLeastCosine = 0.9;
-  // With less, blur and a rolling shutter decide the length.
+  // With less parallax than this, blur and a rolling shutter would decide the length.
   constexpr double kLeastParallaxPx = 3;
   const auto pnp = SolvePnp(observation.matches, reference.depth, camera_,
                             ScaleTranslation(unit_pose, predicted.translation().norm()));

@@ -22,10 +22,19 @@ FrameResult ResultOfMotion(FrameStatus status, const PoseEstimate& motion, Depth
       .scale = motion.second_from_first.translation().norm()};
 }
 
+/// Whether a step's rotation moves the image several times as far as its parallax does. The depth
+/// is then rough and soon leaves the view, so the frames that follow need dense flow.
+bool MostlyTurns(const Eigen::Isometry3d& step, double inverse_depth) {
+  constexpr double kTurnsPerParallax = 3;
+  return VectorFromRotation(step.linear()).norm() >
+         kTurnsPerParallax * step.translation().norm() * inverse_depth;
+}
+
 }  // namespace
 
 Tracker::Tracker(const OdometryOptions& options, const Camera& camera, Stages& stages)
     : max_matches_(options.max_matches),
+      sparse_points_(stages.FlowIsQuickWhenGuided() ? options.sparse_points : 0),
       drop_moving_things_(options.drop_moving_things),
       camera_(camera),
       grid_(Grid::Over({camera.width, camera.height}, options.grid_stride_px)),
@@ -34,51 +43,109 @@ Tracker::Tracker(const OdometryOptions& options, const Camera& camera, Stages& s
       policy_(options, camera),
       needed_inliers_(kMinInliers) {}
 
-DenseMatches Tracker::MatchWithReference(const PreparedFrame& frame, StageTimes& times) {
+Observation Tracker::MatchWithReference(PreparedFrame& frame, StageTimes& times) {
   if (frame.frame.grey.empty() || reference_.node < 0) return {};
-  const cv::Mat2f predicted = Timed(times.depth, [&] {
-    return PredictFlow(reference_.depth, grid_, camera_, motion_.PredictFromReference(frame.frame));
-  });
-  return MatchFrames(stages_, reference_.frame, frame, grid_, camera_, {predicted}, times);
+  const Eigen::Isometry3d predicted = motion_.PredictFromReference(frame.frame);
+  const bool sparsely = SparseMayDo(predicted);
+  // After a dense frame, the next is probably one step from a new reference that is much like this.
+  next_looks_sparse_ = SparseMayDo(sparsely ? motion_.LastStep() * predicted : motion_.LastStep());
+  return Observe(frame, sparsely, times);
 }
 
-Observation Tracker::SolveTwoViews(const PreparedFrame& frame, DenseMatches dense,
-                                   StageTimes& times) {
-  if (dense.flow.empty()) return {};
+KeyframePolicy::NextBaseline Tracker::BaselineAfter(
+    const Eigen::Isometry3d& frame_from_reference) const {
+  const Eigen::Vector3d next = (motion_.LastStep() * frame_from_reference).translation();
+  return {std::abs(next.z()) * reference_.near_inverse_depth, metric_ ? next.norm() : 0};
+}
+
+bool Tracker::SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const {
+  return reference_.points.Count() > 0 &&
+         !policy_.ExpectsKeyframe(
+             reference_.points.PredictParallaxPx(camera_, frame_from_reference),
+             BaselineAfter(frame_from_reference));
+}
+
+Observation Tracker::Observe(PreparedFrame& frame, bool sparsely, StageTimes& times) {
+  // A hand-held camera seldom strays further than this from its predicted motion.
+  constexpr double kSparseTolerancePx = 9;
+  FlowHints hints{Timed(times.depth, [&] {
+    return PredictFlow(reference_.depth, grid_, camera_, motion_.PredictFromReference(frame.frame));
+  })};
+  if (sparsely) {
+    hints.wanted = reference_.points.Wanted();
+    hints.tolerance_px = kSparseTolerancePx;
+  } else {
+    PrepareForDenseFlow(frame, times);
+  }
+  return {MatchFrames(stages_, reference_.frame, frame, grid_, camera_, hints, times), sparsely};
+}
+
+void Tracker::PrepareForDenseFlow(PreparedFrame& frame, StageTimes& times) const {
+  if (!frame.guided) return;
+  frame = stages_.Prepare(frame.frame);
+  times.prepare += frame.milliseconds;
+}
+
+void Tracker::SolveTwoViews(const PreparedFrame& frame, Observation& observation,
+                            StageTimes& times) {
+  if (observation.dense.flow.empty()) return;
   const StageTimer timer(times.solver);
-  return SolveStaticScene(frame.frame, std::move(dense), reference_.depth,
-                          motion_.PredictFromReference(frame.frame));
+  observation = SolveStaticScene(frame.frame, std::move(observation), reference_.depth,
+                                 motion_.PredictFromReference(frame.frame));
+}
+
+void Tracker::MatchDenselyIfNeeded(PreparedFrame& frame, Observation& observation,
+                                   StageTimes& times) {
+  // Fewer inliers than these shares, of the points and of their matches, mean that the prediction
+  // was wrong, that the image is blurred, or that something moves.
+  constexpr double kMinFoundShare = 0.5;
+  constexpr double kMinExplainedShare = 0.7;
+  if (!observation.is_sparse) return;
+  const auto next = BaselineAfter(motion_.PredictFromReference(frame.frame));
+  if (observation.Inliers() >= kMinFoundShare * reference_.points.Count() &&
+      observation.ExplainedShare() >= kMinExplainedShare &&
+      policy_.Decide(observation, next) == KeyframePolicy::Decision::kKeepReference) {
+    return;
+  }
+  observation = Observe(frame, /*sparsely=*/false, times);
+  SolveTwoViews(frame, observation, times);
 }
 
 /// Solves again if the map shows that the solver has followed a thing that moves.
-Observation Tracker::SolveStaticScene(const Frame& frame, DenseMatches dense, const DepthMap& depth,
-                                      const Eigen::Isometry3d& predicted) {
-  const auto solve = [&](DenseMatches given) {
-    Observation observation{std::move(given)};
-    observation.matches = SelectMatches(observation.dense, max_matches_);
-    observation.solution = stages_.Solve(
-        {observation.matches, camera_, stages_.Seed(frame.index), predicted}, frame.index);
-    observation.map_agreement = AgreementWithMap(observation, depth, camera_);
-    return observation;
+Observation Tracker::SolveStaticScene(const Frame& frame, Observation observation,
+                                      const DepthMap& depth, const Eigen::Isometry3d& predicted) {
+  const auto solve = [&](Observation given) {
+    given.matches = given.is_sparse ? reference_.points.ValidMatches(given.dense)
+                                    : SelectMatches(given.dense, max_matches_);
+    given.solution =
+        stages_.Solve({given.matches, camera_, stages_.Seed(frame.index), predicted}, frame.index);
+    given.map_agreement = AgreementWithMap(given, depth, camera_);
+    return given;
   };
-  Observation all = solve(std::move(dense));
+  Observation all = solve(std::move(observation));
   const auto rival = drop_moving_things_ ? RivalPose(all, depth, camera_, predicted) : std::nullopt;
   if (!rival) return all;
   const cv::Mat1b moving = NodesThatMove(all.dense, depth, camera_, *rival);
   all.dense.valid = cv::Mat1b(all.dense.valid & ~moving);
-  Observation scene = solve(all.dense);
+  Observation scene = solve(all);
   scene.moving_nodes = moving;
   scene.moving_matches = all.matches.size() - std::min(all.matches.size(), scene.matches.size());
   return scene;
 }
 
+bool Tracker::IsLost(const Observation& observation) const {
+  return !observation.is_sparse && observation.Inliers() < needed_inliers_;
+}
+
 std::optional<NewKeyframe> Tracker::RecoverFromLastFrame(const PreparedFrame& frame,
                                                          Observation& observation,
                                                          StageTimes& times) {
-  if (frame.frame.grey.empty() || !last_ || observation.Inliers() >= needed_inliers_) return {};
+  if (frame.frame.grey.empty() || !last_ || !IsLost(observation)) return {};
+  PrepareForDenseFlow(last_->frame, times);
   const DenseMatches dense = MatchFrames(stages_, last_->frame, frame, grid_, camera_, {}, times);
   Observation retry = Timed(times.solver, [&] {
-    return SolveStaticScene(frame.frame, dense, last_->depth, motion_.PredictFromLast(frame.frame));
+    return SolveStaticScene(frame.frame, {dense}, last_->depth,
+                            motion_.PredictFromLast(frame.frame));
   });
   if (retry.Inliers() < kMinInliers) return {};
   observation = std::move(retry);
@@ -96,14 +163,13 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
     tracked = TrackSkippedFrame(frame.frame);
   } else if (reference_.node < 0) {
     tracked = TrackFirstFrame(frame);
-  } else if (observation.Inliers() < needed_inliers_) {
+  } else if (IsLost(observation)) {
     tracked = TrackLostFrame(frame);
   } else {
     needed_inliers_ = std::max(kMinInliers, kMinInlierShare * observation.Inliers());
-    const Eigen::Vector3d next = motion_.PredictNextFromReference(frame.frame).translation();
-    const auto decision = policy_.Decide(
-        observation,
-        {std::abs(next.z()) * reference_.near_inverse_depth, metric_ ? next.norm() : 0});
+    const auto decision =
+        policy_.Decide(observation, BaselineAfter(motion_.PredictFromReference(frame.frame)));
+    policy_.CountMatches(observation);
     tracked = decision == KeyframePolicy::Decision::kTriangulate
                   ? TrackStep(frame, observation, times)
                   : TrackSmallMotion(frame, observation,
@@ -175,7 +241,8 @@ TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& o
 
 /// A thing that has come in front of the scene would otherwise inherit the depth behind it.
 void Tracker::ForgetDepthOfMovingThings(const Observation& observation, Step& step) const {
-  // Wrong matches alone leave less than this unexplained.
+  // If less than this share of the matches are outliers, they are taken for mistakes, and not for a
+  // moving thing.
   constexpr double kMostWrongShare = 0.2;
   if (1 - observation.ExplainedShare() < kMostWrongShare) return;
   DepthMap& depth = step.reference_depth;
@@ -205,7 +272,8 @@ TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observa
   return tracked;
 }
 
-/// The last frame becomes a keyframe although it had no parallax, which loosens the unit.
+/// Makes the last frame a keyframe although it had too little parallax. The unit of length becomes
+/// less certain.
 NewKeyframe Tracker::PromoteLastFrame() {
   const bool has_unit = reference_.stride > 0;
   if (has_unit) errors_.LearnScale(last_->scale);
@@ -227,13 +295,15 @@ NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation&
 
 void Tracker::SetReference(const NewKeyframe& keyframe) {
   const double median = keyframe.depth.MedianInverseDepth();
+  const bool mostly_turns = MostlyTurns(keyframe.step.second_from_first, median);
   reference_ = {reference_.node + 1,
                 keyframe.frame,
                 keyframe.depth,
                 reference_.world_from_camera * keyframe.step.second_from_first.inverse(),
                 median > 0 ? median : reference_.scene_inverse_depth,
                 reference_.stride,
-                keyframe.depth.InverseDepthQuantile(0.9)};
+                keyframe.depth.InverseDepthQuantile(0.9),
+                SparsePoints(keyframe.depth, mostly_turns ? 0 : sparse_points_)};
   motion_.SetReference(keyframe.frame.frame);
   policy_.StartNewReference();
   waiting_.Clear();

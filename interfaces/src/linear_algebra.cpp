@@ -1,7 +1,7 @@
 #include "flowslam/linear_algebra.h"
 
 #include <Eigen/Cholesky>
-#include <opencv2/core.hpp>
+#include <Eigen/Eigenvalues>
 
 namespace flowslam {
 
@@ -19,21 +19,11 @@ bool IsSemiDefinite(const Eigen::MatrixXd& matrix) {
   return CholeskyFactor::Of(lifted).has_value();
 }
 
-// OpenCV has Eigen's solver ready compiled. It gives the largest value first, and the vectors
-// as rows.
-SymmetricEigenpairs::SymmetricEigenpairs(const Eigen::MatrixXd& matrix)
-    : values(matrix.rows()), vectors(matrix) {
-  const int size = static_cast<int>(matrix.rows());
-  cv::Mat1d falling;
-  cv::Mat1d rows;
-  if (!cv::eigen(cv::Mat1d(size, size, vectors.data()), falling, rows)) {
-    values.fill(NAN);
-    return;
-  }
-  for (int i = 0; i < size; ++i) {
-    values[size - 1 - i] = falling(i);
-    std::copy_n(rows[i], size, &vectors(0, size - 1 - i));
-  }
+SymmetricEigenpairs::SymmetricEigenpairs(const Eigen::MatrixXd& matrix) {
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix);
+  values = solver.eigenvalues();
+  vectors = solver.eigenvectors();
+  if (solver.info() != Eigen::Success) values.fill(NAN);
 }
 
 std::optional<CholeskyFactor> CholeskyFactor::Of(const Eigen::MatrixXd& matrix) {

@@ -39,7 +39,7 @@ struct SpanOfSeconds {
 constexpr long double kMaxSeconds = 4.2e9L;
 constexpr SpanOfSeconds kDatesSince2001{1e9L, kMaxSeconds};
 constexpr SpanOfSeconds kPossibleSteps{1e-5L, 3600};
-// From an inertial sensor's to a survey camera's.
+// The intervals between rows that are plausible, from an inertial sensor's to a survey camera's.
 constexpr SpanOfSeconds kUsualSteps{0.9e-3L, 10};
 
 /// A double would lose the nanoseconds of a date.

@@ -36,7 +36,7 @@ cv::Mat1b Bundle::Nodes() const {
 DepthMap Bundle::Depth() const {
   DepthMap depth = DepthMap::Unknown(grid);
   for (const Point& point : points) {
-    // A point at the horizon has a depth too.
+    // A point at the horizon gets a small positive inverse depth, so that it counts as known.
     depth.inverse_depth(point.node) =
         std::max(point.inverse_depth, static_cast<float>(1e-4 * typical_inverse_depth));
     depth.variance(point.node) = 0;
@@ -51,7 +51,8 @@ bool Bundle::HasView(int node) const {
 
 bool Bundle::MatchView(int node, const std::vector<Similarity>& world_from_node,
                        double tolerance_px, const MatchService& match) {
-  // A pose has six unknowns, and a wrong one must show.
+  // A pose has six unknowns. Several times as many sightings are needed for a wrong view to stand
+  // out.
   constexpr int kMinSightings = 20;
   if (points.size() < kMinSightings) return false;
   const DenseMatches matches =

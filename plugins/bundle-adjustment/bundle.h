@@ -48,7 +48,7 @@ struct Bundle {
 
   /// A mask of the points' nodes on the grid.
   cv::Mat1b Nodes() const;
-  /// Their inverse depths on the grid.
+  /// The points' inverse depths on the grid.
   DepthMap Depth() const;
   bool HasView(int node) const;
 

@@ -8,10 +8,11 @@ namespace flowslam::bundle_adjustment {
 // slightest bias in the matches would decide between them. The turning that tells them apart is
 // also what determines the focal length.
 bool LensFilter::DeterminesFocalLength(double prior_sigma) const {
-  // A guess is worth correcting on less evidence than a calibration.
+  // The wider the focal length's prior is, the less evidence is asked for before the lens is
+  // changed.
   const double max_sigma =
       std::clamp(prior_sigma, kCalibratedFocalSigma, 2 * kCalibratedFocalSigma);
-  // Noise alone makes each bundle seem to know it, typically to 0.3 or worse.
+  // Noise alone makes each bundle seem to determine the focal length, typically to 30 % or worse.
   const double max_sigma_of_one_bundle = 5 * max_sigma;
   const double variance = InvertSemiDefinite(information_ + 1e-6 * Matrix::Identity())(0, 0);
   return variance > 0 && variance < max_sigma * max_sigma &&

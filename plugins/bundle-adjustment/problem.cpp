@@ -15,7 +15,8 @@
 namespace flowslam::bundle_adjustment {
 namespace {
 
-/// The bundles and the edges rest on the same images, so one of them must yield.
+/// The weights of the three kinds of term. They come from the same images, so they cannot all count
+/// in full.
 struct Trust {
   double bundles;
   double odometry;

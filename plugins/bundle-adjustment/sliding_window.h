@@ -11,7 +11,8 @@ class SlidingWindow {
  public:
   explicit SlidingWindow(const Options& options) : options_(options) {}
 
-  /// Returns the poses that may have changed, after one that has not.
+  /// Returns the latest poses. The first of them is unchanged, and the others may have been
+  /// adjusted.
   std::vector<Similarity> Add(const RefineRequest& request);
 
   const Measurements& Measured() const { return measured_; }

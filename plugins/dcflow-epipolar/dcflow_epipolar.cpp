@@ -42,16 +42,20 @@ class DcflowEpipolar : public FlowEstimator {
 
   PrepareResult Prepare(const PrepareRequest& request) const override {
     if (request.guided) return {Prepared{.packed = PackForRefinement(request.frame.grey)}};
-    return {PrepareForSearch(request.frame)};
+    return {PrepareForSearch(request.frame, CellPxFor(request.grid_stride_px))};
   }
 
   FlowResult Estimate(const FlowRequest& request) override {
     const auto& first = std::any_cast<const Prepared&>(request.first_prepared.cache);
     const auto& second = std::any_cast<const Prepared&>(request.second_prepared.cache);
     if (SuitsGuidedMatching(request)) return MatchGuided(first.packed, second.packed, request);
-    return Search(first.pyramid.empty() ? PrepareForSearch(request.first) : first,
-                  second.pyramid.empty() ? PrepareForSearch(request.second) : second, request);
+    const int cell_px = CellPxFor(request.grid.stride_px);
+    return Search(first.HasFeatures(cell_px) ? first : PrepareForSearch(request.first, cell_px),
+                  second.HasFeatures(cell_px) ? second : PrepareForSearch(request.second, cell_px),
+                  request);
   }
+
+  bool IsQuickWhenGuided() const override { return true; }
 
  private:
   /// A step in grey of this much between two nodes may be the border of an object.
@@ -61,13 +65,17 @@ class DcflowEpipolar : public FlowEstimator {
     FeaturePyramid pyramid;  ///< Empty if only guided matching was expected.
     Corners corners;
     cv::Mat1i packed;
+
+    bool HasFeatures(int cell_px) const {
+      return !pyramid.empty() && pyramid[0].cell_px == cell_px;
+    }
   };
 
-  Prepared PrepareForSearch(const Frame& frame) const {
+  Prepared PrepareForSearch(const Frame& frame, int cell_px) const {
     Prepared prepared;
     tbb::parallel_invoke(
         [&] {
-          prepared.pyramid = ComputeFeatures(network_, frame);
+          prepared.pyramid = ComputeFeatures(network_, frame, cell_px);
           if (options_.epipolar_weight > 0) prepared.corners = DetectCorners(prepared.pyramid);
         },
         [&] { prepared.packed = PackForRefinement(frame.grey); });
@@ -81,12 +89,13 @@ class DcflowEpipolar : public FlowEstimator {
       if (!fundamental) return {};
       return {*fundamental, options_.epipolar_weight, options_.epipolar_truncation_px};
     };
-    const bool interpolate = request.grid.stride_px < kCellPx;
+    const int cell_px = first.pyramid[0].cell_px;
+    const bool interpolate = request.grid.stride_px < cell_px;
     auto [matches, slices] =
         search_.Run({first.pyramid,
                      second.pyramid,
                      request.first.grey.size(),
-                     std::max(1, request.grid.stride_px / kCellPx),
+                     std::max(1, request.grid.stride_px / cell_px),
                      interpolate,
                      options_.reach_px,
                      {options_.adjacent_penalty, options_.jump_penalty, kEdgeGrey},

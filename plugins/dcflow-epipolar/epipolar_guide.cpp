@@ -11,12 +11,12 @@ namespace {
 constexpr int kMaxCorners = 150;
 constexpr int kMinInliers = 20;
 constexpr double kMinInlierShare = 0.5;
-constexpr double kTrackSigmaPx = 0.6;
+constexpr double kTrackSigmaCells = 0.2;
 constexpr int kTrackWindow = 8;
 constexpr int kTrackLevels = 1;
 
-Eigen::Vector2d PixelOfCell(cv::Point2f cell) {
-  return {kCellPx * (cell.x + 0.5) - 0.5, kCellPx * (cell.y + 0.5) - 0.5};
+Eigen::Vector2d PixelOfCell(cv::Point2f cell, int cell_px) {
+  return {cell_px * (cell.x + 0.5) - 0.5, cell_px * (cell.y + 0.5) - 0.5};
 }
 
 }  // namespace
@@ -25,9 +25,9 @@ Corners DetectCorners(const FeaturePyramid& levels) {
   // A corner need not be located exactly, so the second level is enough to find them.
   const FeatureLevel& level = levels[std::min<std::size_t>(1, levels.size() - 1)];
   const double spacing = 0.5 * std::sqrt(static_cast<double>(level.grey.total()) / kMaxCorners);
-  Corners corners;
+  Corners corners{levels[0].cell_px};
   cv::goodFeaturesToTrack(level.grey, corners.points, kMaxCorners, 0.005, spacing);
-  for (cv::Point2f& point : corners.points) point *= level.cell_px / kCellPx;
+  for (cv::Point2f& point : corners.points) point *= level.cell_px / corners.cell_px;
   cv::buildOpticalFlowPyramid(levels[0].grey, corners.pyramid, {kTrackWindow, kTrackWindow},
                               kTrackLevels);
   return corners;
@@ -37,12 +37,13 @@ std::optional<Eigen::Matrix3d> EstimateGuide(const Corners& first, const Corners
                                              const Grid& grid, const cv::Mat2f& rough_flow,
                                              std::uint64_t seed) {
   if (std::ssize(first.points) < kMinInliers) return {};
+  const int cell_px = first.cell_px;
   std::vector<cv::Point2f> tracked;
   for (const cv::Point2f& point : first.points) {
-    const Eigen::Vector2d node = grid.Node(PixelOfCell(point));
+    const Eigen::Vector2d node = grid.Node(PixelOfCell(point, cell_px));
     const cv::Point2f flow = rough_flow(std::clamp(cvRound(node.y()), 0, grid.rows - 1),
                                         std::clamp(cvRound(node.x()), 0, grid.cols - 1));
-    tracked.push_back(point + flow / kCellPx);
+    tracked.push_back(point + flow / cell_px);
   }
   std::vector<uchar> found;
   cv::calcOpticalFlowPyrLK(first.pyramid, second.pyramid, first.points, tracked, found,
@@ -52,8 +53,8 @@ std::optional<Eigen::Matrix3d> EstimateGuide(const Corners& first, const Corners
   std::vector<Match> matches;
   for (std::size_t i = 0; i < tracked.size(); ++i) {
     if (found[i] == 0) continue;
-    matches.push_back({PixelOfCell(first.points[i]), PixelOfCell(tracked[i]),
-                       Eigen::Matrix2d::Identity() / (kTrackSigmaPx * kTrackSigmaPx)});
+    matches.push_back({PixelOfCell(first.points[i], cell_px), PixelOfCell(tracked[i], cell_px),
+                       Eigen::Matrix2d::Identity() / std::pow(kTrackSigmaCells * cell_px, 2)});
   }
   const two_view::FitOptions options{.max_iterations = 50};
   auto fundamental = two_view::EstimateFundamental(matches, options, seed);

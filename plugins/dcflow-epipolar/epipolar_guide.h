@@ -7,8 +7,9 @@
 
 namespace flowslam::dcflow {
 
-/// Shi-Tomasi corners of a third-size image, and the pyramid in which KLT tracks them.
+/// Shi-Tomasi corners of the finest level, and the pyramid in which KLT tracks them.
 struct Corners {
+  int cell_px = kSmallestCellPx;
   std::vector<cv::Point2f> points;
   std::vector<cv::Mat> pyramid;
 };

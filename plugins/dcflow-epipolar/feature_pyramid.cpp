@@ -7,11 +7,14 @@
 namespace flowslam::dcflow {
 namespace {
 
-constexpr int kMaxLevels = 4;
+// From a coarser cell than this, alignment would not converge.
+constexpr int kLargestFineCellPx = 8;
+// A level of at least this cell is coarse enough to search over the whole reach.
+constexpr int kCoarsestCellPx = 24;
 constexpr int kMinLevelSide = 8;
 // A band repeats a few rows of its neighbours, so bands are as tall as sharing the work allows.
 constexpr int kBandRows = 42;
-// These two must equal their namesakes in training/pairs.py.
+// These two constants must equal those of the same name in training/pairs.py.
 constexpr int kContrastWindow = 7;
 constexpr double kContrastFloor = 4;
 
@@ -68,7 +71,7 @@ void ComputeBand(const Network& network, const std::vector<cv::Mat>& padded, int
                   padded[0].cols - 2 * (i + 1), stride, i + 1 < depth, rings[i + 1][row % 3]);
     }
     if (const int row = y - 2 * depth; row >= begin) {
-      NormaliseRow(rings.back()[row % 3], features.Channels(), features.Width(), stride,
+      NormaliseRow(rings.back()[row % 3], network.back().outputs, features.Width(), stride,
                    features.At(0, row), features.Stride());
       features.ClearMargins(row);
     }
@@ -91,10 +94,16 @@ FeatureMap RunNetwork(const Network& network, const cv::Mat& image) {
 
 }  // namespace
 
-FeaturePyramid ComputeFeatures(const Network& network, const Frame& frame) {
+int CellPxFor(int grid_stride_px) {
+  int cell_px = std::clamp(grid_stride_px / 2, kSmallestCellPx, kLargestFineCellPx);
+  while (cell_px > kSmallestCellPx && grid_stride_px % cell_px != 0) --cell_px;
+  return cell_px;
+}
+
+FeaturePyramid ComputeFeatures(const Network& network, const Frame& frame, int cell_px) {
   const bool use_colour = network[0].inputs == 3 && !frame.colour.empty();
-  FeaturePyramid pyramid{{kCellPx, Shrink(frame.grey, kCellPx), {}}};
-  while (pyramid.size() < kMaxLevels &&
+  FeaturePyramid pyramid{{cell_px, Shrink(frame.grey, cell_px), {}}};
+  while (pyramid.back().cell_px < kCoarsestCellPx &&
          std::min(pyramid.back().grey.rows, pyramid.back().grey.cols) >= 2 * kMinLevelSide) {
     pyramid.push_back({2 * pyramid.back().cell_px, Shrink(pyramid.back().grey, 2), {}});
   }

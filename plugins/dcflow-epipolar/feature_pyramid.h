@@ -7,10 +7,14 @@
 namespace flowslam::dcflow {
 
 /// DCFlow matches at a third of the image's size.
-inline constexpr int kCellPx = 3;
+inline constexpr int kSmallestCellPx = 3;
+
+/// The finest cell that a grid needs: the largest of which two or more fit exactly between its
+/// nodes. Features take time in proportion to the cells, and alignment gives the precision.
+int CellPxFor(int grid_stride_px);
 
 struct FeatureLevel {
-  int cell_px = kCellPx;  ///< Doubles from one level to the next.
+  int cell_px = kSmallestCellPx;  ///< Doubles from one level to the next.
   cv::Mat1b grey;
   FeatureMap features;
 };
@@ -18,6 +22,6 @@ struct FeatureLevel {
 /// The finest level comes first.
 using FeaturePyramid = std::vector<FeatureLevel>;
 
-FeaturePyramid ComputeFeatures(const Network& network, const Frame& frame);
+FeaturePyramid ComputeFeatures(const Network& network, const Frame& frame, int cell_px);
 
 }  // namespace flowslam::dcflow

@@ -8,21 +8,27 @@ namespace flowslam::dcflow {
 
 void CheckConsistency(FlowField& field, const FlowField& opposite, double tolerance_px) {
   const Grid& other = opposite.grid;
-  field.valid = cv::Mat1b(field.grid.Size(), 0);
+  const cv::Point2f origin = other.Point(0, 0);
+  const float nodes_per_px = 1 / static_cast<float>(other.stride_px);
+  const auto tolerance_squared = static_cast<float>(tolerance_px * tolerance_px);
+  const auto leads_back = [&](const cv::Point2f& pixel, const cv::Vec2f& flow) {
+    const cv::Point2f target = (pixel + cv::Point2f(flow) - origin) * nodes_per_px;
+    const int left = cvFloor(target.x);
+    const int top = cvFloor(target.y);
+    // The match lands between four nodes, which may lie on different surfaces.
+    for (int y = std::max(top, 0); y <= std::min(top + 1, other.rows - 1); ++y) {
+      for (int x = std::max(left, 0); x <= std::min(left + 1, other.cols - 1); ++x) {
+        const cv::Point2f gap = cv::Point2f(flow) + cv::Point2f(opposite.flow(y, x));
+        if (gap.dot(gap) <= tolerance_squared) return true;
+      }
+    }
+    return false;
+  };
+  field.valid = cv::Mat1b(field.grid.Size());
   tbb::parallel_for(0, field.grid.rows, [&](int row) {
     for (int col = 0; col < field.grid.cols; ++col) {
-      const cv::Vec2f flow = field.flow(row, col);
-      const Eigen::Vector2d target =
-          other.Node(field.grid.Pixel(col, row) + Eigen::Vector2d(flow[0], flow[1]));
-      const int left = cvFloor(target.x());
-      const int top = cvFloor(target.y());
-      // The match lands between four nodes, which may lie on different surfaces.
-      for (int y = std::max(top, 0); y <= std::min(top + 1, other.rows - 1); ++y) {
-        for (int x = std::max(left, 0); x <= std::min(left + 1, other.cols - 1); ++x) {
-          const cv::Vec2f gap = flow + opposite.flow(y, x);
-          if (gap.dot(gap) <= tolerance_px * tolerance_px) field.valid(row, col) = 255;
-        }
-      }
+      field.valid(row, col) =
+          leads_back(field.grid.Point(col, row), field.flow(row, col)) ? 255 : 0;
     }
   });
 }

@@ -40,11 +40,11 @@ float Likeness(const FeatureMap& first, Cell cell, const FeatureMap& second, Cel
   if (other.x < 0 || other.y < 0 || other.x >= second.Width() || other.y >= second.Height()) {
     return kOutside;
   }
-  const float* left = first.At(cell.x, cell.y);
-  const float* right = second.At(other.x, other.y);
-  float dot = 0;
-  for (int i = 0; i < first.RowStride(); i += first.Stride()) dot += left[i] * right[i];
-  return std::max(dot, 0.0F);
+  const ChannelPair* left = first.At(cell.x, cell.y);
+  const ChannelPair* right = second.At(other.x, other.y);
+  int dot = 0;
+  for (int i = 0; i < first.RowStride(); i += first.Stride()) dot += DotOfPairs(left[i], right[i]);
+  return static_cast<float>(std::max(dot, 0)) / (kFeatureUnit * kFeatureUnit);
 }
 
 }  // namespace
@@ -122,11 +122,15 @@ CostSlices LevelMatcher::Slices(const FlowField& field, int cell_px) const {
     }
     const Cell best = best_[node];
     const Cost* middle = Sums(node) + best.y * side_ + best.x;
+    const bool fits =
+        inside(best.x - kRadius, best.y - kRadius) && inside(best.x + kRadius, best.y + kRadius);
     for (int y = -kRadius; y <= kRadius; ++y) {
       for (int x = -kRadius; x <= kRadius; ++x) {
-        // Beyond the window, the cell opposite stands in.
+        // A cell beyond the window takes the cost of the one on the opposite side of the match.
         int index = y * side_ + x;
-        if (!inside(best.x + x, best.y + y)) index = inside(best.x - x, best.y - y) ? -index : 0;
+        if (!fits && !inside(best.x + x, best.y + y)) {
+          index = inside(best.x - x, best.y - y) ? -index : 0;
+        }
         *slice++ = static_cast<float>(middle[index]) * kUnit;
       }
     }

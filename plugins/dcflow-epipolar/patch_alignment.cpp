@@ -114,17 +114,24 @@ cv::Vec2f SearchPatch(const cv::Mat1i& first, const cv::Mat1i& second, cv::Point
   const float step_px = std::clamp(radius_px / 3, 2.0F, 3.0F);
   const PlacedPatch placed(first, pixel, deformation);
   const int steps = cvFloor(radius_px / step_px);
+  // A patch that is this alike so near to the start is not sought any further.
+  constexpr float kSureCorrelation = 0.93F;
+  const float sure_likeness = kSureCorrelation * std::sqrt(placed.Values().grey_grey);
   cv::Vec2f best = start;
   float best_likeness = 0;
-  for (int y = -steps; y <= steps; ++y) {
-    for (int x = -steps; x <= steps; ++x) {
-      if (x * x + y * y > steps * (steps + 1)) continue;
-      const cv::Vec2f flow = start + cv::Vec2f(cv::Vec2i(x, y)) * step_px;
-      const PatchProducts products = placed.Compare(second, flow);
-      const float likeness = products.warped_grey / std::sqrt(products.warped_warped + 1e-3F);
-      if (likeness > best_likeness) std::tie(best, best_likeness) = std::pair(flow, likeness);
+  const auto search_ring = [&](int inner, int outer) {
+    for (int y = -outer; y <= outer; ++y) {
+      for (int x = -outer; x <= outer; ++x) {
+        if (x * x + y * y < inner * inner || x * x + y * y > outer * (outer + 1)) continue;
+        const cv::Vec2f flow = start + cv::Vec2f(cv::Vec2i(x, y)) * step_px;
+        const PatchProducts products = placed.Compare(second, flow);
+        const float likeness = products.warped_grey / std::sqrt(products.warped_warped + 1e-3F);
+        if (likeness > best_likeness) std::tie(best, best_likeness) = std::pair(flow, likeness);
+      }
     }
-  }
+  };
+  search_ring(0, std::min(steps, 1));
+  if (best_likeness < sure_likeness) search_ring(2, steps);
   return best;
 }
 

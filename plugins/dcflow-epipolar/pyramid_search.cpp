@@ -9,6 +9,7 @@ namespace {
 
 // Forward and backward flow agree if they differ by under this many cells.
 constexpr double kConsistentCells = 0.8;
+constexpr double kConsistentCellsAcrossLevels = 2;
 
 /// How one level is searched.
 struct LevelPlan {
@@ -21,6 +22,9 @@ struct LevelPlan {
   /// Where to search the whole reach. At the coarsest level that is the only search, and at any
   /// other it gives one more candidate.
   std::optional<Grid> wide_grid;
+  /// Otherwise only the forward flow is found, and checked against the backward flow of the level
+  /// above.
+  bool both_ways = true;
 };
 
 /// The coarsest level comes first.
@@ -41,6 +45,8 @@ std::vector<LevelPlan> PlanLevels(const SearchRequest& request) {
     } else if (level >= 2) {
       plan.shifts = {2};
     }
+    // Where the nodes skip cells, aligning their patches weeds out what that check lets through.
+    plan.both_ways = level > 0 || level == top || request.step == 1;
     plans.push_back(plan);
   }
   return plans;
@@ -120,6 +126,7 @@ SearchResult PyramidSearch::Run(const SearchRequest& request) {
                            if (find_guide && !request.thorough) epipolar = request.guide(rough);
                          },
                          [&] {
+                           if (!plan.both_ways) return;
                            if (rough.flow.empty() && !forward.predicted.empty()) {
                              backward.predicted =
                                  InvertFlow(request.predicted.grid, forward.predicted);
@@ -128,7 +135,8 @@ SearchResult PyramidSearch::Run(const SearchRequest& request) {
                          });
 
     const int cell_px = request.first[plan.level].cell_px;
-    CheckConsistency(forward.field, backward.field, kConsistentCells * cell_px);
+    CheckConsistency(forward.field, backward.field,
+                     (plan.both_ways ? kConsistentCells : kConsistentCellsAcrossLevels) * cell_px);
     if (plan.level > 0) CheckConsistency(backward.field, forward.field, kConsistentCells * cell_px);
     tbb::parallel_invoke([&] { FillFromNearest(forward.field); },
                          [&] {

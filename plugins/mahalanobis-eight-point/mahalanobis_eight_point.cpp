@@ -1,5 +1,5 @@
 #include "flowslam/toolkit/two_view/eight_point.h"
-#include "flowslam/toolkit/two_view/interpretation.h"
+#include "flowslam/toolkit/two_view/pose_from_fundamental.h"
 
 namespace flowslam {
 
@@ -22,8 +22,9 @@ class MahalanobisEightPoint : public FundamentalSolver {
 
   SolverResult Solve(const SolverRequest& request) override {
     const auto matches = two_view::MatchesForFundamental(request.matches, options_.refit);
-    return two_view::Interpret(two_view::EstimateFundamental(matches, options_.fit, request.seed),
-                               request, options_.fit.inlier_sigmas, options_.refit);
+    return two_view::EstimatePoseFromFundamental(
+        two_view::EstimateFundamental(matches, options_.fit, request.seed), request,
+        options_.fit.inlier_sigmas, options_.refit);
   }
 
  private:

@@ -1,2 +1,2 @@
-flowslam_ship_plugin(robust-pose-graph flowslam::toolkit nlohmann_json::nlohmann_json
+flowslam_ship_plugin(robust-pose-graph flowslam::toolkit TBB::tbb nlohmann_json::nlohmann_json
   opencv_features2d)

@@ -1,5 +1,7 @@
 #include "corner_index.h"
 
+#include <tbb/parallel_for.h>
+
 namespace flowslam::pose_graph {
 
 void CornerIndex::AddPlace(const Corners& corners) {
@@ -15,27 +17,35 @@ void CornerIndex::AddPlace(const Corners& corners) {
   ++places_;
 }
 
+CornerIndex::Vote CornerIndex::VoteOf(const Descriptor& descriptor,
+                                      const std::vector<bool>& eligible) const {
+  // Among many corners, an unrelated one is often this near.
+  constexpr int kChanceDistanceBits = 50;
+  Vote vote;
+  for (int table = 0; table < kTables; ++table) {
+    for (int i = latest_[Bucket(descriptor, table)]; i >= 0; i = entries_[i].next[table]) {
+      const Entry& entry = entries_[i];
+      if (!eligible[entry.place]) continue;
+      const int weight = kChanceDistanceBits - HammingDistance(descriptor, entry.descriptor);
+      if (weight > vote.weight) vote = {entry.place, weight};
+    }
+  }
+  return vote;
+}
+
 std::vector<int> CornerIndex::MostAlike(const Corners& corners,
                                         const std::function<bool(int place)>& eligible,
                                         int count) const {
-  // Among many corners, an unrelated one is often this near.
-  constexpr int kChanceDistanceBits = 50;
-  // Most unrelated places get fewer.
+  // Most unrelated places get fewer votes than this.
   constexpr int kLeastVotes = 80;
+  std::vector<bool> is_eligible(places_);
+  for (int place = 0; place < places_; ++place) is_eligible[place] = eligible(place);
+  std::vector<Vote> cast(corners.size());
+  tbb::parallel_for(std::size_t{0}, corners.size(),
+                    [&](std::size_t i) { cast[i] = VoteOf(corners[i].descriptor, is_eligible); });
   std::vector<int> votes(places_, 0);
-  for (const Corner& corner : corners) {
-    int least_distance = kChanceDistanceBits;
-    int nearest_place = -1;
-    for (int table = 0; table < kTables; ++table) {
-      for (int i = latest_[Bucket(corner.descriptor, table)]; i >= 0; i = entries_[i].next[table]) {
-        const int distance = HammingDistance(corner.descriptor, entries_[i].descriptor);
-        if (distance >= least_distance || !eligible(entries_[i].place)) continue;
-        least_distance = distance;
-        nearest_place = entries_[i].place;
-      }
-    }
-    // A vote counts for as much as it is better than chance.
-    if (nearest_place >= 0) votes[nearest_place] += kChanceDistanceBits - least_distance;
+  for (const Vote& vote : cast) {
+    if (vote.place >= 0) votes[vote.place] += vote.weight;
   }
   std::vector<int> places;
   for (int place = 0; place < places_; ++place) {

@@ -30,6 +30,13 @@ class CornerIndex {
     std::array<int, kTables> next;  ///< In each table, the entry before with the same key, or -1.
   };
 
+  struct Vote {
+    int place = -1;
+    int weight = 0;  ///< In bits, by which the match is nearer than chance.
+  };
+
+  Vote VoteOf(const Descriptor& descriptor, const std::vector<bool>& eligible) const;
+
   static int Bucket(const Descriptor& descriptor, int table) {
     return table * kKeys + static_cast<int>(descriptor[table] % kKeys);
   }

@@ -83,7 +83,8 @@ std::optional<PoseEdge> LoopDetector::SearchByAppearance(const LoopRequest& requ
                                                          const Corners& corners,
                                                          const Eligible& is_eligible) const {
   const auto eligible = [&](int place) { return is_eligible(stored_[place].summary); };
-  // Dense flow takes far longer than a guess, so only the best guess gets it.
+  // Dense flow takes far longer than a pose from corners, so only the best candidate is checked
+  // with it.
   const StoredKeyframe* candidate = nullptr;
   MotionGuess best;
   for (const int place : index_.MostAlike(corners, eligible, options_.max_candidates)) {

@@ -12,22 +12,31 @@ void BenchmarkSeeds(const Path& data) {
       {"KITTI 03", "kitti/sequences/03", kitti},
       {"KITTI 04", "kitti/sequences/04", kitti},
       {"redkitchen", "redkitchen", {}},
-      {"euroc_mh05", "euroc_mh05", {"--config", "aerial"}}};
-  PrintHeader({"Seeds 0 to 4", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)", "ATE (m)"});
+      {"euroc_mh05", "euroc_mh05", {"--config", "aerial"}},
+      {"tum_fr1_rpy", "tum_fr1_rpy", {}}};
+  PrintHeader(
+      {"Seeds 0 to 4", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)", "ATE (m)", "Good"});
   for (const auto& [name, sequence, options] : cases) {
-    std::array<std::future<Eigen::Array4d>, kSeeds> runs;
+    std::array<std::future<std::pair<Eigen::Array4d, bool>>, kSeeds> runs;
     for (int seed = 0; seed < kSeeds; ++seed) {
       runs[seed] = std::async(
           std::launch::async,
           [input = data / sequence,
            words = options + Words{"--threads", "1", "--set", fmt::format("seed={}", seed)}] {
             const MeasuredRun run(input, words);
-            return Eigen::Array4d(run.Score("t_rel_percent"), run.Score("r_rel_deg_per_100m"),
-                                  run.LiveScore("t_rel_percent"), run.Score("ate_m"));
+            return std::pair(
+                Eigen::Array4d(run.Score("t_rel_percent"), run.Score("r_rel_deg_per_100m"),
+                               run.LiveScore("t_rel_percent"), run.Score("ate_m")),
+                run.Good());
           });
     }
     Eigen::Array<double, 4, kSeeds> scores;
-    for (int seed = 0; seed < kSeeds; ++seed) scores.col(seed) = runs[seed].get();
+    int good_runs = 0;
+    for (int seed = 0; seed < kSeeds; ++seed) {
+      const auto [score, good] = runs[seed].get();
+      scores.col(seed) = score;
+      good_runs += static_cast<int>(good);
+    }
     fmt::print("| {} |", name);
     for (int i = 0; i < 4; ++i) {
       fmt::print("{} |", scores.row(i).hasNaN()
@@ -35,7 +44,7 @@ void BenchmarkSeeds(const Path& data) {
                              : fmt::format(" {:.4f} to {:.4f}", scores.row(i).minCoeff(),
                                            scores.row(i).maxCoeff()));
     }
-    fmt::print("\n");
+    fmt::print(" {} |\n", good_runs);
   }
 }
 

@@ -36,6 +36,22 @@ TEST_CASE("dcflow-epipolar reaches 240 px, to a fifth of a pixel") {
   }
 }
 
+TEST_CASE("on a wide grid dcflow-epipolar uses larger cells, and is as precise") {
+  const cv::Mat1b wide = NoiseImage(1, {1000, 700});
+  const cv::Rect view(250, 10, 600, 440);
+  const cv::Point shift(101, -7);
+  for (const int stride : {8, 9, 12, 16}) {
+    CAPTURE(stride);
+    const DenseMatches matches =
+        MatchPair({0, 0, wide(view).clone()}, {1, 0, wide(view - shift).clone()}, stride);
+    cv::Mat1b exact;
+    cv::inRange(matches.flow, cv::Scalar(shift.x - 0.2, shift.y - 0.2),
+                cv::Scalar(shift.x + 0.2, shift.y + 0.2), exact);
+    CHECK(cv::countNonZero(matches.valid) > 0.5 * matches.grid.Count());
+    CHECK(cv::countNonZero(exact & matches.valid) > 0.95 * cv::countNonZero(matches.valid));
+  }
+}
+
 TEST_CASE("OpenCV's methods start from the prediction, and do not vouch for what they miss") {
   const cv::Mat1b wide = NoiseImage(1, {1000, 300});
   const cv::Rect view(300, 0, 600, 300);

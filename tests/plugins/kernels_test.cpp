@@ -29,9 +29,9 @@ TEST_CASE("convolution and normalisation match their twins") {
     const std::array rows{input.data(), &input[3 * kStride], &input[6 * kStride]};
     for (const bool rectify : {false, true}) {
       std::vector<float> output(8 * kStride);
-      std::vector<float> unit(8 * kStride);
+      std::vector<ChannelPair> packed(4 * kStride);
       ConvolveRow(layer, rows, kWidth, kStride, rectify, output.data());
-      NormaliseRow(output.data(), 8, kWidth, kStride, unit.data(), kStride);
+      NormaliseRow(output.data(), 8, kWidth, kStride, packed.data(), kStride);
       cv::Mat1f expected(8, kWidth);
       for (int i = 0; i < 8 * kWidth; ++i) {
         expected(i) = PlainConvolution(layer, rows, kStride, i / kWidth, i % kWidth);
@@ -40,8 +40,14 @@ TEST_CASE("convolution and normalisation match their twins") {
       CHECK(cv::norm(cv::Mat(output).reshape(1, 8).colRange(0, kWidth), expected, cv::NORM_INF) <
             1e-4);
       for (int x = 0; x < kWidth; ++x) cv::normalize(expected.col(x), expected.col(x));
-      CHECK(cv::norm(cv::Mat(unit).reshape(1, 8).colRange(0, kWidth), expected, cv::NORM_INF) <
-            1e-4);
+      cv::Mat1f unit(8, kWidth);
+      for (int i = 0; i < 4 * kWidth; ++i) {
+        const ChannelPair pair = packed[i / kWidth * kStride + i % kWidth];
+        unit(2 * (i / kWidth), i % kWidth) = static_cast<float>(EvenChannel(pair)) / kFeatureUnit;
+        unit(2 * (i / kWidth) + 1, i % kWidth) =
+            static_cast<float>(OddChannel(pair)) / kFeatureUnit;
+      }
+      CHECK(cv::norm(unit, expected, cv::NORM_INF) < 1e-4);
     }
   });
 }
@@ -51,7 +57,8 @@ static double PlainCost(const FeatureMap& first, Cell cell, const FeatureMap& se
   double dot = 0;
   if (cv::Rect(0, 0, second.Width(), second.Height()).contains({other.x, other.y})) {
     for (int i = 0; i < first.RowStride(); i += first.Stride()) {
-      dot += first.At(cell.x, cell.y)[i] * second.At(other.x, other.y)[i];
+      dot += DotOfPairs(first.At(cell.x, cell.y)[i], second.At(other.x, other.y)[i]) /
+             double{kFeatureUnit * kFeatureUnit};
     }
   }
   const double distance = double{line.a} * other.x + double{line.b} * other.y + line.c;

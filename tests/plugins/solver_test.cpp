@@ -60,6 +60,22 @@ TEST_CASE("every solver labels and solves general, planar and turning views") {
   }
 }
 
+TEST_CASE("matches along one line give a true rotation, or a failure") {
+  Stages stages(LoadConfig("default"));
+  cv::RNG random(1);
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    std::vector<Match> matches;
+    for (int i = 0; i < 40; ++i) {
+      const Eigen::Vector2d pixel(random.uniform(0, 800),
+                                  i % 4 == 0 ? random.uniform(0, 600) : 400);
+      const Eigen::Vector3d point = kTestCamera.Ray(pixel) * random.uniform(5.0, 30.0);
+      matches.push_back(
+          {pixel, kTestCamera.Project(TestMotion() * point), Eigen::Matrix2d::Identity()});
+    }
+    CHECK_NOTHROW(stages.Solve({matches, kTestCamera, seed}, 0));  // It checks the rotation.
+  }
+}
+
 TEST_CASE("the refit's covariance describes the scatter of its rotations") {
   Stages stages(LoadConfig("default"));
   double chi_square = 0;

@@ -106,7 +106,7 @@ def test_values_cross_to_python_and_back_unchanged(images, camera):
     class Solver(flowslam.FundamentalSolver):
         def solve(self, request):
             fundamental = toolkit.estimate_fundamental(request.matches, request.seed)
-            return toolkit.interpret(fundamental, request, refit=False)
+            return toolkit.estimate_pose_from_fundamental(fundamental, request, refit=False)
 
     def track(config):
         pipeline = flowslam.Pipeline(config, camera)

@@ -23,9 +23,10 @@ dcflow::FeatureMap RandomFeatures(cv::RNG& random, int width, int height, int ch
   for (int y = 0; y < height; ++y) {
     for (int x = 0; x < width; ++x) {
       std::vector<float> feature = RandomFloats(random, channels);
-      cv::normalize(feature, feature);
-      for (int channel = 0; channel < channels; ++channel) {
-        map.At(x, y)[channel * map.Stride()] = feature[channel];
+      cv::normalize(feature, feature, dcflow::kFeatureUnit);
+      for (int pair = 0; pair < map.Pairs(); ++pair) {
+        map.At(x, y)[pair * map.Stride()] =
+            (cvRound(feature[2 * pair]) & 0xFFFF) | cvRound(feature[2 * pair + 1]) << 16;
       }
     }
     map.ClearMargins(y);

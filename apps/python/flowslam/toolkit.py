@@ -19,7 +19,7 @@ def estimate_fundamental(
     return _native.estimate_fundamental(matches, inlier_sigmas, seed)
 
 
-def interpret(
+def estimate_pose_from_fundamental(
     fundamental: Floats | None,
     request: SolverRequest,
     *,
@@ -31,7 +31,7 @@ def interpret(
     A plane and a pure rotation leave the matrix ambiguous, so they are detected and solved apart.
     With `refit`, the pose is then fitted to the matches directly.
     """
-    return _native.interpret(fundamental, request, inlier_sigmas, refit)
+    return _native.estimate_pose_from_fundamental(fundamental, request, inlier_sigmas, refit)
 
 
 def optimize_robust(graph: PoseGraph) -> GraphResult:

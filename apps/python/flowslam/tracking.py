@@ -29,6 +29,8 @@ class PrepareRequest:
     seed: int = 0
     guided: bool = False
     """A hint that the requests to come have a `tolerance_px`."""
+    grid_stride_px: int = 0
+    """A hint of the grid that those requests will have. 0 if not known."""
 
 
 @dataclass(eq=False)
@@ -160,7 +162,7 @@ class FundamentalSolver(Plugin):
 
     @abstractmethod
     def solve(self, request: SolverRequest) -> SolverResult:
-        """`flowslam.toolkit.interpret` makes a result from a fundamental matrix."""
+        """`flowslam.toolkit.estimate_pose_from_fundamental` helps to make the result."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@
 #include "flowslam/toolkit/opencv_flow.h"
 #include "flowslam/toolkit/pose_graph/robust_optimizer.h"
 #include "flowslam/toolkit/two_view/eight_point.h"
-#include "flowslam/toolkit/two_view/interpretation.h"
+#include "flowslam/toolkit/two_view/pose_from_fundamental.h"
 #include "host.h"
 #include "plugins.h"
 #include "to_python.h"
@@ -175,15 +175,17 @@ void BindToolkit(py::module_& module) {
           return two_view::EstimateFundamental(matches, {.inlier_sigmas = inlier_sigmas}, seed);
         });
       });
-  module.def("interpret", [](py::handle matrix, py::handle given, double inlier_sigmas,
-                             bool refit) {
+  module.def("estimate_pose_from_fundamental", [](py::handle matrix, py::handle given,
+                                                  double inlier_sigmas, bool refit) {
     const auto fundamental = Read<std::optional<Eigen::Matrix3d>>(matrix, "fundamental");
     const auto matches = Read<std::vector<Match>>(given.attr("matches"), "matches");
     const SolverRequest request{matches, Read<Camera>(given.attr("camera"), "camera"),
                                 Read<std::uint64_t>(given.attr("seed"), "seed"),
                                 Read<std::optional<Eigen::Isometry3d>>(
                                     given.attr("predicted_second_from_first"), "the prediction")};
-    return Compute([&] { return two_view::Interpret(fundamental, request, inlier_sigmas, refit); });
+    return Compute([&] {
+      return two_view::EstimatePoseFromFundamental(fundamental, request, inlier_sigmas, refit);
+    });
   });
   module.def("optimize_robust", [](py::handle given) {
     const auto graph = Read<PoseGraph>(given, "graph");

@@ -52,7 +52,7 @@ FLOWSLAM_RECORD(DenseMatches, reference, grid, flow, valid, information)
 
 // tracking.py
 FLOWSLAM_RECORD(CostSlices, grid, step_px, costs)
-FLOWSLAM_RECORD(PrepareRequest, frame, camera, seed, guided)
+FLOWSLAM_RECORD(PrepareRequest, frame, camera, seed, guided, grid_stride_px)
 FLOWSLAM_RECORD(FlowRequest, first, second, first_prepared, second_prepared, grid, camera,
                 predicted_flow, seed, wanted, tolerance_px)
 FLOWSLAM_RECORD(FlowResult, flow, valid, covariance, slices)

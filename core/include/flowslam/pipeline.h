@@ -64,6 +64,8 @@ struct FrameResult {
   double scale = 0;  ///< The distance from the reference frame.
   std::string scale_source;
   std::optional<double> height;
+  /// From the reference frame. Between keyframes only a few hundred nodes may be valid, and the
+  /// others then hold the flow that the depth predicts.
   DenseMatches matches;
   StageTimes milliseconds;
   /// The live pose never jumps. What the Refiner, the loops and a loaded map have since shown goes
@@ -124,6 +126,7 @@ struct PreparedFrame {
   Frame frame;
   PrepareResult prepared;
   double milliseconds = 0;
+  bool guided = false;  ///< As in PrepareRequest.
 };
 
 /// Monocular SLAM with the plugins of a config.

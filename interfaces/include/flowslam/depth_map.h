@@ -35,7 +35,8 @@ struct DepthMap {
   DepthMap OnGrid(const Grid& other) const;
   /// Takes the known nodes of another map on the same grid.
   void Overwrite(const DepthMap& better);
-  /// Of the depths that are known to half of their value, or 0 if there are none.
+  /// A quantile of the inverse depths whose deviation is under half of their value, or 0 if there
+  /// are none.
   double InverseDepthQuantile(double share) const;
   double MedianInverseDepth() const { return InverseDepthQuantile(0.5); }
 };

@@ -24,6 +24,7 @@ struct PrepareRequest {
   std::uint64_t seed = 0;
   /// A hint that the requests to come have a `tolerance_px`, and so may need less preparation.
   bool guided = false;
+  int grid_stride_px = 0;  ///< A hint of the grid that those requests will have. 0 if not known.
 };
 
 struct PrepareResult {
@@ -62,6 +63,11 @@ class FlowEstimator : public Plugin {
 
   /// The frames need not be consecutive, nor in order.
   virtual FlowResult Estimate(const FlowRequest& request) = 0;
+
+  /// Whether the request's two hints make Estimate many times quicker. If so, the frames between
+  /// keyframes are matched at only a few hundred nodes. A frame that was prepared as `guided` is
+  /// then prepared again if it turns out to need all of them.
+  virtual bool IsQuickWhenGuided() const { return false; }
 };
 
 }  // namespace flowslam

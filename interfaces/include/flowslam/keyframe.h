@@ -15,7 +15,7 @@ struct Keyframe {
   double log_scale_variance = 0;  ///< Of its unit of length, relative to the first keyframe's.
   int segment = 0;                ///< Rises at each break in tracking.
   Matrix6d covariance = Matrix6d::Zero();  ///< Of the motion from the keyframe before.
-  /// That took its frame. A keyframe from a saved map may have another than the run's.
+  /// The camera that took its frame. For a keyframe from a saved map it may differ from the run's.
   Camera camera = {};
   /// Whether the loops so far put it where a much earlier keyframe had nearly the same view. A
   /// plugin that keeps nothing of such keyframes grows with the scene, and not with time.

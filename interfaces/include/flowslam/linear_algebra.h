@@ -17,8 +17,8 @@ Eigen::MatrixXd InvertSemiDefinite(const Eigen::MatrixXd& matrix);
 /// Whether no eigenvalue is negative by more than rounding can explain.
 bool IsSemiDefinite(const Eigen::MatrixXd& matrix);
 
-/// matrix = vectors diag(values) vectors', with the values in rising order. They are not finite
-/// unless the matrix is.
+/// matrix = vectors diag(values) vectors', with the values in rising order. If the matrix holds
+/// a NaN, the values are NaN.
 struct SymmetricEigenpairs {
   explicit SymmetricEigenpairs(const Eigen::MatrixXd& matrix);
 

@@ -24,7 +24,7 @@ struct MatchQuery {
 };
 
 /// Matches any two keyframes with the configured flow and uncertainty plugins, one call at a time.
-/// It is several times as quick with few wanted nodes and a tolerance.
+/// Matching is several times as quick if the query has few wanted nodes and a tolerance.
 using MatchService = std::function<DenseMatches(const MatchQuery& query)>;
 
 struct RefineRequest {

@@ -75,19 +75,23 @@ void ConvolveRowKernel(const Layer& layer, const std::array<const float*, 3>& ro
   }
 }
 
-void NormaliseRowKernel(const float* row, int channels, int width, int stride, float* output,
+void NormaliseRowKernel(const float* row, int channels, int width, int stride, ChannelPair* output,
                         int output_stride) {
   const Floats d;
+  const hn::RebindToSigned<Floats> di;
   for (int x = 0; x < width; x += static_cast<int>(hn::Lanes(d))) {
     Vector squared_length = hn::Set(d, 1e-12F);
     for (int channel = 0; channel < channels; ++channel) {
       const Vector value = hn::LoadU(d, row + channel * stride + x);
       squared_length = hn::MulAdd(value, value, squared_length);
     }
-    const Vector factor = hn::Div(hn::Set(d, 1.0F), hn::Sqrt(squared_length));
-    for (int channel = 0; channel < channels; ++channel) {
-      hn::StoreU(hn::Mul(hn::LoadU(d, row + channel * stride + x), factor), d,
-                 output + channel * output_stride + x);
+    const Vector factor = hn::Div(hn::Set(d, kFeatureUnit), hn::Sqrt(squared_length));
+    for (int channel = 0; channel < channels; channel += 2) {
+      const float* source = row + channel * stride + x;
+      const auto even = hn::NearestInt(hn::Mul(hn::LoadU(d, source), factor));
+      const auto odd = hn::NearestInt(hn::Mul(hn::LoadU(d, source + stride), factor));
+      hn::StoreU(hn::Or(hn::And(even, hn::Set(di, 0xFFFF)), hn::ShiftLeft<16>(odd)), di,
+                 output + channel / 2 * output_stride + x);
     }
   }
 }
@@ -106,7 +110,7 @@ void ConvolveRow(const Layer& layer, const std::array<const float*, 3>& rows, in
   HWY_DYNAMIC_DISPATCH(ConvolveRowKernel)(layer, rows, width, stride, rectify, output);
 }
 
-void NormaliseRow(const float* row, int channels, int width, int stride, float* output,
+void NormaliseRow(const float* row, int channels, int width, int stride, ChannelPair* output,
                   int output_stride) {
   HWY_DYNAMIC_DISPATCH(NormaliseRowKernel)(row, channels, width, stride, output, output_stride);
 }

@@ -3,6 +3,8 @@
 #include <array>
 #include <vector>
 
+#include "kernels/feature_map.h"
+
 namespace flowslam::dcflow {
 
 /// A 3x3 convolution without padding.
@@ -28,8 +30,8 @@ constexpr int ChannelStride(int width) { return (width + 47) / 48 * 48 + 16; }
 void ConvolveRow(const Layer& layer, const std::array<const float*, 3>& rows, int width, int stride,
                  bool rectify, float* output);
 
-/// Scales each pixel's feature vector to length 1.
-void NormaliseRow(const float* row, int channels, int width, int stride, float* output,
+/// Scales each pixel's feature vector to the length kFeatureUnit, and packs its channels.
+void NormaliseRow(const float* row, int channels, int width, int stride, ChannelPair* output,
                   int output_stride);
 
 }  // namespace flowslam::dcflow

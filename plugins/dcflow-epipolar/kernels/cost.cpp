@@ -13,23 +13,40 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Floats = hn::CappedTag<float, kBlockSide>;
 using Vector = hn::Vec<Floats>;
 
+using Pairs = hn::Vec<hn::RebindToSigned<Floats>>;
+
+/// DotOfPairs in each lane.
+HWY_INLINE Pairs Dots(Pairs left, Pairs right) {
+  const hn::RebindToSigned<Floats> di;
+#if HWY_TARGET == HWY_SCALAR  // Its one lane cannot be split in two.
+  return hn::Set(di, DotOfPairs(hn::GetLane(left), hn::GetLane(right)));
+#else
+  const hn::Repartition<std::int16_t, Floats> halves;
+  Pairs rest = hn::Zero(di);
+  const Pairs sum = hn::ReorderWidenMulAccumulate(di, hn::BitCast(halves, left),
+                                                  hn::BitCast(halves, right), hn::Zero(di), rest);
+  return hn::RearrangeToOddPlusEven(sum, rest);
+#endif
+}
+
 /// Costs of one vector of cells from `corner` in each of kBlockSide rows.
 HWY_INLINE void StripCosts(const FeatureMap& first, Cell cell, const FeatureMap& second,
                            Cell corner, int side, const EpipolarCost& epipolar, Cost* costs) {
   const Floats d;
+  const hn::RebindToSigned<Floats> di;
   const hn::Rebind<Cost, Floats> narrow;
-  Vector dots[kBlockSide];
-  for (Vector& dot : dots) dot = hn::Zero(d);
+  Pairs dots[kBlockSide];
+  for (Pairs& dot : dots) dot = hn::Zero(di);
 
   if (corner.x >= -FeatureMap::kMargin && corner.x < second.Width() &&
       corner.y >= -FeatureMap::kMargin && corner.y < second.Height()) {
-    const float* feature = first.At(cell.x, cell.y);
-    const float* others = second.At(corner.x, corner.y);
+    const ChannelPair* feature = first.At(cell.x, cell.y);
+    const ChannelPair* others = second.At(corner.x, corner.y);
     const std::ptrdiff_t row_stride = second.RowStride();
-    for (int channel = 0; channel < first.Channels(); ++channel) {
-      const Vector value = hn::Set(d, *feature);
+    for (int pair = 0; pair < first.Pairs(); ++pair) {
+      const Pairs value = hn::Set(di, *feature);
       for (int y = 0; y < kBlockSide; ++y) {
-        dots[y] = hn::MulAdd(value, hn::LoadU(d, others + y * row_stride), dots[y]);
+        dots[y] = hn::Add(dots[y], Dots(value, hn::LoadU(di, others + y * row_stride)));
       }
       feature += first.Stride();
       others += second.Stride();
@@ -37,10 +54,12 @@ HWY_INLINE void StripCosts(const FeatureMap& first, Cell cell, const FeatureMap&
   }
 
   const Vector unrelated = hn::Set(d, kUnrelatedCost);
+  const Vector cost_per_dot = hn::Set(d, kUnrelatedCost / (kFeatureUnit * kFeatureUnit));
   Vector distance = hn::MulAdd(hn::Iota(d, static_cast<float>(corner.x)), hn::Set(d, epipolar.a),
                                hn::Set(d, epipolar.b * static_cast<float>(corner.y) + epipolar.c));
   for (int y = 0; y < kBlockSide; ++y) {
-    const Vector appearance = hn::NegMulAdd(hn::Max(dots[y], hn::Zero(d)), unrelated, unrelated);
+    const Vector dot = hn::ConvertTo(d, hn::Max(dots[y], hn::Zero(di)));
+    const Vector appearance = hn::NegMulAdd(dot, cost_per_dot, unrelated);
     const Vector geometry = hn::Min(hn::Mul(distance, distance), hn::Set(d, epipolar.truncation));
     hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(hn::Add(appearance, geometry))), narrow,
                costs + y * side);

@@ -27,7 +27,7 @@ std::vector<std::size_t> RejectedLongLoops(const PoseGraph& graph,
 
 void ReconsiderLongLoops(const PoseGraph& graph, double width, double threshold,
                          std::vector<double>& loop_weights, Poses& poses) {
-  // Each try solves the whole graph.
+  // Each try solves the whole graph, so only a few are made.
   constexpr int kMaxFailures = 3;
   constexpr int kIterations = 30;
   const std::vector<double> short_weights = loop_weights;
@@ -41,7 +41,8 @@ void ReconsiderLongLoops(const PoseGraph& graph, double width, double threshold,
     }
     return sum;
   };
-  // Drift grows with the span, so the likeliest loop has the least gap for its own.
+  // Drift grows with the path that a loop spans, so the likeliest loop has the smallest gap
+  // relative to its span.
   const auto gap = [&](std::size_t i) {
     return std::sqrt(ChiSquare(graph.loops[i], poses)) / Span(graph.loops[i]);
   };

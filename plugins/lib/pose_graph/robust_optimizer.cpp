@@ -17,7 +17,7 @@ std::vector<double> LoopErrors(const PoseGraph& graph, const Poses& poses) {
   return errors;
 }
 
-/// Both are chi-squares.
+/// How the errors of the loops are weighted. Both limits are chi-squares.
 struct Kernel {
   double width = 9;       ///< Of the Cauchy weights.
   double threshold = 30;  ///< Above it a loop is false. A true one gets there once in 10,000.

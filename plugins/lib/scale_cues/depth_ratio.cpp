@@ -7,8 +7,10 @@ namespace {
 
 constexpr double kMinOverlap = 0.05;
 constexpr std::size_t kMinPairs = 20;
-// Depths less certain than this share say little.
+// Depths whose deviation exceeds this share of their value are left out.
 constexpr float kMaxRelativeSigma = 0.25F;
+// The same limit if that leaves too few, as while the camera mostly turns.
+constexpr float kMaxRoughSigma = 0.5F;
 // No two depths of one point agree better than this share, since they come from different patches.
 constexpr double kPairSigma = 0.005;
 // Neighbouring depths share their pixels, so about this many count as one.
@@ -40,14 +42,14 @@ struct DepthPair {
   }
 };
 
-std::vector<DepthPair> Overlap(const DepthMap& unit, const DepthMap& previous) {
+std::vector<DepthPair> Overlap(const DepthMap& unit, const DepthMap& previous, float max_sigma) {
   std::vector<DepthPair> pairs;
   int triangulated = 0;
   for (int row = 0; row < unit.grid.rows; ++row) {
     for (int col = 0; col < unit.grid.cols; ++col) {
-      if (!unit.Within(col, row, kMaxRelativeSigma)) continue;
+      if (!unit.Within(col, row, max_sigma)) continue;
       ++triangulated;
-      if (!previous.Within(col, row, kMaxRelativeSigma)) continue;
+      if (!previous.Within(col, row, max_sigma)) continue;
       pairs.push_back({unit.inverse_depth(row, col), unit.variance(row, col),
                        previous.inverse_depth(row, col), previous.variance(row, col)});
     }
@@ -62,7 +64,9 @@ std::vector<DepthPair> Overlap(const DepthMap& unit, const DepthMap& previous) {
 
 std::optional<ScaleCue> DepthRatio(const ScaleRequest& request, bool weighted) {
   if (request.previous_depth.Empty()) return {};
-  const std::vector<DepthPair> pairs = Overlap(request.unit_depth, request.previous_depth);
+  std::vector<DepthPair> pairs =
+      Overlap(request.unit_depth, request.previous_depth, kMaxRelativeSigma);
+  if (pairs.empty()) pairs = Overlap(request.unit_depth, request.previous_depth, kMaxRoughSigma);
   if (pairs.empty()) return {};
 
   std::vector<double> values(pairs.size());

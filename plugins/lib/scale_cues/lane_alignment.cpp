@@ -54,10 +54,16 @@ class Detail {
   cv::Mat1f values_;
 };
 
+/// A grid wider than the default asks for speed, and the samples then spread out as its nodes do.
+double SampleSpread(const ScaleRequest& request) {
+  constexpr double kDefaultGridPx = 6;
+  return std::max(1.0, request.unit_depth.grid.stride_px / kDefaultGridPx);
+}
+
 /// The pixels of the second frame that see the lane.
 std::vector<cv::Point> LanePixels(const ScaleRequest& request, const RoadAxes& axes) {
   const Camera& camera = request.camera;
-  const int step = std::max(1, cvRound(camera.fx / kSamplesPerRadian));
+  const int step = std::max(1, cvRound(SampleSpread(request) * camera.fx / kSamplesPerRadian));
   std::vector<cv::Point> pixels;
   for (int y = 2; y < camera.height - 2; y += step) {
     const Eigen::Vector3d start = camera.Ray({0, y});
@@ -81,7 +87,7 @@ struct RoadAlignment {
   RoadAxes axes;
   std::vector<RoadSample> samples;
 
-  Eigen::Vector3d Seen(const RoadSample& sample, const Eigen::Vector3d& plane) const {
+  Eigen::Vector3d PixelInFirstFrame(const RoadSample& sample, const Eigen::Vector3d& plane) const {
     return sample.rotated + plane.dot(sample.ray) * epipole;
   }
 
@@ -91,7 +97,7 @@ struct RoadAlignment {
     double cross = 0;
     double squares = 1;
     for (std::size_t i = 0; i < samples.size(); i += samples.size() / kSearchSamples + 1) {
-      const Eigen::Vector2d pixel = Seen(samples[i], step * axes.down).hnormalized();
+      const Eigen::Vector2d pixel = PixelInFirstFrame(samples[i], step * axes.down).hnormalized();
       const double here = compress(samples[i].grey);
       const double there = first.Contains(pixel) ? compress(first.Sample(pixel)) : 0;
       cross += 2 * here * there;
@@ -119,7 +125,7 @@ struct RoadAlignment {
   double Noise(const Eigen::Vector3d& plane) const {
     std::vector<double> squares;
     for (std::size_t i = 0; i < samples.size(); i += samples.size() / kSearchSamples + 1) {
-      const Eigen::Vector2d pixel = Seen(samples[i], plane).hnormalized();
+      const Eigen::Vector2d pixel = PixelInFirstFrame(samples[i], plane).hnormalized();
       if (first.Contains(pixel)) {
         squares.push_back(std::pow(first.Sample(pixel) - samples[i].grey, 2));
       }
@@ -135,10 +141,11 @@ struct RoadAlignment {
   };
 
   Term Linearise(const RoadSample& sample, const Eigen::Vector3d& plane, double length) const {
-    const Eigen::Vector3d seen = Seen(sample, plane);
-    const Eigen::Vector2d pixel = seen.hnormalized();
+    const Eigen::Vector3d seen = PixelInFirstFrame(sample, plane);
+    const double nearness = 1 / seen.z();
+    const Eigen::Vector2d pixel = seen.head<2>() * nearness;
     if (!first.Contains(pixel)) return {};
-    const Eigen::Vector2d motion = (epipole.head<2>() - pixel * epipole.z()) / seen.z();
+    const Eigen::Vector2d motion = (epipole.head<2>() - pixel * epipole.z()) * nearness;
     const double speed = motion.norm() + 1e-9;
     const Eigen::Vector2d half = motion * (0.5 / speed);
     const double slope = (first.Sample(pixel + half) - first.Sample(pixel - half)) * speed;
@@ -148,10 +155,11 @@ struct RoadAlignment {
   }
 
   /// Gauss-Newton on the log of the step and on small tilts of the road.
-  AlignedLane Refine(double step) const {
+  AlignedLane Refine(double step, double sample_spread) const {
     constexpr int kIterations = 5;
     // Neighbouring residuals are so alike that about this many count as one.
     constexpr double kCorrelatedSamples = 30;
+    const double correlated = kCorrelatedSamples / (sample_spread * sample_spread);
     // Noise in the gradients makes every update fall short.
     constexpr double kOverRelaxation = 1.3;
     const Eigen::Vector3d prior(0, 1 / (kPitchSigmaRad * kPitchSigmaRad),
@@ -168,8 +176,8 @@ struct RoadAlignment {
       Eigen::Vector3d gradient = prior.cwiseProduct(state);
       tbb::parallel_for(std::size_t{0}, samples.size(), [&](std::size_t i) {
         Term& term = terms[i] = Linearise(samples[i], plane, length);
-        term.weight = CauchyWeight(term.residual * term.residual, 4 * variance) /
-                      (variance * kCorrelatedSamples);
+        term.weight =
+            CauchyWeight(term.residual * term.residual, 4 * variance) / (variance * correlated);
       });
       // They are summed in order, so that the result does not depend on the threads.
       for (const auto& [residual, jacobian, weight] : terms) {
@@ -219,7 +227,7 @@ std::optional<AlignedLane> AlignLane(const ScaleRequest& request, const RoadAxes
   const auto [correlation, step] =
       alignment.Search(rough_step / kSearchedFactor, rough_step * kSearchedFactor, camera);
   if (correlation < kMinCorrelation) return {};
-  const AlignedLane lane = alignment.Refine(step);
+  const AlignedLane lane = alignment.Refine(step, SampleSpread(request));
   const bool stayed = std::abs(std::log(lane.step.scale / step)) < std::log(kSearchedFactor);
   return stayed ? std::optional(lane) : std::nullopt;
 }

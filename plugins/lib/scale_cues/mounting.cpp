@@ -8,7 +8,7 @@
 namespace flowslam::scale_cues {
 namespace {
 
-// Turns count once their squares add up to this.
+// Turning counts as evidence once the sum of the squared angles reaches this.
 constexpr double kTellingTurnsRad2 = 0.01;
 
 double RollOfIndex(int index, int count) { return 2 * std::numbers::pi * index / count; }
@@ -63,7 +63,7 @@ std::string Mounting::Doubt() const {
   constexpr double kSamePlaneCosine = 0.7;
   constexpr double kLeastShareOfTurns = 0.25;
   constexpr double kMostShareElsewhere = 0.05;
-  // With this much more evidence, another plane has lost by the odds alone.
+  // Another plane with this many times the evidence of the chosen one puts that in doubt.
   constexpr double kRivalFactor = 1.5;
   int measured = 0;
   int elsewhere = 0;

@@ -124,7 +124,7 @@ cv::Mat1f AsMat(const Cells& cells) {
   return {static_cast<int>(cells.rows()), kCols, const_cast<float*>(cells.data())};
 }
 
-/// For each shift in rows.
+/// The correlation of the two views from above, for each shift in rows.
 struct Correlations {
   Eigen::Array<double, kShifts, 1> plain;
   /// With the two frames exchanged. What stays at its pixels, as a reflection or a bonnet does,
@@ -166,7 +166,7 @@ std::optional<double> ClimbToPeak(const Eigen::Array<double, kShifts, 1>& values
 }  // namespace
 
 std::optional<OverheadMatch> MatchFromAbove(const ScaleRequest& request, const RoadAxes& axes) {
-  // Chance gives up to about 0.25.
+  // Unrelated views correlate by up to about 0.25.
   constexpr double kLeastCorrelation = 0.3;
   constexpr double kShortRows = 5;
   constexpr double kLeastSide = 0.5;

@@ -57,7 +57,8 @@ std::optional<ScaleCue> Road::StepFromImages(const ScaleRequest& request) {
   constexpr double kOverheadSigma = 0.04;
   constexpr double kRoadSigma = 0.02;
   constexpr double kRoadSigmaPerRadian = 0.4;
-  // Of the points in the lane. A vehicle ahead may have most of them.
+  // The shares of the lane's points that must lie on the road to confirm it, and under which it is
+  // rejected. A vehicle ahead may have most of the points.
   constexpr double kConfirmingShare = 0.7;
   constexpr double kContradictingShare = 0.1;
   mounting_.Update(request);

@@ -32,8 +32,15 @@ void AddEquation(const Eigen::Vector3d& left, const Eigen::Vector3d& right, Matr
 }
 
 /// The eigenvector of the smallest eigenvalue, as a matrix, column by column.
-Eigen::Matrix3d NullMatrix(const Matrix9d& normal) {
-  return Eigen::Matrix3d(SymmetricEigenpairs(normal).vectors.data());
+Eigen::Matrix3d NullMatrix(const Matrix9d& normal, std::size_t equations) {
+  if (equations > 8) return Eigen::Matrix3d(SymmetricEigenpairs(normal).vectors.data());
+  // RANSAC's samples have an exact solution v, for which (normal + e I)^-1 is nearly v v' / e.
+  // That is several times quicker to find.
+  const Matrix9d inverse =
+      InvertSemiDefinite(normal + 1e-14 * normal.trace() * Matrix9d::Identity());
+  int longest = 0;
+  inverse.diagonal().cwiseAbs().maxCoeff(&longest);
+  return inverse.col(longest).normalized().reshaped(3, 3);
 }
 
 }  // namespace
@@ -49,7 +56,7 @@ Eigen::Matrix3d FitFundamental(std::span<const Match> matches, std::span<const d
                 first * matches[i].first.homogeneous(), normal);
   }
   // The nearest matrix of rank 2 has the weakest right singular vector projected out.
-  const Eigen::Matrix3d full = NullMatrix(normal);
+  const Eigen::Matrix3d full = NullMatrix(normal, matches.size());
   const Eigen::Vector3d epipole = SymmetricEigenpairs(full.transpose() * full).vectors.col(0);
   const Eigen::Matrix3d singular = full - full * epipole * epipole.transpose();
   return (second.transpose() * singular * first).normalized();
@@ -65,7 +72,7 @@ Eigen::Matrix3d FitHomography(std::span<const Match> matches) {
     AddEquation({1, 0, -to.x()}, from, normal);
     AddEquation({0, 1, -to.y()}, from, normal);
   }
-  return second.inverse() * NullMatrix(normal) * first;
+  return second.inverse() * NullMatrix(normal, 2 * matches.size()) * first;
 }
 
 }  // namespace flowslam::two_view

@@ -19,7 +19,7 @@ class Road {
   std::string Doubt() const;
 
  private:
-  /// In camera heights.
+  /// The step's length, in units of the camera's height.
   std::optional<ScaleCue> StepFromImages(const ScaleRequest& request);
 
   double camera_height_m_;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "flowslam/toolkit/two_view/eight_point.h"
-#include "flowslam/toolkit/two_view/interpretation.h"
+#include "flowslam/toolkit/two_view/pose_from_fundamental.h"
 
 namespace flowslam::two_view {
 
@@ -31,7 +31,7 @@ SolverResult SolveIsotropic(SolverRequest request, const IsotropicOptions& optio
   request.matches = starting;
   const std::optional<Eigen::Matrix3d> fundamental = estimate(request);
   request.matches = matches;
-  return Interpret(fundamental, request, inlier_sigmas, options.refit);
+  return EstimatePoseFromFundamental(fundamental, request, inlier_sigmas, options.refit);
 }
 
 template <Weighting kWeighting>

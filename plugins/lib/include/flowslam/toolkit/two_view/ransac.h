@@ -9,7 +9,7 @@
 namespace flowslam::two_view {
 
 /// At most `count` of the matches, evenly spaced in their order.
-inline std::vector<Match> Thin(std::span<const Match> matches, std::size_t count) {
+inline std::vector<Match> EvenlySpacedMatches(std::span<const Match> matches, std::size_t count) {
   count = std::min(count, matches.size());
   std::vector<Match> thinned(count);
   for (std::size_t i = 0; i < count; ++i) thinned[i] = matches[i * matches.size() / count];
@@ -66,7 +66,7 @@ std::optional<Eigen::Matrix3d> Ransac(std::span<const Match> matches, const Rans
   constexpr double kMissChance = 1e-3;
   if (matches.size() < options.sample_size) return {};
 
-  const std::vector<Match> scored = Thin(matches, kScoredMatches);
+  const std::vector<Match> scored = EvenlySpacedMatches(matches, kScoredMatches);
   const double threshold = options.inlier_sigmas * options.inlier_sigmas;
   std::optional<Eigen::Matrix3d> best;
   double best_cost = threshold * static_cast<double>(scored.size());

@@ -1,4 +1,4 @@
-#include "flowslam/toolkit/two_view/interpretation.h"
+#include "flowslam/toolkit/two_view/pose_from_fundamental.h"
 
 #include <tbb/parallel_for_each.h>
 
@@ -41,12 +41,12 @@ std::vector<bool> HomographyInliers(const Eigen::Matrix3d& homography,
   return inliers;
 }
 
-double Share(const std::vector<bool>& flags) {
+double InlierShare(const std::vector<bool>& flags) {
   return static_cast<double>(std::count(flags.begin(), flags.end(), true)) /
          static_cast<double>(flags.size());
 }
 
-Eigen::Isometry3d Cheapest(const Poses& poses, std::span<const RayMatch> rays) {
+Eigen::Isometry3d LowestCostPose(const Poses& poses, std::span<const RayMatch> rays) {
   std::vector<double> costs;
   for (const Eigen::Isometry3d& pose : poses) costs.push_back(PoseCost(pose, rays));
   return poses[std::min_element(costs.begin(), costs.end()) - costs.begin()];
@@ -93,10 +93,11 @@ Poses PosesFromHomography(const Eigen::Matrix3d& homography, const Camera& camer
   cv::decomposeHomographyMat(matrix, cv::Matx33d::eye(), rotations, translations, cv::noArray());
   Poses poses;
   for (std::size_t i = 0; i + 1 < rotations.size(); i += 2) {
-    const Eigen::Isometry3d pose = PoseFromCv(rotations[i], translations[i]);
-    if (pose.matrix().allFinite()) {
-      poses.push_back(Cheapest({pose, ScaleTranslation(pose, -1)}, rays));
-    }
+    Eigen::Isometry3d pose = PoseFromCv(rotations[i], translations[i]);
+    if (!pose.matrix().allFinite()) continue;
+    // Matches along one line give a nearly singular homography, whose factors are inexact.
+    pose.linear() = NearestRotation(pose.linear());
+    poses.push_back(LowestCostPose({pose, ScaleTranslation(pose, -1)}, rays));
   }
   return poses;
 }
@@ -105,7 +106,7 @@ Poses PosesFromHomography(const Eigen::Matrix3d& homography, const Camera& camer
 Eigen::Isometry3d ChoosePose(const Poses& poses, std::span<const RayMatch> rays,
                              const std::optional<Eigen::Isometry3d>& predicted) {
   constexpr double kEquallyGood = 1.1;
-  const double limit = kEquallyGood * PoseCost(Cheapest(poses, rays), rays) + 0.005;
+  const double limit = kEquallyGood * PoseCost(LowestCostPose(poses, rays), rays) + 0.005;
   const auto surprise = [&](const Eigen::Isometry3d& pose) {
     if (PoseCost(pose, rays) > limit) return std::numeric_limits<double>::infinity();
     if (predicted && predicted->translation().norm() > 0) {
@@ -121,15 +122,15 @@ Eigen::Isometry3d ChoosePose(const Poses& poses, std::span<const RayMatch> rays,
 /// Fits the sign of the translation too, to which the epipolar distances are blind.
 Eigen::Isometry3d RefitCandidate(const Eigen::Isometry3d& start, std::span<const RayMatch> rays) {
   const Eigen::Isometry3d pose = RefitPose(start, rays, 8).second_from_first;
-  return Cheapest({pose, ScaleTranslation(pose, -1)}, rays);
+  return LowestCostPose({pose, ScaleTranslation(pose, -1)}, rays);
 }
 
 Eigen::Matrix3d RotationHomography(const Camera& camera, const PoseFit& fit) {
   return camera.Matrix() * fit.second_from_first.linear() * camera.Matrix().inverse();
 }
 
-SolverResult Checked(SolverResult result) {
-  const bool usable = Share(result.inliers) >= kMinInlierShare &&
+SolverResult FailedUnlessUsable(SolverResult result) {
+  const bool usable = InlierShare(result.inliers) >= kMinInlierShare &&
                       result.second_from_first.matrix().allFinite() &&
                       result.covariance.allFinite();
   return usable ? std::move(result) : SolverResult();
@@ -137,11 +138,12 @@ SolverResult Checked(SolverResult result) {
 
 }  // namespace
 
-SolverResult Interpret(const std::optional<Eigen::Matrix3d>& fundamental,
-                       const SolverRequest& request, double inlier_sigmas, bool refit) {
+SolverResult EstimatePoseFromFundamental(const std::optional<Eigen::Matrix3d>& fundamental,
+                                         const SolverRequest& request, double inlier_sigmas,
+                                         bool refit) {
   if (request.matches.size() < kMinMatches) return {};
   const Camera& camera = request.camera;
-  const std::vector<Match> few = Thin(request.matches, kComparedMatches);
+  const std::vector<Match> few = EvenlySpacedMatches(request.matches, kComparedMatches);
   const std::vector<RayMatch> few_rays = ToRays(few, camera);
   const std::vector<RayMatch> rays = ToRays(request.matches, camera);
   const auto homography =
@@ -169,18 +171,19 @@ SolverResult Interpret(const std::optional<Eigen::Matrix3d>& fundamental,
   const double sigmas = inlier_sigmas * std::clamp(general.noise, 0.2, kMaxNoise);
   const double explained =
       kSimplerModelShare *
-      Share(EpipolarInliers(FundamentalFromPose(camera, general.second_from_first), few, sigmas));
+      InlierShare(
+          EpipolarInliers(FundamentalFromPose(camera, general.second_from_first), few, sigmas));
   const double final_sigmas = std::max(sigmas, inlier_sigmas);
   const Eigen::Matrix3d turn = RotationHomography(camera, FitRotation(few_rays));
-  if (Share(HomographyInliers(turn, few, sigmas)) >= explained) {
+  if (InlierShare(HomographyInliers(turn, few, sigmas)) >= explained) {
     const PoseFit fit = FitRotation(rays);
-    return Checked(
+    return FailedUnlessUsable(
         {TwoViewLabel::kRotationOnly, Eigen::Matrix3d::Zero(), fit.second_from_first,
          fit.covariance,
          HomographyInliers(RotationHomography(camera, fit), request.matches, final_sigmas)});
   }
   const bool is_planar =
-      !planar.empty() && Share(HomographyInliers(*homography, few, sigmas)) >= explained;
+      !planar.empty() && InlierShare(HomographyInliers(*homography, few, sigmas)) >= explained;
   if (!refit && !is_planar && !fundamental) return {};
   const PoseFit fit =
       refit ? RefitPose(general.second_from_first, NotBehind(general.second_from_first, rays), 6)
@@ -188,14 +191,14 @@ SolverResult Interpret(const std::optional<Eigen::Matrix3d>& fundamental,
                         rays, 0);
   const Eigen::Matrix3d result =
       refit || is_planar ? FundamentalFromPose(camera, fit.second_from_first) : *fundamental;
-  return Checked({is_planar ? TwoViewLabel::kPlanar : TwoViewLabel::kGeneral, result,
-                  fit.second_from_first, fit.covariance,
-                  EpipolarInliers(result, request.matches, final_sigmas)});
+  return FailedUnlessUsable({is_planar ? TwoViewLabel::kPlanar : TwoViewLabel::kGeneral, result,
+                             fit.second_from_first, fit.covariance,
+                             EpipolarInliers(result, request.matches, final_sigmas)});
 }
 
 std::vector<Match> MatchesForFundamental(std::span<const Match> matches, bool refit) {
   constexpr std::size_t kStartingMatches = 500;
-  return Thin(matches, refit ? kStartingMatches : matches.size());
+  return EvenlySpacedMatches(matches, refit ? kStartingMatches : matches.size());
 }
 
 std::vector<Match> WithoutUncertainty(std::span<const Match> matches, double sigma_px) {
