@@ -4,6 +4,6 @@ extends: default
 scale: {vehicle: ground, camera_height_m: 1.66}
 refine: {plugin: none}
 odometry:
-  grid_stride_px: 8    # On a road this is as accurate as 6, in little more than half the time.
+  grid_stride_px: 0    # By the frames' size. On large ones, 8 px is as accurate as 6, and quicker.
   min_parallax_px: 32  # A road scene changes slowly, so longer baselines cost few matches.
   max_baseline_m: 2.5  # Further than this, too little of the road itself matches.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "flowslam/config.h"
+#include "flowslam/grid.h"
 #include "flowslam/table.h"
 
 namespace flowslam {
@@ -29,10 +30,16 @@ struct OdometryOptions {
   int sparse_points = 400;
   double max_parallax_share = 0.025;
 
+  Grid GridOver(cv::Size image) const {
+    constexpr int kLargeImagePixels = 400'000;
+    const int by_size = image.area() >= kLargeImagePixels ? 8 : 6;
+    return Grid::Over(image, grid_stride_px > 0 ? grid_stride_px : by_size);
+  }
+
   void Declare(ParameterList& list) {
-    list.Add(
-        "grid_stride_px", grid_stride_px, {1, 24},
-        "Spacing of flow and depth. dcflow-epipolar is at its best with 3, 6, 8, 10, 12 or 16");
+    list.Add("grid_stride_px", grid_stride_px, {0, 24},
+             "Spacing of flow and depth. 0 is 8 for frames of 400,000 pixels or more, and else 6. "
+             "Multiples of 3 or 4 suit dcflow-epipolar");
     list.Add("max_matches", max_matches, {50, 1e7},
              "The solver gets the most certain match of each of about this many tiles");
     list.Add("sparse_points", sparse_points, {0, 1e7},

@@ -12,10 +12,8 @@ namespace flowslam {
 /// the others compressed.
 class KeyframeStore {
  public:
-  KeyframeStore(const Camera& camera, int grid_stride_px, Stages& stages)
-      : camera_(camera),
-        grid_(Grid::Over({camera.width, camera.height}, grid_stride_px)),
-        stages_(stages) {}
+  KeyframeStore(const Camera& camera, const Grid& grid, Stages& stages)
+      : camera_(camera), grid_(grid), stages_(stages) {}
 
   void Add(int node, const PreparedFrame& frame, const DepthMap& depth);
   /// Does nothing for a keyframe that is no longer among the latest.

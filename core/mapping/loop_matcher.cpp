@@ -107,7 +107,7 @@ class LoopMatcher {
               PreparedFrame prepared)
       : stages_(stages),
         camera_(camera),
-        grid_(Grid::Over({camera.width, camera.height}, options.grid_stride_px)),
+        grid_(options.GridOver({camera.width, camera.height})),
         max_matches_(options.max_matches),
         prepared_(std::move(prepared)) {}
 

@@ -35,7 +35,7 @@ Mapper::Mapper(OdometryOptions options, const OutputOptions& output, const Camer
     : options_(std::move(options)),
       camera_(camera),
       stages_(stages),
-      store_(camera, options_.grid_stride_px, stages),
+      store_(camera, options_.GridOver({camera.width, camera.height}), stages),
       keeper_(output, camera, history_, stages) {
   tracked_.camera = live_.camera = camera;
 }

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "core/config/core_options.h"
-
 namespace flowslam {
 namespace {
 
@@ -56,7 +54,7 @@ Result Stages::Stage<Interface>::Run(Result (Interface::*method)(const Request&)
 
 Stages::Stages(const Config& config, std::optional<Camera> camera)
     : seed_(config.seed),
-      grid_stride_px_(OptionsOf<OdometryOptions>(config).grid_stride_px),
+      odometry_(OptionsOf<OdometryOptions>(config)),
       camera_(camera),
       flow_(config),
       uncertainty_(config),
@@ -70,8 +68,8 @@ PreparedFrame Stages::Prepare(Frame frame, bool guided) const {
   if (result.frame.grey.empty()) return result;
   result.prepared = Timed(result.milliseconds, [&] {
     return flow_.Guard(AtFrame(result.frame.index), [&] {
-      return flow_.plugin->Prepare(
-          {result.frame, camera_, Seed(result.frame.index), guided, grid_stride_px_});
+      return flow_.plugin->Prepare({result.frame, camera_, Seed(result.frame.index), guided,
+                                    odometry_.GridOver(result.frame.grey.size()).stride_px});
     });
   });
   return result;

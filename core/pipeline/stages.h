@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "core/config/core_options.h"
 #include "core/pipeline/contracts.h"
 #include "flowslam/pipeline.h"
 
@@ -72,7 +73,7 @@ class Stages {
   };
 
   std::uint64_t seed_;
-  int grid_stride_px_;
+  OdometryOptions odometry_;
   std::optional<Camera> camera_;
   Stage<FlowEstimator> flow_;
   Stage<UncertaintyModel> uncertainty_;

@@ -26,11 +26,12 @@ DenseMatches MatchNamedFrames(const Config& config, std::array<Frame, 2> frames,
         fmt::format("{} is {}x{}; resize it to at least {} pixels a side and at most {} in all",
                     first, size.width, size.height, kMinImageSide, kMaxPixels));
   }
-  const int stride_px =
-      mode == FlowMode::kAsOdometry ? OptionsOf<OdometryOptions>(config).grid_stride_px : 1;
+  const Grid grid = mode == FlowMode::kAsOdometry
+                        ? OptionsOf<OdometryOptions>(config).GridOver(size)
+                        : Grid::Over(size, 1);
   StageTimes untimed;
-  return MatchFrames(stages, stages.Prepare(frames[0]), stages.Prepare(frames[1]),
-                     Grid::Over(size, stride_px), {}, {}, untimed);
+  return MatchFrames(stages, stages.Prepare(frames[0]), stages.Prepare(frames[1]), grid, {}, {},
+                     untimed);
 }
 
 }  // namespace

@@ -52,4 +52,15 @@ double SparsePoints::PredictParallaxPx(const Camera& camera,
   return Quantile(std::move(lengths), 0.75);
 }
 
+void RecentSteps::Add(const Eigen::Isometry3d& step, double inverse_depth) {
+  constexpr double kKeptShare = 0.8;
+  turn_rad_ = kKeptShare * turn_rad_ + VectorFromRotation(step.linear()).norm();
+  parallax_rad_ = kKeptShare * parallax_rad_ + step.translation().norm() * inverse_depth;
+}
+
+bool RecentSteps::MostlyTurn() const {
+  constexpr double kTurnsPerParallax = 2;
+  return turn_rad_ > kTurnsPerParallax * parallax_rad_;
+}
+
 }  // namespace flowslam

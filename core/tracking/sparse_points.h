@@ -29,4 +29,18 @@ class SparsePoints {
   cv::Mat1b wanted_;
 };
 
+/// Compares how far rotation and parallax have moved the image over about the last five keyframes.
+class RecentSteps {
+ public:
+  /// `inverse_depth` is the scene's median.
+  void Add(const Eigen::Isometry3d& step, double inverse_depth);
+
+  /// If so, the depth is rough and soon leaves the view, and every frame needs dense flow.
+  bool MostlyTurn() const;
+
+ private:
+  double turn_rad_ = 0;
+  double parallax_rad_ = 0;
+};
+
 }  // namespace flowslam

@@ -22,14 +22,6 @@ FrameResult ResultOfMotion(FrameStatus status, const PoseEstimate& motion, Depth
       .scale = motion.second_from_first.translation().norm()};
 }
 
-/// Whether a step's rotation moves the image several times as far as its parallax does. The depth
-/// is then rough and soon leaves the view, so the frames that follow need dense flow.
-bool MostlyTurns(const Eigen::Isometry3d& step, double inverse_depth) {
-  constexpr double kTurnsPerParallax = 3;
-  return VectorFromRotation(step.linear()).norm() >
-         kTurnsPerParallax * step.translation().norm() * inverse_depth;
-}
-
 }  // namespace
 
 Tracker::Tracker(const OdometryOptions& options, const Camera& camera, Stages& stages)
@@ -37,7 +29,7 @@ Tracker::Tracker(const OdometryOptions& options, const Camera& camera, Stages& s
       sparse_points_(stages.FlowIsQuickWhenGuided() ? options.sparse_points : 0),
       drop_moving_things_(options.drop_moving_things),
       camera_(camera),
-      grid_(Grid::Over({camera.width, camera.height}, options.grid_stride_px)),
+      grid_(options.GridOver({camera.width, camera.height})),
       stages_(stages),
       step_estimator_(options, camera, stages),
       policy_(options, camera),
@@ -295,7 +287,7 @@ NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation&
 
 void Tracker::SetReference(const NewKeyframe& keyframe) {
   const double median = keyframe.depth.MedianInverseDepth();
-  const bool mostly_turns = MostlyTurns(keyframe.step.second_from_first, median);
+  recent_steps_.Add(keyframe.step.second_from_first, median);
   reference_ = {reference_.node + 1,
                 keyframe.frame,
                 keyframe.depth,
@@ -303,7 +295,7 @@ void Tracker::SetReference(const NewKeyframe& keyframe) {
                 median > 0 ? median : reference_.scene_inverse_depth,
                 reference_.stride,
                 keyframe.depth.InverseDepthQuantile(0.9),
-                SparsePoints(keyframe.depth, mostly_turns ? 0 : sparse_points_)};
+                SparsePoints(keyframe.depth, recent_steps_.MostlyTurn() ? 0 : sparse_points_)};
   motion_.SetReference(keyframe.frame.frame);
   policy_.StartNewReference();
   waiting_.Clear();

@@ -70,6 +70,7 @@ class Tracker {
   MotionModel motion_;
   ErrorModel errors_;
   KeyframePolicy policy_;
+  RecentSteps recent_steps_;
   WaitingFrames waiting_;
   std::optional<NewKeyframe> last_;  ///< The frame before, unless that is the reference.
   double needed_inliers_;            ///< With fewer, the frame is lost.

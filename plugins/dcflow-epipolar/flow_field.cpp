@@ -9,10 +9,10 @@ namespace flowslam::dcflow {
 void CheckConsistency(FlowField& field, const FlowField& opposite, double tolerance_px) {
   const Grid& other = opposite.grid;
   const cv::Point2f origin = other.Point(0, 0);
-  const float nodes_per_px = 1 / static_cast<float>(other.stride_px);
+  const auto stride_px = static_cast<float>(other.stride_px);
   const auto tolerance_squared = static_cast<float>(tolerance_px * tolerance_px);
   const auto leads_back = [&](const cv::Point2f& pixel, const cv::Vec2f& flow) {
-    const cv::Point2f target = (pixel + cv::Point2f(flow) - origin) * nodes_per_px;
+    const cv::Point2f target = (pixel + cv::Point2f(flow) - origin) / stride_px;
     const int left = cvFloor(target.x);
     const int top = cvFloor(target.y);
     // The match lands between four nodes, which may lie on different surfaces.

@@ -9,7 +9,6 @@ namespace {
 
 // Forward and backward flow agree if they differ by under this many cells.
 constexpr double kConsistentCells = 0.8;
-constexpr double kConsistentCellsAcrossLevels = 2;
 
 /// How one level is searched.
 struct LevelPlan {
@@ -40,7 +39,7 @@ std::vector<LevelPlan> PlanLevels(const SearchRequest& request) {
       plan.wide_grid = plan.grid = grid(level > 0 ? 1 : request.step);
     } else if (request.thorough) {
       plan.side = 2 * kBlockSide;
-      plan.shifts = {4, 10};
+      plan.shifts = {3, 8, 20};
       if (level > 0) plan.wide_grid = grid(3);
     } else if (level >= 2) {
       plan.shifts = {2};
@@ -135,8 +134,8 @@ SearchResult PyramidSearch::Run(const SearchRequest& request) {
                          });
 
     const int cell_px = request.first[plan.level].cell_px;
-    CheckConsistency(forward.field, backward.field,
-                     (plan.both_ways ? kConsistentCells : kConsistentCellsAcrossLevels) * cell_px);
+    const int backward_cell_px = plan.both_ways ? cell_px : 2 * cell_px;
+    CheckConsistency(forward.field, backward.field, kConsistentCells * backward_cell_px);
     if (plan.level > 0) CheckConsistency(backward.field, forward.field, kConsistentCells * cell_px);
     tbb::parallel_invoke([&] { FillFromNearest(forward.field); },
                          [&] {

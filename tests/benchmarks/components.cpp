@@ -77,7 +77,7 @@ void BenchmarkSolver(const Path& data) {
     if (previous.frame.grey.empty()) continue;
     StageTimes untimed;
     const OdometryOptions options;
-    const Grid grid = Grid::Over(first.frame.grey.size(), options.grid_stride_px);
+    const Grid grid = options.GridOver(first.frame.grey.size());
     const std::vector<Match> matches = SelectMatches(
         MatchFrames(stages, previous, first, grid, camera, {}, untimed), options.max_matches);
     for (std::size_t i = 0; i < names.size(); ++i) {

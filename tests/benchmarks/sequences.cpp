@@ -95,6 +95,8 @@ void BenchmarkSequences(const Path& data) {
   PrintRun("KITTI 00", kitti / "00", "kitti", {},
            [&](const MeasuredRun& run) { return live(run) + "; " + StageShares(run); });
   PrintRun("KITTI 00, loops off", kitti / "00", "kitti", kLoopsOff);
+  PrintRun("KITTI 00, height 1.65 m", kitti / "00", "kitti",
+           {"--set", "scale.camera_height_m=1.65"});
   PrintRun("KITTI 00", kitti / "00", "default", {}, live);
   PrintRun("KITTI 00", kitti / "00", "fast", {}, StageShares);
   PrintRun("KITTI 00, every second frame, loops off", kitti / "00", "kitti",
