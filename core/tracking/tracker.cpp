@@ -8,7 +8,7 @@
 namespace flowslam {
 namespace {
 
-// Fewer inliers than this, or than this share of the last frame's, can be chance.
+// Fewer inliers than this, or than this share of the last dense frame's, can be chance.
 constexpr double kMinInliers = 30;
 constexpr double kMinInlierShare = 0.1;
 
@@ -158,7 +158,9 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
   } else if (IsLost(observation)) {
     tracked = TrackLostFrame(frame);
   } else {
-    needed_inliers_ = std::max(kMinInliers, kMinInlierShare * observation.Inliers());
+    if (!observation.is_sparse) {
+      needed_inliers_ = std::max(kMinInliers, kMinInlierShare * observation.Inliers());
+    }
     const auto decision =
         policy_.Decide(observation, BaselineAfter(motion_.PredictFromReference(frame.frame)));
     policy_.CountMatches(observation);
