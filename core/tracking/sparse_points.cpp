@@ -9,7 +9,9 @@ SparsePoints::SparsePoints(const DepthMap& depth, int tiles) : depth_(depth) {
   // With fewer of the tiles, or fewer points in all, PnP would be weaker than on dense flow.
   constexpr double kMinTileShare = 0.4;
   constexpr int kMinPoints = 100;
-  if (depth.Empty() || tiles == 0) return;
+  // On a grid with fewer nodes for each point, dense flow takes little longer.
+  constexpr int kMinNodesPerTile = 10;
+  if (depth.Empty() || tiles == 0 || depth.grid.Count() < kMinNodesPerTile * tiles) return;
 
   // A depth is certain where the texture is strong, so its certainty stands in for a match's.
   const cv::Size size = depth.grid.Size();
@@ -21,8 +23,7 @@ SparsePoints::SparsePoints(const DepthMap& depth, int tiles) : depth_(depth) {
     }
   }
   nodes_ = rated.BestNodeOfEachTile(std::sqrt(static_cast<double>(size.area()) / tiles));
-  if (Count() < kMinPoints || Count() < kMinTileShare * std::min(tiles, size.area()))
-    nodes_.clear();
+  if (Count() < kMinPoints || Count() < kMinTileShare * tiles) nodes_.clear();
   wanted_ = cv::Mat1b::zeros(size);
   for (const cv::Point node : nodes_) wanted_(node) = 255;
 }
@@ -54,13 +55,15 @@ double SparsePoints::PredictParallaxPx(const Camera& camera,
 
 void RecentSteps::Add(const Eigen::Isometry3d& step, double inverse_depth) {
   constexpr double kKeptShare = 0.8;
+  ++keyframes_;
   turn_rad_ = kKeptShare * turn_rad_ + VectorFromRotation(step.linear()).norm();
   parallax_rad_ = kKeptShare * parallax_rad_ + step.translation().norm() * inverse_depth;
 }
 
-bool RecentSteps::MostlyTurn() const {
+bool RecentSteps::AllowSparseFrames() const {
+  constexpr int kStartingKeyframes = 4;
   constexpr double kTurnsPerParallax = 2;
-  return turn_rad_ > kTurnsPerParallax * parallax_rad_;
+  return keyframes_ > kStartingKeyframes && turn_rad_ <= kTurnsPerParallax * parallax_rad_;
 }
 
 }  // namespace flowslam

@@ -35,10 +35,12 @@ class RecentSteps {
   /// `inverse_depth` is the scene's median.
   void Add(const Eigen::Isometry3d& step, double inverse_depth);
 
-  /// If so, the depth is rough and soon leaves the view, and every frame needs dense flow.
-  bool MostlyTurn() const;
+  /// They do not at the start, while the depth and the ground are still being found. Nor do they if
+  /// the camera mostly turns, since the depth is then rough and soon leaves the view.
+  bool AllowSparseFrames() const;
 
  private:
+  int keyframes_ = 0;
   double turn_rad_ = 0;
   double parallax_rad_ = 0;
 };

@@ -290,14 +290,15 @@ NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation&
 void Tracker::SetReference(const NewKeyframe& keyframe) {
   const double median = keyframe.depth.MedianInverseDepth();
   recent_steps_.Add(keyframe.step.second_from_first, median);
-  reference_ = {reference_.node + 1,
-                keyframe.frame,
-                keyframe.depth,
-                reference_.world_from_camera * keyframe.step.second_from_first.inverse(),
-                median > 0 ? median : reference_.scene_inverse_depth,
-                reference_.stride,
-                keyframe.depth.InverseDepthQuantile(0.9),
-                SparsePoints(keyframe.depth, recent_steps_.MostlyTurn() ? 0 : sparse_points_)};
+  reference_ = {
+      reference_.node + 1,
+      keyframe.frame,
+      keyframe.depth,
+      reference_.world_from_camera * keyframe.step.second_from_first.inverse(),
+      median > 0 ? median : reference_.scene_inverse_depth,
+      reference_.stride,
+      keyframe.depth.InverseDepthQuantile(0.9),
+      SparsePoints(keyframe.depth, recent_steps_.AllowSparseFrames() ? sparse_points_ : 0)};
   motion_.SetReference(keyframe.frame.frame);
   policy_.StartNewReference();
   waiting_.Clear();

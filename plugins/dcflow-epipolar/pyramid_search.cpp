@@ -9,6 +9,8 @@ namespace {
 
 // Forward and backward flow agree if they differ by under this many cells.
 constexpr double kConsistentCells = 0.8;
+// A smaller image is quick to search both ways, and has too few matches to outvote wrong ones.
+constexpr int kLargeImagePixels = 200'000;
 
 /// How one level is searched.
 struct LevelPlan {
@@ -45,7 +47,8 @@ std::vector<LevelPlan> PlanLevels(const SearchRequest& request) {
       plan.shifts = {2};
     }
     // Where the nodes skip cells, aligning their patches weeds out what that check lets through.
-    plan.both_ways = level > 0 || level == top || request.step == 1;
+    const bool saves_time = request.step > 1 && request.image.area() >= kLargeImagePixels;
+    plan.both_ways = level > 0 || level == top || !saves_time;
     plans.push_back(plan);
   }
   return plans;

@@ -3,11 +3,13 @@
 
 namespace flowslam::testing {
 
-static constexpr int kJoltFrame = 21;
+static constexpr int kJoltFrame = 46;
+// The default number of points would be too large a share of so small a grid.
+static const Words kSparseSettings{"scale.camera_height_m=2", "odometry.sparse_points=200"};
 
 /// A slow flight to the side. At kJoltFrame the camera turns by much more than is predicted.
 static const Flight& SlowFlight() {
-  static const Flight flight(30, [](int frame) {
+  static const Flight flight(50, [](int frame) {
     return Heading({0.04 * frame, -2, 0.01 * frame}, frame < kJoltFrame ? 0 : 0.09, -0.3);
   });
   return flight;
@@ -15,8 +17,7 @@ static const Flight& SlowFlight() {
 
 static Tracked TrackSlowFlight(const Words& settings) {
   const auto& [scene, frames] = SlowFlight();
-  return Track(LoadConfig("aerial", settings + Words{"scale.camera_height_m=2"}), scene.camera,
-               frames);
+  return Track(LoadConfig("aerial", kSparseSettings + settings), scene.camera, frames);
 }
 
 static bool IsSparse(const FrameResult& frame) {
@@ -54,7 +55,7 @@ TEST_CASE("every frame is dense if the config asks for it, or the plugin would b
 
 TEST_CASE("how far ahead the frames are prepared changes no pose") {
   const auto& [scene, frames] = SlowFlight();
-  const Config config = LoadConfig("aerial");
+  const Config config = LoadConfig("aerial", kSparseSettings);
   const Tracked one_by_one = Track(config, scene.camera, frames);
   Pipeline pipeline(config, scene.camera);
   std::vector<PreparedFrame> prepared;

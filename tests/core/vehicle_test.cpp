@@ -63,7 +63,15 @@ TEST_CASE("on smooth asphalt the markings give metres, despite a reflection in t
     }
   });
   for (cv::Mat1b& frame : drive.frames) frame.row(220) += 12;
-  CheckMetres(drive, 0.1);
+  // Steps from markings alone scatter by about as much as the health check allows, so one seed
+  // shows little. Most must claim metres, and none may claim wrong ones.
+  int metric_runs = 0;
+  for (int seed = 0; seed < 6; ++seed) {
+    const RunLog log = drive.Run({fmt::format("seed={}", seed)});
+    metric_runs += static_cast<int>(log.result.metric);
+    CHECK(drive.Error(log.result) < 0.1);
+  }
+  CHECK(metric_runs >= 4);
 }
 
 /// A printed board, 12 m by 3.5, that comes from the left this far ahead of the first frame.
