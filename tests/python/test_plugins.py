@@ -101,7 +101,8 @@ def test_values_cross_to_python_and_back_unchanged(images, camera):
             return request.frame
 
         def estimate(self, request):
-            return toolkit.dis_flow(request.first_prepared, request.second_prepared, request.grid)
+            first, second = request.first_prepared, request.second_prepared
+            return toolkit.dis_flow(first, second, request.grid, request.predicted_flow)
 
     class Solver(flowslam.FundamentalSolver):
         def solve(self, request):

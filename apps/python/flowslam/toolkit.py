@@ -7,9 +7,14 @@ from .mapping import GraphResult
 from .tracking import FlowResult, SolverRequest, SolverResult
 
 
-def dis_flow(first: Frame, second: Frame, grid: Grid) -> FlowResult:
-    """OpenCV's DIS flow on a grid. A match is valid if its two patches correlate."""
-    return _native.dis_flow(first, second, grid)
+def dis_flow(
+    first: Frame, second: Frame, grid: Grid, predicted_flow: Floats | None = None
+) -> FlowResult:
+    """OpenCV's DIS flow on a grid, starting from the prediction if there is one.
+
+    A match is valid if its two patches correlate.
+    """
+    return _native.dis_flow(first, second, grid, predicted_flow)
 
 
 def estimate_fundamental(

@@ -191,12 +191,22 @@ void BindToolkit(py::module_& module) {
     const auto graph = Read<PoseGraph>(given, "graph");
     return Compute([&] { return pose_graph::OptimizeRobust(graph); });
   });
-  module.def("dis_flow", [](py::handle first, py::handle second, py::handle grid) {
+  module.def("dis_flow", [](py::handle first, py::handle second, py::handle grid,
+                            py::handle predicted) {
     const std::array frames{Read<Frame>(first, "first"), Read<Frame>(second, "second")};
     const PrepareResult none;
-    const FlowRequest request{frames[0], frames[1], none, none, Read<Grid>(grid, "grid")};
+    const FlowRequest request{frames[0],
+                              frames[1],
+                              none,
+                              none,
+                              Read<Grid>(grid, "grid"),
+                              {},
+                              Read<cv::Mat2f>(predicted, "predicted_flow")};
     if (Grid::Over(frames[0].grey.size(), request.grid.stride_px).Size() != request.grid.Size()) {
       throw BadValue("size", "the grid is not that of the frames; use the request's");
+    }
+    if (!request.predicted_flow.empty() && request.predicted_flow.size() != request.grid.Size()) {
+      throw BadValue("size", "predicted_flow does not have the grid's size; use the request's");
     }
     return Compute([&] {
       return RunOpenCvFlow(*cv::DISOpticalFlow::create(cv::DISOpticalFlow::PRESET_MEDIUM), request);
