@@ -12,8 +12,8 @@ foreach(target flowslam_core core_light)
   target_link_libraries(${target}
     PUBLIC flowslam::interfaces
     PRIVATE Boost::filesystem fmt::fmt nlohmann_json::nlohmann_json SQLite::SQLite3 TBB::tbb yaml-cpp
-            opencv_calib3d opencv_video opencv_videoio PkgConfig::exif PkgConfig::ffmpeg
-            ${CMAKE_DL_LIBS})
+            opencv_calib3d opencv_video opencv_videoio PkgConfig::deflate PkgConfig::exif
+            PkgConfig::ffmpeg ${CMAKE_DL_LIBS})
   target_compile_definitions(${target} PRIVATE FLOWSLAM_VERSION="${PROJECT_VERSION}")
   target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}" include)
 endforeach()

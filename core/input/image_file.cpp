@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "core/input/bit_depth.h"
+#include "core/input/plain_png.h"
 #include "flowslam/error.h"
 
 namespace flowslam {
@@ -72,13 +73,16 @@ cv::Size StoredSize(const std::filesystem::path& file) {
 cv::Mat DecodeImage(const std::filesystem::path& file, int flags) {
   if (std::error_code error; !std::filesystem::is_regular_file(file, error)) return {};
   StoredSize(file);  // It refuses one that is too large.
+  std::ifstream stream(file, std::ios::binary);
+  if (cv::Mat image = DecodePlainPng(stream); !image.empty()) return image;
   return DecodeWithinLimit(file, [&](int kept) { return cv::imread(file, kept | flags); });
 }
 
 cv::Mat DecodeImageBytes(const std::vector<std::uint8_t>& bytes, const std::string& name) {
-  std::istringstream header(std::string(bytes.begin(), bytes.end()));
-  const auto [width, height] = DeclaredSize(header);
+  std::istringstream stream(std::string(bytes.begin(), bytes.end()));
+  const auto [width, height] = DeclaredSize(stream);
   RequireImageWithinLimit(name, width, height);
+  if (cv::Mat image = DecodePlainPng(stream.seekg(0)); !image.empty()) return image;
   return DecodeWithinLimit(
       name, [&](int kept) { return cv::imdecode(bytes, kept | cv::IMREAD_IGNORE_ORIENTATION); });
 }

@@ -181,7 +181,7 @@ class Runner {
   /// While one frame is solved, the next is prepared and later ones are decoded.
   void ProcessFrames() {
     // A frame with dense flow probably becomes a keyframe, which leaves a core idle for longest.
-    constexpr std::size_t kDecodedBesideKeyframe = 3;
+    constexpr std::size_t kDecodedBesideKeyframe = 5;
     Progress progress("frames", sequence_.Source().ExpectedCount());
     DecodeUntil(1);
     for (std::optional<Upcoming> next = PrepareNext(1); next; progress.Advance()) {

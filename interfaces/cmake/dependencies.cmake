@@ -34,6 +34,7 @@ flowslam_find(libsqlite3-dev SQLite3 3.31)
 flowslam_find(libtbb-dev TBB)
 flowslam_find(libyaml-cpp-dev yaml-cpp)
 flowslam_find(pkgconf PkgConfig)
+flowslam_find_module(libdeflate-dev deflate libdeflate)
 flowslam_find_module(libexif-dev exif libexif)
 flowslam_find_module("libavcodec-dev libavformat-dev libswscale-dev"
   ffmpeg libavcodec libavformat>=59 libavutil libswscale)
