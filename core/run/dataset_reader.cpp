@@ -25,6 +25,7 @@ const Camera& DatasetReader::Pinhole() const { return state_->Pinhole(); }
 const std::vector<std::string>& DatasetReader::Warnings() const { return state_->warnings; }
 const std::filesystem::path& DatasetReader::TruthFile() const { return state_->Files().truth; }
 int DatasetReader::ExpectedCount() const { return state_->Source().ExpectedCount(); }
+bool DatasetReader::IsLive() const { return state_->Files().IsLive(); }
 std::optional<InputFrame> DatasetReader::Next() { return state_->Next(); }
 std::string DatasetReader::Truncation() const { return state_->Source().Truncation(); }
 

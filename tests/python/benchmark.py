@@ -22,16 +22,29 @@ SEQUENCE = DATA / "kitti/sequences/04"
 FILES = sorted(SEQUENCE.glob("image_0/*.png"))
 RUN = ["run", "--config", "kitti", "--force"]
 
-PROCESS_SCRIPT = f"""
-import sys, time, cv2, flowslam, numpy
-reading_s = 0
-pipeline = flowslam.Pipeline("kitti", flowslam.{flowslam.Dataset(SEQUENCE).camera!r})
-for file, time_s in zip(sys.argv[1:], numpy.loadtxt({str(SEQUENCE / "times.txt")!r})):
+# Each way to read the frames sets `camera`, and `calls` to the arguments of each call of `process`.
+READ_FRAMES = {
+    "Dataset": f"""
+dataset = flowslam.Dataset({str(SEQUENCE)!r})
+camera, calls = dataset.camera, ([frame] for frame in dataset)
+""",
+    "cv2.imread": f"""
+import cv2
+camera = flowslam.{flowslam.Dataset(SEQUENCE).camera!r}
+images = (cv2.imread(file, cv2.IMREAD_UNCHANGED) for file in sys.argv[1:])
+calls = zip(images, numpy.loadtxt({str(SEQUENCE / "times.txt")!r}))
+""",
+}
+PROCESS_SCRIPT = """
+import sys, time, flowslam, numpy
+{read_frames}
+pipeline = flowslam.Pipeline("kitti", camera)
+processing_s = 0
+for arguments in calls:
     start = time.perf_counter()
-    image = cv2.imread(file, cv2.IMREAD_UNCHANGED)
-    reading_s += time.perf_counter() - start
-    pipeline.process(image, time_s)
-numpy.savetxt("reading.txt", [reading_s])
+    pipeline.process(*arguments)
+    processing_s += time.perf_counter() - start
+numpy.savetxt("processing.txt", [processing_s])
 numpy.savetxt("poses.txt", pipeline.finish().world_from_camera[:, :3].reshape(-1, 12), "%.9e")
 """
 
@@ -49,15 +62,20 @@ def summary():
 
 
 def benchmark_process():
-    """Both include starting, reading the frames and the final optimisation."""
-    print("| Command (s) | Python (s) | Of that, in imread (s) | Ratio | Same poses |")
+    """Times as ratios to the whole command's, which runs just before each script."""
+    print("| Frames from | Whole script | Range | Calls of `process` alone | Same poses |")
     print("|---|---|---|---|---|")
-    for _ in range(5):
-        native_s, _ = measure(NATIVE_COMMAND, *RUN, SEQUENCE)
-        python_s, _ = measure(sys.executable, "-c", PROCESS_SCRIPT, *FILES)
-        times = f"{native_s:.1f} | {python_s:.1f} | {float(Path('reading.txt').read_text()):.1f}"
-        same = lines_of("poses.txt") == lines_of("out/trajectory.kitti.txt")
-        print(f"| {times} | {python_s / native_s:.2f} | {same} |")
+    for name, read_frames in READ_FRAMES.items():
+        script = PROCESS_SCRIPT.format(read_frames=read_frames)
+        whole, calls, same = [], [], True
+        for _ in range(7):
+            native_s, _ = measure(NATIVE_COMMAND, *RUN, SEQUENCE)
+            python_s, _ = measure(sys.executable, "-c", script, *FILES)
+            whole.append(python_s / native_s)
+            calls.append(float(Path("processing.txt").read_text()) / native_s)
+            same &= lines_of("poses.txt") == lines_of("out/trajectory.kitti.txt")
+        spread = f"{statistics.median(whole):.2f} | {min(whole):.2f} to {max(whole):.2f}"
+        print(f"| {name} | {spread} | {statistics.median(calls):.2f} | {same} |")
 
 
 def write_bag(container, repeats):

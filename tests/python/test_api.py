@@ -13,6 +13,8 @@ import pytest
 from commands import NATIVE_COMMAND, command, lines_of, rows_of
 
 import flowslam
+from flowslam import _native
+from flowslam.threads import read_on_thread
 
 
 def test_the_poses_are_the_commands(images, camera, native_run):
@@ -92,6 +94,20 @@ def test_a_config_is_checked_and_loads_from_its_dump():
     )
     with pytest.raises(flowslam.InputError, match="did you mean camera_height_m"):
         config.replace({"scale.camera_heigth_m": 1})
+
+
+@pytest.mark.parametrize("ahead", [False, True])
+def test_reading_ahead_reads_one_more_and_keeps_its_error_for_its_turn(ahead):
+    unread = [4, 3, 2, 1]
+    items = read_on_thread(unread.pop, _native.Stop(), ahead=ahead)
+    assert next(items) == 1
+    items.close()
+    assert unread == ([4, 3] if ahead else [4, 3, 2])
+
+    items = read_on_thread([1].pop, _native.Stop(), ahead=ahead)
+    assert next(items) == 1
+    with pytest.raises(IndexError):
+        next(items)
 
 
 def test_a_dataset_gives_its_frames_and_warns_of_unreadable_ones(clip, images, camera):

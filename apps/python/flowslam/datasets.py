@@ -9,14 +9,15 @@ from .config import Config, PathLike, input_settings, resolve
 from .geometry import Camera
 from .images import Frame
 from .plugin import Value
-from .threads import interruptibly
+from .threads import interruptibly, read_on_thread
 
 
 class Dataset:
     """The undistorted frames of a video, a dataset, a bag, a camera or a stream, for a Pipeline.
 
     Opening it looks ahead in the footage, for parts that move with the camera, and for the lens if
-    there is no calibration. What the command would warn of is a Python warning.
+    there is no calibration. What the command would warn of is a Python warning. Unless the input is
+    live, the next frame is decoded while you work on the current one.
 
     Example:
         >>> dataset = flowslam.Dataset("drive.mp4", calib="camera.yaml", frames="0:500")
@@ -50,8 +51,7 @@ class Dataset:
     def __iter__(self) -> Iterator[Frame]:
         """Each pass starts anew. An unreadable frame has no pixels, and a Pipeline skips it."""
         reader, stop = self._unread.pop() if self._unread else self._open()
-        while item := interruptibly(reader.next, stop):
-            frame, problem = item
+        for frame, problem in read_on_thread(reader.next, stop, ahead=not reader.is_live()):
             if problem:
                 warnings.warn(problem, stacklevel=2)
             yield frame

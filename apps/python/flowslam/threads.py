@@ -31,10 +31,30 @@ def interruptibly(work: Callable[[], ResultT], stop: _native.Stop) -> ResultT:
 
     On KeyboardInterrupt the work is asked to stop, and is waited for.
     """
+    with _worker(stop) as worker:
+        return worker.submit(work).result()
+
+
+def read_on_thread(
+    read: Callable[[], ResultT | None], stop: _native.Stop, *, ahead: bool
+) -> Iterator[ResultT]:
+    """What `read` returns until that is None. Each call can be interrupted, as in `interruptibly`.
+
+    With `ahead`, the next item is read while the caller works on this one.
+    """
+    with _worker(stop) as worker:
+        item = worker.submit(read).result()
+        while item is not None:
+            upcoming = worker.submit(read) if ahead else None
+            yield item
+            item = (upcoming or worker.submit(read)).result()
+
+
+@contextmanager
+def _worker(stop: _native.Stop) -> Iterator[ThreadPoolExecutor]:
     with ThreadPoolExecutor(1) as worker:
-        result = worker.submit(work)
         try:
-            return result.result()
+            yield worker
         except BaseException:
             stop.request()
             raise

@@ -95,6 +95,7 @@ void BindDataset(py::module_& module) {
       .def("truth_file",
            [](const DatasetReader& reader) { return TextToPython(reader.TruthFile()); })
       .def("expected_count", &DatasetReader::ExpectedCount)
+      .def("is_live", &DatasetReader::IsLive)
       .def("truncation",
            [](const DatasetReader& reader) { return TextToPython(reader.Truncation()); })
       .def("next", [](DatasetReader& reader) -> py::object {

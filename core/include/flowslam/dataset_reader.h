@@ -37,6 +37,8 @@ class DatasetReader {
   const std::filesystem::path& TruthFile() const;
   /// For a video this is what its header claims, or 0.
   int ExpectedCount() const;
+  /// Whether it is a camera or a stream, whose frames grow stale while they wait.
+  bool IsLive() const;
 
   std::optional<InputFrame> Next();
   /// After the last frame: why the input ended early, or nothing.
