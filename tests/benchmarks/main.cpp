@@ -1,3 +1,6 @@
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include "core/loading/suggestion.h"
 #include "tests/benchmarks/benchmarks.h"
 
@@ -27,7 +30,15 @@ int main(int argc, char** argv) try {
   for (const auto& [name, section] : sections) {
     if (std::find(chosen.begin(), chosen.end(), name) == chosen.end()) continue;
     fmt::print("\n## {}\n\n", name);
-    section(std::filesystem::absolute(argv[1]));
+    // The peak memory of a command is at least that of the process that starts it. So each section
+    // has a process of its own, and inherits nothing from those before.
+    if (fork() == 0) {
+      section(std::filesystem::absolute(argv[1]));
+      return 0;
+    }
+    if (int status = 0; wait(&status) < 0 || status != 0) {
+      throw std::runtime_error(fmt::format("the section {} failed", name));
+    }
   }
   return 0;
 } catch (const std::exception& error) {

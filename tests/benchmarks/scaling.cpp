@@ -19,8 +19,14 @@ void BenchmarkThreads(const Path& data) {
                        {"--config", "kitti", "--frames", "0:600", "--threads", threads})
         .Milliseconds();
   };
-  const double one = run("1");
-  const double two = run("2");
+  std::vector<double> on_one;
+  std::vector<double> on_two;
+  for (int repeat = 0; repeat < 3; ++repeat) {
+    on_one.push_back(run("1"));
+    on_two.push_back(run("2"));
+  }
+  const double one = Median(on_one);
+  const double two = Median(on_two);
   fmt::print(
       "KITTI 00, frames 0 to 599: {:.1f} ms a frame on one thread and {:.1f} on two, {:.2f} times "
       "as fast.\n",

@@ -1,6 +1,7 @@
 #include "tests/support/command.h"
 
 #include <fmt/format.h>
+#include <malloc.h>
 #include <spawn.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -23,7 +24,8 @@ Command::Command(const Words& arguments, const std::string& shell_prefix) {
   for (const std::string& word : arguments) line += fmt::format(" {}", QuoteShell(word));
   line += fmt::format(" >{} 2>{}", QuoteShell((folder_ / "out").string()),
                       QuoteShell((folder_ / "err").string()));
-  // A child's peak memory starts from its parent's, so ours is reset first.
+  // A child's peak memory starts from its parent's, so ours is made small and reset first.
+  malloc_trim(0);
   std::ofstream("/proc/self/clear_refs") << "5";
   std::array<std::string, 2> shell{"/bin/sh", "-c"};
   const std::array<char*, 4> argv{shell[0].data(), shell[1].data(), line.data(), nullptr};
