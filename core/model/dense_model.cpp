@@ -124,8 +124,26 @@ std::optional<Eigen::Vector3d> Corroborate(const Eigen::Vector3d& point,
   return point * ratios / (agreeing + 1);
 }
 
+/// On a surface that is seen at a glancing angle, such as a road, the points of neighbouring nodes
+/// are far apart. These fill the line between two such points, unless it is very long.
+std::vector<AgreedPoint> PointsBetween(const AgreedPoint& from, const AgreedPoint& to,
+                                       double voxel) {
+  constexpr double kSpacingInVoxels = 3;
+  constexpr double kMostParts = 6;
+  const Eigen::Vector3d gap = to.position - from.position;
+  const double parts = std::ceil(gap.norm() / (kSpacingInVoxels * voxel));
+  if (parts > kMostParts) return {};
+  std::vector<AgreedPoint> points;
+  for (int part = 1; part < parts; ++part) {
+    const double share = part / parts;
+    points.push_back({from.position + share * gap, share < 0.5 ? from.bgr : to.bgr,
+                      std::lerp(from.depth, to.depth, share)});
+  }
+  return points;
+}
+
 std::vector<AgreedPoint> AgreedPoints(const std::vector<PlacedView>& views,
-                                      const Unpacked& unpacked, int index) {
+                                      const Unpacked& unpacked, int index, double voxel) {
   const auto& [view, lens, world_from_camera] = views[index];
   std::vector<Witness> witnesses;
   for (const int offset : kWitnessOffsets) {
@@ -139,6 +157,7 @@ std::vector<AgreedPoint> AgreedPoints(const std::vector<PlacedView>& views,
   const double tolerance = ToleranceOf(inverse_depth);
   const cv::Mat3b colour = view.Colour();
   std::vector<AgreedPoint> points;
+  cv::Mat1i point_of_node(view.grid.Size(), -1);
   for (int row = 1; row + 1 < view.grid.rows; ++row) {
     for (int col = 1; col + 1 < view.grid.cols; ++col) {
       if (kMaxRange * view.typical_depth * inverse_depth(row, col) < 1 ||
@@ -148,8 +167,15 @@ std::vector<AgreedPoint> AgreedPoints(const std::vector<PlacedView>& views,
       const auto point = Corroborate(lens.Ray(view.grid.Pixel(col, row)) / inverse_depth(row, col),
                                      witnesses, tolerance);
       if (!point) continue;
-      points.push_back(
-          {world_from_camera * *point, colour(row, col), world_from_camera.scale * point->z()});
+      const AgreedPoint agreed{world_from_camera * *point, colour(row, col),
+                               world_from_camera.scale * point->z()};
+      point_of_node(row, col) = static_cast<int>(points.size());
+      points.push_back(agreed);
+      for (const int neighbour : {point_of_node(row - 1, col), point_of_node(row, col - 1)}) {
+        if (neighbour < 0) continue;
+        std::ranges::copy(PointsBetween(points[neighbour], agreed, voxel),
+                          std::back_inserter(points));
+      }
     }
   }
   return points;
@@ -172,7 +198,8 @@ void FuseViews(const std::vector<PlacedView>& views, const OutputOptions& option
   constexpr int kBatch = 16;
   const int count = static_cast<int>(views.size());
   const double typical_depth = TypicalDepth(views);
-  VoxelMerger merger(options.map_voxel * typical_depth);
+  const double voxel = options.map_voxel * typical_depth;
+  VoxelMerger merger(voxel);
   Unpacked unpacked;
   for (int first = 0; first < count; first += kBatch) {
     unpacked.erase(unpacked.begin(),
@@ -183,7 +210,7 @@ void FuseViews(const std::vector<PlacedView>& views, const OutputOptions& option
     }
     std::vector<std::vector<AgreedPoint>> batch(std::min(kBatch, count - first));
     tbb::parallel_for(0, static_cast<int>(batch.size()),
-                      [&](int i) { batch[i] = AgreedPoints(views, unpacked, first + i); });
+                      [&](int i) { batch[i] = AgreedPoints(views, unpacked, first + i, voxel); });
     for (const std::vector<AgreedPoint>& agreed : batch) {
       const std::size_t kept = std::min<std::size_t>(agreed.size(), options.map_points);
       for (std::size_t i = 0; i < kept; ++i) {

@@ -1,5 +1,8 @@
 // Live corrections, joined segments, saved maps and the dense model, through a Pipeline.
+#include <numeric>
+
 #include "core/mapping/database.h"
+#include "core/model/dense_model.h"
 #include "core/model/voxel_merger.h"
 #include "flowslam/refiner.h"
 #include "tests/support/drive.h"
@@ -217,6 +220,41 @@ TEST_CASE("the dense model lies on the true surfaces and covers them") {
       ScoreModel(result.map, result.world_from_camera, MappedDrive().scene, /*metric=*/false);
   CHECK(score.accurate_percent > 85);
   CHECK(score.covered_percent > 40);
+}
+
+TEST_CASE("the model of a road has no stripes between the rows of a coarse grid") {
+  constexpr double kHeight = 1.5;
+  const Camera camera{.width = 640, .height = 200, .fx = 700, .fy = 700, .cx = 320, .cy = 0};
+  DenseMatches matches;
+  matches.grid = Grid::Over({camera.width, camera.height}, 8);
+  matches.reference.grey = cv::Mat1b(camera.height, camera.width, 128);
+  matches.valid = cv::Mat1b(matches.grid.Size(), 255);
+  DepthMap road = DepthMap::Unknown(matches.grid);
+  road.variance = 1e-8F;
+  for (int row = 0; row < road.grid.rows; ++row) {
+    road.inverse_depth.row(row) = camera.Ray(road.grid.Pixel(0, row)).y() / kHeight;
+  }
+  // A camera that moves sideways sees the same lines of the road in every view.
+  std::vector<PlacedView> views;
+  for (int node = 0; node < 5; ++node) {
+    const auto view = PackDepthView(node, matches, road, 0.03);
+    REQUIRE(view);
+    views.push_back({*view, {camera}, {Eigen::Isometry3d(Eigen::Translation3d(0.1 * node, 0, 0))}});
+  }
+  std::vector<MapPoint> points;
+  FuseViews(views, {}, 0, points);
+
+  std::vector<float> distances;
+  for (const MapPoint& point : points) {
+    if (std::abs(point.position.y() - kHeight) < 0.01) distances.push_back(point.position.z());
+  }
+  CHECK(distances.size() == points.size());
+  // At 14 m the rows of nodes are 1.5 m apart, and a voxel is 0.1 m.
+  std::erase_if(distances, [](float distance) { return distance > 14; });
+  REQUIRE(distances.size() > 100);
+  std::ranges::sort(distances);
+  std::adjacent_difference(distances.begin(), distances.end(), distances.begin());
+  CHECK(*std::max_element(distances.begin() + 1, distances.end()) < 0.35);
 }
 
 TEST_CASE("more laps add nothing to the model, and keep to the first lap's path") {
