@@ -58,7 +58,8 @@ struct OdometryOptions {
              "It is also replaced if the next frame would have gone this share of the way to the "
              "nearest tenth of its scene. 0 is off");
     list.Add("max_baseline_m", max_baseline_m, {0, 1e4},
-             "Or if the next frame would be further from it than this. 0 is off");
+             "Or if the next frame would be further from it than this, or if it has no depth by "
+             "which to tell. 0 is off");
     list.Add("pnp_fusion", pnp_fusion, {"weighted", "average", "off"},
              "How PnP joins the solver's pose: as far as that is uncertain, by the paper's "
              "average, or not");

@@ -17,7 +17,7 @@ class KeyframePolicy {
   /// How far from the reference the next frame is expected to be.
   struct NextBaseline {
     double approach = 0;  ///< Along the optical axis, as a share of the way to the near things.
-    double length_m = 0;  ///< 0 if metres are not known.
+    double length_m = 0;  ///< 0 if the scale is arbitrary. Infinite if no depth bounds it.
   };
 
   KeyframePolicy(OdometryOptions options, const Camera& camera)

@@ -46,6 +46,8 @@ Observation Tracker::MatchWithReference(PreparedFrame& frame, StageTimes& times)
 
 KeyframePolicy::NextBaseline Tracker::BaselineAfter(
     const Eigen::Isometry3d& frame_from_reference) const {
+  // Without depth only the turn is measured, so the camera may have gone any distance.
+  if (reference_.near_inverse_depth <= 0) return {.length_m = INFINITY};
   const Eigen::Vector3d next = (motion_.LastStep() * frame_from_reference).translation();
   return {std::abs(next.z()) * reference_.near_inverse_depth, metric_ ? next.norm() : 0};
 }

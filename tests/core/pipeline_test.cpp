@@ -119,6 +119,30 @@ TEST_CASE("on a fast open road each frame is a keyframe, with no need of metres"
   CHECK(waits({"odometry.max_approach=0"}) > 0);
 }
 
+TEST_CASE("a drive that starts at full speed has its metres at once, also after a cut") {
+  // From four frames away, each dash of the lane would be taken for the next one.
+  constexpr int kStretch = 6;
+  const Scene street = MakeScene("street");
+  const Scene highway = MakeScene("highway");
+  for (const int start : {45, 90, 120}) {
+    for (const int cut : {0, kStretch}) {
+      CAPTURE(start);
+      CAPTURE(cut);
+      std::vector<Frame> frames(cut + kStretch);
+      tbb::parallel_for(0, cut + kStretch, [&](int i) {
+        const auto view = i < cut ? Render(street, i, i) : Render(highway, start + i - cut, i);
+        frames[i] = {i, i / highway.fps, view.grey};
+      });
+      const Tracked tracked =
+          Track(LoadConfig("kitti", {"loop.plugin=none"}), highway.camera, frames);
+      const Eigen::Vector3d truth = highway.FirstFromCamera(start + kStretch - 1).translation() -
+                                    highway.FirstFromCamera(start).translation();
+      CHECK((tracked.Position(cut + kStretch - 1) - tracked.Position(cut)).norm() ==
+            doctest::Approx(truth.norm()).epsilon(0.03));
+    }
+  }
+}
+
 TEST_CASE("a return to the start closes true loops, and only those") {
   const Tracked tracked = Fly(70, OnCircle, 0.15, kEarlyLoops);
   CHECK(tracked.result.loops.size() >= 2);
