@@ -7,6 +7,7 @@
 
 #include "core/mapping/mapper.h"
 #include "core/pipeline/frame_intake.h"
+#include "core/pipeline/heap.h"
 #include "core/tracking/matching.h"
 #include "core/tracking/tracker.h"
 
@@ -107,7 +108,9 @@ const char* StatusName(FrameStatus status) {
 }
 
 Pipeline::Pipeline(const Config& config, const Camera& camera)
-    : state_(std::make_unique<State>(config, Usable(camera))) {}
+    : state_(std::make_unique<State>(config, Usable(camera))) {
+  KeepFreedBuffersInHeap();
+}
 Pipeline::Pipeline(Pipeline&& other) noexcept = default;
 Pipeline& Pipeline::operator=(Pipeline&& other) noexcept = default;
 Pipeline::~Pipeline() = default;

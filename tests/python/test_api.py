@@ -200,6 +200,20 @@ def test_other_threads_run_while_a_frame_is_processed(images, camera):
     assert turns > 3
 
 
+@pytest.mark.parametrize("tuning", [{}, {"MALLOC_MMAP_THRESHOLD_": "65536"}])
+def test_a_pipeline_keeps_large_buffers_in_the_heap_unless_malloc_is_tuned(camera, tuning):
+    script = f"""
+import flowslam
+flowslam.Pipeline("kitti", flowslam.{camera!r})
+import ctypes
+libc = ctypes.CDLL(None)
+libc.sbrk.restype = libc.malloc.restype = ctypes.c_void_p
+print(libc.malloc(24 << 20) < libc.sbrk(0))  # The heap ends at the program break.
+"""
+    in_heap = command("-c", script, program=sys.executable, env=os.environ | tuning).stdout
+    assert in_heap == f"{not tuning}\n"
+
+
 def test_ctrl_c_ends_a_run_and_keeps_its_poses(clip):
     def interrupt(frame, result, camera):
         if frame.index == 2:
