@@ -13,5 +13,5 @@ strict=$(sed -n 's/^CMAKE_COMPILE_WARNING_AS_ERROR:.*=//p' "$build/CMakeCache.tx
 "${pip[@]}" wheel "$root" --no-deps --wheel-dir "$2" \
   --config-settings "cmake.define.FLOWSLAM_BUILD=$build" \
   --config-settings "cmake.define.CMAKE_COMPILE_WARNING_AS_ERROR=${strict:-OFF}"
-"${pip[@]}" install --no-compile "$(echo "$2"/flowslam-*.whl)[ros,view]" \
+"${pip[@]}" install "$(echo "$2"/flowslam-*.whl)[ros,view]" \
   --requirement "$root/tests/python/requirements.txt"
