@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import cv2
@@ -22,29 +23,36 @@ SEQUENCE = DATA / "kitti/sequences/04"
 FILES = sorted(SEQUENCE.glob("image_0/*.png"))
 RUN = ["run", "--config", "kitti", "--force"]
 
-# Each way to read the frames sets `camera`, and `calls` to the arguments of each call of `process`.
+# Each way to read the frames sets `camera`, and `frames` to pairs of an image and its time.
 READ_FRAMES = {
     "Dataset": f"""
 dataset = flowslam.Dataset({str(SEQUENCE)!r})
-camera, calls = dataset.camera, ([frame] for frame in dataset)
+camera, frames = dataset.camera, ((frame, frame.time_s) for frame in dataset)
 """,
     "cv2.imread": f"""
 import cv2
 camera = flowslam.{flowslam.Dataset(SEQUENCE).camera!r}
 images = (cv2.imread(file, cv2.IMREAD_UNCHANGED) for file in sys.argv[1:])
-calls = zip(images, numpy.loadtxt({str(SEQUENCE / "times.txt")!r}))
+frames = zip(images, numpy.loadtxt({str(SEQUENCE / "times.txt")!r}))
 """,
+}
+TRACK_FRAMES = {
+    "process": "for image, time_s in timed(frames): pipeline.process(image, time_s)",
+    "process_each": "for result in pipeline.process_each(timed(frames)): pass",
 }
 PROCESS_SCRIPT = """
 import sys, time, flowslam, numpy
+reading_s = []
+def timed(frames):
+    start = time.perf_counter()
+    for frame in frames:
+        reading_s.append(time.perf_counter() - start)
+        yield frame
+        start = time.perf_counter()
 {read_frames}
 pipeline = flowslam.Pipeline("kitti", camera)
-processing_s = 0
-for arguments in calls:
-    start = time.perf_counter()
-    pipeline.process(*arguments)
-    processing_s += time.perf_counter() - start
-numpy.savetxt("processing.txt", [processing_s])
+{track_frames}
+numpy.savetxt("reading.txt", [sum(reading_s)])
 numpy.savetxt("poses.txt", pipeline.finish().world_from_camera[:, :3].reshape(-1, 12), "%.9e")
 """
 
@@ -63,19 +71,21 @@ def summary():
 
 def benchmark_process():
     """Times as ratios to the whole command's, which runs just before each script."""
-    print("| Frames from | Whole script | Range | Calls of `process` alone | Same poses |")
-    print("|---|---|---|---|---|")
-    for name, read_frames in READ_FRAMES.items():
-        script = PROCESS_SCRIPT.format(read_frames=read_frames)
-        whole, calls, same = [], [], True
-        for _ in range(7):
+    print("| Method | Frames from | Whole script | Range | Reading alone | Same poses |")
+    print("|---|---|---|---|---|---|")
+    for method, source in product(TRACK_FRAMES, READ_FRAMES):
+        script = PROCESS_SCRIPT.format(
+            read_frames=READ_FRAMES[source], track_frames=TRACK_FRAMES[method]
+        )
+        whole, reading, same = [], [], True
+        for _ in range(15):
             native_s, _ = measure(NATIVE_COMMAND, *RUN, SEQUENCE)
             python_s, _ = measure(sys.executable, "-c", script, *FILES)
             whole.append(python_s / native_s)
-            calls.append(float(Path("processing.txt").read_text()) / native_s)
+            reading.append(float(Path("reading.txt").read_text()) / native_s)
             same &= lines_of("poses.txt") == lines_of("out/trajectory.kitti.txt")
         spread = f"{statistics.median(whole):.2f} | {min(whole):.2f} to {max(whole):.2f}"
-        print(f"| {name} | {spread} | {statistics.median(calls):.2f} | {same} |")
+        print(f"| {method} | {source} | {spread} | {statistics.median(reading):.2f} | {same} |")
 
 
 def write_bag(container, repeats):

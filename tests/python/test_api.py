@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import time
+from itertools import islice
 from pathlib import Path
 
 import cv2
@@ -31,6 +32,43 @@ def test_the_poses_are_the_commands(images, camera, native_run):
     # The road lies below the camera, at its height.
     x, y, z = live[-1].depth.points(camera, 0.05).T
     assert np.median(y[(abs(x) < 1) & (z < 15)]) == pytest.approx(1.66, rel=0.05)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_overlapped_frames_from_one_buffer_give_the_commands_poses(
+    images, camera, native_run, threads
+):
+    def read():
+        buffer = images[0].copy()
+        for index, image in enumerate(images):
+            assert threading.current_thread() is threading.main_thread()
+            buffer[:] = image
+            yield buffer, index / 10
+
+    pipeline = flowslam.Pipeline("kitti", camera)
+    with flowslam.limit_threads(threads):
+        live = [frame.world_from_camera for frame in pipeline.process_each(read())]
+    assert rows_of(live) == lines_of(native_run / "odometry.kitti.txt")
+    final = pipeline.finish().world_from_camera
+    assert rows_of(final) == lines_of(native_run / "trajectory.kitti.txt")
+
+
+@pytest.mark.parametrize("taken", [0, 1, 3])
+def test_overlap_tracks_only_the_frames_whose_results_are_taken(clip, camera, taken):
+    pipeline = flowslam.Pipeline("kitti", camera)
+    list(islice(pipeline.process_each(flowslam.Dataset(clip)), taken))
+    assert len(pipeline.finish().world_from_camera) == taken
+
+
+@pytest.mark.parametrize("good", [0, 1, 3])
+def test_overlap_gives_the_results_before_a_bad_frame_and_then_its_error(images, camera, good):
+    for bad, message in [(None, "is None"), (images[0][1:], "but the camera is")]:
+        pipeline = flowslam.Pipeline("kitti", camera)
+        results = pipeline.process_each([*images[:good], bad, *images[good:]])
+        assert len(list(islice(results, good))) == good
+        with pytest.raises(flowslam.InputError, match=message):
+            next(results)
+        assert len(pipeline.finish().world_from_camera) == good
 
 
 def test_any_layout_of_the_pixels_gives_the_same_poses(images, camera, native_run):
@@ -73,6 +111,8 @@ def test_a_mask_leaves_pixels_out(images, camera):
     matches = [pipeline.process(image, mask=mask) for image in images[:2]][1].matches
     x = matches.grid.pixels()[matches.valid][:, 0]
     assert len(x) > 100 and x.min() >= camera.width / 2
+    _, overlapped = flowslam.Pipeline("kitti", camera).process_each(images[:2], mask=mask)
+    assert np.array_equal(overlapped.matches.valid, matches.valid)
 
 
 def test_a_config_is_checked_and_loads_from_its_dump():

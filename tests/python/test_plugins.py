@@ -95,6 +95,24 @@ def test_an_exception_reaches_the_caller_and_the_run_can_be_finished(raised, ima
     assert len(pipeline.finish().world_from_camera) == 1
 
 
+def test_with_overlap_an_exception_in_prepare_waits_for_its_frame(images, camera):
+    class Raises(flowslam.FlowEstimator):
+        def prepare(self, request):
+            return ["first", "second"][request.frame.index]
+
+        def estimate(self, request):
+            assert (request.first_prepared, request.second_prepared) == ("first", "second")
+            return toolkit.dis_flow(request.first, request.second, request.grid)
+
+    pipeline = flowslam.Pipeline(flowslam.Config("kitti", plugins=[Raises]), camera)
+    results = pipeline.process_each(flowslam.Frame(i, i / 10, images[i]) for i in range(4))
+    assert [next(results).status for _ in range(2)] == ["first", "tracked"]
+    with pytest.raises(flowslam.PluginError, match="at frame 2") as caught:
+        next(results)
+    assert isinstance(caught.value.__cause__, IndexError)
+    assert len(pipeline.finish().world_from_camera) == 2
+
+
 def test_values_cross_to_python_and_back_unchanged(images, camera):
     class Dis(flowslam.FlowEstimator):
         def prepare(self, request):

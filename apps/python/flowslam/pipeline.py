@@ -1,12 +1,15 @@
 """SLAM one frame at a time."""
 
 import threading
+from collections.abc import Callable, Iterable, Iterator
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._overlap import overlap
 from .config import Config, PathLike, resolve
 from .geometry import Camera
 from .images import Frame, grey_or_bgr
@@ -52,13 +55,38 @@ class Pipeline:
             time_s: Give it if frames may be dropped, so that motion is predicted across the gap.
             mask: HxW, and zero where pixels must be ignored.
         """
-        frame = image if isinstance(image, Frame) else _frame_of(image)
-        if time_s is not None:
-            frame = replace(frame, time_s=time_s)
-        if mask is not None:
-            frame = replace(frame, mask=np.asarray(mask, dtype=bool))
+        frame = _frame_of(image, time_s, mask)
         with self._lock:
             return self._native.process(frame)
+
+    def process_each(
+        self,
+        images: Iterable[ArrayLike | Frame | tuple[ArrayLike | Frame, float]],
+        *,
+        mask: ArrayLike | None = None,
+    ) -> Iterator[FrameResult]:
+        """What `process` gives for each image, but quicker, since it overlaps one with the next.
+
+        A frame is tracked only when you ask for its result, but is read two frames earlier. So use
+        `process` for a live camera.
+
+        Example:
+            >>> for frame in pipeline.process_each(zip(map(cv2.imread, files), times_s)):
+            ...     print(frame.status)
+
+        Args:
+            images: Such as a Dataset. Each is an image, or a tuple of an image and its `time_s`.
+            mask: For all of the images.
+        """
+
+        def process(frame: _native.PreparedFrame, meanwhile: Callable[[], None]) -> FrameResult:
+            with self._lock:
+                return self._native.process_prepared(frame, meanwhile)
+
+        timed = (item if isinstance(item, tuple) else (item, None) for item in images)
+        # A copy, since the source may read the next image into the same buffer.
+        frames = (deepcopy(_frame_of(image, time_s, mask)) for image, time_s in timed)
+        return overlap(frames, self._native.prepare, process)
 
     def finish(self, *, save_map: PathLike | None = None) -> FinalResult:
         """Optimises and refines the whole run so far. More frames may follow.
@@ -77,7 +105,16 @@ class Pipeline:
             return self._native.finish_from_odometry()
 
 
-def _frame_of(pixels: ArrayLike) -> Frame:
+def _frame_of(image: ArrayLike | Frame, time_s: float | None, mask: ArrayLike | None) -> Frame:
+    frame = image if isinstance(image, Frame) else _frame_of_pixels(image)
+    if time_s is not None:
+        frame = replace(frame, time_s=time_s)
+    if mask is not None:
+        frame = replace(frame, mask=np.asarray(mask, dtype=bool))
+    return frame
+
+
+def _frame_of_pixels(pixels: ArrayLike) -> Frame:
     """The pipeline numbers the frame, and makes the grey image from a colour one."""
     image = grey_or_bgr(pixels)
     if image.ndim == 2:

@@ -55,6 +55,7 @@ void BindConfig(py::module_& module) {
 }
 
 void BindPipeline(py::module_& module) {
+  const py::class_<PreparedFrame> prepared_frame(module, "PreparedFrame");
   py::class_<Pipeline>(module, "Pipeline")
       .def(py::init([](const Config& config, py::handle given) {
         const auto camera = Read<Camera>(given, "camera");
@@ -64,6 +65,16 @@ void BindPipeline(py::module_& module) {
            [](Pipeline& pipeline, py::handle given) {
              const auto frame = Read<Frame>(given, "frame");
              return Compute([&] { return pipeline.Process(frame); });
+           })
+      .def("prepare",
+           [](const Pipeline& pipeline, py::handle given) {
+             const auto frame = Read<Frame>(given, "frame");
+             return WithoutGil([&] { return pipeline.Prepare(frame); });
+           })
+      .def("process_prepared",
+           [](Pipeline& pipeline, const PreparedFrame& frame, const py::function& meanwhile) {
+             const auto call_python = [&] { WithGil([&] { meanwhile(); }); };
+             return Compute([&] { return pipeline.Process(frame, call_python); });
            })
       .def("finish",
            [](Pipeline& pipeline, py::handle map_file) {
