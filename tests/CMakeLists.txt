@@ -4,7 +4,8 @@ add_subdirectory(fixtures)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})
-target_link_libraries(test_support PUBLIC flowslam_internals dcflow_kernels flowslam::toolkit opencv_videoio)
+target_link_libraries(test_support PUBLIC flowslam_internals dcflow_kernels overhead_kernels
+  flowslam::toolkit opencv_videoio)
 add_dependencies(test_support flowslam)
 
 # A plugin exports nothing but its factory, so the parts that are tested alone are built again.

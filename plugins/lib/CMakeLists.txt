@@ -1,7 +1,15 @@
+# Highway includes this file again for every instruction set. Products are fused with sums only where
+# it says so, which keeps its results from depending on the compiler.
+flowslam_add_helper(overhead_kernels scale_cues/kernels/overhead.cpp)
+set_target_properties(overhead_kernels PROPERTIES UNITY_BUILD OFF)
+target_compile_options(overhead_kernels PRIVATE -ffp-contract=off)
+target_include_directories(overhead_kernels PRIVATE .)
+target_link_libraries(overhead_kernels PUBLIC hwy::hwy)
+
 # flowslam::toolkit: the parts that the shipped plugins are made of, for any plugin to use. It sees
 # only interfaces/, as they do.
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
 flowslam_add_library(toolkit ${sources})
 target_link_libraries(flowslam_toolkit
   PUBLIC flowslam::interfaces opencv_calib3d opencv_video
-  PRIVATE Ceres::ceres TBB::tbb)
+  PRIVATE overhead_kernels Ceres::ceres TBB::tbb)

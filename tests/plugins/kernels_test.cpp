@@ -1,6 +1,8 @@
 // Each vector kernel against a plain twin, on every instruction set that this machine runs.
+#include <numeric>
 #include <opencv2/imgproc.hpp>
 
+#include "plugins/lib/scale_cues/kernels/overhead.h"
 #include "tests/checks.h"
 #include "tests/support/kernel_inputs.h"
 
@@ -181,6 +183,48 @@ TEST_CASE("patch alignment matches its twin") {
         own.dot(own),   own.dot(by_x),      own.dot(by_y),   by_x.dot(by_x),   by_x.dot(by_y),
         by_y.dot(by_y), warped.dot(warped), warped.dot(own), warped.dot(by_x), warped.dot(by_y)};
     CHECK(cv::norm(found, expected, cv::NORM_INF | cv::NORM_RELATIVE) < 1e-4);
+  });
+}
+
+TEST_CASE("a row of the view from above matches its twin") {
+  ForEachInstructionSet([](const std::string& target) {
+    CAPTURE(target);
+    cv::RNG random(4);
+    const cv::Mat1b grey = RandomImage(random, 40, 30).grey(cv::Rect(1, 1, 37, 29));
+    const scale_cues::GreyImage image{grey.data, grey.cols, grey.rows, static_cast<int>(grey.step)};
+    // The second line comes from behind the camera, where it would seem to be in the image.
+    for (const auto& [start, step] : {std::pair<cv::Vec3f, cv::Vec3f>{{-4, 31, 1}, {0.9, -0.4, 0}},
+                                      {{-21, -9, -1}, {0.83, 0.51, 0.047}}}) {
+      const scale_cues::Places places = PlaceRow(image, start.val, step.val, 0.25F);
+      const scale_cues::RowValues values = InterpolateRow(image, places);
+      for (int col = 0; col < scale_cues::kOverheadCols; ++col) {
+        const cv::Vec3f ray = start + step * (col + 0.25);
+        const cv::Point2f pixel(ray[0] / ray[2], ray[1] / ray[2]);
+        const bool seen = ray[2] > 0 && cv::Rect2f(0, 0, 36, 28).contains(pixel);
+        cv::Mat1f expected;
+        cv::getRectSubPix(grey, {1, 1}, seen ? pixel : cv::Point2f(), expected, CV_32F);
+        CHECK(places.seen[col] == static_cast<float>(seen));
+        CHECK(std::abs(values[col] - expected(0)) < 0.05);
+      }
+    }
+  });
+}
+
+TEST_CASE("the dot products at each shift match their twin") {
+  ForEachInstructionSet([](const std::string& target) {
+    CAPTURE(target);
+    constexpr int kRows = 3;
+    constexpr int kShifts = 16;
+    cv::RNG random(5);
+    const auto longer = RandomFloats(random, (kRows + kShifts - 1) * scale_cues::kOverheadCols);
+    const auto shorter = RandomFloats(random, kRows * scale_cues::kOverheadCols);
+    std::array<float, kShifts> dots{};
+    scale_cues::DotAtEachShift(longer.data(), shorter.data(), kRows, kShifts, dots.data());
+    for (int shift = 0; shift < kShifts; ++shift) {
+      const float* shifted = &longer[shift * scale_cues::kOverheadCols];
+      CHECK(std::abs(dots[shift] -
+                     std::inner_product(shorter.begin(), shorter.end(), shifted, 0.0)) < 1e-4);
+    }
   });
 }
 

@@ -5,14 +5,14 @@
 #include <Eigen/Geometry>
 #include <opencv2/core.hpp>
 
-#include "interpolate.h"
+#include "kernels/overhead.h"
 
 namespace flowslam::scale_cues {
 namespace {
 
 // The view from above has rows along the direction of travel, and columns across it.
 constexpr int kRows = 96;
-constexpr int kCols = 64;
+constexpr int kCols = kOverheadCols;
 constexpr int kShifts = 128;
 
 /// The part of the road that the second frame sees well, along `travel` and `sideways`, in camera
@@ -86,75 +86,65 @@ Cells DetailAlongColumns(const Cells& grey, const Cells& seen) {
   return detail;
 }
 
+GreyImage GreyOf(const Frame& frame) {
+  return {frame.grey.data, frame.grey.cols, frame.grey.rows, static_cast<int>(frame.grey.step)};
+}
+
+Row AsRow(const RowValues& values) { return Row(values.data()); }
+
 OverheadView ViewFromAbove(const Frame& frame, const Frame& other,
                            const Eigen::Matrix3f& pixel_from_cell, int rows) {
-  // A cell is several pixels wide, so it is the mean of two samples.
-  using Samples = Eigen::Array<float, 1, 2 * kCols>;
-  const Samples columns = Samples::LinSpaced(0.25F, kCols - 0.25F);
-  const cv::Rect2f inside(0, 0, static_cast<float>(frame.grey.cols - 1),
-                          static_cast<float>(frame.grey.rows - 1));
-  Cells seen = Cells::Zero(rows, kCols);
-  Cells grey = seen;
-  Cells other_grey = seen;
+  Cells seen(rows, kCols);
+  Cells grey(rows, kCols);
+  Cells other_grey(rows, kCols);
   tbb::parallel_for(0, rows, [&](int row) {
     const Eigen::Vector3f start = pixel_from_cell * Eigen::Vector3f(0, static_cast<float>(row), 1);
-    const Samples depth = start.z() + pixel_from_cell(2, 0) * columns;
-    const Samples x = (start.x() + pixel_from_cell(0, 0) * columns) / depth;
-    const Samples y = (start.y() + pixel_from_cell(1, 0) * columns) / depth;
-    for (int col = 0; col < kCols; ++col) {
-      const int left = 2 * col;
-      const int right = left + 1;
-      if (depth[left] <= 0 || !inside.contains({x[left], y[left]}) ||
-          !inside.contains({x[right], y[right]})) {
-        continue;
-      }
-      if (!frame.mask.empty() && frame.mask(cv::Point2f(x[left], y[left])) == 0) continue;
-      const auto sample = [&](const cv::Mat1b& image) {
-        return (Interpolate(image, x[left], y[left]) + Interpolate(image, x[right], y[right])) / 2;
-      };
-      seen(row, col) = 1;
-      grey(row, col) = sample(frame.grey);
-      other_grey(row, col) = sample(other.grey);
+    const Eigen::Vector3f step = pixel_from_cell.col(0);
+    // A cell is several pixels wide, so it is the mean of two samples.
+    const Places left = PlaceRow(GreyOf(frame), start.data(), step.data(), 0.25F);
+    const Places right = PlaceRow(GreyOf(frame), start.data(), step.data(), 0.75F);
+    const auto mean = [&](const GreyImage& image) -> Row {
+      return (AsRow(InterpolateRow(image, left)) + AsRow(InterpolateRow(image, right))) / 2;
+    };
+    seen.row(row) = AsRow(left.seen) * AsRow(right.seen);
+    for (int col = 0; !frame.mask.empty() && col < kCols; ++col) {
+      if (frame.mask(cv::Point2f(left.x[col], left.y[col])) == 0) seen(row, col) = 0;
     }
+    grey.row(row) = seen.row(row) * mean(GreyOf(frame));
+    other_grey.row(row) = seen.row(row) * mean(GreyOf(other));
   });
   return {seen, DetailAlongColumns(grey, seen), DetailAlongColumns(other_grey, seen)};
 }
 
-cv::Mat1f AsMat(const Cells& cells) {
-  return {static_cast<int>(cells.rows()), kCols, const_cast<float*>(cells.data())};
+using ByShift = Eigen::Array<double, kShifts, 1>;
+
+ByShift Dots(const Cells& of_first, const Cells& of_second) {
+  Eigen::Array<float, kShifts, 1> dots;
+  DotAtEachShift(of_first.data(), of_second.data(), kRows, kShifts, dots.data());
+  return dots.cast<double>();
 }
 
 /// The correlation of the two views from above, for each shift in rows.
 struct Correlations {
-  Eigen::Array<double, kShifts, 1> plain;
+  ByShift plain;
   /// With the two frames exchanged. What stays at its pixels, as a reflection or a bonnet does,
   /// adds the same to both, and the road adds to `plain` alone.
-  Eigen::Array<double, kShifts, 1> exchanged;
+  ByShift exchanged;
 };
 
 Correlations Correlate(const OverheadView& first, const OverheadView& second) {
   // A small overlap correlates by chance, so it is taken to have at least this share of the energy.
   constexpr double kLeastOverlap = 0.5;
-  const Cells first_squares = first.detail.square();
   const Cells second_squares = second.detail.square();
   const double least_energy = kLeastOverlap * second_squares.sum() + 1;
-  Correlations correlations;
-  tbb::parallel_for(0, kShifts, [&](int shift) {
-    const auto dot = [&](const Cells& of_first, const Cells& of_second) -> double {
-      // OpenCV's product uses the widest vectors that the processor has.
-      return AsMat(of_first).rowRange(shift, shift + kRows).dot(AsMat(of_second));
-    };
-    const double energy =
-        std::sqrt(dot(first_squares, second.seen) * dot(first.seen, second_squares));
-    const double norm = std::max(energy, least_energy);
-    correlations.plain[shift] = dot(first.detail, second.detail) / norm;
-    correlations.exchanged[shift] = dot(first.other, second.other) / norm;
-  });
-  return correlations;
+  const ByShift energy =
+      (Dots(first.detail.square(), second.seen) * Dots(first.seen, second_squares)).sqrt();
+  const ByShift norm = energy.max(least_energy);
+  return {Dots(first.detail, second.detail) / norm, Dots(first.other, second.other) / norm};
 }
 
 /// The top of the hill that `start` is on, by a parabola. Nothing if that is at either end.
-std::optional<double> ClimbToPeak(const Eigen::Array<double, kShifts, 1>& values, int start) {
+std::optional<double> ClimbToPeak(const ByShift& values, int start) {
   int at = start;
   while (at > 0 && values[at - 1] > values[at]) --at;
   while (at + 1 < kShifts && values[at + 1] > values[at]) ++at;
@@ -188,7 +178,7 @@ std::optional<OverheadMatch> MatchFromAbove(const ScaleRequest& request, const R
   // Dashes and tiles match again a period further on, so a long shift must do better than a short
   // one.
   constexpr double kOddsOfLongest = 0.5;
-  ((plain - exchanged) * decltype(plain)::LinSpaced(1, kOddsOfLongest)).maxCoeff(&best);
+  ((plain - exchanged) * ByShift::LinSpaced(1, kOddsOfLongest)).maxCoeff(&best);
   const double correlation = plain[best] - exchanged[best];
   // The difference peaks too late for a short step, so the plain correlation gives the place.
   const std::optional<double> shift = ClimbToPeak(plain, best);
