@@ -5,13 +5,13 @@
 
 #include <deque>
 #include <mutex>
-#include <opencv2/imgproc.hpp>
 #include <utility>
 
 #include "core/input/lens_guess.h"
 #include "core/output/progress.h"
 #include "core/run/health.h"
 #include "core/run/panel_video.h"
+#include "core/run/report_samples.h"
 #include "core/run/run_folder.h"
 #include "core/survey/lens_check.h"
 #include "core/survey/preview.h"
@@ -53,6 +53,7 @@ class Runner {
       PrepareInput();
       sequence_.Files().IsLive() ? ProcessLiveFrames() : ProcessFrames();
     });
+    Attempt([&] { log_.samples = std::exchange(samples_, {}).Draw(); });
     std::optional<FinalResult> finished;
     Attempt([&] { finished = pipeline_.Finish(); });
     Attempt([&] {
@@ -252,20 +253,7 @@ class Runner {
       video_->Write(input.problem.empty() ? DrawPanels(input.frame, result)
                                           : cv::Mat3b(cv::Mat3b::zeros(WorkingSize() * 2)));
     }
-
-    // One sample from each third of the run: a keyframe, unless the run is about to end with none.
-    constexpr int kSamples = 3;
-    constexpr double kSampleWidthPx = 1400;
-    const auto frames = std::ssize(log_.frames);
-    const auto samples = std::ssize(log_.samples);
-    const int expected = sequence_.Source().ExpectedCount();
-    const bool due = samples < kSamples && frames * 2 * kSamples >= (2 * samples + 1) * expected;
-    if (due &&
-        (result.status == FrameStatus::kTracked || (frames == expected && input.problem.empty()))) {
-      const double shrink = std::min(1.0, kSampleWidthPx / (2 * log_.camera.width));
-      cv::resize(DrawPanels(input.frame, result), log_.samples.emplace_back(), {}, shrink, shrink,
-                 cv::INTER_AREA);
-    }
+    samples_.Offer(input.frame, result, sequence_.Source().ExpectedCount());
   }
 
   /// Scores the files as `flowslam eval` would, so that the two always agree.
@@ -291,6 +279,7 @@ class Runner {
   bool input_ended_ = false;
   Pipeline pipeline_;
   RunLog log_;
+  ReportSamples samples_;
   std::string truth_problem_;
   std::unique_ptr<PanelVideo> video_;
   std::unique_ptr<RunFolder> folder_;

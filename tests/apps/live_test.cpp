@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "core/input/url.h"
+#include "core/run/report_samples.h"
 #include "core/study/process.h"
 #include "tests/checks.h"
 
@@ -105,6 +106,19 @@ TEST_CASE("a stalled stream ends the run, with all its outputs") {
   CheckContains(outcome.err, {"no frame came for 3 s"});
   CHECK(ReadJson(stream.folder / "out/summary.json").at("outcome") == "stalled");
   CHECK(ReadTrajectory(stream.folder / "out/trajectory.tum.txt").world_from_camera.size() >= 4);
+}
+
+TEST_CASE("the report's frames are spread over a run, whether or not its length is known") {
+  const auto chosen = [](int expected) {
+    ReportSamples samples;
+    for (int index = 0; index < 300; ++index) {
+      const FrameStatus status = index % 2 == 1 ? FrameStatus::kTracked : FrameStatus::kSmallMotion;
+      samples.Offer({.index = index}, {.status = status}, expected);
+    }
+    return samples.FrameIndices();
+  };
+  CHECK(chosen(300) == std::vector{49, 149, 249});
+  CHECK(chosen(0) == std::vector{63, 127, 255});
 }
 
 TEST_CASE("a live source that gives nothing is refused") {
