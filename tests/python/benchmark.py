@@ -142,16 +142,20 @@ def track_stream(speed):
     return [delay - min(delays) for delay in delays]
 
 
+def rate_from_folder():
+    command(*RUN, SEQUENCE, program=NATIVE_COMMAND)
+    return 1000 / summary()["ms_per_frame"]
+
+
 def benchmark_stream():
     """H.264 over TCP, at twice the rate at which the same frames are tracked from their folder."""
     encode = ["-framerate", "10", "-i", SEQUENCE / "image_0/%06d.png", "-crf", "17", "-g", "10"]
     command(*encode, "-tune", "zerolatency", "-pix_fmt", "yuv420p", "drive.mkv", program="ffmpeg")
-    command(*RUN, SEQUENCE, program=NATIVE_COMMAND)
-    rate = 2 * 1000 / summary()["ms_per_frame"]
+    rate = 2 * statistics.median(rate_from_folder() for _ in range(5))
     print(f"At {rate:.1f} frames a second:\n")
     print("| Tracked | Dropped | Lost | Drift (%) | Delay (ms) | Growth of the delay (ms) |")
     print("|---|---|---|---|---|---|")
-    for _ in range(3):
+    for _ in range(20):
         delays, run = track_stream(rate / 10), summary()
         third = len(delays) // 3
         growth_ms = 1000 * (statistics.median(delays[-third:]) - statistics.median(delays[:third]))
