@@ -7,7 +7,6 @@
 #include <opencv2/imgproc.hpp>
 
 #include "flowslam/statistics.h"
-#include "interpolate.h"
 
 namespace flowslam::scale_cues {
 namespace {
@@ -44,9 +43,17 @@ class Detail {
     return pixel.x() >= box_.x + 1 && pixel.y() >= box_.y + 1 && pixel.x() < box_.br().x - 2 &&
            pixel.y() < box_.br().y - 2;
   }
+
+  /// Bilinear, at a pixel that it Contains.
   double Sample(const Eigen::Vector2d& pixel) const {
-    return Interpolate(values_, static_cast<float>(pixel.x() - box_.x),
-                       static_cast<float>(pixel.y() - box_.y));
+    const auto x = static_cast<float>(pixel.x() - box_.x);
+    const auto y = static_cast<float>(pixel.y() - box_.y);
+    const int col = static_cast<int>(x);
+    const int row = static_cast<int>(y);
+    const float across = x - static_cast<float>(col);
+    const auto along_row = [&](const float* at) { return at[0] + across * (at[1] - at[0]); };
+    const float upper = along_row(values_[row] + col);
+    return upper + (y - static_cast<float>(row)) * (along_row(values_[row + 1] + col) - upper);
   }
 
  private:
