@@ -73,6 +73,10 @@ for release in released/*/; do
   build_project "${release}embed" "${release}embed/build"
   check_embedding "${release}embed/build/embed"
 done
+sed 's/.*/#include <&>/' released/*/headers.txt >headers.cpp
+quietly cmake -S "$here/headers" -B headers -DCMAKE_PREFIX_PATH="$prefix" -DSOURCE="$work/headers.cpp"
+quietly cmake --build headers
+echo "every released header compiles"
 
 if [[ " $* " == *" deb "* ]]; then
   quietly cpack --config "$build/CPackConfig.cmake" -B deb

@@ -1,0 +1,3 @@
+version: 2
+extends: kitti
+loop: {plugin: "py-loop"}

@@ -1,0 +1,3 @@
+version: 2
+extends: kitti
+refine: {plugin: "py-refine"}

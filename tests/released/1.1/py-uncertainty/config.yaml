@@ -1,0 +1,3 @@
+version: 2
+extends: kitti
+uncertainty: {plugin: "py-uncertainty"}
