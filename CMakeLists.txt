@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(flowslam VERSION 1.1.0 LANGUAGES C CXX
+project(flowslam VERSION 1.2.0 LANGUAGES C CXX
   DESCRIPTION "Plugin-based monocular SLAM from dense optical flow and its uncertainty")
 
 option(FLOWSLAM_BUILD_TESTS "Build the tests and benchmarks" OFF)
@@ -39,15 +39,19 @@ file(READ "${abi_header}" abi_text)
 string(REGEX MATCH "kAbiVersion = ([0-9]+)" abi_text "${abi_text}")
 set(abi_version ${CMAKE_MATCH_1})
 
-# One of the public libraries, with the headers in include/ of the current folder.
+# One of the installed libraries.
 function(flowslam_add_library name)
   add_library(flowslam_${name} SHARED ${ARGN})
   add_library(flowslam::${name} ALIAS flowslam_${name})
   set_target_properties(flowslam_${name} PROPERTIES EXPORT_NAME ${name} SOVERSION ${abi_version})
-  target_include_directories(flowslam_${name} PUBLIC
-    "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:include>")
   target_link_options(flowslam_${name} PRIVATE LINKER:-Bsymbolic-functions)
   install(TARGETS flowslam_${name} EXPORT flowslam-targets LIBRARY DESTINATION lib)
+endfunction()
+
+# Makes the headers in include/ of the current folder a public part of that library.
+function(flowslam_publish_headers name)
+  target_include_directories(flowslam_${name} PUBLIC
+    "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:include>")
   install(DIRECTORY include/ DESTINATION include)
 endfunction()
 

@@ -2,9 +2,10 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
 flowslam_add_library(command ${sources})
+flowslam_publish_headers(command)
 target_link_libraries(flowslam_command
   PUBLIC flowslam::core
-  PRIVATE flowslam_internals Boost::program_options)
+  PRIVATE Boost::program_options fmt::fmt nlohmann_json::nlohmann_json TBB::tbb)
 target_compile_options(flowslam_command PRIVATE ${light_optimisation})
 
 add_executable(flowslam main.cpp)

@@ -1,10 +1,9 @@
 #include <fmt/core.h>
 #include <tbb/info.h>
 
-#include "apps/command_line.h"
-#include "core/output/escaping.h"
-#include "core/study/results.h"
-#include "core/study/runner.h"
+#include "command_line.h"
+#include "flowslam/study.h"
+#include "flowslam/terminal_text.h"
 
 namespace flowslam {
 
@@ -27,26 +26,25 @@ int AblateCommand(const Invocation& invocation) {
   if (!line.Parse(invocation)) return 0;
 
   const std::string executor = line.Choice("executor", "local", {"local", "slurm"});
-  const Study study =
-      LoadStudy(line.Operand(0), line.Value("data"), line.Value("out"), line.MakeRegistry());
-  const int cores =
-      line.Count("threads", executor == "local" ? tbb::info::default_concurrency() : 1, 4096);
-  const SlurmOptions slurm{line.List("sbatch-option"), line.Count("array-size", 0, kMaxCells),
-                           line.Count("max-running", 0, kMaxCells)};
-  RunStudy(study, {executor, cores, slurm, line.Has("force"), &CatchStopSignals(),
-                   invocation.host.open_bag, invocation.host.command});
-
-  const StudyResults results = CollectResults(study);
-  WriteStudyResults(study, results);
-  fmt::print("{}results  {}\n", TerminalTables(results), (study.out / "report.html").string());
-  int code = 0;
-  for (const ResultRow& row : results.rows) {
-    for (const std::string& failure : row.failures) {
-      fmt::print(stderr, "failed: {}\n", Printable(failure));
-      code = 1;
-    }
+  const StudyRequest request{
+      .study = line.Operand(0),
+      .data = line.Value("data"),
+      .out = line.Value("out"),
+      .executor = executor,
+      .cores =
+          line.Count("threads", executor == "local" ? tbb::info::default_concurrency() : 1, 4096),
+      .slurm = {line.List("sbatch-option"), line.Count("array-size", 0, kMaxCells),
+                line.Count("max-running", 0, kMaxCells)},
+      .force = line.Has("force"),
+      .stop = &CatchStopSignals(),
+      .open_bag = invocation.host.open_bag,
+      .command = invocation.host.command};
+  const StudyOutcome outcome = RunStudy(request, line.MakeRegistry());
+  fmt::print("{}results  {}\n", outcome.tables, outcome.report.string());
+  for (const std::string& failure : outcome.failures) {
+    fmt::print(stderr, "failed: {}\n", Printable(failure));
   }
-  return code;
+  return outcome.failures.empty() ? 0 : 1;
 }
 
 }  // namespace flowslam

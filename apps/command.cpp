@@ -6,9 +6,9 @@
 #include <csignal>
 #include <opencv2/core/utils/logger.hpp>
 
-#include "apps/command_line.h"
-#include "core/loading/installation.h"
-#include "core/loading/suggestion.h"
+#include "command_line.h"
+#include "flowslam/installation.h"
+#include "flowslam/suggestion.h"
 
 namespace flowslam {
 namespace {

@@ -1,4 +1,4 @@
-#include "apps/command_line.h"
+#include "command_line.h"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 #include <iostream>
 #include <opencv2/core/utility.hpp>
 
-#include "core/loading/suggestion.h"
+#include "flowslam/suggestion.h"
 
 namespace flowslam {
 
@@ -144,11 +144,8 @@ PluginRegistry CommandLine::MakeRegistry() const {
   return PluginRegistry({paths.begin(), paths.end()}, inspect_python_);
 }
 
-Config CommandLine::MakeConfig(const Layer& extra) const {
-  std::vector<Layer> layers = ReadLayers({"", Value("config", "default"), "--config", {}});
-  layers.push_back(LayerFromOverrides(List("set")));
-  layers.push_back(extra);
-  return ResolveConfig(layers, MakeRegistry());
+Config CommandLine::MakeConfig(const std::vector<Setting>& extra) const {
+  return LoadConfig(Value("config", "default"), List("set"), MakeRegistry(), extra);
 }
 
 const std::atomic<int>& CatchStopSignals() {

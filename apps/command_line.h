@@ -6,8 +6,8 @@
 #include <boost/program_options.hpp>
 #include <optional>
 
-#include "core/config/layers.h"
 #include "flowslam/command.h"
+#include "flowslam/settings.h"
 
 namespace flowslam {
 
@@ -64,7 +64,7 @@ class CommandLine {
   /// With the plugins of --plugin-path.
   PluginRegistry MakeRegistry() const;
   /// From --config and --set, and then `extra`.
-  Config MakeConfig(const Layer& extra = {}) const;
+  Config MakeConfig(const std::vector<Setting>& extra = {}) const;
 
  private:
   [[noreturn]] void Refuse(const std::string& cause) const;

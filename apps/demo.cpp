@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
-#include "apps/command_line.h"
-#include "core/simulation/simulate.h"
+#include "command_line.h"
 #include "flowslam/run.h"
+#include "flowslam/simulation.h"
 
 namespace flowslam {
 
@@ -20,7 +20,11 @@ int DemoCommand(const Invocation& invocation) {
   for (int i = 2; !line.Has("out") && !line.Has("force") && std::filesystem::exists(out); ++i) {
     out = fmt::format("flowslam-demo-{}", i);
   }
-  WriteSimulation(MakeStreet(1), out / "street", {kDemoFrames, false, line.Has("force")});
+  Simulate({.scene = "street",
+            .out = out / "street",
+            .frames = kDemoFrames,
+            .dense_truth = false,
+            .force = line.Has("force")});
   const RunLog log = RunSequence(LoadConfig("kitti", {"input.path=" + (out / "street").string()}),
                                  {out, {}, line.Has("force"), &CatchStopSignals()});
   fmt::print("{}results      {}\n", Describe(log), (out / "report.html").string());

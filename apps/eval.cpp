@@ -1,10 +1,7 @@
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
-#include "apps/command_line.h"
-#include "core/config/core_options.h"
-#include "core/evaluation/trajectory_score.h"
+#include "command_line.h"
+#include "flowslam/trajectory.h"
 
 namespace flowslam {
 
@@ -38,9 +35,7 @@ int EvalCommand(const Invocation& invocation) {
   options.truth.quaternion = line.Choice("truth-quaternion", "auto", kQuaternionOrders);
 
   const TrajectoryScore score = ScoreFiles(line.Operand(0), line.Operand(1), options);
-  const auto replace = nlohmann::ordered_json::error_handler_t::replace;
-  fmt::print(
-      "{}", line.Has("json") ? ToJson(score).dump(2, ' ', false, replace) + '\n' : Describe(score));
+  fmt::print("{}", line.Has("json") ? DescribeAsJson(score) : Describe(score));
   return 0;
 }
 

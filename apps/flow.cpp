@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
-#include "apps/command_line.h"
-#include "core/evaluation/flow_score.h"
-#include "core/run/flow_pair.h"
+#include "command_line.h"
+#include "flowslam/flow_pair.h"
+#include "flowslam/flow_score.h"
 
 namespace flowslam {
 

@@ -1,8 +1,7 @@
 #include <fmt/core.h>
 
-#include "apps/command_line.h"
-#include "core/output/output_file.h"
-#include "core/run/graph_file.h"
+#include "command_line.h"
+#include "flowslam/graph_file.h"
 
 namespace flowslam {
 
@@ -19,17 +18,12 @@ int GraphCommand(const Invocation& invocation) {
   if (std::filesystem::is_regular_file(out) && !line.Has("force")) {
     throw InputError(out + " exists; choose another --out, or pass --force to replace it");
   }
-  const std::string in = line.Operand(0);
-  const OptimisedGraph result =
-      OptimizeGraph(line.MakeConfig(), ParseG2o(SplitRows(ReadText(in), in), in));
-  WriteFile(out, FormatG2o(result.file));
-  const PoseGraph& graph = result.file.graph;
+  const GraphSummary graph = OptimizeGraphFile(line.MakeConfig(), line.Operand(0), out);
   fmt::print(
       "vertices            {}\nloops               {} kept, {} switched off\ninitial chi-square  "
       "{:.6g}\nfinal chi-square    {:.6g}\nresults             {}\n",
-      graph.world_from_node.size(), graph.loops.size(),
-      result.loop_weights.size() - graph.loops.size(), result.initial_chi_square,
-      result.final_chi_square, out);
+      graph.vertices, graph.kept_loops, graph.switched_off_loops, graph.initial_chi_square,
+      graph.final_chi_square, out);
   return 0;
 }
 

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "apps/plugins_commands.h"
-#include "core/loading/suggestion.h"
+#include "flowslam/suggestion.h"
+#include "plugins_commands.h"
 
 namespace flowslam {
 

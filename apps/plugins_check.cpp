@@ -1,14 +1,14 @@
 #include <fmt/core.h>
 
-#include "apps/plugins_commands.h"
-#include "core/conformance/conformance.h"
+#include "flowslam/conformance.h"
+#include "plugins_commands.h"
 
 namespace flowslam {
 namespace {
 
 /// Returns whether the plugin passed.
-bool CheckAndPrint(const PluginInfo& plugin, const Layer& settings) {
-  const ConformanceReport report = CheckPlugin(plugin, settings);
+bool CheckAndPrint(const PluginInfo& plugin, const Arguments& overrides) {
+  const ConformanceReport report = CheckPlugin(plugin, overrides);
   fmt::print("{} plugin {} {}\n\n", plugin.kind, plugin.name, plugin.version);
   for (const auto& [rule, failure] : report.rules) {
     fmt::print("{}\n",
@@ -43,7 +43,7 @@ int PluginsCheck(const Invocation& invocation) {
   }
   int code = 0;
   for (const PluginInfo& plugin : plugins) {
-    if (!CheckAndPrint(plugin, LayerFromOverrides(line.List("set")))) code = 1;
+    if (!CheckAndPrint(plugin, line.List("set"))) code = 1;
   }
   return code;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "apps/command_line.h"
+#include "command_line.h"
 
 namespace flowslam {
 

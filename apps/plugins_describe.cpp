@@ -1,22 +1,11 @@
 #include <fmt/core.h>
 
-#include "apps/plugins_commands.h"
-#include "core/config/core_options.h"
-#include "core/loading/suggestion.h"
+#include "flowslam/plugin_kinds.h"
+#include "flowslam/suggestion.h"
+#include "plugins_commands.h"
 
 namespace flowslam {
 namespace {
-
-/// In the order of the pipeline.
-std::vector<PluginInfo> UsablePlugins(const PluginRegistry& registry) {
-  std::vector<PluginInfo> plugins;
-  for (const std::string& kind : kPluginKinds) {
-    std::copy_if(
-        registry.Plugins().begin(), registry.Plugins().end(), std::back_inserter(plugins),
-        [&](const PluginInfo& plugin) { return plugin.kind == kind && plugin.problem.empty(); });
-  }
-  return plugins;
-}
 
 void PrintMarkdown(const std::vector<Parameter>& parameters) {
   if (parameters.empty()) return;
@@ -36,7 +25,7 @@ int PluginsList(const Invocation& invocation) {
   if (!line.Parse(invocation)) return 0;
 
   const PluginRegistry registry = line.MakeRegistry();
-  const std::vector<PluginInfo> plugins = UsablePlugins(registry);
+  const std::vector<PluginInfo> plugins = registry.Usable();
   for (const PluginInfo& plugin : plugins) {
     const auto namesakes =
         std::count_if(plugins.begin(), plugins.end(), [&](const PluginInfo& other) {
@@ -47,9 +36,10 @@ int PluginsList(const Invocation& invocation) {
                              : plugin.summary);
   }
   for (const PluginInfo& plugin : registry.Plugins()) {
-    if (!plugin.problem.empty()) {
-      fmt::print("{:<12} {}: {}\n", "unusable", plugin.file.string(), plugin.problem);
-    }
+    if (plugin.problem.empty() && std::ranges::count(KindNames(), plugin.kind) > 0) continue;
+    fmt::print("{:<12} {}: {}\n", "unusable", plugin.file.string(),
+               plugin.problem.empty() ? "this flowslam has no plugins of its kind, " + plugin.kind
+                                      : plugin.problem);
   }
   for (const auto& path : registry.SearchPaths()) {
     fmt::print("{:<12} {}\n", "searched", path.string());
@@ -93,7 +83,7 @@ int PluginsReference(const Invocation& invocation) {
     fmt::print("\n## {}\n", section.name);
     PrintMarkdown(section.parameters);
   }
-  for (const PluginInfo& plugin : UsablePlugins(line.MakeRegistry())) {
+  for (const PluginInfo& plugin : line.MakeRegistry().Usable()) {
     fmt::print("\n## {}: {}\n\n{}.\n", plugin.kind, plugin.name, plugin.summary);
     PrintMarkdown(PluginParameters(plugin));
   }

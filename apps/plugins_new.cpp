@@ -1,14 +1,14 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include "apps/plugins_commands.h"
-#include "core/config/core_options.h"
-#include "core/loading/installation.h"
-#include "core/loading/suggestion.h"
-#include "core/output/escaping.h"
-#include "core/output/output_file.h"
+#include "flowslam/installation.h"
+#include "flowslam/plugin_kinds.h"
+#include "flowslam/suggestion.h"
+#include "flowslam/terminal_text.h"
 #include "flowslam/text.h"
+#include "flowslam/write_file.h"
+#include "plugins_commands.h"
 
 namespace flowslam {
 namespace {
@@ -63,14 +63,14 @@ void PrintNextSteps(const std::string& name, bool python, const Host& host) {
 
 int PluginsNew(const Invocation& invocation) {
   CommandLine line("plugins new", {"KIND", "NAME"},
-                   "Writes a small working plugin to ./NAME. KIND is flow, uncertainty, solver, "
-                   "scale, refine or loop.");
+                   fmt::format("Writes a small working plugin to ./NAME. KIND is one of {}.",
+                               fmt::join(KindNames(), ", ")));
   line.AddFlag("python", "Write it in Python, which needs no compiler");
   if (!line.Parse(invocation)) return 0;
 
   const std::string kind = line.Operand(0);
   const std::string name = line.Operand(1);
-  RequireChoice("plugins new", kind, "a kind of plugin", kPluginKinds);
+  RequireChoice("plugins new", kind, "a kind of plugin", KindNames());
   RequireFreeName(line.MakeRegistry(), kind, name);
   const bool python = line.Has("python");
   const std::string language = python ? ".py" : ".cpp";

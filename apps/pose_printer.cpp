@@ -1,13 +1,10 @@
-#include "apps/pose_printer.h"
+#include "pose_printer.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <csignal>
-
-#include "core/input/timestamp.h"
-#include "core/output/pose_text.h"
 
 namespace flowslam {
 namespace {
@@ -18,8 +15,7 @@ std::string PoseRow(const InputFrame& input, const FrameResult& result, bool in_
     return fmt::format("# {} {}\n", time, StatusName(result.status));
   }
   if (in_map && !result.placed) return fmt::format("# {} not-placed\n", time);
-  return fmt::format("{} {}\n", time,
-                     QuaternionRow(in_map ? result.MapFromCamera() : result.world_from_camera));
+  return TumRow(input.time, in_map ? result.MapFromCamera() : result.world_from_camera) + '\n';
 }
 
 }  // namespace

@@ -2,10 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "apps/command_line.h"
-#include "apps/pose_printer.h"
-#include "core/config/core_options.h"
-#include "core/loading/installation.h"
+#include "command_line.h"
+#include "flowslam/installation.h"
+#include "pose_printer.h"
 
 namespace flowslam {
 namespace {
@@ -37,8 +36,8 @@ void AddRunOptions(CommandLine& line) {
 }
 
 /// The options become settings, so that the run's config.yaml repeats it.
-Layer SettingsOfRun(const CommandLine& line) {
-  Layer settings;
+std::vector<Setting> SettingsOfRun(const CommandLine& line) {
+  std::vector<Setting> settings;
   if (!line.Operand(0).empty()) settings.push_back({"input.path", line.Operand(0), "INPUT", {}});
   for (const auto& [option, key] : {std::pair("calib", "input.calib"),
                                     {"fov", "input.fov_deg"},
@@ -94,7 +93,8 @@ int RunCommand(const Invocation& invocation) {
   std::optional<PosePrinter> printer;
   if (line.Has("poses")) printer.emplace(NewFile(line, "poses"));
   const Config config = line.MakeConfig(SettingsOfRun(line));
-  const bool in_map = !OptionsOf<InputOptions>(config).map.empty();
+  const bool in_map =
+      !std::get<std::filesystem::path>(config.Section("input").values.at("map")).empty();
   const LiveView view = OpenView(line, invocation.host);
   const RunRequest request{
       .out = line.Value("out", "out"),

@@ -1,13 +1,13 @@
-#include "core/simulation/simulate.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "apps/command_line.h"
+#include "command_line.h"
+#include "flowslam/simulation.h"
 
 namespace flowslam {
 
 int SimulateCommand(const Invocation& invocation) {
-  CommandLine line("simulate", {"street|highway|forest"},
+  CommandLine line("simulate", {fmt::to_string(fmt::join(SceneNames(), "|"))},
                    "Renders a sequence in the KITTI layout, with exact poses, depth and flow.");
   line.AddValue("out", "DIR", "The folder to write (required)");
   line.AddFlag("force", "Replace an earlier rendering there");
@@ -18,17 +18,17 @@ int SimulateCommand(const Invocation& invocation) {
   line.AddThreads();
   if (!line.Parse(invocation)) return 0;
 
-  const std::string out = line.Required("out");
-  const Scene scene =
-      MakeScene(line.Operand(0), line.Count("laps", 1, 1000), line.Count("variation", 1, 1000));
-  if (line.Has("laps") && scene.lap_frames == 0) {
-    throw InputError("only the street is a loop; leave out --laps");
-  }
-  const int frames = WriteSimulation(
-      scene, out,
-      {line.Count("frames", 1'000'000, 1'000'000), !line.Has("no-dense-truth"), line.Has("force")});
-  fmt::print("frames         {}\ncamera height  {} m at the start\nresults        {}\n", frames,
-             scene.StartHeight(), out);
+  const SimulationRequest request{
+      .scene = line.Operand(0),
+      .out = line.Required("out"),
+      .variation = line.Count("variation", 1, 1000),
+      .laps = line.Has("laps") ? std::optional(line.Count("laps", 1, 1000)) : std::nullopt,
+      .frames = line.Count("frames", 1'000'000, 1'000'000),
+      .dense_truth = !line.Has("no-dense-truth"),
+      .force = line.Has("force")};
+  const Simulation simulation = Simulate(request);
+  fmt::print("frames         {}\ncamera height  {:.4g} m at the start\nresults        {}\n",
+             simulation.frames, simulation.camera_height_m, request.out.string());
   return 0;
 }
 

@@ -1,31 +1,40 @@
-# The folders that loop over no pixel and no match are a unit of their own, and are optimised less.
-set(light_folders "/(config|conformance|evaluation|formats|loading|output|run|study)/[^/]*$")
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
-set(light_sources ${sources})
-list(FILTER sources EXCLUDE REGEX "${light_folders}")
-list(FILTER light_sources INCLUDE REGEX "${light_folders}")
+# flowslam::pipeline is the estimator alone. flowslam::core adds all that the command needs.
+flowslam_add_library(pipeline)
+flowslam_add_library(core)
+target_link_libraries(flowslam_pipeline PUBLIC flowslam::interfaces)
+target_link_libraries(flowslam_core PUBLIC flowslam::pipeline)
 
-add_library(core_light OBJECT ${light_sources})
-target_compile_options(core_light PRIVATE ${light_optimisation})
-flowslam_add_library(core ${sources} $<TARGET_OBJECTS:core_light>)
-foreach(target flowslam_core core_light)
-  target_link_libraries(${target}
-    PUBLIC flowslam::interfaces
-    PRIVATE Boost::filesystem fmt::fmt nlohmann_json::nlohmann_json SQLite::SQLite3 TBB::tbb yaml-cpp
-            opencv_calib3d opencv_video opencv_videoio PkgConfig::deflate PkgConfig::exif
-            PkgConfig::ffmpeg ${CMAKE_DL_LIBS})
-  target_compile_definitions(${target} PRIVATE FLOWSLAM_VERSION="${PROJECT_VERSION}")
-  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}" include)
+# flowslam_add_layer(NAME OVER TARGET IN LIBRARY [LIGHT] [USES LIBRARY...])
+#
+# Compiles the folders of the current one into flowslam_layer_NAME, a part of the installed LIBRARY.
+# Only its own headers and those of the layers below are on its include path. A LIGHT layer takes
+# next to none of a run's time, and is optimised less.
+function(flowslam_add_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 layer LIGHT "OVER;IN" USES)
+  set(target flowslam_layer_${name})
+  file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+  add_library(${target} OBJECT ${sources})
+  target_include_directories(${target} PUBLIC . include)
+  target_link_libraries(${target} PUBLIC ${layer_OVER} PRIVATE fmt::fmt ${layer_USES})
+  if(layer_LIGHT)
+    target_compile_options(${target} PRIVATE ${light_optimisation})
+  endif()
+  target_link_libraries(flowslam_${layer_IN} PRIVATE ${target})
+  flowslam_publish_headers(${layer_IN})
+endfunction()
+
+# Optimises these files of a LIGHT layer in full, since they loop over pixels.
+function(flowslam_optimise_fully)
+  set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+endfunction()
+
+foreach(layer base stages estimator files run tools)
+  add_subdirectory(${layer})
 endforeach()
 
-# The report's script is compiled in.
-file(READ output/viewer.js viewer_script)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS output/viewer.js)
-configure_file(output/viewer_script.h.in generated/viewer_script.h @ONLY)
-target_include_directories(core_light SYSTEM PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")
-
-# The headers outside include/ serve the command and the tests, and may change in any release.
+# The headers outside the layers' include/ serve the tests, and may change in any release.
 add_library(flowslam_internals INTERFACE)
-target_include_directories(flowslam_internals INTERFACE "${PROJECT_SOURCE_DIR}")
+target_include_directories(flowslam_internals INTERFACE
+  $<TARGET_PROPERTY:flowslam_layer_tools,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(flowslam_internals INTERFACE
   flowslam::core fmt::fmt nlohmann_json::nlohmann_json TBB::tbb)

@@ -21,7 +21,7 @@ function(flowslam_ship_plugin name)
   set_target_properties(${name} PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/flowslam"
     INSTALL_RPATH "$ORIGIN/..")
-  add_dependencies(flowslam_core ${name})
+  add_dependencies(flowslam_pipeline ${name})
   install(TARGETS ${name} LIBRARY DESTINATION lib/flowslam)
 endfunction()
 

@@ -6,6 +6,7 @@ file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})
 target_link_libraries(test_support PUBLIC flowslam_internals dcflow_kernels overhead_kernels
   flowslam::toolkit opencv_videoio)
+target_include_directories(test_support PUBLIC "${PROJECT_SOURCE_DIR}")
 add_dependencies(test_support flowslam)
 
 # A plugin exports nothing but its factory, so the parts that are tested alone are built again.
@@ -35,6 +36,13 @@ foreach(suite IN LISTS suites)
 endforeach()
 set_tests_properties(real_data PROPERTIES
   SKIP_REGULAR_EXPRESSION "test cases: +0 ")
+foreach(target interfaces toolkit layer_base layer_stages layer_estimator layer_files layer_run
+    layer_tools command)
+  file(GENERATE OUTPUT include_paths/flowslam_${target}
+    CONTENT "$<JOIN:$<TARGET_PROPERTY:flowslam_${target},INCLUDE_DIRECTORIES>,:>")
+endforeach()
+add_test(NAME layers COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layers.sh" "${CMAKE_CXX_COMPILER}"
+  "${CMAKE_CURRENT_BINARY_DIR}")
 add_test(NAME python COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/python/check.sh" "${PROJECT_BINARY_DIR}")
 set_tests_properties(python PROPERTIES TIMEOUT 2700)
 

@@ -6,10 +6,10 @@
 
 #include <numbers>
 
-#include "core/formats/calibration_file.h"
-#include "core/output/output_file.h"
-#include "core/simulation/simulate.h"
+#include "calibrations/calibration_file.h"
+#include "disk/output_file.h"
 #include "flowslam/text.h"
+#include "simulation/simulate.h"
 #include "tests/support/command.h"
 
 namespace flowslam::testing {

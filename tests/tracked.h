@@ -3,8 +3,8 @@
 
 #include <tbb/parallel_for.h>
 
-#include "core/simulation/scene_builder.h"
 #include "flowslam/pipeline.h"
+#include "scenes/scene_builder.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {

@@ -89,4 +89,10 @@ Eigen::Matrix3d FundamentalFromPose(const Camera& camera,
          second_from_first.linear() * ray_from_pixel;
 }
 
+Eigen::Isometry3d BlendPoses(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to,
+                             double share) {
+  const Eigen::Matrix4d blend = (1 - share) * from.matrix() + share * to.matrix();
+  return MakePose(NearestRotation(blend.topLeftCorner<3, 3>()), blend.topRightCorner<3, 1>());
+}
+
 }  // namespace flowslam

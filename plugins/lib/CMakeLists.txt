@@ -10,6 +10,7 @@ target_link_libraries(overhead_kernels PUBLIC hwy::hwy)
 # only interfaces/, as they do.
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
 flowslam_add_library(toolkit ${sources})
+flowslam_publish_headers(toolkit)
 target_link_libraries(flowslam_toolkit
   PUBLIC flowslam::interfaces opencv_calib3d opencv_video
   PRIVATE overhead_kernels Ceres::ceres TBB::tbb)

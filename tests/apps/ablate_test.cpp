@@ -1,10 +1,11 @@
 #include <nlohmann/json.hpp>
 
-#include "core/output/escaping.h"
-#include "core/study/study.h"
 #include "flowslam/text.h"
 #include "flowslam/trajectory.h"
+#include "images/image_writing.h"
+#include "study/study.h"
 #include "tests/checks.h"
+#include "text/escaping.h"
 
 namespace flowslam::testing {
 

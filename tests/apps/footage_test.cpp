@@ -2,11 +2,12 @@
 #include <nlohmann/json.hpp>
 #include <opencv2/imgproc.hpp>
 
-#include "core/output/pose_text.h"
-#include "core/survey/fixed_parts.h"
-#include "core/survey/lens_algebra.h"
 #include "flowslam/dataset_reader.h"
+#include "images/image_writing.h"
+#include "survey/fixed_parts.h"
+#include "survey/lens_algebra.h"
 #include "tests/tracked.h"
+#include "trajectories/pose_text.h"
 
 namespace flowslam::testing {
 

@@ -1,8 +1,9 @@
 #include <nlohmann/json.hpp>
 
-#include "core/output/pose_text.h"
+#include "images/image_writing.h"
 #include "tests/checks.h"
 #include "tests/support/winding_path.h"
+#include "trajectories/pose_text.h"
 
 namespace flowslam::testing {
 

@@ -1,7 +1,8 @@
 // A run is right, or it says that it is not.
 #include <nlohmann/json.hpp>
 
-#include "core/run/run_pieces.h"
+#include "images/image_writing.h"
+#include "summary/run_pieces.h"
 #include "tests/checks.h"
 #include "tests/support/drive.h"
 

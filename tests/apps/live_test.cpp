@@ -6,10 +6,10 @@
 #include <nlohmann/json.hpp>
 #include <thread>
 
-#include "core/input/url.h"
-#include "core/run/report_samples.h"
-#include "core/study/process.h"
+#include "report/report_samples.h"
+#include "study/process.h"
 #include "tests/checks.h"
+#include "text/url.h"
 
 namespace flowslam::testing {
 

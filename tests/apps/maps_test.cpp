@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "flowslam/trajectory.h"
+#include "images/image_writing.h"
 #include "tests/checks.h"
 #include "tests/support/drive.h"
 

@@ -1,4 +1,6 @@
-#include "core/conformance/conformance.h"
+#include "flowslam/conformance.h"
+#include "flowslam/installation.h"
+#include "flowslam/plugin_kinds.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {
@@ -16,7 +18,8 @@ TEST_CASE("a fixture that breaks a rule fails the check with that rule named") {
     CHECK(CheckPlugin(plugin, {}).Passed());
     for (const std::string& rule : rules) {
       Words broken;
-      for (const RuleResult& result : CheckPlugin(plugin, {{kind + ".fault", rule}}).rules) {
+      for (const RuleResult& result :
+           CheckPlugin(plugin, {fmt::format("{}.fault={}", kind, rule)}).rules) {
         if (!result.failure.empty()) broken.push_back(result.rule);
       }
       CHECK_MESSAGE(broken == Words{rule}, plugin.kind, " ", rule);
@@ -26,6 +29,19 @@ TEST_CASE("a fixture that breaks a rule fails the check with that rule named") {
       Flowslam({"plugins", "check", Fixture("faulty-scale"), "--set", "scale.fault=positive"});
   CHECK(outcome.code == 1);
   CheckContains(outcome.out, {"FAIL  positive"});
+}
+
+TEST_CASE(
+    "every kind in the table has a default plugin, its scaffolds and its place in the manual") {
+  const Config config = LoadConfig("default");
+  const std::string manual = ReadBytes(fs::path(FLOWSLAM_SOURCE) / "docs/interfaces.md");
+  for (const PluginKind& kind : PluginKinds()) {
+    CHECK(config.Section(kind.name).plugin.kind == kind.name);
+    CHECK(fs::exists(TemplateFolder() / (kind.name + ".cpp")));
+    CHECK(fs::exists(TemplateFolder() / (kind.name + ".py")));
+    CheckContains(manual, {"| `" + kind.interface + "` |"});
+    for (const std::string& rule : kind.rules) CheckContains(manual, {"| `" + rule + "` |"});
+  }
 }
 
 TEST_CASE("plugins show gives a plugin's declared parameters") {

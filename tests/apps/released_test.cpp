@@ -1,9 +1,9 @@
 // What users stored with a release opens in every later one.
 #include <nlohmann/json.hpp>
 
-#include "core/study/study.h"
 #include "flowslam/pipeline.h"
 #include "flowslam/trajectory.h"
+#include "study/study.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {

@@ -4,8 +4,9 @@
 #include <opencv2/videoio.hpp>
 #include <thread>
 
-#include "core/formats/trajectory_file.h"
+#include "images/image_writing.h"
 #include "tests/checks.h"
+#include "trajectories/trajectory_file.h"
 
 namespace flowslam::testing {
 

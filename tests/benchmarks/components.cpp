@@ -1,9 +1,11 @@
 #include <numbers>
 #include <opencv2/calib3d.hpp>
 
-#include "core/input/sequence.h"
-#include "core/tracking/matching.h"
+#include "contracts/flow.h"
+#include "contracts/solver.h"
 #include "flowslam/statistics.h"
+#include "frames/sequence.h"
+#include "matching/matching.h"
 #include "tests/benchmarks/benchmarks.h"
 
 namespace flowslam::testing {
@@ -73,7 +75,7 @@ void BenchmarkSolver(const Path& data) {
   std::vector<double> milliseconds(names.size());
   PreparedFrame first;
   while (const auto input = sequence.Next()) {
-    const PreparedFrame previous = std::exchange(first, stages.Prepare(input->frame));
+    const PreparedFrame previous = std::exchange(first, checked::Prepare(stages, input->frame));
     if (previous.frame.grey.empty()) continue;
     StageTimes untimed;
     const OdometryOptions options;
@@ -84,7 +86,7 @@ void BenchmarkSolver(const Path& data) {
       const Eigen::Matrix3d rotation =
           i > 0 ? UsacRotation(matches, camera, methods[i], milliseconds[i])
                 : Timed(milliseconds[i], [&] {
-                    return stages.Solve({matches, camera}, 0);
+                    return checked::Solve(stages, {matches, camera}, 0);
                   }).second_from_first.rotation();
       const Eigen::Matrix3d error = truth[previous.frame.index].linear().transpose() *
                                     truth[first.frame.index].linear() * rotation;

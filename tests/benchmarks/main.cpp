@@ -1,7 +1,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "core/loading/suggestion.h"
+#include "flowslam/suggestion.h"
 #include "tests/benchmarks/benchmarks.h"
 
 int main(int argc, char** argv) try {

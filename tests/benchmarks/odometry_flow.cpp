@@ -1,7 +1,7 @@
 // The matches that the odometry reads: valid ones, on its grid, from its search.
 #include <tbb/parallel_for.h>
 
-#include "core/simulation/renderer.h"
+#include "rendering/renderer.h"
 #include "tests/benchmarks/benchmarks.h"
 
 namespace flowslam::testing {

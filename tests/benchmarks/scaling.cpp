@@ -1,4 +1,4 @@
-#include "core/output/output_file.h"
+#include "disk/output_file.h"
 #include "flowslam/statistics.h"
 #include "tests/benchmarks/benchmarks.h"
 

@@ -1,8 +1,8 @@
 #include <opencv2/video/tracking.hpp>
 
-#include "core/input/sequence.h"
-#include "core/run/run_log.h"
 #include "flowslam/statistics.h"
+#include "frames/sequence.h"
+#include "summary/run_log.h"
 #include "tests/benchmarks/benchmarks.h"
 #include "tests/support/map_measurements.h"
 

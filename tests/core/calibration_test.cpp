@@ -1,6 +1,6 @@
 #include <opencv2/imgproc.hpp>
 
-#include "core/input/rectifier.h"
+#include "lenses/rectifier.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {

@@ -1,6 +1,6 @@
-#include "core/config/core_options.h"
-#include "core/config/yaml_tree.h"
+#include "config/core_options.h"
 #include "tests/checks.h"
+#include "yaml/yaml_tree.h"
 
 namespace flowslam::testing {
 

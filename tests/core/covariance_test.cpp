@@ -1,9 +1,9 @@
 #include <opencv2/imgproc.hpp>
 
-#include "core/tracking/error_model.h"
 #include "flowslam/statistics.h"
 #include "tests/support/coverage.h"
 #include "tests/tracked.h"
+#include "tracking/error_model.h"
 
 namespace flowslam::testing {
 

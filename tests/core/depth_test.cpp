@@ -1,9 +1,10 @@
-#include "core/mapping/scale_smoother.h"
-#include "core/tracking/depth_filter.h"
-#include "core/tracking/matching.h"
-#include "core/tracking/pnp.h"
+#include "finish/scale_smoother.h"
+#include "flowslam/depth_fusion.h"
+#include "flowslam/pnp.h"
 #include "flowslam/statistics.h"
+#include "matching/matching.h"
 #include "tests/checks.h"
+#include "tracking/step_estimator.h"
 
 namespace flowslam::testing {
 
@@ -63,9 +64,9 @@ TEST_CASE("PnP finds the metric pose from rest, despite outliers") {
   const Clip& clip = SharedClip();
   std::vector<Match> matches = SelectMatches(NoisyTruth(0.3F), 3000);
   for (std::size_t i = 0; i < matches.size(); i += 4) matches[i].second.x() += 15;
-  const PoseEstimate estimate =
+  const PnpResult estimate =
       SolvePnp(matches, clip.Depth(0), clip.scene.camera, Eigen::Isometry3d::Identity())
-          .value_or(PoseEstimate());
+          .value_or(PnpResult());
   const Eigen::Isometry3d truth = clip.SecondFromFirst(0, 1);
   CHECK((estimate.second_from_first.translation() - truth.translation()).norm() < 0.005);
   CHECK(DegreesBetween(estimate.second_from_first, truth) < 0.01);

@@ -1,11 +1,11 @@
 #include <nlohmann/json.hpp>
 
-#include "core/evaluation/flow_score.h"
-#include "core/evaluation/trajectory_score.h"
-#include "core/formats/g2o.h"
-#include "core/run/graph_file.h"
+#include "flowslam/flow_score.h"
 #include "flowslam/uncertainty_model.h"
+#include "runner/graph_file.h"
+#include "scores/trajectory_score.h"
 #include "tests/checks.h"
+#include "trajectories/g2o.h"
 
 namespace flowslam::testing {
 

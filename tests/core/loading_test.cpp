@@ -1,4 +1,5 @@
-#include "core/pipeline/stages.h"
+#include "calls/stages.h"
+#include "contracts/solver.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {
@@ -53,7 +54,7 @@ TEST_CASE("native and debug builds work, and their objects outlive the registry"
         LoadConfig("default", {"solver.plugin=minimal"}, PluginRegistry({Fixture(build)})));
     const std::vector<Match> matches = MakeMatches(SharedClip().scene.camera, {.count = 9});
     const Eigen::Isometry3d predicted = PoseFromMotion(Vector6d::Unit(5));
-    const SolverResult result = stages.Solve({matches, {}, 0, predicted}, 0);
+    const SolverResult result = checked::Solve(stages, {matches, {}, 0, predicted}, 0);
     CHECK(result.inliers == std::vector(9, true));
     CHECK(result.second_from_first.isApprox(predicted * Eigen::Translation3d(0, 0, -1)));
   }
@@ -70,6 +71,15 @@ TEST_CASE("files that are no plugins are reported, and harmless unless selected"
   const PluginRegistry registry({folder / ""});
   CHECK(LoadConfig("default", {}, registry).Dump() == LoadConfig("default").Dump());
   CheckContains(Refusal([&] { registry.Find("flow", "no-plugin"); }), {"not a plugin"});
+}
+
+TEST_CASE("a plugin of a kind that is not in the table is listed as unusable") {
+  const TemporaryFolder folder;
+  const fs::path file = WithDescriptor(
+      folder / "odd.so", [](auto& descriptor) { descriptor.kind = FixedText<16>("sonar"); });
+  CheckContains(Succeed({"plugins", "list", "--plugin-path", file}).out,
+                {"odd.so: this flowslam has no plugins of its kind, sonar"});
+  CheckRefused({"plugins", "check", file}, {"sonar is not a kind of plugin"});
 }
 
 TEST_CASE("no plugin comes from the working directory unless it is named") {

@@ -1,10 +1,10 @@
 // Live corrections, joined segments, saved maps and the dense model, through a Pipeline.
 #include <numeric>
 
-#include "core/mapping/database.h"
-#include "core/model/dense_model.h"
-#include "core/model/voxel_merger.h"
 #include "flowslam/refiner.h"
+#include "model/dense_model.h"
+#include "model/voxel_merger.h"
+#include "saved_map/database.h"
 #include "tests/support/drive.h"
 #include "tests/support/model_score.h"
 #include "tests/tracked.h"

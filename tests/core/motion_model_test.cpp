@@ -1,4 +1,4 @@
-#include "core/tracking/motion_model.h"
+#include "tracking/motion_model.h"
 
 #include "tests/checks.h"
 

@@ -1,11 +1,12 @@
-#include "core/input/plain_png.h"
+#include "images/plain_png.h"
 
 #include <libdeflate.h>
 
 #include <opencv2/imgcodecs.hpp>
 #include <sstream>
 
-#include "core/input/image_file.h"
+#include "images/image_file.h"
+#include "images/image_writing.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {

@@ -1,9 +1,10 @@
-#include "core/input/sequence.h"
+#include "frames/sequence.h"
 
 #include <opencv2/imgproc.hpp>
 
-#include "core/input/image_file.h"
-#include "core/input/mask_file.h"
+#include "images/image_file.h"
+#include "images/image_writing.h"
+#include "images/mask_file.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {

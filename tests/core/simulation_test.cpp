@@ -5,7 +5,7 @@
 namespace flowslam::testing {
 
 TEST_CASE("each scene's flow carries one image onto the next, and its depth meets the ground") {
-  for (const std::string& name : kSceneNames) {
+  for (const std::string& name : SceneNames()) {
     CAPTURE(name);
     Scene scene = MakeScene(name);
     scene.camera = Resized(scene.camera, {scene.camera.width / 2, scene.camera.height / 2});
@@ -35,7 +35,7 @@ TEST_CASE("the street is a closed loop with a stop, and the other paths are as d
 }
 
 TEST_CASE("another variation of a scene has the same path among other things") {
-  for (const std::string& name : kSceneNames) {
+  for (const std::string& name : SceneNames()) {
     const Scene first = MakeScene(name);
     const Scene second = MakeScene(name, 1, 2);
     CHECK(first.FirstFromCamera(100).isApprox(second.FirstFromCamera(100)));

@@ -1,7 +1,7 @@
 #include <random>
 
-#include "core/study/changes.h"
-#include "core/study/results.h"
+#include "study/changes.h"
+#include "study/results.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {

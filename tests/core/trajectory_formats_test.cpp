@@ -2,13 +2,13 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "core/evaluation/trajectory_score.h"
-#include "core/formats/file_format.h"
-#include "core/formats/pose_columns.h"
-#include "core/input/dataset.h"
-#include "core/output/pose_text.h"
+#include "datasets/dataset.h"
+#include "scores/trajectory_score.h"
 #include "tests/checks.h"
 #include "tests/support/winding_path.h"
+#include "text/file_format.h"
+#include "trajectories/pose_columns.h"
+#include "trajectories/pose_text.h"
 
 namespace flowslam::testing {
 

@@ -1,7 +1,7 @@
 // A vehicle's camera at any mounting, on any road, among things that move.
 #include <opencv2/imgproc.hpp>
 
-#include "core/simulation/scene_builder.h"
+#include "scenes/scene_builder.h"
 #include "tests/checks.h"
 #include "tests/support/drive.h"
 

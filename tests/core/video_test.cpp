@@ -1,8 +1,9 @@
 // The videos are made by the ffmpeg command, so that they are what users have.
-#include "core/input/sequence.h"
-#include "core/input/video_decoder.h"
-#include "core/output/escaping.h"
+#include "frames/sequence.h"
+#include "images/image_writing.h"
 #include "tests/checks.h"
+#include "text/escaping.h"
+#include "video/video_decoder.h"
 
 namespace flowslam::testing {
 

@@ -1,19 +1,18 @@
 # The parsers are compiled into the target, so that only they carry the fuzzer's instrumentation.
-set(sources
-  core/config/layers core/config/parameter_text core/config/yaml_parser core/config/yaml_tree
-  core/evaluation/association core/evaluation/axes core/evaluation/trajectory_score
-  core/input/bit_depth core/input/calibration core/input/calibration_fit core/input/dataset
-  core/input/frame_list core/input/image_file core/input/layouts core/input/rectifier
-  core/input/camera_device core/input/plain_png core/input/url
-  core/input/timestamp core/loading/elf_section core/loading/installation core/loading/suggestion
-  core/output/pose_text interfaces/src/geometry interfaces/src/listing interfaces/src/statistics
-  interfaces/src/table interfaces/src/text_encoding interfaces/src/text_table
-  interfaces/src/time_column interfaces/src/linear_algebra)
-list(TRANSFORM sources REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1.cpp")
-file(GLOB formats CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/core/formats/*.cpp")
-add_executable(flowslam-fuzzer parsers_fuzzer.cpp ${sources} ${formats})
-target_include_directories(flowslam-fuzzer PRIVATE "${PROJECT_SOURCE_DIR}"
-  "${PROJECT_SOURCE_DIR}/core/include" "${PROJECT_SOURCE_DIR}/interfaces/include")
+set(patterns
+  core/base/config/layers core/base/config/settings core/base/loading/elf_section
+  core/base/loading/installation core/base/text/suggestion core/base/text/url core/base/yaml/*
+  core/files/calibrations/* core/files/datasets/* core/files/images/bit_depth
+  core/files/images/image_file core/files/images/plain_png core/files/lenses/calibration*
+  core/files/lenses/rectifier core/files/scores/association core/files/scores/axes
+  core/files/scores/trajectory_score core/files/times/* core/files/trajectories/*
+  interfaces/readers/* interfaces/src/geometry interfaces/src/linear_algebra
+  interfaces/src/statistics)
+list(TRANSFORM patterns REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1.cpp")
+file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+add_executable(flowslam-fuzzer parsers_fuzzer.cpp ${sources})
+target_include_directories(flowslam-fuzzer PRIVATE
+  $<TARGET_PROPERTY:flowslam_layer_files,INTERFACE_INCLUDE_DIRECTORIES>)
 target_compile_definitions(flowslam-fuzzer PRIVATE FLOWSLAM_VERSION="fuzz" _GLIBCXX_ASSERTIONS)
 target_link_libraries(flowslam-fuzzer PRIVATE Boost::filesystem Eigen3::Eigen fmt::fmt
   nlohmann_json::nlohmann_json opencv_calib3d opencv_imgcodecs opencv_videoio PkgConfig::deflate

@@ -4,14 +4,14 @@
 #include <fstream>
 #include <sstream>
 
-#include "core/config/layers.h"
-#include "core/evaluation/trajectory_score.h"
-#include "core/formats/calibration_file.h"
-#include "core/formats/camera_mount.h"
-#include "core/formats/g2o.h"
-#include "core/formats/times_file.h"
-#include "core/input/dataset.h"
-#include "core/loading/elf_section.h"
+#include "calibrations/calibration_file.h"
+#include "config/layers.h"
+#include "datasets/dataset.h"
+#include "loading/elf_section.h"
+#include "scores/trajectory_score.h"
+#include "times/times_file.h"
+#include "trajectories/camera_mount.h"
+#include "trajectories/g2o.h"
 
 /// The readers of a dataset's folder, with these bytes in each of its files.
 static void ReadAsFolder(const std::string& bytes, int choice) {

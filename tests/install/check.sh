@@ -52,19 +52,26 @@ build_project() { # SOURCE BUILD
   quietly cmake --build "$2"
 }
 
-# Each is built another way, and all must work.
-for kind in flow uncertainty solver scale refine loop; do
+# They are built in different ways, and all must work.
+declare -A options=([uncertainty]=-DCMAKE_BUILD_TYPE=Debug [solver]=-DCMAKE_CXX_FLAGS=-march=native
+  [scale]=-DCMAKE_CXX_COMPILER=clang++
+  [loop]="-DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-march=native")
+for template in "$prefix"/share/flowslam/templates/*.cpp; do
+  kind=$(basename "$template" .cpp)
   quietly "$flowslam" plugins new "$kind" "my-$kind"
+  read -ra words <<<"${options[$kind]:-}"
+  start_scaffold "my-$kind" "${words[@]}"
 done
-start_scaffold my-flow
-start_scaffold my-uncertainty -DCMAKE_BUILD_TYPE=Debug
-start_scaffold my-solver -DCMAKE_CXX_FLAGS=-march=native
-start_scaffold my-scale -DCMAKE_CXX_COMPILER=clang++
-start_scaffold my-refine
-start_scaffold my-loop -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-march=native
 await_scaffolds
 build_project "$here/embed" embed
 check_embedding embed/embed
+# The loader lists every library that the program and its plugins need.
+LD_DEBUG=files embed/embed street/image_0/00000[01].png 2>&1 | grep 'calling init' >libraries
+grep -q dcflow-epipolar libraries
+if grep -E 'lib(av(codec|format|util)|sw(scale|resample)|opencv_videoio|flowslam_core)\.so' libraries; then
+  echo "flowslam::pipeline needs more than the estimator" >&2
+  exit 1
+fi
 
 cp -r "$here/../released" released
 for release in released/*/; do

@@ -1,3 +1,4 @@
+#include "images/image_writing.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {

@@ -1,7 +1,10 @@
 #include <opencv2/imgproc.hpp>
 
-#include "core/evaluation/flow_score.h"
-#include "core/tracking/matching.h"
+#include "contracts/flow.h"
+#include "contracts/uncertainty.h"
+#include "flowslam/flow_score.h"
+#include "images/image_writing.h"
+#include "matching/matching.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {
@@ -10,7 +13,7 @@ static DenseMatches MatchPair(const Frame& first, const Frame& second, int strid
                               const Words& overrides = {}) {
   Stages stages(LoadConfig("default", overrides));
   StageTimes times;
-  return MatchFrames(stages, stages.Prepare(first), stages.Prepare(second),
+  return MatchFrames(stages, checked::Prepare(stages, first), checked::Prepare(stages, second),
                      Grid::Over(first.grey.size(), stride), {}, {}, times);
 }
 
@@ -62,9 +65,9 @@ TEST_CASE("OpenCV's methods start from the prediction, and do not vouch for what
     const auto count = [&](const cv::Mat2f& predicted) {
       StageTimes times;
       const DenseMatches matches =
-          MatchFrames(stages, stages.Prepare({0, 0, wide(view).clone()}),
-                      stages.Prepare({1, 0, wide(view - cv::Point(250, 0)).clone()}), grid, {},
-                      {predicted}, times);
+          MatchFrames(stages, checked::Prepare(stages, {0, 0, wide(view).clone()}),
+                      checked::Prepare(stages, {1, 0, wide(view - cv::Point(250, 0)).clone()}),
+                      grid, {}, {predicted}, times);
       cv::Mat1b right;
       cv::inRange(matches.flow, cv::Scalar(249, -1), cv::Scalar(251, 1), right);
       return std::pair(cv::countNonZero(matches.valid & right),
@@ -135,14 +138,16 @@ TEST_CASE("gaussian-fit recovers a quadratic's matrix, wherever its minimum lies
   }
   const Config config =
       LoadConfig("default", {"uncertainty.cost_scale=90", "uncertainty.min_sigma_px=0.01"});
+  Stages standard(config);
   const Eigen::Matrix2d information =
-      SymmetricMatrix(Stages(config).Uncertainty({{}, {}, grid, flow, {}}).information(0));
+      SymmetricMatrix(checked::Uncertainty(standard, {{}, {}, grid, flow, {}}).information(0));
   CHECK(information.isApprox(curvature * 90 / 9, 0.01));
 
   const auto covariance_from = [&](const std::string& terms) -> Eigen::Matrix2d {
     Stages stages(
         LoadConfig("default", {"uncertainty.cost_scale=90", "uncertainty.terms=" + terms}));
-    return SymmetricMatrix(stages.Uncertainty({{}, {}, grid, flow, {}}).information(0)).inverse();
+    return SymmetricMatrix(checked::Uncertainty(stages, {{}, {}, grid, flow, {}}).information(0))
+        .inverse();
   };
   CheckContains(Refusal([&] { covariance_from("flow"); }), {"gives no covariance"});
   flow.covariance = cv::Mat3f(1, 1, {4, 1, 2});

@@ -1,5 +1,6 @@
-#include "core/mapping/loop_matcher.h"
+#include "contracts/loop.h"
 #include "flowslam/toolkit/pose_graph/edge_error.h"
+#include "matching/loop_matcher.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {
@@ -13,18 +14,21 @@ static double WorstError(const std::vector<Similarity>& poses,
   return worst;
 }
 
+static GraphResult Optimized(const PoseGraph& graph, const Words& overrides = {}) {
+  Stages stages(LoadConfig("default", overrides));
+  return checked::Optimize(stages, {graph});
+}
+
 TEST_CASE("the robust graph switches off every false loop, and the plain one is ruined by them") {
   const GraphWithTruth circle = MakeCircleGraph(20);
-  const GraphResult robust = Stages(LoadConfig("default")).Optimize({circle.graph});
+  const GraphResult robust = Optimized(circle.graph);
   std::vector<double> expected(10, 1.0);
   expected.resize(30, 0.0);
   CHECK(robust.loop_weights == expected);
   CHECK(WorstError(robust.world_from_node, circle.truth) <
         0.7 * WorstError(circle.graph.world_from_node, circle.truth));
-  CHECK(WorstError(Stages(LoadConfig("default", {"loop.robust=false"}))
-                       .Optimize({circle.graph})
-                       .world_from_node,
-                   circle.truth) > 5);
+  CHECK(WorstError(Optimized(circle.graph, {"loop.robust=false"}).world_from_node, circle.truth) >
+        5);
 }
 
 TEST_CASE("loops correct a scale that drifts") {
@@ -42,7 +46,7 @@ TEST_CASE("loops correct a scale that drifts") {
     loop.first_from_second.scale = unit(loop.second) / unit(loop.first);
     loop.log_scale_information = 1e4;
   }
-  const GraphResult result = Stages(LoadConfig("default")).Optimize({graph});
+  const GraphResult result = Optimized(graph);
   CHECK(WorstError(graph.world_from_node, circle.truth) > 10);
   CHECK(WorstError(result.world_from_node, circle.truth) < 2);
   CHECK(result.world_from_node[150].scale == doctest::Approx(unit(150)).scale(0).epsilon(0.05));
@@ -60,7 +64,7 @@ TEST_CASE("a step keeps its length in the unit of its later node, and so does a 
   }
   const Similarity last_from_first{MakePose(Eigen::Matrix3d::Identity(), {0, 0, -5}), 0.5};
   graph.loops.push_back({10, 0, last_from_first, Matrix6d::Identity(), 1e4});
-  const GraphResult result = Stages(LoadConfig("default")).Optimize({graph});
+  const GraphResult result = Optimized(graph);
   CHECK(result.loop_weights[0] == 1);
   for (int node = 0; node <= 10; ++node) {
     CHECK(result.world_from_node[node].rigid.translation().z() ==
@@ -109,7 +113,7 @@ TEST_CASE("a long loop with much drift is kept beside many short ones, and a fal
   }
   graph.loops.push_back({199, 0, {circle.truth[199].inverse()}, information, 0});
   graph.loops.push_back({150, 10, {}, information, 0});
-  const GraphResult result = Stages(LoadConfig("default")).Optimize({graph});
+  const GraphResult result = Optimized(graph);
   std::vector<double> expected(62, 1.0);
   expected.back() = 0;
   CHECK(result.loop_weights == expected);
@@ -125,19 +129,19 @@ TEST_CASE("another instance finds a loop from the saved memory, and refuses a da
                             .depth = clip.Depth(node),
                             .world_from_camera = clip.scene.FirstFromCamera(node),
                             .camera = clip.scene.camera};
-    return stages.Detect(MakeLoopRequest(stages, clip.scene.camera, {}, keyframe)).loops;
+    return checked::Detect(stages, MakeLoopRequest(stages, clip.scene.camera, {}, keyframe)).loops;
   };
   Stages first(LoadConfig("default"));
   offer(first, 0);
-  LoopMemory memory = first.SaveLoopMemory();
+  LoopMemory memory = checked::SaveLoopMemory(first);
   Stages second(LoadConfig("default"));
-  CHECK(second.LoadLoopMemory(memory));
+  CHECK(checked::LoadLoopMemory(second, memory));
   const std::vector<PoseEdge> loops = offer(second, 1);
   REQUIRE(loops.size() == 1);
   CHECK(MotionError(loops[0].first_from_second.rigid, clip.SecondFromFirst(0, 1)).norm() < 0.05);
 
   memory.bytes.resize(memory.bytes.size() / 2);
-  CheckContains(Refusal([&] { second.LoadLoopMemory(memory); }),
+  CheckContains(Refusal([&] { checked::LoadLoopMemory(second, memory); }),
                 {"robust-pose-graph", "cannot be read"});
 }
 

@@ -1,4 +1,5 @@
-#include "core/pipeline/stages.h"
+#include "contracts/scale.h"
+#include "calls/stages.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {
@@ -9,10 +10,10 @@ static double RelativeScale(Stages& stages, int frame, const DepthMap& previous,
   const Clip& clip = SharedClip();
   const Eigen::Isometry3d pose = clip.SecondFromFirst(frame, frame + 1);
   const double length = pose.translation().norm();
-  const ScaleResult result =
-      stages.Scale({clip.frames[frame], clip.frames[frame + 1], clip.scene.camera,
-                    ScaleTranslation(pose, 1 / length), clip.Depth(frame).Scaled(1 / length),
-                    previous, clip.scene.FirstFromCamera(frame)});
+  const ScaleResult result = checked::Scale(
+      stages, {clip.frames[frame], clip.frames[frame + 1], clip.scene.camera,
+               ScaleTranslation(pose, 1 / length), clip.Depth(frame).Scaled(1 / length), previous,
+               clip.scene.FirstFromCamera(frame)});
   if (source != nullptr) *source = result.source;
   return result.estimate ? result.estimate->scale / length : 0;
 }
@@ -31,9 +32,9 @@ TEST_CASE("a ground that has never been found gives no metres") {
   const DepthMap unknown = DepthMap::Unknown(clip.Depth(0).grid);
   for (const std::string plugin : {"ground-plane", "ground-and-depth"}) {
     Stages stages(LoadConfig("default", {"scale.plugin=" + plugin, "scale.camera_height_m=1.66"}));
-    CHECK_FALSE(stages
-                    .Scale({blank, blank, clip.scene.camera,
-                            MakePose(Eigen::Matrix3d::Identity(), {0, 0, -1}), unknown, unknown})
+    CHECK_FALSE(checked::Scale(
+                    stages, {blank, blank, clip.scene.camera,
+                             MakePose(Eigen::Matrix3d::Identity(), {0, 0, -1}), unknown, unknown})
                     .metric);
   }
 }

@@ -1,9 +1,10 @@
 #include <fmt/format.h>
 
-#include "core/config/core_options.h"
-#include "core/conformance/conformance.h"
-#include "core/input/calibration.h"
+#include "config/core_options.h"
+#include "flowslam/conformance.h"
 #include "flowslam/pipeline.h"
+#include "images/image_writing.h"
+#include "lenses/calibration.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {

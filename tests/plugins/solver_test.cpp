@@ -1,4 +1,5 @@
-#include "core/pipeline/stages.h"
+#include "contracts/solver.h"
+#include "calls/stages.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {
@@ -15,7 +16,8 @@ static SolverResult SolveWith(Stages& stages, const MatchRecipe& recipe) {
   const auto predicted =
       recipe.planar ? std::optional(MakePose(Eigen::Matrix3d::Identity(), Eigen::Vector3d::UnitX()))
                     : std::nullopt;
-  return stages.Solve({MakeMatches(kTestCamera, recipe), kTestCamera, recipe.seed, predicted}, 0);
+  return checked::Solve(stages,
+                        {MakeMatches(kTestCamera, recipe), kTestCamera, recipe.seed, predicted}, 0);
 }
 
 TEST_CASE("on anisotropic noise the Mahalanobis weight beats Sampson's and none") {
@@ -72,7 +74,8 @@ TEST_CASE("matches along one line give a true rotation, or a failure") {
       matches.push_back(
           {pixel, kTestCamera.Project(TestMotion() * point), Eigen::Matrix2d::Identity()});
     }
-    CHECK_NOTHROW(stages.Solve({matches, kTestCamera, seed}, 0));  // It checks the rotation.
+    CHECK_NOTHROW(
+        checked::Solve(stages, {matches, kTestCamera, seed}, 0));  // It checks the rotation.
   }
 }
 

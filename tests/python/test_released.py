@@ -21,7 +21,9 @@ def released(pattern):
 @pytest.mark.parametrize("scaffold", released("*/py-*"))
 def test_a_released_scaffold_passes_its_check_and_tracks(scaffold, clip):
     assert "pass  degenerate-input" in command("plugins", "check", scaffold / "plugin.py").stdout
-    run = flowslam.run(clip, "out", flowslam.Config(scaffold / "config.yaml", plugin_paths=scaffold))
+    run = flowslam.run(
+        clip, "out", flowslam.Config(scaffold / "config.yaml", plugin_paths=scaffold)
+    )
     assert run.summary["plugins"][scaffold.name.removeprefix("py-")]["name"] == scaffold.name
     assert run.summary["lost_frames"] == 0 and run.summary["score"]["ate_m"] < 0.15
 

@@ -1,6 +1,6 @@
 // The targets on public data. FLOWSLAM_TEST_DATA names the folder that docs/results.md describes.
-#include "core/evaluation/trajectory_score.h"
-#include "core/run/flow_pair.h"
+#include "flowslam/flow_pair.h"
+#include "scores/trajectory_score.h"
 #include "tests/checks.h"
 #include "tests/support/map_measurements.h"
 

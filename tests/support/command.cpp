@@ -13,8 +13,8 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/videoio.hpp>
 
-#include "core/loading/installation.h"
-#include "core/output/escaping.h"
+#include "flowslam/installation.h"
+#include "text/escaping.h"
 
 namespace flowslam::testing {
 

@@ -5,7 +5,8 @@
 #include <chrono>
 #include <nlohmann/json_fwd.hpp>
 
-#include "core/conformance/fixtures.h"
+#include "disk/temporary_folder.h"
+#include "suites/fixtures.h"
 
 namespace flowslam::testing {
 

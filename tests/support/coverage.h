@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/simulation/scene.h"
 #include "flowslam/pipeline.h"
+#include "scenes/scenes.h"
 
 namespace flowslam::testing {
 

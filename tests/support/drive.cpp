@@ -6,11 +6,12 @@
 #include <numbers>
 #include <opencv2/imgproc.hpp>
 
-#include "core/conformance/fixtures.h"
-#include "core/input/calibration.h"
-#include "core/output/output_file.h"
-#include "core/simulation/scene_builder.h"
-#include "core/tracking/pnp.h"
+#include "disk/output_file.h"
+#include "flowslam/pnp.h"
+#include "images/image_writing.h"
+#include "lenses/calibration.h"
+#include "scenes/scene_builder.h"
+#include "suites/fixtures.h"
 
 namespace flowslam::testing {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "core/simulation/scene.h"
 #include "flowslam/run.h"
+#include "scenes/scenes.h"
 
 namespace flowslam::testing {
 

@@ -1,6 +1,7 @@
 #include "tests/support/exact_world.h"
 
 #include <opencv2/core.hpp>
+#include "contracts/refine.h"
 
 namespace flowslam::testing {
 namespace {
@@ -85,7 +86,7 @@ RefinedWorld RefineWorld(const ExactWorld& world, const Config& config) {
   PoseGraph graph{{Similarity()}};
   graph.correlated_edges = 20;
   RefinedWorld result{{Eigen::Isometry3d::Identity()}, {Eigen::Isometry3d::Identity()}};
-  stages.Refine({{}, ExactWorld::kCamera, {}, {}, {}, {}, match});
+  checked::Refine(stages, {{}, ExactWorld::kCamera, {}, {}, {}, {}, match});
   for (int node = 1; node < std::ssize(world.world_from_camera); ++node) {
     const Eigen::Isometry3d step = ScaleTranslation(world.world_from_camera[node - 1].inverse() *
                                                         world.world_from_camera[node],
@@ -98,24 +99,24 @@ RefinedWorld RefineWorld(const ExactWorld& world, const Config& config) {
                               1 / (0.005 * 0.005)});
     result.odometry.push_back(result.odometry.back() * step);
     const std::vector<Similarity> latest =
-        stages
-            .Refine({{node},
-                     ExactWorld::kCamera,
-                     graph.odometry.back(),
-                     TrueMatches(world, node - 1, node),
-                     TrueDepth(world, node - 1).Scaled(stretch(node - 1)),
-                     world.metric_cues ? std::optional(ScaleCue{2 / stretch(node), 0.02 * 0.02})
-                                       : std::nullopt,
-                     match,
-                     0,
-                     TurnPerFrame(world, node),
-                     TurnPerFrame(world, node - 1)})
+        checked::Refine(stages,
+                        {{node},
+                         ExactWorld::kCamera,
+                         graph.odometry.back(),
+                         TrueMatches(world, node - 1, node),
+                         TrueDepth(world, node - 1).Scaled(stretch(node - 1)),
+                         world.metric_cues ? std::optional(ScaleCue{2 / stretch(node), 0.02 * 0.02})
+                                           : std::nullopt,
+                         match,
+                         0,
+                         TurnPerFrame(world, node),
+                         TurnPerFrame(world, node - 1)})
             .world_from_node;
     result.live.push_back(result.live.back() * latest.end()[-2].rigid.inverse() *
                           latest.back().rigid);
     graph.world_from_node.push_back({result.live.back(), latest.back().scale});
   }
-  const RefineRunResult whole = stages.RefineRun({graph, ExactWorld::kCamera, match});
+  const RefineRunResult whole = checked::RefineRun(stages, {graph, ExactWorld::kCamera, match});
   for (const Similarity& pose : whole.world_from_node) result.whole_run.push_back(pose.rigid);
   result.lens = whole.lens.value_or(LensEstimate());
   return result;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/pipeline/stages.h"
+#include "calls/stages.h"
 
 namespace flowslam::testing {
 

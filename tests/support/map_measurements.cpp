@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "core/output/output_file.h"
-#include "core/output/pose_text.h"
+#include "disk/output_file.h"
 #include "flowslam/statistics.h"
+#include "trajectories/pose_text.h"
 
 namespace flowslam::testing {
 namespace {

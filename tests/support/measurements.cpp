@@ -8,9 +8,9 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/videoio.hpp>
 
-#include "core/evaluation/trajectory_score.h"
-#include "core/run/flow_pair.h"
-#include "core/run/graph_file.h"
+#include "flowslam/flow_pair.h"
+#include "runner/graph_file.h"
+#include "scores/trajectory_score.h"
 
 namespace flowslam::testing {
 namespace {

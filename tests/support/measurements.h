@@ -3,10 +3,10 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/evaluation/flow_score.h"
-#include "core/formats/trajectory_file.h"
 #include "flowslam/flow_pair.h"
+#include "flowslam/flow_score.h"
 #include "tests/support/command.h"
+#include "trajectories/trajectory_file.h"
 
 namespace flowslam::testing {
 

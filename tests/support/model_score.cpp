@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "core/simulation/renderer.h"
+#include "rendering/renderer.h"
 #include "tests/support/command.h"
 
 namespace flowslam::testing {

@@ -3,8 +3,8 @@
 
 #include <filesystem>
 
-#include "core/simulation/scene.h"
 #include "flowslam/pipeline.h"
+#include "scenes/scenes.h"
 
 namespace flowslam::testing {
 

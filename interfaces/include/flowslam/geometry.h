@@ -73,6 +73,10 @@ Vector6d MotionError(const Eigen::Isometry3d& estimate, const Eigen::Isometry3d&
 
 Eigen::Isometry3d ScaleTranslation(Eigen::Isometry3d pose, double scale);
 
+/// The pose `share` of the way from one to another that is near it.
+Eigen::Isometry3d BlendPoses(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to,
+                             double share);
+
 /// The covariance of a pose whose translation is multiplied by `scale`.
 Matrix6d ScaleCovariance(Matrix6d covariance, double scale);
 

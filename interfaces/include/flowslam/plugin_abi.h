@@ -17,8 +17,9 @@ namespace flowslam {
 
 class Plugin;
 
-/// Raised whenever the layout of a type in these headers changes. It is also the libraries' soname.
-inline constexpr std::uint32_t kAbiVersion = 2;
+/// Raised once between two releases, if a type's layout or a function's library has changed. It is
+/// also the libraries' soname. Release 1.1 has 2.
+inline constexpr std::uint32_t kAbiVersion = 3;
 
 template <std::size_t kSize>
 constexpr std::array<char, kSize> FixedText(std::string_view text) {

@@ -3,4 +3,4 @@ project(embed LANGUAGES CXX)
 
 find_package(flowslam 1 REQUIRED)
 add_executable(embed embed.cpp)
-target_link_libraries(embed PRIVATE flowslam::core)
+target_link_libraries(embed PRIVATE flowslam::pipeline)

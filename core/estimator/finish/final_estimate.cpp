@@ -1,0 +1,203 @@
+#include "finish/final_estimate.h"
+
+#include <fmt/core.h>
+
+#include <map>
+#include <set>
+
+#include "contracts/loop.h"
+#include "contracts/refine.h"
+#include "finish/frame_placement.h"
+#include "finish/scale_smoother.h"
+#include "flowslam/linear_algebra.h"
+#include "graph/pieces.h"
+
+namespace flowslam {
+namespace {
+
+/// The scale cues, restated for the units of length that the Refiner has given the keyframes.
+std::vector<ScaleEvidence> RemainingEvidence(const std::vector<Node>& nodes) {
+  std::vector<ScaleEvidence> chain;
+  double previous_log_unit = 0;
+  for (const Node& node : nodes) {
+    const double log_unit = std::log(node.world_from_node.scale);
+    ScaleEvidence& evidence = chain.emplace_back(node.scale);
+    evidence.change.mean = node.refined ? 0 : evidence.change.mean - (log_unit - previous_log_unit);
+    if (evidence.value) evidence.value->mean -= log_unit;
+    previous_log_unit = log_unit;
+  }
+  return chain;
+}
+
+/// The depth map links each step's length to the next, so metric cues can be checked against each
+/// other.
+std::string DoubtOfMetricCues(const std::vector<ScaleEvidence>& chain,
+                              const std::vector<SmoothedScale>& scales) {
+  constexpr double kAgreement = 0.1;
+  int cues = 0;
+  int agreeing = 0;
+  for (std::size_t i = 0; i < chain.size(); ++i) {
+    if (!chain[i].value) continue;
+    ++cues;
+    agreeing +=
+        static_cast<int>(std::abs(chain[i].value->mean - scales[i].log_correction) < kAgreement);
+  }
+  if (2 * agreeing >= cues) return "";
+  return fmt::format(
+      "no metres are claimed, since {} of the {} steps that were measured in metres contradict the "
+      "depth of the scene; check the lens and the settings under scale",
+      cues - agreeing, cues);
+}
+
+/// Either the loops that have one end in the loaded map, or all the others.
+std::vector<PoseEdge> LoopsOfKind(std::vector<PoseEdge> loops, bool to_map) {
+  std::erase_if(loops, [&](const PoseEdge& loop) { return ReachesMap(loop) != to_map; });
+  return loops;
+}
+
+}  // namespace
+
+FinalEstimate::FinalEstimate(const History& history, const Camera& camera, bool smooth_scale)
+    : history_(history), camera_(camera), loop_weights_(history.Loops().size(), 0.0) {
+  const std::vector<Node>& nodes = history.Nodes();
+  const std::vector<ScaleEvidence> evidence = RemainingEvidence(nodes);
+  const std::vector<SmoothedScale> scales = SmoothScales(evidence);
+  scale_doubt_ = DoubtOfMetricCues(evidence, scales);
+  for (int node = 0; node < std::ssize(nodes); ++node) {
+    const double unit = nodes[node].world_from_node.scale *
+                        std::exp(smooth_scale ? scales[node].log_correction : 0);
+    Similarity world_from_node{Eigen::Isometry3d::Identity(), unit};
+    if (node > 0) {
+      const Similarity& previous = path_.graph.world_from_node.back();
+      const PoseEdge step = history.BestStep(node, unit / previous.scale);
+      world_from_node.rigid = (previous * step.first_from_second).rigid;
+      path_.graph.odometry.push_back(step);
+    }
+    path_.nodes.push_back(node);
+    path_.graph.world_from_node.push_back(world_from_node);
+    path_.graph.log_scale_prior_information.push_back(scales[node].information);
+  }
+  path_.graph.correlated_edges = kCorrelatedSteps;
+}
+
+void FinalEstimate::OptimizePoseGraph(Stages& stages) {
+  const std::vector<PoseEdge> loops = LoopsOfKind(history_.Loops(), /*to_map=*/false);
+  if (!loops.empty()) Close(stages, path_, loops, /*to_map=*/false);
+}
+
+void FinalEstimate::PlaceInMap(Stages& stages) {
+  std::vector<PoseEdge> loops = LoopsOfKind(history_.Loops(), /*to_map=*/true);
+  if (loops.empty()) return;
+  // The run's own edges now measure the shape that the Refiner has given it.
+  NodePath refined = path_;
+  const std::vector<Similarity>& poses = path_.graph.world_from_node;
+  for (PoseEdge& step : refined.graph.odometry) step = AsPosed(step, poses);
+  for (const PoseEdge& loop : KeptOwnLoops()) loops.push_back(AsPosed(loop, poses));
+  Close(stages, refined, loops, /*to_map=*/true);
+}
+
+/// The list of loops starts with the history's own, in their order. This stores their new weights.
+void FinalEstimate::Close(Stages& stages, const NodePath& path, const std::vector<PoseEdge>& loops,
+                          bool to_map) {
+  GraphResult result = CloseLoops(history_, path, loops, [&](const PoseGraph& graph) {
+    return checked::Optimize(stages, {graph, camera_, stages.Seed(0)});
+  });
+  auto weight = result.loop_weights.begin();
+  for (std::size_t i = 0; i < loop_weights_.size(); ++i) {
+    if (ReachesMap(history_.Loops()[i]) == to_map) loop_weights_[i] = *weight++;
+  }
+  path_.graph.world_from_node = std::move(result.world_from_node);
+  // The step across a break in tracking is only a held pose, so the loops' result replaces it.
+  for (PoseEdge& step : path_.graph.odometry) {
+    if (history_.SegmentOf(step.first) == history_.SegmentOf(step.second)) continue;
+    step = AsPosed(step, path_.graph.world_from_node);
+  }
+}
+
+void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
+  if (path_.graph.world_from_node.empty()) return;
+  PoseGraph graph = path_.graph;
+  graph.loops = KeptOwnLoops();
+  const RefineRunResult result =
+      checked::RefineRun(stages, {graph, camera_, match, stages.Seed(0)});
+  lens_ = result.lens;
+  // The world stays the first camera's frame, wherever the Refiner has moved that.
+  for (std::size_t node = 0; node < result.world_from_node.size(); ++node) {
+    path_.graph.world_from_node[node] =
+        Similarity{result.world_from_node[0].rigid.inverse()} * result.world_from_node[node];
+  }
+}
+
+FinalResult FinalEstimate::Result() const {
+  const std::vector<Node>& nodes = history_.Nodes();
+  const std::vector<int> pieces = PiecesOfNodes();
+  FinalResult result{.world_from_camera = PlaceFrames(history_, path_.graph.world_from_node),
+                     .graph = RigidGraph(),
+                     .lens = lens_,
+                     .segments = static_cast<int>(std::set(pieces.begin(), pieces.end()).size()),
+                     .scale_doubt = scale_doubt_};
+  for (std::size_t i = 0; i < loop_weights_.size(); ++i) {
+    const PoseEdge& loop = history_.Loops()[i];
+    const auto [earlier, later] = std::minmax(loop.first, loop.second);
+    result.loops.push_back(
+        {history_.FrameOf(later), history_.FrameOf(earlier), loop_weights_[i], ReachesMap(loop)});
+  }
+  for (std::size_t node = 0; node < nodes.size(); ++node) {
+    const Similarity& pose = path_.graph.world_from_node[node];
+    result.keyframes.push_back({nodes[node].frame_index,
+                                nodes[node].segment,
+                                {pose.rigid, pose.scale / nodes[node].live_unit},
+                                pieces[node]});
+  }
+  int piece = pieces.empty() ? static_cast<int>(history_.LoadedMap() != nullptr) : pieces[0];
+  for (const std::optional<FramePose>& frame : history_.Frames()) {
+    if (frame) piece = pieces[frame->node];
+    result.pieces.push_back(piece);
+  }
+  return result;
+}
+
+std::vector<PoseEdge> FinalEstimate::KeptOwnLoops() const {
+  return LoopsOfKind(KeptLoops(history_.Loops(), loop_weights_), /*to_map=*/false);
+}
+
+/// The loaded map's piece is number 0. The others follow by their size, the largest first.
+std::vector<int> FinalEstimate::PiecesOfNodes() const {
+  const Pieces pieces(history_, KeptLoops(history_.Loops(), loop_weights_));
+  std::map<int, std::size_t> sizes;
+  for (const Node& node : history_.Nodes()) ++sizes[pieces.Of(node.segment)];
+  if (history_.LoadedMap() != nullptr) sizes[kMapSegment] = SIZE_MAX;
+  std::vector<int> order;
+  order.reserve(sizes.size());
+  for (const auto& [piece, size] : sizes) order.push_back(piece);
+  std::ranges::stable_sort(order, std::greater(), [&](int piece) { return sizes[piece]; });
+  std::vector<int> numbers;
+  for (const Node& node : history_.Nodes()) {
+    numbers.push_back(
+        static_cast<int>(std::ranges::find(order, pieces.Of(node.segment)) - order.begin()));
+  }
+  return numbers;
+}
+
+PoseGraph FinalEstimate::RigidGraph() const {
+  PoseGraph rigid{path_.graph.world_from_node, path_.graph.odometry, KeptOwnLoops()};
+  for (PoseEdge& step : rigid.odometry) {
+    const Matrix6d covariance = history_.Nodes()[step.second].RigidCovariance();
+    step.information =
+        InvertSemiDefinite(ScaleCovariance(covariance, step.first_from_second.scale));
+  }
+  for (auto* edges : {&rigid.odometry, &rigid.loops}) {
+    for (PoseEdge& edge : *edges) {
+      const double unit = TranslationUnit(edge, rigid.world_from_node[edge.first].scale,
+                                          rigid.world_from_node[edge.second].scale);
+      edge = InUnits(edge, unit, 1);
+      edge.first_from_second.scale = 1;
+      edge.log_scale_information = 0;
+    }
+  }
+  rigid.correlated_edges = path_.graph.correlated_edges;
+  for (Similarity& pose : rigid.world_from_node) pose.scale = 1;
+  return rigid;
+}
+
+}  // namespace flowslam

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "calls/stages.h"
+#include "flowslam/refiner.h"
+#include "graph/loop_closing.h"
+
+namespace flowslam {
+
+/// The keyframes' poses over a whole run. They start from the odometry with its scale smoothed, and
+/// the two plugins may then improve them in turn.
+class FinalEstimate {
+ public:
+  FinalEstimate(const History& history, const Camera& camera, bool smooth_scale);
+
+  void OptimizePoseGraph(Stages& stages);
+  void Refine(Stages& stages, const MatchService& match);
+  /// Moves and bends the run so that it fits the loaded map, which stays as it is.
+  void PlaceInMap(Stages& stages);
+
+  /// The final result, without its dense model.
+  FinalResult Result() const;
+
+ private:
+  void Close(Stages& stages, const NodePath& path, const std::vector<PoseEdge>& loops, bool to_map);
+  std::vector<PoseEdge> KeptOwnLoops() const;
+  std::vector<int> PiecesOfNodes() const;
+  PoseGraph RigidGraph() const;
+
+  const History& history_;
+  const Camera camera_;
+  NodePath path_;                     ///< All nodes, with the best steps and poses so far.
+  std::vector<double> loop_weights_;  ///< One for each of the history's.
+  std::optional<LensEstimate> lens_;
+  std::string scale_doubt_;
+};
+
+}  // namespace flowslam

@@ -1,0 +1,43 @@
+#include "finish/frame_placement.h"
+
+namespace flowslam {
+namespace {
+
+Eigen::Isometry3d PlaceFrame(const FramePose& frame, const std::vector<Node>& nodes,
+                             const std::vector<Similarity>& world_from_node) {
+  const Eigen::Isometry3d node_from_camera =
+      ScaleTranslation(frame.camera_from_node.inverse(), world_from_node[frame.node].scale);
+  Eigen::Isometry3d by_own_node = world_from_node[frame.node].rigid * node_from_camera;
+
+  const std::size_t own_position = nodes[frame.node].position;
+  const int other = frame.node + (frame.position < own_position ? -1 : 1);
+  const int later = std::max(frame.node, other);
+  if (frame.position == own_position || later == std::ssize(nodes) ||
+      nodes[other].segment != nodes[frame.node].segment) {
+    return by_own_node;
+  }
+  const Eigen::Isometry3d step =
+      ScaleTranslation(nodes[later].step.second_from_first, world_from_node[later].scale);
+  const Eigen::Isometry3d by_other_node =
+      world_from_node[other].rigid * (other == later ? step : step.inverse()) * node_from_camera;
+  const auto frames_from_own = [&](std::size_t position) {
+    return static_cast<double>(position) - static_cast<double>(own_position);
+  };
+  return BlendPoses(by_own_node, by_other_node,
+                    frames_from_own(frame.position) / frames_from_own(nodes[other].position));
+}
+
+}  // namespace
+
+std::vector<Eigen::Isometry3d> PlaceFrames(const History& history,
+                                           const std::vector<Similarity>& world_from_node) {
+  std::vector<Eigen::Isometry3d> poses;
+  Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
+  for (const std::optional<FramePose>& frame : history.Frames()) {
+    if (frame) pose = PlaceFrame(*frame, history.Nodes(), world_from_node);
+    poses.push_back(pose);
+  }
+  return poses;
+}
+
+}  // namespace flowslam

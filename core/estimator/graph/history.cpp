@@ -1,0 +1,130 @@
+#include "graph/history.h"
+
+#include "flowslam/linear_algebra.h"
+
+namespace flowslam {
+
+PoseEdge InUnits(PoseEdge edge, double first_unit, double second_unit) {
+  edge.first_from_second.rigid.translation() *= first_unit;
+  edge.first_from_second.scale *= first_unit / second_unit;
+  edge.information.topRows<3>() /= first_unit;
+  edge.information.leftCols<3>() /= first_unit;
+  return edge;
+}
+
+PoseEdge Renumbered(PoseEdge edge, int shift) {
+  edge.first += shift;
+  edge.second += shift;
+  return edge;
+}
+
+void History::SetLoadedMap(SavedMap map) {
+  segments_.front() = {map.metric, true};
+  map_ = std::move(map);
+}
+
+void History::AddNode(const NewKeyframe& keyframe) {
+  const int node = static_cast<int>(nodes_.size());
+  if (node == 0 || keyframe.after_break) segments_.emplace_back();
+  // The frame from which tracking resumes was lost when it came, and has a pose only now.
+  if (keyframe.after_break) frames_.at(keyframe.position) = FramePose{keyframe.position, node};
+  const double inverse_depth = keyframe.depth.MedianInverseDepth();
+  segments_.back().metric |= keyframe.scale.value.has_value();
+  segments_.back().has_depth |= inverse_depth > 0;
+  // A metric cue makes the tracker's unit the metre. Otherwise a correction of it carries over.
+  const double unit =
+      nodes_.empty() || keyframe.scale.value ? 1 : nodes_.back().world_from_node.scale;
+  nodes_.push_back({keyframe.frame.frame.index,
+                    keyframe.position,
+                    SegmentCount() - 1,
+                    keyframe.step,
+                    keyframe.scale,
+                    inverse_depth,
+                    keyframe.step.second_from_first,
+                    {},
+                    keyframe.step.covariance,
+                    keyframe.unit_variance});
+  ChainToPrevious(node, unit);
+  nodes_.back().live_unit = unit;
+}
+
+void History::ApplyRefinement(const std::vector<Similarity>& world_from_node) {
+  const int first = static_cast<int>(nodes_.size() - world_from_node.size());
+  for (int i = 0; i < std::ssize(world_from_node); ++i) {
+    Node& node = nodes_[first + i];
+    if (i > 0) {
+      node.node_from_previous = (world_from_node[i].Inverse() * world_from_node[i - 1]).rigid;
+      node.node_from_previous.linear() = NearestRotation(node.node_from_previous.linear());
+      node.refined = true;
+    }
+    ChainToPrevious(first + i, world_from_node[i].scale);
+  }
+  Node& latest = nodes_.back();
+  latest.live_unit = latest.world_from_node.scale;
+  // Either of the two steps may be the wrong one, so the error is this change half of the time.
+  const Vector6d change = MotionError(latest.step.second_from_first, latest.node_from_previous);
+  latest.covariance += change * change.transpose() / 2;
+}
+
+void History::ChainToPrevious(int node, double unit) {
+  nodes_[node].world_from_node.scale = unit;
+  if (node == 0) return;
+  nodes_[node].world_from_node.rigid =
+      nodes_[node - 1].world_from_node.rigid *
+      ScaleTranslation(nodes_[node].node_from_previous, unit).inverse();
+}
+
+void History::AddLoops(const std::vector<PoseEdge>& loops) {
+  const auto live_unit = [&](int node) { return node < 0 ? 1 : nodes_[node].live_unit; };
+  for (const PoseEdge& loop : loops) {
+    // The map's own nodes are fixed, so a loop among them would change nothing.
+    if (!Has(loop.first) || !Has(loop.second) || std::max(loop.first, loop.second) < 0) continue;
+    loops_.push_back(InUnits(loop, 1 / live_unit(loop.first), 1 / live_unit(loop.second)));
+  }
+}
+
+MapKeyframe History::MapNode(int node) const {
+  if (!map_ || -node > std::ssize(map_->keyframes)) return {};
+  return map_->keyframes.end()[node];
+}
+
+bool History::Has(int node) const {
+  return node < 0 ? MapNode(node).map_from_camera.has_value() : node < std::ssize(nodes_);
+}
+
+int History::FrameOf(int node) const {
+  return node < 0 ? MapNode(node).frame : nodes_[node].frame_index;
+}
+
+Similarity History::PoseOf(int node) const {
+  return node < 0 ? MapNode(node).map_from_camera.value_or(Similarity())
+                  : nodes_[node].world_from_node;
+}
+
+void History::AddFrame(const TrackedFrame& frame) {
+  frames_.resize(frame.position + 1);
+  frames_.back() = frame.pose;
+  for (const FramePose& pose : frame.revised) frames_[pose.position] = pose;
+}
+
+PoseEdge History::MeasuredStep(int node) const {
+  const Node& to = nodes_[node];
+  return StepEdge(node, to.step.second_from_first, to.step.covariance,
+                  std::exp(to.scale.change.mean));
+}
+
+PoseEdge History::BestStep(int node, double unit_ratio) const {
+  return StepEdge(node, nodes_[node].node_from_previous, nodes_[node].covariance, unit_ratio);
+}
+
+PoseEdge History::StepEdge(int node, const Eigen::Isometry3d& node_from_previous,
+                           const Matrix6d& covariance, double unit_ratio) const {
+  const PoseEdge in_own_unit{node - 1,
+                             node,
+                             {node_from_previous.inverse(), 1},
+                             InvertSemiDefinite(covariance),
+                             1 / nodes_[node].scale.change.variance};
+  return InUnits(in_own_unit, unit_ratio, 1);
+}
+
+}  // namespace flowslam

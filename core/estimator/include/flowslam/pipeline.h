@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "flowslam/config.h"
+#include "flowslam/plugin_error.h"
+#include "flowslam/prepared_frame.h"
+#include "flowslam/results.h"
+
+namespace flowslam {
+
+/// Monocular SLAM with the plugins of a config.
+class Pipeline {
+ public:
+  Pipeline(const Config& config, const Camera& camera);
+  Pipeline(Pipeline&& other) noexcept;
+  Pipeline& operator=(Pipeline&& other) noexcept;
+  ~Pipeline();
+
+  /// Takes the next frame, which has the camera's size or else no image, and is then skipped.
+  /// It copies the pixels, so the caller may reuse its buffers. A frame whose index repeats the
+  /// last one's, as when it is left at 0, is numbered as the next. Throws PluginError or
+  /// InputError.
+  FrameResult Process(const Frame& frame);
+
+  /// Process in two steps, for speed. The second runs `meanwhile` beside its serial stages, which
+  /// is the time to read and prepare the frame after. `meanwhile` may overwrite `frame`. If it
+  /// throws, the frame is still processed in full, and then its exception is thrown on.
+  PreparedFrame Prepare(const Frame& frame) const;
+  FrameResult Process(const PreparedFrame& frame, const std::function<void()>& meanwhile);
+
+  /// Smooths the scale, optimises the pose graph and refines the whole run, over the frames so far.
+  /// More may follow. Throws PluginError or InputError.
+  FinalResult Finish();
+
+  /// The same without calling any plugin, so that it works after one has failed.
+  FinalResult FinishFromOdometry() const;
+
+  /// Before the first frame, loads a map in which to find the camera. Poses that are `placed`, and
+  /// the final ones of piece 0, then have its frame and scale. Throws InputError.
+  void LoadMap(const std::filesystem::path& file);
+
+  /// Writes piece 0 of a result that Finish gave. A file that is there already, such as the loaded
+  /// map, is replaced only once the new one is whole.
+  void SaveMap(const std::filesystem::path& file, const FinalResult& result);
+
+  /// Throws the InputError that SaveMap would, if the LoopCloser cannot save what it has seen.
+  void RequireSavableMap();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace flowslam

@@ -1,0 +1,75 @@
+#include "model/depth_view.h"
+
+#include <opencv2/imgcodecs.hpp>
+#include <opencv2/imgproc.hpp>
+
+#include "flowslam/statistics.h"
+
+namespace flowslam {
+namespace {
+
+// A depth is stored as kCodeOfOne + kCodesPerLog * ln(depth). The code 0 is an unknown one.
+constexpr float kCodeOfOne = 32768;
+constexpr float kCodesPerLog = 1000;
+
+constexpr int kColourJpegQuality = 85;
+
+cv::Mat1b Encode(const char* extension, const cv::Mat& image,
+                 const std::vector<int>& settings = {}) {
+  std::vector<std::uint8_t> bytes;
+  cv::imencode(extension, image, bytes, settings);
+  return cv::Mat1b(bytes, /*copyData=*/true);
+}
+
+cv::Mat Decode(const cv::Mat1b& bytes, const Grid& grid, int type) {
+  const cv::Mat image = bytes.empty() ? cv::Mat() : cv::imdecode(bytes, cv::IMREAD_UNCHANGED);
+  return image.size() == grid.Size() && image.type() == type ? image : cv::Mat();
+}
+
+/// The mean colour of each node's cell.
+cv::Mat3b CellColours(const Frame& frame, const Grid& grid) {
+  const cv::Mat image = frame.colour.empty() ? cv::Mat(frame.grey) : cv::Mat(frame.colour);
+  cv::Mat cells;
+  cv::resize(image(cv::Rect({}, grid.Size() * grid.stride_px)), cells, grid.Size(), 0, 0,
+             cv::INTER_AREA);
+  if (cells.channels() == 1) cv::cvtColor(cells, cells, cv::COLOR_GRAY2BGR);
+  return cells;
+}
+
+}  // namespace
+
+cv::Mat1f DepthView::InverseDepth() const {
+  const cv::Mat1w codes = Decode(depth_png, grid, CV_16UC1);
+  cv::Mat1f inverse_depth(codes.size());
+  std::transform(codes.begin(), codes.end(), inverse_depth.begin(), [](float code) {
+    return code == 0 ? 0 : std::exp((kCodeOfOne - code) / kCodesPerLog);
+  });
+  return inverse_depth;
+}
+
+cv::Mat3b DepthView::Colour() const { return Decode(colour_jpeg, grid, CV_8UC3); }
+
+std::optional<DepthView> PackDepthView(int node, const DenseMatches& matches, const DepthMap& depth,
+                                       double max_sigma) {
+  if (matches.valid.empty() || depth.Empty()) return {};
+  const Grid& grid = depth.grid;
+  cv::Mat1w codes(grid.Size(), 0);
+  std::vector<double> depths;
+  for (int row = 0; row < grid.rows; ++row) {
+    for (int col = 0; col < grid.cols; ++col) {
+      if (matches.valid(row, col) == 0 || !depth.Within(col, row, static_cast<float>(max_sigma))) {
+        continue;
+      }
+      depths.push_back(1 / depth.inverse_depth(row, col));
+      codes(row, col) =
+          cv::saturate_cast<ushort>(kCodeOfOne + kCodesPerLog * std::log(depths.back()));
+    }
+  }
+  if (depths.empty()) return {};
+  return DepthView{node, grid, Encode(".png", codes),
+                   Encode(".jpg", CellColours(matches.reference, grid),
+                          {cv::IMWRITE_JPEG_QUALITY, kColourJpegQuality}),
+                   Median(std::move(depths))};
+}
+
+}  // namespace flowslam

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "flowslam/prepared_frame.h"
+#include "flowslam/results.h"
+
+namespace flowslam {
+
+/// Makes a caller's frames the pipeline's own, so that the caller may go on to change its copies.
+class FrameIntake {
+ public:
+  /// Also numbers a frame whose index repeats the last one's.
+  PreparedFrame Take(PreparedFrame prepared);
+
+ private:
+  std::optional<int> given_index_;
+  int index_ = 0;
+  cv::Mat1b mask_;  ///< Frames with the same mask share it, since keyframes keep theirs.
+};
+
+/// A frame with pixels of its own.
+Frame Clone(const Frame& frame);
+DenseMatches Clone(const DenseMatches& matches);
+
+}  // namespace flowslam

@@ -1,0 +1,153 @@
+#include "flowslam/pipeline.h"
+
+#include <fmt/core.h>
+#include <tbb/parallel_invoke.h>
+
+#include <opencv2/imgproc.hpp>
+
+#include "contracts/flow.h"
+#include "mapping/mapper.h"
+#include "matching/matching.h"
+#include "pipeline/frame_intake.h"
+#include "pipeline/heap.h"
+#include "tracking/tracker.h"
+
+namespace flowslam {
+namespace {
+
+const Camera& Usable(const Camera& camera) {
+  if (std::min(camera.width, camera.height) < kMinImageSide || !(camera.fx > 0 && camera.fy > 0) ||
+      !camera.Matrix().allFinite()) {
+    throw InputError(
+        fmt::format("the camera is {}x{} with focal lengths {} and {}; it needs at least {} pixels "
+                    "a side and positive focal lengths",
+                    camera.width, camera.height, camera.fx, camera.fy, kMinImageSide));
+  }
+  return camera;
+}
+
+/// Runs both to their end, side by side, and only then throws what either threw. Left to itself,
+/// oneTBB would cancel the other's parallel loops half way.
+void RunSideBySide(const std::function<void()>& other, const std::function<void()>& main) {
+  std::array<std::exception_ptr, 2> failures;
+  const auto attempt = [](const std::function<void()>& work, std::exception_ptr& failure) {
+    try {
+      if (work) work();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+  };
+  tbb::parallel_invoke([&] { attempt(other, failures[1]); }, [&] { attempt(main, failures[0]); });
+  for (const std::exception_ptr& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
+  }
+}
+
+}  // namespace
+
+struct Pipeline::State {
+  State(const Config& config, const Camera& camera)
+      : size(camera.width, camera.height),
+        stages(config, camera),
+        tracker(OptionsOf<OdometryOptions>(config), camera, stages),
+        mapper(OptionsOf<OdometryOptions>(config), OptionsOf<OutputOptions>(config), camera,
+               stages) {}
+
+  /// One frame through all the stages. Flow keeps both cores busy; the others leave room.
+  FrameResult Process(PreparedFrame frame, const std::function<void()>& meanwhile) {
+    FrameResult result;
+    StageTimes times{.prepare = frame.milliseconds};
+    const auto map = [&](const std::optional<NewKeyframe>& keyframe) {
+      if (!keyframe) return;
+      mapper.AddKeyframe(*keyframe);
+      mapper.RefineLatestKeyframes(*keyframe, times);  // Refiner
+      mapper.DetectLoops(*keyframe, times);            // LoopCloser
+      mapper.CorrectLivePose(times);
+    };
+    // FlowEstimator, UncertaintyModel
+    Observation observation = tracker.MatchWithReference(frame, times);
+    RunSideBySide(meanwhile, [&] {
+      tracker.SolveTwoViews(frame, observation, times);  // FundamentalSolver
+      tracker.MatchDenselyIfNeeded(frame, observation, times);
+      map(tracker.RecoverFromLastFrame(frame, observation, times));
+      // ScaleEstimator, depth fusion
+      const TrackedFrame tracked = tracker.EstimatePoseAndDepth(frame, observation, times);
+      map(tracked.keyframe);
+      if (tracked.result.status == FrameStatus::kLost) mapper.Relocalise(frame, times);
+      result = mapper.AddFrame(tracked);
+      result.matches = Clone(observation.dense);
+    });
+    result.milliseconds = times;
+    return result;
+  }
+
+  FinalResult WithTrackersFindings(FinalResult result) const {
+    const ScaleResult& scale = tracker.LastScale();
+    if (!scale.doubt.empty()) result.scale_doubt = scale.doubt;
+    result.metric = tracker.Metric() && result.scale_doubt.empty();
+    result.metres_need_lens = scale.needs_lens;
+    // In a loaded map, lengths are the map's, whatever this run made of them.
+    if (const SavedMap* map = mapper.LoadedMap(); map && std::ranges::count(result.pieces, 0) > 0) {
+      result.metric = map->metric;
+      result.scale_doubt.clear();
+      result.metres_need_lens = false;
+    }
+    return result;
+  }
+
+  cv::Size size;
+  FrameIntake intake;
+  Stages stages;
+  Tracker tracker;
+  Mapper mapper;
+};
+
+const char* StatusName(FrameStatus status) {
+  constexpr std::array kNames{"first",   "tracked", "small-motion", "rotation",
+                              "at-rest", "lost",    "skipped"};
+  return kNames.at(static_cast<std::size_t>(status));
+}
+
+Pipeline::Pipeline(const Config& config, const Camera& camera)
+    : state_(std::make_unique<State>(config, Usable(camera))) {
+  KeepFreedBuffersInHeap();
+}
+Pipeline::Pipeline(Pipeline&& other) noexcept = default;
+Pipeline& Pipeline::operator=(Pipeline&& other) noexcept = default;
+Pipeline::~Pipeline() = default;
+
+PreparedFrame Pipeline::Prepare(const Frame& frame) const {
+  for (const cv::Size size : {frame.grey.size(), frame.colour.size(), frame.mask.size()}) {
+    if (size.empty() || size == state_->size) continue;
+    throw InputError(
+        fmt::format("frame {} is {}x{}, but the camera is {}x{}; resize one to the other",
+                    frame.index, size.width, size.height, state_->size.width, state_->size.height));
+  }
+  Frame copy = Clone(frame);
+  if (copy.grey.empty() && !copy.colour.empty()) {
+    cv::cvtColor(copy.colour, copy.grey, cv::COLOR_BGR2GRAY);
+  }
+  return checked::Prepare(state_->stages, copy, state_->tracker.NextFrameLooksSparse());
+}
+
+FrameResult Pipeline::Process(const Frame& frame) { return Process(Prepare(frame), {}); }
+
+FrameResult Pipeline::Process(const PreparedFrame& frame, const std::function<void()>& meanwhile) {
+  return state_->Process(state_->intake.Take(frame), meanwhile);
+}
+
+FinalResult Pipeline::Finish() { return state_->WithTrackersFindings(state_->mapper.Finish()); }
+
+FinalResult Pipeline::FinishFromOdometry() const {
+  return state_->WithTrackersFindings(state_->mapper.FinishFromOdometry());
+}
+
+void Pipeline::LoadMap(const std::filesystem::path& file) { state_->mapper.Keeper().Load(file); }
+
+void Pipeline::RequireSavableMap() { state_->mapper.Keeper().RequireSavable(); }
+
+void Pipeline::SaveMap(const std::filesystem::path& file, const FinalResult& result) {
+  state_->mapper.Keeper().Save(file, result);
+}
+
+}  // namespace flowslam

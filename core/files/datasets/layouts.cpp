@@ -1,0 +1,204 @@
+#include "datasets/layouts.h"
+
+#include <fstream>
+
+#include "datasets/camera_device.h"
+#include "datasets/frame_list.h"
+#include "flowslam/files.h"
+#include "text/file_format.h"
+#include "text/url.h"
+
+namespace flowslam {
+
+namespace fs = std::filesystem;
+
+namespace {
+
+fs::path FirstExisting(const fs::path& folder, std::initializer_list<fs::path> names) {
+  for (const fs::path& name : names) {
+    fs::path path = (folder / name).lexically_normal();
+    if (std::error_code error; fs::exists(path, error)) return path;
+  }
+  return {};
+}
+
+/// The camera's folder that the user named, or else the first of these that the dataset has.
+fs::path CameraFolder(fs::path path, std::initializer_list<fs::path> names) {
+  if (fs::path inner = FirstExisting(path, names); !inner.empty()) return inner;
+  if (path.filename() == "data") path = path.parent_path();
+  const bool named = std::any_of(names.begin(), names.end(),
+                                 [&](const fs::path& name) { return name == path.filename(); });
+  return named ? path : fs::path();
+}
+
+int LastDigit(const fs::path& folder) {
+  const char last = folder.string().back();
+  return last >= '0' && last <= '9' ? last - '0' : 0;
+}
+
+/// Fills in the calibration and the truth that any layout may have, if it has none of its own.
+void FindCommonFiles(const fs::path& root, Dataset& dataset) {
+  if (fs::path found =
+          FirstExisting(root, {"calib.txt", "sensor.yaml", "camera.yaml", "calib.yaml",
+                               "calibration.yaml", "camchain.yaml", "cameras.txt",
+                               "calib_cam_to_cam.txt", "camera.txt", "transforms.json"});
+      !found.empty()) {
+    dataset.calibration = std::move(found);
+  }
+  if (dataset.truth.empty()) dataset.truth = FirstExisting(root, {"groundtruth.txt", "poses.txt"});
+}
+
+bool StartsWith(const fs::path& file, std::string_view start) {
+  if (std::error_code error; !fs::is_regular_file(file, error)) return false;
+  std::string bytes(start.size(), '\0');
+  std::ifstream(file, std::ios::binary).read(bytes.data(), std::ssize(bytes));
+  return bytes == start;
+}
+
+// Each of these returns whether the dataset has its layout, and if so fills it in.
+
+bool FindStream(const InputOptions& /*options*/, Dataset& dataset) {
+  if (UrlScheme(dataset.path).empty()) return false;
+  dataset.url = dataset.path;
+  dataset.path = WithoutPassword(dataset.url);
+  dataset.times_source = "the stream";
+  return true;
+}
+
+bool FindCamera(const InputOptions& /*options*/, Dataset& dataset) {
+  dataset.times_source = "the frames' arrival";
+  return IsCameraDevice(dataset.path);
+}
+
+bool FindBag(const InputOptions& /*options*/, Dataset& dataset) {
+  const fs::path& path = dataset.path;
+  const bool is_folder = StartsWith(path / "metadata.yaml", "rosbag2_bagfile_information");
+  if (!is_folder && !StartsWith(path, "#ROSBAG") && !StartsWith(path, "\x89MCAP") &&
+      Extension(path) != ".db3") {
+    return false;
+  }
+  FindCommonFiles(is_folder ? path : path.parent_path(), dataset);
+  dataset.truth.clear();  // As for a video.
+  return true;
+}
+
+bool FindVideo(const InputOptions& /*options*/, Dataset& dataset) {
+  if (fs::is_directory(dataset.path)) return false;
+  FindCommonFiles(dataset.path.parent_path(), dataset);
+  dataset.truth.clear();  // It would be that of any video in the folder.
+  dataset.times_source = "the container";
+  return true;
+}
+
+bool FindEuroc(const InputOptions& options, Dataset& dataset) {
+  const fs::path path =
+      dataset.path.filename() == "data" ? dataset.path.parent_path() : dataset.path;
+  const fs::path list = FirstExisting(path, {"mav0/cam0/data.csv", "cam0/data.csv", "data.csv",
+                                             "mav0/cam1/data.csv", "cam1/data.csv"});
+  const fs::path camera = list.parent_path();
+  if (list.empty() || !fs::is_directory(camera / "data")) return false;
+  if (path != dataset.path && camera != path) return false;
+  ReadImageList(list, camera / "data", options, dataset);
+  if (camera.filename().string().starts_with("cam")) dataset.camera_index = LastDigit(camera);
+  dataset.calibration =
+      FirstExisting(camera, {"../camchain.yaml", "../../camchain.yaml", "../../dso/camchain.yaml"});
+  dataset.truth =
+      FirstExisting(camera, {"../state_groundtruth_estimate0/data.csv", "../mocap0/data.csv"});
+  FindCommonFiles(camera, dataset);
+  return true;
+}
+
+bool FindTum(const InputOptions& options, Dataset& dataset) {
+  if (!fs::exists(dataset.path / "rgb.txt")) return false;
+  ReadImageList(dataset.path / "rgb.txt", dataset.path, options, dataset);
+  FindCommonFiles(dataset.path, dataset);
+  return true;
+}
+
+bool FindKitti(const InputOptions& options, Dataset& dataset) {
+  const fs::path camera = CameraFolder(dataset.path, {"image_0", "image_2", "image_1", "image_3"});
+  if (camera.empty()) return false;
+  const fs::path root = camera.parent_path();
+  dataset.camera_index = LastDigit(camera);
+  dataset.images = ListImages(camera, options.mask);
+  TimeImages(FirstExisting(root, {"times.txt"}), options, dataset);
+  dataset.calibration = FirstExisting(root, {"../calib_cam_to_cam.txt"});
+  dataset.truth = FirstExisting(root, {"../../poses/" + root.filename().string() + ".txt"});
+  FindCommonFiles(root, dataset);
+  return true;
+}
+
+bool FindKittiRaw(const InputOptions& options, Dataset& dataset) {
+  const fs::path camera =
+      CameraFolder(dataset.path, {"image_00", "image_02", "image_01", "image_03"});
+  if (camera.empty()) return false;
+  const fs::path root = camera.parent_path();
+  dataset.camera_index = LastDigit(camera);
+  dataset.images = ListImages(FirstExisting(camera, {"data", "."}), options.mask);
+  TimeImages(FirstExisting(camera, {"../times.txt", "timestamps.txt"}), options, dataset);
+  dataset.calibration = FirstExisting(root, {"../calib_cam_to_cam.txt"});
+  FindCommonFiles(root, dataset);
+  if (dataset.truth.empty()) dataset.truth = FirstExisting(root, {"oxts"});
+  return true;
+}
+
+bool FindTartanAir(const InputOptions& options, Dataset& dataset) {
+  const fs::path camera = CameraFolder(
+      dataset.path, {"image_left", "image_right", "image_lcam_front", "image_rcam_front"});
+  if (camera.empty()) return false;
+  const fs::path root = camera.parent_path();
+  // Other rigs name their folders alike, so only the poses show that it is TartanAir.
+  dataset.truth = FirstExisting(root, {"pose" + camera.filename().string().substr(5) + ".txt"});
+  if (dataset.truth.empty()) return false;
+  dataset.images = ListImages(camera, options.mask);
+  TimeImages(FirstExisting(root, {"times.txt"}), options, dataset);
+  dataset.published_lenses = {{"TartanAir's manual", {640, 480, 320, 320, 320, 240}},
+                              {"TartanAir's manual", {640, 640, 320, 320, 320, 320}}};
+  FindCommonFiles(root, dataset);
+  return true;
+}
+
+bool FindImages(const InputOptions& options, Dataset& dataset) {
+  const fs::path inner = FirstExisting(dataset.path, {"images", "rgb", "frames", "image_left"});
+  const bool is_inner =
+      inner.empty() && (dataset.path.filename() == "images" || dataset.path.filename() == "rgb");
+  const fs::path root = is_inner ? dataset.path.parent_path() : dataset.path;
+  dataset.images = ListImages(inner.empty() ? dataset.path : inner, options.mask);
+  TimeImages(FirstExisting(root, {"times.txt"}), options, dataset);
+  FindCommonFiles(root, dataset);
+  return true;
+}
+
+struct Layout {
+  const char* name;
+  bool (*find)(const InputOptions&, Dataset&);
+};
+
+/// The first that recognises a path reads it.
+constexpr std::array<Layout, 10> kLayouts{{
+    {"stream", FindStream},
+    {"camera", FindCamera},
+    {"ROS bag", FindBag},
+    {"video", FindVideo},
+    {"EuRoC", FindEuroc},
+    {"TUM", FindTum},
+    {"KITTI", FindKitti},
+    {"KITTI raw", FindKittiRaw},
+    {"TartanAir", FindTartanAir},
+    {"images", FindImages},
+}};
+
+}  // namespace
+
+std::vector<std::string> DatasetLayouts() { return NamesOf(kLayouts); }
+
+Dataset RecogniseLayout(const fs::path& path, const InputOptions& options) {
+  Dataset dataset;
+  for (const Layout& layout : kLayouts) {
+    dataset = {layout.name, path};
+    if (layout.find(options, dataset)) break;
+  }
+  return dataset;
+}
+
+}  // namespace flowslam

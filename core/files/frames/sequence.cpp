@@ -1,0 +1,168 @@
+#include "frames/sequence.h"
+
+#include <fmt/format.h>
+
+#include <opencv2/imgproc.hpp>
+
+#include "calibrations/calibration_file.h"
+#include "flowslam/installation.h"
+#include "frames/live_source.h"
+#include "images/mask_file.h"
+#include "lenses/lens_guess.h"
+
+namespace flowslam {
+namespace {
+
+/// Photos are turned as most of their tags say, unless only another way fits the calibration.
+Dataset WithOrientation(Dataset dataset, const InputOptions& options) {
+  const std::vector<PhotoOrientation> orientations = PossibleOrientations(dataset.images);
+  dataset.orientation = orientations.front();
+  if (orientations.size() == 1 || dataset.calibration.empty()) return dataset;
+  const Camera camera =
+      ReadCalibration(dataset.calibration,
+                      {dataset.camera_index, dataset.orientation.Turned(), options.lens_model})
+          .camera;
+  const bool is_wide = camera.width > 0 ? camera.width > camera.height : camera.cx > camera.cy;
+  const auto fitting =
+      std::find_if(orientations.begin(), orientations.end(), [&](const PhotoOrientation& each) {
+        return (each.Turned().width > each.Turned().height) == is_wide;
+      });
+  if (fitting != orientations.end()) dataset.orientation = *fitting;
+  return dataset;
+}
+
+/// A bag's CameraInfo wins over a file beside it, but not over what the user gives.
+Dataset WithBag(Dataset dataset, const InputOptions& options, const BagOpener& open_bag) {
+  if (dataset.layout != "ROS bag") return dataset;
+  if (!open_bag) {
+    throw InputError(fmt::format("{} is a ROS bag, which this program cannot read; {}",
+                                 dataset.path.string(), HowToInstallPython("[ros]")));
+  }
+  dataset.bag = open_bag(dataset.path, options.topic);
+  dataset.times_source = dataset.bag.times_source;
+  if (!options.calib.empty() || options.fov_deg > 0) dataset.bag.camera_info.clear();
+  if (!dataset.bag.camera_info.empty()) dataset.calibration.clear();
+  return dataset;
+}
+
+std::optional<Calibration> GivenCalibration(const Dataset& dataset, CameraChoice choice) {
+  if (!dataset.calibration.empty()) return ReadCalibration(dataset.calibration, choice);
+  const Bag& bag = dataset.bag;
+  if (bag.camera_info.empty()) return {};
+  if (bag.rectified && choice.model == "auto") choice.model = "rectified";
+  return ParseCalibration(bag.camera_info,
+                          fmt::format("{} in {}", bag.camera_info_topic, dataset.path.string()),
+                          choice);
+}
+
+Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& options,
+                              const FrameShape& frames) {
+  if (const auto given =
+          GivenCalibration(dataset, {dataset.camera_index, frames.size, options.lens_model})) {
+    const Resizing allowed = !options.rescale_calib  ? Resizing::kNone
+                             : options.stretch_calib ? Resizing::kAnyShape
+                                                     : Resizing::kSameShape;
+    return FitToImage(*given, frames, allowed);
+  }
+  for (const Calibration& lens : dataset.published_lenses) {
+    if (cv::Size(lens.camera.width, lens.camera.height) == frames.size) return lens;
+  }
+  if (options.fov_deg >= 1) return CalibrationFromFov(options.fov_deg, frames);
+  if (options.find_lens) {
+    return GuessLens(dataset.images.empty() ? "" : dataset.images.front(), frames);
+  }
+  throw InputError(
+      fmt::format("{} has no calibration, and input.find_lens is off; turn it on, or pass --calib "
+                  "FILE or --fov DEG",
+                  dataset.path.string()));
+}
+
+}  // namespace
+
+Sequence::Sequence(const InputOptions& options, const BagOpener& open_bag,
+                   const std::atomic<int>* stop)
+    : dataset_(WithBag(WithOrientation(FindDataset(options), options), options, open_bag)),
+      range_(FrameRange::Parse(options.frames)),
+      source_(dataset_.IsLive() ? OpenLiveFrames(dataset_, options, stop)
+                                : OpenFrames(dataset_, range_)),
+      size_(ReadAhead()),
+      max_side_px_(options.max_side_px),
+      calibration_(ChooseCalibration(dataset_, options, {size_, source_->PixelAspect()})),
+      mask_(options.mask.empty() ? cv::Mat1b() : ReadMask(options.mask, size_)),
+      rectifier_(calibration_, max_side_px_, mask_) {
+  if (dataset_.IsLive()) ahead_.clear();  // It will be stale by the time that tracking starts.
+}
+
+bool Sequence::IsCalibrated() const {
+  return !dataset_.calibration.empty() || !dataset_.bag.camera_info.empty() ||
+         std::any_of(dataset_.published_lenses.begin(), dataset_.published_lenses.end(),
+                     [&](const Calibration& lens) { return lens.source == calibration_.source; });
+}
+
+std::vector<std::string> Sequence::Warnings() const {
+  std::vector<std::string> warnings = dataset_.bag.warnings;
+  std::ranges::copy(calibration_.warnings, std::back_inserter(warnings));
+  return warnings;
+}
+
+void Sequence::SetCalibration(Calibration calibration) {
+  calibration_ = std::move(calibration);
+  rectifier_ = Rectifier(calibration_, max_side_px_, mask_);
+}
+
+void Sequence::LeaveOut(const cv::Mat1b& parts) {
+  cv::Mat1b enlarged;
+  cv::resize(parts, enlarged, size_, 0, 0, cv::INTER_NEAREST);
+  if (mask_.empty()) mask_ = cv::Mat1b(size_, 255);
+  mask_.setTo(0, enlarged);
+  rectifier_ = Rectifier(calibration_, max_side_px_, mask_);
+}
+
+/// Reads up to the second readable frame, or the first that is live, and returns the first one's
+/// size.
+cv::Size Sequence::ReadAhead() {
+  std::vector<cv::Size> sizes;
+  while (sizes.size() < (dataset_.IsLive() ? 1 : 2)) {
+    std::optional<RawFrame> frame = source_->Next();
+    if (!frame) {
+      const bool found_nothing = dataset_.layout == "images" && dataset_.images.empty();
+      throw InputError(fmt::format(
+          "{} has {} readable frames{}, but at least two are needed; check the path and --frames{}",
+          dataset_.path.string(), sizes.size(),
+          source_->Truncation().empty() ? "" : " and is truncated",
+          found_nothing
+              ? fmt::format(". The layouts of input are: {}", fmt::join(DatasetLayouts(), "; "))
+              : ""));
+    }
+    if (!frame->image.empty()) sizes.push_back(frame->image.size());
+    ahead_.push_back(std::move(*frame));
+  }
+  return sizes.front();
+}
+
+std::optional<InputFrame> Sequence::Next() {
+  if (ahead_.empty()) {
+    std::optional<RawFrame> next = source_->Next();
+    if (!next) return {};
+    ahead_.push_back(std::move(*next));
+  }
+  const RawFrame raw = std::move(ahead_.front());
+  ahead_.pop_front();
+  dropped_ = range_.CountWithin(raw.index + 1) - ++given_;
+
+  InputFrame input{{}, raw.time, "", raw.arrival};
+  if (raw.image.empty()) {
+    input.problem = raw.name + " is missing, empty or unreadable";
+  } else if (raw.image.size() != size_) {
+    input.problem = fmt::format("{} is {}x{}, not {}x{} like the first frame", raw.name,
+                                raw.image.cols, raw.image.rows, size_.width, size_.height);
+  } else {
+    input.frame = rectifier_.Rectify(to_bytes_(raw.image));
+  }
+  input.frame.index = raw.index;
+  input.frame.time_s = Seconds(raw.time);
+  if (dataset_.time_unit.name == "calendar") input.frame.start_time_s = Seconds(dataset_.times[0]);
+  return input;
+}
+
+}  // namespace flowslam

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <deque>
+
+#include <atomic>
+#include "flowslam/input_frame.h"
+#include "frames/frame_source.h"
+#include "images/bit_depth.h"
+#include "lenses/rectifier.h"
+
+namespace flowslam {
+
+/// A dataset, opened and checked, as frames for the pipeline.
+class Sequence {
+ public:
+  /// Throws InputError for all that can be known before the first frame.
+  /// A live source stops waiting for frames once `stop` is not 0.
+  explicit Sequence(const InputOptions& options, const BagOpener& open_bag = {},
+                    const std::atomic<int>* stop = nullptr);
+  Sequence(const Sequence&) = delete;
+  Sequence& operator=(const Sequence&) = delete;
+
+  const Dataset& Files() const { return dataset_; }
+  const Camera& Pinhole() const { return rectifier_.Pinhole(); }
+  cv::Size OriginalSize() const { return size_; }
+  const FrameSource& Source() const { return *source_; }
+
+  /// Whether a file or the dataset gives the lens, so that it need not be found.
+  bool IsCalibrated() const;
+  const Calibration& CalibrationInUse() const { return calibration_; }
+  /// What the bag and the calibration leave open, or hold and was not used.
+  std::vector<std::string> Warnings() const;
+  /// Black where the stored frames are ignored. Empty if they are used whole.
+  const cv::Mat1b& Mask() const { return mask_; }
+
+  /// These two apply from the next frame on. `parts` may have any size, and is not 0 on them.
+  void SetCalibration(Calibration calibration);
+  void LeaveOut(const cv::Mat1b& parts);
+
+  std::optional<InputFrame> Next();
+  /// The frames before the latest that a live source sent, but that Next never gave.
+  int Dropped() const { return dropped_; }
+
+  /// The same frames from their start, as they are stored. The sequence must outlive them.
+  std::unique_ptr<FrameSource> ReadAgain() const { return OpenFrames(dataset_, range_); }
+
+ private:
+  cv::Size ReadAhead();
+
+  Dataset dataset_;
+  FrameRange range_;
+  std::unique_ptr<FrameSource> source_;
+  std::deque<RawFrame> ahead_;
+  cv::Size size_;
+  int max_side_px_;
+  Calibration calibration_;
+  cv::Mat1b mask_;
+  Rectifier rectifier_;
+  BitDepthReducer to_bytes_;
+  int given_ = 0;
+  int dropped_ = 0;
+};
+
+}  // namespace flowslam

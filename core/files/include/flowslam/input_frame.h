@@ -1,0 +1,16 @@
+#pragma once
+
+#include <chrono>
+#include "flowslam/frame.h"
+#include "flowslam/trajectory.h"
+
+namespace flowslam {
+
+struct InputFrame {
+  Frame frame;  ///< Has no image if there is a problem.
+  Nanoseconds time = 0;
+  std::string problem;
+  std::optional<std::chrono::steady_clock::time_point> arrival = {};  ///< From a live source.
+};
+
+}  // namespace flowslam

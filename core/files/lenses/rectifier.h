@@ -1,0 +1,33 @@
+#pragma once
+
+#include "flowslam/frame.h"
+#include "lenses/calibration.h"
+
+namespace flowslam {
+
+/// The stored pixel that sees the point (x, y, 1).
+Eigen::Vector2d StoredPixel(const Calibration& calibration, const Eigen::Vector3d& ray);
+
+cv::Size ShrunkToFit(cv::Size size, int max_side_px);
+
+/// Turns a camera's images into the pinhole frames of the working size that the pipeline takes.
+class Rectifier {
+ public:
+  /// `mask` has the calibration's size, or is empty.
+  Rectifier(const Calibration& calibration, int max_side_px, const cv::Mat1b& mask);
+
+  const Camera& Pinhole() const { return camera_; }
+
+  /// From a grey or BGR image of 8 bits.
+  Frame Rectify(const cv::Mat& image) const;
+
+ private:
+  cv::Mat Warp(cv::Mat image, int border) const;
+
+  Camera camera_;
+  cv::Mat whole_pixels_;  ///< The two tables of cv::remap. Empty without distortion.
+  cv::Mat fractions_;
+  cv::Mat1b mask_;
+};
+
+}  // namespace flowslam

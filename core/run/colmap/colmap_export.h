@@ -1,0 +1,27 @@
+#pragma once
+
+#include "colmap/flow_tracks.h"
+#include "disk/output_folder.h"
+#include "flowslam/run.h"
+
+namespace flowslam {
+
+/// Writes colmap/images as the run goes, and a model in colmap/sparse for each piece at its end.
+class ColmapExport {
+ public:
+  explicit ColmapExport(OutputFolder& folder) : folder_(folder) {}
+
+  void Add(const Frame& frame, const FrameResult& result);
+  void Finish(const RunLog& log);
+
+ private:
+  void AddKeyframe(const Frame& frame);
+
+  OutputFolder& folder_;
+  FlowTracker tracker_;
+  std::vector<int> keyframes_;  ///< The indices of their frames.
+  Frame last_frame_;
+  DenseMatches last_matches_;  ///< From the latest of `keyframes_` to that frame. Empty if lost.
+};
+
+}  // namespace flowslam

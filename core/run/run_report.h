@@ -1,9 +1,0 @@
-#pragma once
-
-#include "core/run/run_log.h"
-
-namespace flowslam {
-
-std::string RunReport(const RunLog& log, const Config& config);
-
-}  // namespace flowslam

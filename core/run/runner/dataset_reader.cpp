@@ -1,0 +1,32 @@
+#include "flowslam/dataset_reader.h"
+
+#include "survey/survey.h"
+
+namespace flowslam {
+
+struct DatasetReader::State : Sequence {
+  State(const InputOptions& options, const BagOpener& open_bag, const std::atomic<int>* stop)
+      : Sequence(options, open_bag, stop), warnings(Warnings()) {
+    const Survey survey = SurveyFootage(options, *this, stop);
+    if (!survey.lens_doubt.empty()) warnings.push_back(survey.lens_doubt);
+  }
+
+  std::vector<std::string> warnings;
+};
+
+DatasetReader::DatasetReader(const Config& config, const BagOpener& open_bag,
+                             const std::atomic<int>* stop)
+    : state_(std::make_unique<State>(OptionsOf<InputOptions>(config), open_bag, stop)) {}
+DatasetReader::DatasetReader(DatasetReader&& other) noexcept = default;
+DatasetReader& DatasetReader::operator=(DatasetReader&& other) noexcept = default;
+DatasetReader::~DatasetReader() = default;
+
+const Camera& DatasetReader::Pinhole() const { return state_->Pinhole(); }
+const std::vector<std::string>& DatasetReader::Warnings() const { return state_->warnings; }
+const std::filesystem::path& DatasetReader::TruthFile() const { return state_->Files().truth; }
+int DatasetReader::ExpectedCount() const { return state_->Source().ExpectedCount(); }
+bool DatasetReader::IsLive() const { return state_->Files().IsLive(); }
+std::optional<InputFrame> DatasetReader::Next() { return state_->Next(); }
+std::string DatasetReader::Truncation() const { return state_->Source().Truncation(); }
+
+}  // namespace flowslam

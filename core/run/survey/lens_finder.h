@@ -1,0 +1,24 @@
+#pragma once
+
+#include <atomic>
+
+#include "frames/sequence.h"
+
+namespace flowslam {
+
+struct FoundLens {
+  Calibration calibration;  ///< The one it started from, unless `estimated` is set.
+  bool settled = false;     ///< Whether the last pass left it nearly as it was.
+  double focal_sigma = 0;   ///< As a share of the focal length, if that was estimated.
+  int passes = 0;
+};
+
+/// Tracks a stretch of the footage, lets the Refiner estimate what is wrong with the lens, and
+/// repeats that with the better lens until it settles. It starts from the sequence's calibration.
+FoundLens FindLens(const Sequence& sequence, const std::atomic<int>* stop);
+
+/// The same on the frames at these places in the sequence, in rising order.
+FoundLens FindLensAt(const Sequence& sequence, const std::vector<int>& positions,
+                     const std::atomic<int>* stop);
+
+}  // namespace flowslam

@@ -1,0 +1,71 @@
+#include "contracts/refine.h"
+#include <fmt/core.h>
+#include "contracts/rules.h"
+
+namespace flowslam::checked {
+namespace {
+
+void CheckResult(const RefineRequest& request, const RefineResult& result) {
+  const int latest = request.keyframe.node;
+  if (std::ssize(result.world_from_node) > latest + 1) {
+    RequireCount("the list of poses", result.world_from_node.size(), latest + 1);
+  }
+  RequireSimilarities("a refined pose", result.world_from_node);
+  for (const int node : result.forget) {
+    if (node >= 0 && node <= latest) continue;
+    throw ContractViolation("nodes", fmt::format("it forgets node {}, of 0 to {}", node, latest));
+  }
+}
+
+void CheckResult(const RefineRunRequest& request, const RefineRunResult& result) {
+  if (!result.world_from_node.empty()) {
+    RequireCount("the list of poses", result.world_from_node.size(),
+                 request.graph.world_from_node.size());
+  }
+  RequireSimilarities("a refined pose", result.world_from_node);
+  if (!result.lens) return;
+  const LensEstimate& lens = *result.lens;
+  RequireFinite("the lens", lens.camera.Matrix().allFinite() &&
+                                std::isfinite(lens.Distortion(1) + lens.readout +
+                                              lens.TangentialShift({1, 1}).sum()));
+  RequirePositive("the focal length", std::min(lens.camera.fx, lens.camera.fy));
+  for (const auto& [sigma, determined] : {lens.focal, lens.centre[0], lens.centre[1],
+                                          lens.distortion[0], lens.distortion[1], lens.shutter}) {
+    RequireFinite("the lens's certainty", std::isfinite(sigma + determined));
+  }
+}
+
+}  // namespace
+
+RefineResult Refine(Stages& stages, const RefineRequest& request) {
+  return stages.Guard<Refiner>(AtFrame(request.keyframe.frame.index), [&](Refiner& plugin) {
+    RefineResult result = plugin.Refine(request);
+    CheckResult(request, result);
+    return result;
+  });
+}
+
+RefineRunResult RefineRun(Stages& stages, const RefineRunRequest& request) {
+  return stages.Guard<Refiner>("on the whole run", [&](Refiner& plugin) {
+    RefineRunResult result = plugin.RefineRun(request);
+    CheckResult(request, result);
+    return result;
+  });
+}
+
+void CheckQuery(const MatchQuery& query, const Grid& grid) {
+  if (!query.wanted.empty()) {
+    RequireSize("the mask of wanted nodes", query.wanted.size(), grid.Size());
+  }
+  if (!query.depth.Empty()) {
+    for (const cv::Size size :
+         {query.depth.grid.Size(), query.depth.inverse_depth.size(), query.depth.variance.size()}) {
+      RequireSize("the depth for a prediction", size, grid.Size());
+    }
+    RequireFinite("the depth for a prediction", AllFinite(query.depth.inverse_depth));
+  }
+  RequirePose("a predicted pose", query.second_from_first);
+  RequireFinite("the tolerance", std::isfinite(query.tolerance_px));
+}
+
+}  // namespace flowslam::checked

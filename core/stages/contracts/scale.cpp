@@ -1,0 +1,26 @@
+#include "contracts/scale.h"
+#include "contracts/rules.h"
+
+namespace flowslam::checked {
+namespace {
+
+void CheckResult(const ScaleRequest& /*request*/, const ScaleResult& result) {
+  for (const auto& cue : {result.estimate, result.absolute, result.relative}) {
+    if (!cue) continue;
+    RequirePositive("the scale", cue->scale);
+    RequirePositive("the scale's variance", cue->log_variance);
+  }
+  RequireFinite("the height", std::isfinite(result.height.value_or(0)));
+}
+
+}  // namespace
+
+ScaleResult Scale(Stages& stages, const ScaleRequest& request) {
+  return stages.Guard<ScaleEstimator>(AtFrame(request.second.index), [&](ScaleEstimator& plugin) {
+    ScaleResult result = plugin.Estimate(request);
+    CheckResult(request, result);
+    return result;
+  });
+}
+
+}  // namespace flowslam::checked

@@ -1,0 +1,76 @@
+#include "simulation/simulate.h"
+
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+
+#include <mutex>
+
+#include "disk/output_folder.h"
+#include "images/image_writing.h"
+#include "rendering/renderer.h"
+#include "terminal/progress.h"
+#include "trajectories/pose_text.h"
+
+namespace flowslam {
+
+int WriteSimulation(const Scene& scene, const std::filesystem::path& out,
+                    const SimulationOptions& options) {
+  OutputFolder folder(out, {"image_0", "depth", "flow", "calib.txt", "times.txt", "poses.txt"},
+                      options.force);
+  const int frames = std::min(options.frames, static_cast<int>(scene.world_from_camera.size()));
+  const int distinct = scene.lap_frames > 0 ? std::min(frames, scene.lap_frames) : frames;
+  Progress progress("frames rendered", distinct);
+  std::mutex mutex;
+  tbb::parallel_for(0, distinct, [&](int frame) {
+    const View view = Render(scene, frame, std::min(frame + 1, frames - 1));
+    // Later laps are links to the files of the first.
+    const auto write = [&](const char* name, int end, const auto& writer) {
+      std::filesystem::path original;
+      for (int index = frame; index < end; index += distinct) {
+        const auto file =
+            (std::scoped_lock(mutex), folder.Claim(fmt::format("{}/{:06}.png", name, index)));
+        std::error_code error;
+        if (index > frame) std::filesystem::create_hard_link(original, file, error);
+        if (index == frame || error) writer(original = file);
+      }
+    };
+    write("image_0", frames, [&](const auto& file) { WriteImage(file, view.grey); });
+    if (options.dense_truth) {
+      cv::Mat1w depth;
+      view.depth.convertTo(depth, CV_16U, 256);
+      depth.setTo(0, depth == std::numeric_limits<ushort>::max());
+      write("depth", frames, [&](const auto& file) { WriteImage(file, depth); });
+      write("flow", frames - 1, [&](const auto& file) { WriteFlowFile(file, view.flow); });
+    }
+    const std::scoped_lock lock(mutex);
+    progress.Advance();
+  });
+
+  std::string poses;
+  std::string times;
+  for (int frame = 0; frame < frames; ++frame) {
+    poses += KittiRow(scene.FirstFromCamera(frame)) + '\n';
+    times += fmt::format("{:.6f}\n", frame / scene.fps);
+  }
+  const Camera& camera = scene.camera;
+  WriteFile(folder.Claim("calib.txt"), fmt::format("P0: {} 0 {} 0 0 {} {} 0 0 0 1 0\n", camera.fx,
+                                                   camera.cx, camera.fy, camera.cy));
+  WriteFile(folder.Claim("times.txt"), times);
+  WriteFile(folder.Claim("poses.txt"), poses);
+  return frames;
+}
+
+Simulation Simulate(const SimulationRequest& request) {
+  const int laps = request.laps.value_or(1);
+  if (std::min({laps, request.variation, request.frames}) < 1) {
+    throw InputError("a simulation's laps, variation and frames count from 1; raise them");
+  }
+  const Scene scene = MakeScene(request.scene, laps, request.variation);
+  if (request.laps && scene.lap_frames == 0) {
+    throw InputError("only the street is a loop; leave out --laps");
+  }
+  return {WriteSimulation(scene, request.out, {request.frames, request.dense_truth, request.force}),
+          scene.StartHeight()};
+}
+
+}  // namespace flowslam
