@@ -1,59 +1,49 @@
-#include <flowslam/toolkit/pose_graph/robust_optimizer.h>
+#include <flowslam/toolkit/loop_closing/standard_loop_closer.h>
 
-/// Matches a keyframe with the nearest earlier one. The pose graph is that of flowslam's toolkit.
-class MyLoopCloser : public flowslam::LoopCloser {
+#include <opencv2/imgproc.hpp>
+
+/// Proposes the places whose thumbnails look most alike. flowslam's toolkit verifies them, and
+/// optimises the graph. To replace the optimiser instead, derive from StandardLoopCloser and
+/// override Optimize. To replace everything, derive from flowslam::LoopCloser.
+class MyLoopCloser : public flowslam::loop_closing::PlaceRecogniser {
  public:
-  struct Options {
-    double spacing = 2;
-    double radius = 5;
+  struct Options : PlaceRecogniser::Options {
+    double min_likeness = 0.7;
 
     void Declare(flowslam::ParameterList& list) {
-      list.Add("spacing", spacing, {0, 1e6}, "Path between the keyframes that it keeps");
-      list.Add("radius", radius, {0, 1e6}, "Distance within which it looks");
+      PlaceRecogniser::Options::Declare(list);
+      list.Add("min_likeness", min_likeness, {-1, 1}, "Least correlation of two thumbnails");
     }
   };
 
-  explicit MyLoopCloser(Options options) : options_(options) {}
+  explicit MyLoopCloser(const Options& options)
+      : PlaceRecogniser(options), min_likeness_(options.min_likeness) {}
 
-  flowslam::LoopResult Detect(const flowslam::LoopRequest& request) override {
-    const flowslam::Keyframe& current = request.keyframe;
-    if (!places_.empty() && current.travelled - places_.back().travelled < options_.spacing)
-      return {};
-    places_.push_back(current);
-    const flowslam::Keyframe* earlier = Recognise(current);
-    if (earlier == nullptr) return {};
-    const flowslam::KeyframeMatch match = request.match(current, *earlier);
-    if (!match.edge || match.certain_share <= 0.2) return {};
-    return {{*match.edge}};
+  void AddPlace(const flowslam::Keyframe& place) override {
+    descriptors_[place.node] = Descriptor(place.frame);
   }
 
-  flowslam::GraphResult Optimize(const flowslam::GraphRequest& request) override {
-    return flowslam::pose_graph::OptimizeRobust(request.graph);
-  }
-
-  /// With this, a loop also corrects the pose while the run goes on.
-  flowslam::GraphResult OptimizeLive(const flowslam::GraphRequest& request) override {
-    return Optimize(request);
+  std::vector<int> FindPlaces(const flowslam::loop_closing::PlaceQuery& query) override {
+    const cv::Mat1f descriptor = Descriptor(query.keyframe.frame);
+    const auto likeness = [&](int node) { return descriptor.dot(descriptors_.at(node)); };
+    std::vector<int> nodes = query.eligible;
+    std::erase_if(nodes, [&](int node) { return likeness(node) < min_likeness_; });
+    std::ranges::sort(nodes, std::greater(), likeness);
+    return nodes;
   }
 
  private:
-  /// Your place recogniser goes here. This one trusts the odometry.
-  const flowslam::Keyframe* Recognise(const flowslam::Keyframe& current) const {
-    const flowslam::Keyframe* nearest = nullptr;
-    double least_distance = options_.radius;
-    for (const flowslam::Keyframe& place : places_) {
-      if (current.travelled - place.travelled <= 4 * options_.radius) break;
-      const double distance =
-          (place.world_from_camera.translation() - current.world_from_camera.translation()).norm();
-      if (distance > least_distance) continue;
-      least_distance = distance;
-      nearest = &place;
-    }
-    return nearest;
+  /// Your descriptor of a place goes here.
+  static cv::Mat1f Descriptor(const flowslam::Frame& frame) {
+    cv::Mat1f thumbnail;
+    cv::resize(cv::Mat1f(frame.grey), thumbnail, {16, 12}, 0, 0, cv::INTER_AREA);
+    cv::normalize(thumbnail - cv::mean(thumbnail), thumbnail);
+    return thumbnail;
   }
 
-  Options options_;
-  std::vector<flowslam::Keyframe> places_;
+  double min_likeness_;
+  std::map<int, cv::Mat1f> descriptors_;
 };
 
-FLOWSLAM_PLUGIN(MyLoopCloser, "@NAME@", "0.1", "Matches a keyframe with the nearest earlier one")
+FLOWSLAM_PLUGIN(MyLoopCloser, "@NAME@", "0.1",
+                "Proposes the places whose thumbnails look most alike")

@@ -1,37 +1,34 @@
 import numpy as np
+from numpy.typing import NDArray
 
 import flowslam
 from flowslam import toolkit
 
 
-class MyLoopCloser(flowslam.LoopCloser):
-    """Matches a keyframe with the nearest earlier one."""
+def describe(frame: flowslam.Frame) -> NDArray[np.float64]:
+    """Your descriptor of a place goes here. This one is a thumbnail of 16x12."""
+    rows, cols = frame.grey.shape[0] // 12, frame.grey.shape[1] // 16
+    thumbnail = frame.grey[: 12 * rows, : 16 * cols].reshape(12, rows, 16, cols).mean(axis=(1, 3))
+    centred = thumbnail.ravel() - thumbnail.mean()
+    return np.asarray(centred / (np.linalg.norm(centred) + 1e-9))
+
+
+# The toolkit verifies the places, and optimises the graph. To replace the optimiser instead, derive
+# from toolkit.StandardLoopCloser. To replace everything, derive from flowslam.LoopCloser.
+class MyLoopCloser(toolkit.PlaceRecogniser):
+    """Proposes the places whose thumbnails look most alike."""
 
     name = "@NAME@"
-    spacing = flowslam.parameter(2.0, "Path between the keyframes that it keeps", within=(0, 1e6))
-    radius = flowslam.parameter(5.0, "Distance within which it looks", within=(0, 1e6))
+    min_likeness = flowslam.parameter(0.7, "Least correlation of two thumbnails", within=(-1, 1))
 
     def __init__(self) -> None:
-        self.places: list[flowslam.Keyframe] = []
+        self.descriptors: dict[int, NDArray[np.float64]] = {}
 
-    def detect(self, request: flowslam.LoopRequest) -> flowslam.LoopResult:
-        current = request.keyframe
-        if self.places and current.travelled - self.places[-1].travelled < self.spacing:
-            return flowslam.LoopResult()
-        self.places.append(current)
+    def add_place(self, place: flowslam.Keyframe) -> None:
+        self.descriptors[place.node] = describe(place.frame)
 
-        # Your place recogniser goes here. This one trusts the odometry.
-        def distance(place: flowslam.Keyframe) -> float:
-            gap = place.world_from_camera - current.world_from_camera
-            return float(np.linalg.norm(gap[:3, 3]))
-
-        earlier = [p for p in self.places if current.travelled - p.travelled > 4 * self.radius]
-        if not earlier or distance(nearest := min(earlier, key=distance)) > self.radius:
-            return flowslam.LoopResult()
-        match = request.match(current, nearest)
-        return flowslam.LoopResult([match.edge] if match.edge and match.certain_share > 0.2 else [])
-
-    def optimize(self, request: flowslam.GraphRequest) -> flowslam.GraphResult:
-        return toolkit.optimize_robust(request.graph)
-
-    optimize_live = optimize  # A loop then also corrects the pose while the run goes on.
+    def find_places(self, query: flowslam.PlaceQuery) -> list[int]:
+        descriptor = describe(query.keyframe.frame)
+        likeness = {node: float(descriptor @ self.descriptors[node]) for node in query.eligible}
+        alike = [node for node in likeness if likeness[node] >= self.min_likeness]
+        return sorted(alike, key=lambda node: -likeness[node])

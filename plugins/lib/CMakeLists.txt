@@ -13,4 +13,4 @@ flowslam_add_library(toolkit ${sources})
 flowslam_publish_headers(toolkit)
 target_link_libraries(flowslam_toolkit
   PUBLIC flowslam::interfaces opencv_calib3d opencv_video
-  PRIVATE overhead_kernels Ceres::ceres TBB::tbb)
+  PRIVATE overhead_kernels Ceres::ceres nlohmann_json::nlohmann_json opencv_features2d TBB::tbb)

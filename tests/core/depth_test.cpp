@@ -60,6 +60,21 @@ TEST_CASE("fusion multiplies Gaussians that agree, and otherwise believes the me
   CHECK(fused.inverse_depth(1) == doctest::Approx(1.4));
 }
 
+TEST_CASE("depth on another grid is fused, and predicts the flow") {
+  const Clip& clip = SharedClip();
+  const Grid coarse{clip.grid.cols / 3, clip.grid.rows / 3, 3 * clip.grid.stride_px};
+  const DepthMap fused = FuseDepth({{1, 1, 4}, cv::Mat1f(1, 1, 1.0F), cv::Mat1f(1, 1, 0.01F)},
+                                   {{2, 2, 2}, cv::Mat1f(2, 2, 1.4F), cv::Mat1f(2, 2, 0.03F)});
+  CHECK(fused.inverse_depth(1, 1) == doctest::Approx(1.1));
+  const cv::Mat2f predicted =
+      PredictFlow(clip.Depth(0), coarse, clip.scene.camera, clip.SecondFromFirst(0, 1));
+  const cv::Mat2f truth = SampleOnGrid(clip.views[0].flow.flow, coarse);
+  std::vector<double> errors_px;
+  for (int node = 0; node < coarse.Count(); ++node)
+    errors_px.push_back(cv::norm(predicted(node) - truth(node)));
+  CHECK(Median(errors_px) < 0.01);
+}
+
 TEST_CASE("PnP finds the metric pose from rest, despite outliers") {
   const Clip& clip = SharedClip();
   std::vector<Match> matches = SelectMatches(NoisyTruth(0.3F), 3000);

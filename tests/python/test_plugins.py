@@ -40,7 +40,7 @@ def written(path, text):
     return path
 
 
-@pytest.mark.parametrize("kind", ["flow", "uncertainty", "solver", "scale", "refine", "loop"])
+@pytest.mark.parametrize("kind", flowslam._native.kinds.values())
 def test_a_scaffold_is_short_passes_its_check_and_tracks(kind, clip):
     command("plugins", "new", kind, "mine", "--python")
     assert sorted(os.listdir("mine")) == ["config.yaml", "plugin.py", "study.yaml"]

@@ -1,7 +1,7 @@
 """Monocular SLAM from dense optical flow and its uncertainty.
 
 Start with `run` for a whole file, `Pipeline` for one frame at a time, or `FlowEstimator` and the
-five other interfaces for a plugin. The module `geometry` states the conventions.
+other interfaces for a plugin. The module `geometry` states the conventions.
 """
 
 from . import _system_libraries  # noqa: F401  It must come before the C++ code is loaded.
@@ -23,6 +23,7 @@ from .mapping import (
     LoopRequest,
     LoopResult,
     MatchQuery,
+    PlaceQuery,
     Refiner,
     RefineRequest,
     RefineResult,
@@ -44,6 +45,7 @@ from .tracking import (
     FlowRequest,
     FlowResult,
     FundamentalSolver,
+    PnpResult,
     PrepareRequest,
     ScaleCue,
     ScaleEstimator,
@@ -91,8 +93,10 @@ __all__ = [
     "MatchQuery",
     "Matches",
     "Pipeline",
+    "PlaceQuery",
     "Plugin",
     "PluginError",
+    "PnpResult",
     "PoseEdge",
     "PoseGraph",
     "PrepareRequest",

@@ -1,17 +1,26 @@
 # The module that native/module.cpp builds.
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ._plugin_files import Description
 from .config import PathLike
 from .geometry import Camera, Floats, PoseGraph
-from .images import DenseMatches, Frame, Grid, Image, Matches
-from .mapping import GraphResult
+from .images import DenseMatches, DepthMap, Frame, Grid, Image, Matches
+from .mapping import (
+    GraphResult,
+    Keyframe,
+    LoopCloser,
+    LoopRequest,
+    LoopResult,
+    PlaceQuery,
+    SaveMemoryRequest,
+)
 from .plugin import Value
 from .results import FinalResult, FrameResult
 from .scores import Trajectory, TrajectoryScore
-from .tracking import FlowResult, SolverRequest, SolverResult
+from .tracking import FlowResult, PnpResult, SolverRequest, SolverResult
 
 version: str
+kinds: dict[str, str]  # By the name of the interface.
 
 class Stop:
     def request(self) -> None: ...
@@ -54,6 +63,24 @@ class DatasetReader:
     def truncation(self) -> str: ...
     def next(self) -> tuple[Frame, str] | None: ...
 
+class StandardLoopCloser:
+    def __init__(self, plugin: LoopCloser, /) -> None: ...
+    @staticmethod
+    def parameters() -> list[tuple[Value, str, tuple[float, float], list[str], str]]: ...
+    def detect(self, request: LoopRequest, /) -> LoopResult: ...
+    def optimize(self, graph: PoseGraph, /) -> GraphResult: ...
+    def save_memory(self, request: SaveMemoryRequest, /) -> bytes: ...
+    def load_memory(self, memory: bytes, /) -> bool: ...
+
+class PlaceRecogniser(StandardLoopCloser):
+    def __init__(
+        self,
+        plugin: LoopCloser,
+        add_place: Callable[[Keyframe], None],
+        find_places: Callable[[PlaceQuery], Iterable[int]],
+        /,
+    ) -> None: ...
+
 def run(
     config: Config,
     out: PathLike,
@@ -82,3 +109,17 @@ def optimize_robust(graph: PoseGraph, /) -> GraphResult: ...
 def dis_flow(
     first: Frame, second: Frame, grid: Grid, predicted_flow: Floats | None, /
 ) -> FlowResult: ...
+def triangulate(
+    matches: DenseMatches, camera: Camera, second_from_first: Floats, /
+) -> DepthMap: ...
+def fuse_depth(prior: DepthMap | None, measured: DepthMap, /) -> DepthMap: ...
+def propagate_depth(depth: DepthMap, camera: Camera, second_from_first: Floats, /) -> DepthMap: ...
+def predict_flow(
+    depth: DepthMap | None, grid: Grid, camera: Camera, second_from_first: Floats, /
+) -> Floats: ...
+def solve_pnp(
+    matches: Matches, depth: DepthMap, camera: Camera, start: Floats, /
+) -> PnpResult | None: ...
+def pnp_covariance(
+    matches: Matches, depth: DepthMap, camera: Camera, second_from_first: Floats, /
+) -> Floats: ...

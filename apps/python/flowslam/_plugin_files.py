@@ -9,20 +9,17 @@ from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 
+from . import _native
+from ._loop_closers import PlaceRecogniser, StandardLoopCloser
 from .errors import InputError, describe
-from .mapping import LoopCloser, Refiner
 from .plugin import Plugin, parameters_of
-from .tracking import FlowEstimator, FundamentalSolver, ScaleEstimator, UncertaintyModel
 
-INTERFACES = (
-    FlowEstimator,
-    UncertaintyModel,
-    FundamentalSolver,
-    ScaleEstimator,
-    Refiner,
-    LoopCloser,
-)
-_KINDS = {interface.__name__: interface.kind for interface in INTERFACES}
+_KINDS = _native.kinds
+# The toolkit's base classes, each with the names of the classes that it derives from.
+_TOOLKIT_BASES = {
+    base.__name__: [ancestor.__name__ for ancestor in base.__mro__[1:]]
+    for base in (StandardLoopCloser, PlaceRecogniser)
+}
 _UNREADABLE = (OSError, SyntaxError, ValueError, RecursionError)
 
 # Where the modules lie that were imported for a plugin, by their names.
@@ -45,7 +42,7 @@ class Description:
 
 def describe_class(plugin: type[Plugin]) -> Description:
     """For a class that the caller holds already."""
-    if not (isinstance(plugin, type) and issubclass(plugin, INTERFACES)):
+    if not (isinstance(plugin, type) and issubclass(plugin, Plugin) and hasattr(plugin, "kind")):
         raise InputError(
             f"{plugin!r} is no plugin; give a class that derives from one of {list(_KINDS)}"
         )
@@ -62,7 +59,7 @@ def inspect_file(file: Path) -> list[Description]:
     except _UNREADABLE as error:
         return [Description(file, problem=f"{type(error).__name__}: {error}; correct the file")]
     imports = _local_imports(file, tree) if _classes(tree) else {}
-    bases = {
+    bases = _TOOLKIT_BASES | {
         node.name: [ast.unparse(base).rpartition(".")[2] for base in node.bases]
         for source in (*imports.values(), tree)
         for node in _classes(source)

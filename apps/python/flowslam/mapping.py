@@ -104,8 +104,6 @@ class RefineRunResult:
 class Refiner(Plugin):
     """Improves the keyframes' poses with more views than the odometry's two."""
 
-    kind = "refine"
-
     @abstractmethod
     def refine(self, request: RefineRequest) -> RefineResult:
         """Called for every keyframe, in order, before its live pose is given out."""
@@ -146,6 +144,17 @@ class LoopResult:
 
 
 @dataclass(eq=False)
+class PlaceQuery:
+    """Asks a `toolkit.PlaceRecogniser` which earlier places a keyframe may show."""
+
+    keyframe: Keyframe
+    eligible: list[int]
+    """The nodes of the places that could close a loop. Never empty."""
+    count: int
+    """No more than this many will be tried."""
+
+
+@dataclass(eq=False)
 class GraphRequest:
     """A pose graph to optimise."""
 
@@ -179,8 +188,6 @@ class LoadMemoryRequest:
 
 class LoopCloser(Plugin):
     """Recognises places, and optimises the pose graph."""
-
-    kind = "loop"
 
     @abstractmethod
     def detect(self, request: LoopRequest) -> LoopResult:

@@ -1,4 +1,4 @@
-"""What the six kinds of plugin share: a name, and parameters that are declared once."""
+"""What all kinds of plugin share: a name, and parameters that are declared once."""
 
 import inspect
 from abc import ABC
@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar, TypeAlias, TypeVar, cast
 
+from . import _native
+
 Value: TypeAlias = bool | int | float | str | Path | None
 ValueT = TypeVar("ValueT", bool, int, float, str, Path, Path | None)
 
@@ -14,7 +16,7 @@ _LARGEST_INT = 2**31 - 1
 
 
 class Plugin(ABC):
-    """The base of the six interfaces.
+    """The base of the interfaces.
 
     The first line of a plugin's docstring is its summary. Its parameters have their values by the
     time that `__init__` runs, which takes no arguments. The arrays in a request are the plugin's
@@ -25,6 +27,12 @@ class Plugin(ABC):
     name: ClassVar[str]
     """By which a config selects it. In a file it must be a plain string, as must the version."""
     version: ClassVar[str] = "0.1"
+
+    def __init_subclass__(cls, **keywords: object) -> None:
+        super().__init_subclass__(**keywords)
+        # An interface gets its kind from the core's table, and its plugins inherit that.
+        if Plugin in cls.__bases__ and cls.__name__ in _native.kinds:
+            cls.kind = _native.kinds[cls.__name__]
 
 
 @dataclass

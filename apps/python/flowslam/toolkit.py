@@ -1,10 +1,28 @@
-"""Parts of the shipped plugins, so that a new plugin need only write what is new."""
+"""Parts of the core and the shipped plugins, so that a new plugin need only write what is new."""
+
+import numpy as np
 
 from . import _native
-from .geometry import Floats, PoseGraph
-from .images import Frame, Grid, Matches
+from ._loop_closers import PlaceRecogniser, StandardLoopCloser
+from .geometry import Camera, Floats, PoseGraph, identity
+from .images import DenseMatches, DepthMap, Frame, Grid, Matches
 from .mapping import GraphResult
-from .tracking import FlowResult, SolverRequest, SolverResult
+from .tracking import FlowResult, PnpResult, SolverRequest, SolverResult
+
+__all__ = [
+    "PlaceRecogniser",
+    "StandardLoopCloser",
+    "dis_flow",
+    "estimate_fundamental",
+    "estimate_pose_from_fundamental",
+    "fuse_depth",
+    "optimize_robust",
+    "pnp_covariance",
+    "predict_flow",
+    "propagate_depth",
+    "solve_pnp",
+    "triangulate",
+]
 
 
 def dis_flow(
@@ -42,3 +60,46 @@ def estimate_pose_from_fundamental(
 def optimize_robust(graph: PoseGraph) -> GraphResult:
     """Least squares over similarities, which switches false loops off."""
     return _native.optimize_robust(graph)
+
+
+def triangulate(matches: DenseMatches, camera: Camera, second_from_first: Floats) -> DepthMap:
+    """The first frame's depth at each valid match that lies on its epipolar line."""
+    return _native.triangulate(matches, camera, second_from_first)
+
+
+def fuse_depth(prior: DepthMap | None, measured: DepthMap) -> DepthMap:
+    """The product of two depth maps of one frame where they agree, and elsewhere the measured."""
+    return _native.fuse_depth(prior, measured)
+
+
+def propagate_depth(depth: DepthMap, camera: Camera, second_from_first: Floats) -> DepthMap:
+    """The same surfaces as the second camera sees them."""
+    return _native.propagate_depth(depth, camera, second_from_first)
+
+
+def predict_flow(
+    depth: DepthMap | None, grid: Grid, camera: Camera, second_from_first: Floats
+) -> Floats:
+    """The flow of a static scene, on the grid."""
+    return _native.predict_flow(depth, grid, camera, second_from_first)
+
+
+def solve_pnp(
+    matches: Matches, depth: DepthMap, camera: Camera, start: Floats | None = None
+) -> PnpResult | None:
+    """The second camera's pose from the first frame's uncertain depth, by a robust fit.
+
+    It starts from the second_from_first that is given, or from no motion. None if under 5 % of the
+    matches have a depth, or few agree.
+    """
+    # The first matches give a rough pose, so they must not be the top rows of the image.
+    order = np.random.default_rng(0).permutation(len(matches))
+    spread = Matches(matches.first[order], matches.second[order], matches.information[order])
+    return _native.solve_pnp(spread, depth, camera, identity() if start is None else start)
+
+
+def pnp_covariance(
+    matches: Matches, depth: DepthMap, camera: Camera, second_from_first: Floats
+) -> Floats:
+    """The 6x6 covariance of a pose that `solve_pnp` found."""
+    return _native.pnp_covariance(matches, depth, camera, second_from_first)

@@ -80,8 +80,6 @@ class FlowResult:
 class FlowEstimator(Plugin):
     """Finds where the pixels of one frame are seen in another."""
 
-    kind = "flow"
-
     def prepare(self, request: PrepareRequest) -> object:
         """Computes what depends on one frame alone. It may run while `estimate` does."""
         return None
@@ -123,8 +121,6 @@ class UncertaintyResult:
 class UncertaintyModel(Plugin):
     """Gives each match of the flow a Gaussian error."""
 
-    kind = "uncertainty"
-
     @abstractmethod
     def estimate(self, request: UncertaintyRequest) -> UncertaintyResult:
         """A match that is not valid should get LARGEST_SIGMA_PX."""
@@ -158,11 +154,17 @@ class SolverResult:
 class FundamentalSolver(Plugin):
     """Finds the motion between two views, up to its scale."""
 
-    kind = "solver"
-
     @abstractmethod
     def solve(self, request: SolverRequest) -> SolverResult:
         """`flowslam.toolkit.estimate_pose_from_fundamental` helps to make the result."""
+
+
+@dataclass(eq=False)
+class PnpResult:
+    """What `toolkit.solve_pnp` finds, in the unit of the depth that it was given."""
+
+    second_from_first: Floats
+    inliers: int
 
 
 @dataclass(frozen=True)
@@ -215,8 +217,6 @@ class ScaleResult:
 
 class ScaleEstimator(Plugin):
     """Finds the length of each step."""
-
-    kind = "scale"
 
     @abstractmethod
     def estimate(self, request: ScaleRequest) -> ScaleResult:

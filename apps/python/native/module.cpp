@@ -3,13 +3,11 @@
 
 #include "flowslam/flow_pair.h"
 #include "flowslam/pictures.h"
-#include "flowslam/toolkit/opencv_flow.h"
-#include "flowslam/toolkit/pose_graph/robust_optimizer.h"
-#include "flowslam/toolkit/two_view/eight_point.h"
-#include "flowslam/toolkit/two_view/pose_from_fundamental.h"
+#include "flowslam/plugin_kinds.h"
 #include "host.h"
 #include "plugins.h"
 #include "to_python.h"
+#include "toolkit.h"
 
 namespace flowslam::python {
 namespace {
@@ -21,17 +19,6 @@ using Words = std::vector<std::string>;
 struct Stop {
   std::atomic<int> requested = 0;
 };
-
-template <typename T>
-T Read(py::handle value, const char* name) {
-  return FromPython::As<T>(value, name);
-}
-
-/// Does the work without the GIL, and converts its result.
-template <typename Work>
-py::object Compute(Work work) {
-  return ToPython()(WithoutGil(work));
-}
 
 void BindConfig(py::module_& module) {
   py::class_<Config>(module, "Config")
@@ -179,53 +166,6 @@ void BindScores(py::module_& module) {
   });
 }
 
-void BindToolkit(py::module_& module) {
-  module.def(
-      "estimate_fundamental", [](py::handle given, double inlier_sigmas, std::uint64_t seed) {
-        const auto matches = Read<std::vector<Match>>(given, "matches");
-        return Compute([&] {
-          return two_view::EstimateFundamental(matches, {.inlier_sigmas = inlier_sigmas}, seed);
-        });
-      });
-  module.def("estimate_pose_from_fundamental", [](py::handle matrix, py::handle given,
-                                                  double inlier_sigmas, bool refit) {
-    const auto fundamental = Read<std::optional<Eigen::Matrix3d>>(matrix, "fundamental");
-    const auto matches = Read<std::vector<Match>>(given.attr("matches"), "matches");
-    const SolverRequest request{matches, Read<Camera>(given.attr("camera"), "camera"),
-                                Read<std::uint64_t>(given.attr("seed"), "seed"),
-                                Read<std::optional<Eigen::Isometry3d>>(
-                                    given.attr("predicted_second_from_first"), "the prediction")};
-    return Compute([&] {
-      return two_view::EstimatePoseFromFundamental(fundamental, request, inlier_sigmas, refit);
-    });
-  });
-  module.def("optimize_robust", [](py::handle given) {
-    const auto graph = Read<PoseGraph>(given, "graph");
-    return Compute([&] { return pose_graph::OptimizeRobust(graph); });
-  });
-  module.def("dis_flow", [](py::handle first, py::handle second, py::handle grid,
-                            py::handle predicted) {
-    const std::array frames{Read<Frame>(first, "first"), Read<Frame>(second, "second")};
-    const PrepareResult none;
-    const FlowRequest request{frames[0],
-                              frames[1],
-                              none,
-                              none,
-                              Read<Grid>(grid, "grid"),
-                              {},
-                              Read<cv::Mat2f>(predicted, "predicted_flow")};
-    if (Grid::Over(frames[0].grey.size(), request.grid.stride_px).Size() != request.grid.Size()) {
-      throw BadValue("size", "the grid is not that of the frames; use the request's");
-    }
-    if (!request.predicted_flow.empty() && request.predicted_flow.size() != request.grid.Size()) {
-      throw BadValue("size", "predicted_flow does not have the grid's size; use the request's");
-    }
-    return Compute([&] {
-      return RunOpenCvFlow(*cv::DISOpticalFlow::create(cv::DISOpticalFlow::PRESET_MEDIUM), request);
-    });
-  });
-}
-
 void BindThreads(py::module_& module) {
   py::class_<Stop>(module, "Stop").def(py::init()).def("request", [](Stop& stop) {
     stop.requested = 1;
@@ -242,9 +182,13 @@ void BindThreads(py::module_& module) {
 PYBIND11_MODULE(_native, module) {
   using namespace flowslam::python;
   module.attr("version") = FLOWSLAM_VERSION;
+  py::dict kinds;
+  for (const flowslam::PluginKind& kind : flowslam::PluginKinds())
+    kinds[kind.interface.c_str()] = kind.name;
+  module.attr("kinds") = kinds;
   TranslateExceptions();
   for (const auto bind : {BindThreads, BindConfig, BindPipeline, BindDataset, BindRuns, BindFlow,
-                          BindScores, BindToolkit}) {
+                          BindScores, BindToolkit, BindLoopClosers}) {
     bind(module);
   }
 }

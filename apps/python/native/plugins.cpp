@@ -1,5 +1,6 @@
 #include "plugins.h"
 
+#include "flowslam/plugin_kinds.h"
 #include "to_python.h"
 
 namespace flowslam::python {
@@ -33,7 +34,12 @@ class Adapter : public Interface {
   SharedObject instance_;
 };
 
-struct FlowAdapter : Adapter<FlowEstimator> {
+/// Each kind names the Python method behind each of its own.
+template <typename Interface>
+struct Binding;
+
+template <>
+struct Binding<FlowEstimator> : Adapter<FlowEstimator> {
   using Adapter::Adapter;
   PrepareResult Prepare(const PrepareRequest& request) const override {
     return Call<PrepareResult>("prepare", request);
@@ -43,28 +49,32 @@ struct FlowAdapter : Adapter<FlowEstimator> {
   }
 };
 
-struct UncertaintyAdapter : Adapter<UncertaintyModel> {
+template <>
+struct Binding<UncertaintyModel> : Adapter<UncertaintyModel> {
   using Adapter::Adapter;
   UncertaintyResult Estimate(const UncertaintyRequest& request) override {
     return Call<UncertaintyResult>("estimate", request);
   }
 };
 
-struct SolverAdapter : Adapter<FundamentalSolver> {
+template <>
+struct Binding<FundamentalSolver> : Adapter<FundamentalSolver> {
   using Adapter::Adapter;
   SolverResult Solve(const SolverRequest& request) override {
     return Call<SolverResult>("solve", request);
   }
 };
 
-struct ScaleAdapter : Adapter<ScaleEstimator> {
+template <>
+struct Binding<ScaleEstimator> : Adapter<ScaleEstimator> {
   using Adapter::Adapter;
   ScaleResult Estimate(const ScaleRequest& request) override {
     return Call<ScaleResult>("estimate", request);
   }
 };
 
-struct RefinerAdapter : Adapter<Refiner> {
+template <>
+struct Binding<Refiner> : Adapter<Refiner> {
   using Adapter::Adapter;
   RefineResult Refine(const RefineRequest& request) override {
     return Call<RefineResult>("refine", request);
@@ -74,7 +84,8 @@ struct RefinerAdapter : Adapter<Refiner> {
   }
 };
 
-struct LoopAdapter : Adapter<LoopCloser> {
+template <>
+struct Binding<LoopCloser> : Adapter<LoopCloser> {
   using Adapter::Adapter;
   LoopResult Detect(const LoopRequest& request) override {
     return Call<LoopResult>("detect", request);
@@ -96,13 +107,12 @@ struct LoopAdapter : Adapter<LoopCloser> {
   }
 };
 
-std::unique_ptr<Plugin> Adapt(const std::string& kind, const py::object& instance) {
-  if (kind == FlowEstimator::kKind) return std::make_unique<FlowAdapter>(instance);
-  if (kind == UncertaintyModel::kKind) return std::make_unique<UncertaintyAdapter>(instance);
-  if (kind == FundamentalSolver::kKind) return std::make_unique<SolverAdapter>(instance);
-  if (kind == ScaleEstimator::kKind) return std::make_unique<ScaleAdapter>(instance);
-  if (kind == Refiner::kKind) return std::make_unique<RefinerAdapter>(instance);
-  return std::make_unique<LoopAdapter>(instance);
+std::unique_ptr<Plugin> Adapt(const std::string& kind_name, const py::object& instance) {
+  std::unique_ptr<Plugin> plugin;
+  ForEachKind([&]<typename Interface>(const Kind<Interface>& kind) {
+    if (kind.name == kind_name) plugin = std::make_unique<Binding<Interface>>(instance);
+  });
+  return plugin;
 }
 
 template <typename T>

@@ -6,8 +6,10 @@
 #include <boost/preprocessor/variadic/to_seq.hpp>
 
 #include "flowslam/loop_closer.h"
+#include "flowslam/pnp.h"
 #include "flowslam/refiner.h"
 #include "flowslam/run.h"
+#include "flowslam/toolkit/loop_closing/standard_loop_closer.h"
 
 namespace flowslam::python {
 
@@ -33,6 +35,7 @@ struct Record;
   }
 
 using Certainty = LensEstimate::Certainty;
+using loop_closing::PlaceQuery;
 
 // geometry.py
 FLOWSLAM_RECORD(Camera, width, height, fx, fy, cx, cy, removed_k1)
@@ -60,6 +63,7 @@ FLOWSLAM_RECORD(UncertaintyRequest, first, second, grid, flow, estimate_backward
 FLOWSLAM_RECORD(UncertaintyResult, information)
 FLOWSLAM_RECORD(SolverRequest, matches, camera, seed, predicted_second_from_first)
 FLOWSLAM_RECORD(SolverResult, label, fundamental, second_from_first, covariance, inliers)
+FLOWSLAM_RECORD(PnpResult, second_from_first, inliers)
 FLOWSLAM_RECORD(ScaleCue, scale, log_variance)
 FLOWSLAM_RECORD(ScaleRequest, first, second, camera, second_from_first, unit_depth, previous_depth,
                 world_from_first, covariance, seed)
@@ -78,6 +82,7 @@ FLOWSLAM_RECORD(RefineRunResult, world_from_node, lens)
 FLOWSLAM_RECORD(KeyframeMatch, certain_share, edge)
 FLOWSLAM_RECORD(LoopRequest, keyframe, match, match_from_guess, camera, seed)
 FLOWSLAM_RECORD(LoopResult, loops)
+FLOWSLAM_RECORD(PlaceQuery, keyframe, eligible, count)
 FLOWSLAM_RECORD(GraphRequest, graph, camera, seed)
 FLOWSLAM_RECORD(GraphResult, world_from_node, loop_weights)
 FLOWSLAM_RECORD(SaveMemoryRequest, left_out)

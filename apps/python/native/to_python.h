@@ -101,4 +101,15 @@ class ToPython {
   std::shared_ptr<int> lifetime_ = std::make_shared<int>();
 };
 
+template <typename T>
+T Read(py::handle value, const char* name) {
+  return FromPython::As<T>(value, name);
+}
+
+/// Does the work without the GIL, and converts its result.
+template <typename Work>
+py::object Compute(Work work) {
+  return ToPython()(WithoutGil(work));
+}
+
 }  // namespace flowslam::python

@@ -90,7 +90,7 @@ void CheckPlugins(const StudyCell& cell) {
   }
 }
 
-void CheckInputs(const Study& study, const StudyRequest& options, bool simulated) {
+void CheckInputs(const Study& study, const StudyRequest& request, bool simulated) {
   std::set<ParameterValues> seen;
   CheckCells(study, [&](const StudyCell& cell) {
     if (study.sequences[cell.sequence].scene.empty() == simulated) return;
@@ -100,14 +100,14 @@ void CheckInputs(const Study& study, const StudyRequest& options, bool simulated
       throw InputError(dataset.path.string() +
                        " is live, and would give each cell other frames; record it first");
     }
-    CheckTruth(input, Sequence(input, options.open_bag).Files());
+    CheckTruth(input, Sequence(input, request.open_bag).Files());
   });
 }
 
-std::string ShellCommand(const StudyRequest& options) {
-  if (options.command.empty()) return QuoteShell((InstallPrefix() / "bin/flowslam").string());
+std::string ShellCommand(const StudyRequest& request) {
+  if (request.command.empty()) return QuoteShell((InstallPrefix() / "bin/flowslam").string());
   std::string command;
-  for (const std::string& word : options.command)
+  for (const std::string& word : request.command)
     command += (command.empty() ? "" : " ") + QuoteShell(word);
   return command;
 }
@@ -157,18 +157,18 @@ std::string CellFailure(const StudyCell& cell) {
   return ReasonOfFailedHealth(cell).value_or("ended with exit code " + code);
 }
 
-void RunCells(const Study& study, const StudyRequest& options) {
+void RunCells(const Study& study, const StudyRequest& request) {
   CheckCells(study, CheckPlugins);
-  CheckInputs(study, options, false);
-  ClaimStudyFolder(study.out, options.force);
+  CheckInputs(study, request, false);
+  ClaimStudyFolder(study.out, request.force);
   RenderSequences(study);
-  CheckInputs(study, options, true);
+  CheckInputs(study, request, true);
 
   Fingerprinter fingerprinter;
   std::vector<std::pair<const StudyCell*, std::string>> pending;
   for (const StudyCell& cell : study.cells) {
     const std::string fingerprint = fingerprinter.Of(cell.config);
-    if (options.force || FirstLine(cell.folder / "fingerprint") != fingerprint ||
+    if (request.force || FirstLine(cell.folder / "fingerprint") != fingerprint ||
         !CellFailure(cell).empty()) {
       pending.emplace_back(&cell, fingerprint);
     }
@@ -177,17 +177,17 @@ void RunCells(const Study& study, const StudyRequest& options) {
              study.cells.size() - pending.size());
 
   // Threads go by the size of the study, not of what is left, so that times stay comparable.
-  const bool local = options.executor == "local";
-  const int jobs = std::min(options.cores, static_cast<int>(study.cells.size()));
-  const int threads = local ? options.cores / jobs : options.cores;
-  Batch batch{{}, options.stop};
+  const bool local = request.executor == "local";
+  const int jobs = std::min(request.cores, static_cast<int>(study.cells.size()));
+  const int threads = local ? request.cores / jobs : request.cores;
+  Batch batch{{}, request.stop};
   for (const auto& [cell, fingerprint] : pending) {
-    batch.scripts.push_back(WriteCell(*cell, fingerprint, ShellCommand(options), threads));
+    batch.scripts.push_back(WriteCell(*cell, fingerprint, ShellCommand(request), threads));
   }
   if (local) {
     RunLocally(batch, jobs);
   } else {
-    RunOnSlurm(batch, study.out / "slurm", threads, options.slurm);
+    RunOnSlurm(batch, study.out / "slurm", threads, request.slurm);
   }
 }
 

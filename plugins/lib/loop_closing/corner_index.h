@@ -5,7 +5,7 @@
 
 #include "corners.h"
 
-namespace flowslam::pose_graph {
+namespace flowslam::loop_closing {
 
 /// Finds the places whose corners look like a frame's, with no trained vocabulary. Each of eight
 /// hash tables is keyed by 14 bits of the descriptor. Two views of a corner most likely agree in
@@ -46,4 +46,4 @@ class CornerIndex {
   int places_ = 0;
 };
 
-}  // namespace flowslam::pose_graph
+}  // namespace flowslam::loop_closing

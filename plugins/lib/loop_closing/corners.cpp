@@ -8,7 +8,7 @@
 
 #include "flowslam/statistics.h"
 
-namespace flowslam::pose_graph {
+namespace flowslam::loop_closing {
 namespace {
 
 constexpr int kCorners = 500;
@@ -181,4 +181,4 @@ std::optional<MotionGuess> GuessMotion(const Corners& current, const Corners& ea
       most.size()};
 }
 
-}  // namespace flowslam::pose_graph
+}  // namespace flowslam::loop_closing

@@ -4,7 +4,7 @@
 #include "flowslam/loop_closer.h"
 #include "flowslam/packed_view.h"
 
-namespace flowslam::pose_graph {
+namespace flowslam::loop_closing {
 
 /// A frame at about an eighth of its size, where SSIM tells revisits from other places best.
 cv::Mat1b Thumbnail(const Frame& frame);
@@ -25,4 +25,4 @@ struct StoredKeyframe {
 
 StoredKeyframe Store(const Keyframe& keyframe, cv::Mat1b thumbnail, Corners corners);
 
-}  // namespace flowslam::pose_graph
+}  // namespace flowslam::loop_closing

@@ -7,7 +7,7 @@
 
 #include "flowslam/keyframe.h"
 
-namespace flowslam::pose_graph {
+namespace flowslam::loop_closing {
 
 using Descriptor = std::array<std::uint32_t, 8>;
 
@@ -34,4 +34,4 @@ struct MotionGuess {
 std::optional<MotionGuess> GuessMotion(const Corners& current, const Corners& earlier,
                                        std::uint64_t seed);
 
-}  // namespace flowslam::pose_graph
+}  // namespace flowslam::loop_closing

@@ -2,7 +2,7 @@
 
 #include <tbb/parallel_for.h>
 
-namespace flowslam::pose_graph {
+namespace flowslam::loop_closing {
 
 void CornerIndex::AddPlace(const Corners& corners) {
   for (const Corner& corner : corners) {
@@ -56,4 +56,4 @@ std::vector<int> CornerIndex::MostAlike(const Corners& corners,
   return places;
 }
 
-}  // namespace flowslam::pose_graph
+}  // namespace flowslam::loop_closing

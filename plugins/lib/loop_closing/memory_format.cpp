@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 #include <opencv2/imgcodecs.hpp>
 
-namespace flowslam::pose_graph {
+namespace flowslam::loop_closing {
 namespace {
 
 using Json = nlohmann::json;
@@ -138,4 +138,4 @@ std::deque<StoredKeyframe> DecodeMemory(const std::vector<std::uint8_t>& bytes) 
                    "); save it again with this plugin and release");
 }
 
-}  // namespace flowslam::pose_graph
+}  // namespace flowslam::loop_closing

@@ -2,7 +2,7 @@
 
 #include <opencv2/core.hpp>
 
-namespace flowslam::pose_graph {
+namespace flowslam::loop_closing {
 namespace {
 
 // These bound the cost of a search, however long the run.
@@ -51,7 +51,7 @@ void KeepNearby(Candidates& candidates, const Keyframe& current, double radius_g
 }  // namespace
 
 Candidates AlikeAndNearby(Candidates candidates, const Keyframe& current,
-                          const cv::Mat1b& thumbnail, const NearbyOptions& options, int count) {
+                          const cv::Mat1b& thumbnail, const SearchOptions& options, int count) {
   KeepNearby(candidates, current, options.radius_growth);
   KeepLowest(candidates, kMaxCompared, [&](const StoredKeyframe& stored) {
     return cv::norm(stored.thumbnail, thumbnail, cv::NORM_L1);
@@ -63,4 +63,4 @@ Candidates AlikeAndNearby(Candidates candidates, const Keyframe& current,
   return candidates;
 }
 
-}  // namespace flowslam::pose_graph
+}  // namespace flowslam::loop_closing

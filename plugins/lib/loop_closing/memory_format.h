@@ -4,7 +4,7 @@
 
 #include "place_memory.h"
 
-namespace flowslam::pose_graph {
+namespace flowslam::loop_closing {
 
 /// The stored keyframes as a versioned CBOR document, but for the nodes that are `left_out`.
 std::vector<std::uint8_t> EncodeMemory(const std::deque<StoredKeyframe>& keyframes,
@@ -13,4 +13,4 @@ std::vector<std::uint8_t> EncodeMemory(const std::deque<StoredKeyframe>& keyfram
 /// Throws InputError for bytes that are damaged, or of a newer version.
 std::deque<StoredKeyframe> DecodeMemory(const std::vector<std::uint8_t>& bytes);
 
-}  // namespace flowslam::pose_graph
+}  // namespace flowslam::loop_closing

@@ -5,27 +5,20 @@
 #include "corner_index.h"
 #include "nearby_search.h"
 
-namespace flowslam::pose_graph {
-
-struct DetectorOptions {
-  int search_every = 10;
-  int min_frame_gap = 50;
-  NearbyOptions nearby;
-  bool by_appearance = true;
-  int max_candidates = 3;
-  double min_certain_share = 0.2;
-};
+namespace flowslam::loop_closing {
 
 /// Seeks candidates near the odometry's pose, and then anywhere by their appearance. Dense flow
 /// decides whether one is a loop.
 class LoopDetector {
  public:
-  explicit LoopDetector(DetectorOptions options) : options_(options) {}
+  /// A `recogniser` that is not null takes the place of both searches.
+  LoopDetector(const LoopOptions& options, const SearchOptions& search, PlaceRecogniser* recogniser)
+      : options_(options), search_(search), recogniser_(recogniser) {}
 
   std::optional<PoseEdge> Add(const LoopRequest& request);
 
   /// Whether it could find a camera among keyframes that another run has stored.
-  bool RecognisesPlaces() const { return options_.by_appearance; }
+  bool RecognisesPlaces() const { return search_.by_appearance; }
   const std::deque<StoredKeyframe>& Stored() const { return stored_; }
   /// Starts again, with these keyframes in memory.
   void Remember(std::deque<StoredKeyframe> stored);
@@ -39,10 +32,14 @@ class LoopDetector {
                                        const cv::Mat1b& thumbnail) const;
   std::optional<PoseEdge> SearchByAppearance(const LoopRequest& request, const Corners& corners,
                                              const Eligible& is_eligible) const;
+  Candidates Recognised(const Keyframe& current, const Eligible& is_eligible) const;
+  Candidates WithAlikeCorners(const Corners& corners, const Eligible& is_eligible) const;
   std::optional<PoseEdge> Accept(const KeyframeMatch& match) const;
   void Keep(StoredKeyframe keyframe);
 
-  DetectorOptions options_;
+  LoopOptions options_;
+  SearchOptions search_;
+  PlaceRecogniser* recogniser_;
   std::deque<StoredKeyframe> stored_;
   CornerIndex index_;  ///< Its places are those of `stored_`.
   std::optional<int> last_search_;
@@ -50,4 +47,4 @@ class LoopDetector {
   bool on_known_ground_ = false;
 };
 
-}  // namespace flowslam::pose_graph
+}  // namespace flowslam::loop_closing

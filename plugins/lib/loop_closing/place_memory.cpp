@@ -2,7 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-namespace flowslam::pose_graph {
+namespace flowslam::loop_closing {
 
 cv::Mat1b Thumbnail(const Frame& frame) {
   constexpr double kThumbnailPixels = 7000;
@@ -69,4 +69,4 @@ Keyframe StoredKeyframe::Restore() const {
   return keyframe;
 }
 
-}  // namespace flowslam::pose_graph
+}  // namespace flowslam::loop_closing
