@@ -13,7 +13,8 @@ int SimulateCommand(const Invocation& invocation) {
   line.AddFlag("force", "Replace an earlier rendering there");
   line.AddValue("frames", "N", "Stop after this many frames");
   line.AddValue("laps", "N", "Laps of the street (default: 1)");
-  line.AddValue("variation", "N", "The same path among other buildings and trees (default: 1)");
+  line.AddValue("variation", "N",
+                "Other surroundings, and in the room another path and hazard (default: 1)");
   line.AddFlag("no-dense-truth", "Leave out depth and flow, which take most of the time and space");
   line.AddThreads();
   if (!line.Parse(invocation)) return 0;
@@ -27,6 +28,7 @@ int SimulateCommand(const Invocation& invocation) {
       .dense_truth = !line.Has("no-dense-truth"),
       .force = line.Has("force")};
   const Simulation simulation = Simulate(request);
+  if (!simulation.remark.empty()) fmt::print("variation      {}\n", simulation.remark);
   fmt::print("frames         {}\ncamera height  {:.4g} m at the start\nresults        {}\n",
              simulation.frames, simulation.camera_height_m, request.out.string());
   return 0;

@@ -4,8 +4,11 @@
 
 namespace flowslam::testing {
 
-TEST_CASE("each scene's flow carries one image onto the next, and its depth meets the ground") {
-  for (const std::string& name : SceneNames()) {
+static const Words kOutdoorScenes{"street", "highway", "forest"};
+
+TEST_CASE(
+    "an outdoor scene's flow carries one image onto the next, and its depth meets the ground") {
+  for (const std::string& name : kOutdoorScenes) {
     CAPTURE(name);
     Scene scene = MakeScene(name);
     scene.camera = Resized(scene.camera, {scene.camera.width / 2, scene.camera.height / 2});
@@ -34,8 +37,8 @@ TEST_CASE("the street is a closed loop with a stop, and the other paths are as d
   CHECK(MakeForest().world_from_camera.size() == 563);
 }
 
-TEST_CASE("another variation of a scene has the same path among other things") {
-  for (const std::string& name : SceneNames()) {
+TEST_CASE("another variation of an outdoor scene has the same path among other things") {
+  for (const std::string& name : kOutdoorScenes) {
     const Scene first = MakeScene(name);
     const Scene second = MakeScene(name, 1, 2);
     CHECK(first.FirstFromCamera(100).isApprox(second.FirstFromCamera(100)));

@@ -1,5 +1,7 @@
 #include "rendering/renderer.h"
 
+#include "rendering/sensor.h"
+
 namespace flowslam {
 namespace {
 
@@ -7,7 +9,6 @@ namespace {
 constexpr int kSamples = 3;
 constexpr double kNearM = 0.1;
 constexpr float kSkyGrey = 225;
-constexpr double kNoiseGrey = 1;
 
 /// A surface in one image: (u, v, 1) / depth = `from_pixel` (x, y, 1), with u and v from 0 to 1.
 struct Projected {
@@ -18,8 +19,8 @@ struct Projected {
   double bottom;
 };
 
-std::vector<Projected> Project(const Scene& scene, int frame) {
-  const Eigen::Isometry3d camera_from_world = scene.world_from_camera[frame].inverse();
+std::vector<Projected> Project(const Scene& scene, double frame) {
+  const Eigen::Isometry3d camera_from_world = scene.PoseAt(frame).inverse();
   const Eigen::Matrix3d intrinsics = scene.camera.Matrix();
   Eigen::Matrix<double, 3, 4> unit_corners;
   unit_corners << 0, 1, 0, 1, 0, 0, 1, 1, 1, 1, 1, 1;
@@ -114,46 +115,82 @@ float ShadePixel(const Scene& scene, const std::vector<Projected>& visible,
   return sum / kCount;
 }
 
-}  // namespace
+/// Draws the image one row at a time, each at a moment of its own.
+class RowRenderer {
+ public:
+  explicit RowRenderer(const Scene& scene) : scene_(scene) {}
 
-View Render(const Scene& scene, int frame, int next_frame) {
-  const Camera& camera = scene.camera;
-  const cv::Size size(camera.width, camera.height);
-  const std::vector<Projected> visible = Project(scene, frame);
-  const Eigen::Isometry3d next_from_world = scene.world_from_camera[next_frame].inverse();
-  View view{{}, cv::Mat1f::zeros(size), {cv::Mat2f::zeros(size), cv::Mat1b::zeros(size)}};
-  cv::Mat1f radiance(size);
-  cv::RNG(frame + 1).fill(radiance, cv::RNG::NORMAL, 0, kNoiseGrey);
-
-  std::array<SampleRow, kSamples> rows;
-  for (int y = 0; y < size.height; ++y) {
+  void Draw(int y, double time) {
+    if (time != time_) visible_ = Project(scene_, time);
+    time_ = time;
+    y_ = y;
     for (int i = 0; i < kSamples; ++i) {
-      rows[i].inverse_depth.assign(static_cast<std::size_t>(size.width) * kSamples, 0);
-      rows[i].surface.assign(rows[i].inverse_depth.size(), -1);
-      for (int index = 0; index < std::ssize(visible); ++index) {
-        if (y >= visible[index].top && y <= visible[index].bottom) {
-          rows[i].Draw(visible[index], index, y + (i - (kSamples - 1) / 2.0) / kSamples);
+      SampleRow& row = rows_[i];
+      row.inverse_depth.assign(static_cast<std::size_t>(scene_.camera.width) * kSamples, 0);
+      row.surface.assign(row.inverse_depth.size(), -1);
+      for (int index = 0; index < std::ssize(visible_); ++index) {
+        if (y >= visible_[index].top && y <= visible_[index].bottom) {
+          row.Draw(visible_[index], index, y + (i - (kSamples - 1) / 2.0) / kSamples);
         }
       }
     }
-    for (int x = 0; x < size.width; ++x) {
-      radiance(y, x) += ShadePixel(scene, visible, rows, x, y);
-      const int index = rows[kSamples / 2].surface[x * kSamples + kSamples / 2];
-      if (index < 0) continue;
-      const Eigen::Vector2d pixel(x, y);
-      const double depth = 1 / visible[index].from_pixel.row(2).dot(pixel.homogeneous());
-      const Eigen::Vector3d moved =
-          next_from_world * (scene.world_from_camera[frame] * (depth * camera.Ray(pixel)) +
-                             (next_frame - frame) * visible[index].surface->velocity);
-      const Eigen::Vector2d flow = camera.Project(moved) - pixel;
-      view.depth(y, x) = static_cast<float>(depth);
-      // KITTI's format holds flow up to 512 px.
-      if (moved.z() < kNearM || flow.cwiseAbs().maxCoeff() > 511) continue;
-      view.flow.flow(y, x) = cv::Vec2d(flow.x(), flow.y());
-      view.flow.valid(y, x) = 255;
-    }
   }
-  radiance.convertTo(view.grey, CV_8U);
+
+  float Light(int x) const { return ShadePixel(scene_, visible_, rows_, x, y_); }
+
+  /// What the centre of a pixel sees. Null in the sky.
+  const Projected* Hit(int x) const {
+    const int index = rows_[kSamples / 2].surface[x * kSamples + kSamples / 2];
+    return index < 0 ? nullptr : &visible_[index];
+  }
+
+ private:
+  const Scene& scene_;
+  double time_ = NAN;
+  int y_ = 0;
+  std::vector<Projected> visible_;
+  std::array<SampleRow, kSamples> rows_;
+};
+
+/// Fills in the depth and the flow of the row that has just been drawn.
+void RecordTruth(const RowRenderer& row, int y, const FramePoses& poses, const FramePoses& next,
+                 int frames_apart, const Camera& camera, View& view) {
+  for (int x = 0; x < camera.width; ++x) {
+    const Projected* hit = row.Hit(x);
+    if (hit == nullptr) continue;
+    const Eigen::Vector2d pixel(x, y);
+    const double depth = 1 / hit->from_pixel.row(2).dot(pixel.homogeneous());
+    const Eigen::Vector3d moved =
+        next.InCamera(poses.WorldFromRow(y) * (depth * camera.Ray(pixel)) +
+                      frames_apart * hit->surface->velocity);
+    const Eigen::Vector2d flow = camera.Project(moved) - pixel;
+    view.depth(y, x) = static_cast<float>(depth);
+    // KITTI's format holds flow up to 512 px.
+    if (moved.z() < kNearM || flow.cwiseAbs().maxCoeff() > 511) continue;
+    view.flow.flow(y, x) = cv::Vec2d(flow.x(), flow.y());
+    view.flow.valid(y, x) = 255;
+  }
+}
+
+}  // namespace
+
+View Render(const Scene& scene, int frame, int next_frame) {
+  const cv::Size size(scene.camera.width, scene.camera.height);
+  const FramePoses poses(scene, frame);
+  const FramePoses next(scene, next_frame);
+  View view{{}, cv::Mat1f::zeros(size), {cv::Mat2f::zeros(size), cv::Mat1b::zeros(size)}};
+  cv::Mat1f light(size);
+  RowRenderer row(scene);
+  for (int y = 0; y < size.height; ++y) {
+    row.Draw(y, TimeOfRow(scene, frame, y));
+    for (int x = 0; x < size.width; ++x) light(y, x) = row.Light(x);
+    RecordTruth(row, y, poses, next, next_frame - frame, scene.camera, view);
+  }
+  light = WithMotionBlur(light, view.depth, scene, frame);
+  const cv::Mat1b covered = CoverWithHand(scene, frame, light);
+  view.depth.setTo(0, covered);
+  view.flow.valid.setTo(0, covered);
+  view.grey = WithNoise(light, scene.sensor, frame);
   return view;
 }
 

@@ -90,4 +90,47 @@ cv::Mat1f Leaves(cv::RNG& random) {
   return texels + FractalNoise(random, 0.8, 110, 24);
 }
 
+cv::Mat1f Tile() {
+  constexpr int kJoint = 6;
+  cv::Mat1f texels(Texture::kSide, Texture::kSide, 185);
+  texels.rowRange(0, kJoint) = 90;
+  texels.colRange(0, kJoint) = 90;
+  return texels;
+}
+
+cv::Mat1f Books(cv::RNG& random) {
+  constexpr int kShelf = Texture::kSide / 4;
+  constexpr int kBoard = 8;
+  cv::Mat1f texels(Texture::kSide, Texture::kSide, 35);
+  for (int top = 0; top < Texture::kSide; top += kShelf) {
+    texels.rowRange(top, top + kBoard) = 170;
+    for (int x = 0; x < Texture::kSide;) {
+      const cv::Rect book{x, top + kBoard, random.uniform(6, 20), random.uniform(70, 115)};
+      const cv::Rect title{x + 2, book.y + random.uniform(5, 40), book.width - 4,
+                           random.uniform(6, 25)};
+      for (const cv::Rect& part : {book, title}) {
+        cv::rectangle(texels, part, random.uniform(50, 220), cv::FILLED);
+      }
+      x += book.width + 1;
+    }
+  }
+  return texels + FractalNoise(random, 0.95, 0, 4);
+}
+
+cv::Mat1f Print(cv::RNG& random) {
+  cv::Mat1f texels = FractalNoise(random, 0.6, 140, 35);
+  for (int shape = 0; shape < 150; ++shape) {
+    const int largest = 12 + 600 / (shape + 4);
+    const cv::Rect box{random.uniform(0, Texture::kSide), random.uniform(0, Texture::kSide),
+                       random.uniform(4, largest), random.uniform(4, largest)};
+    const int grey = random.uniform(20, 235);
+    if (shape % 2 == 0) {
+      cv::rectangle(texels, box, grey, cv::FILLED);
+    } else {
+      cv::circle(texels, box.tl(), box.width / 2, grey, cv::FILLED);
+    }
+  }
+  return texels + FractalNoise(random, 0.95, 0, 4);
+}
+
 }  // namespace flowslam

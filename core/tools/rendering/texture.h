@@ -30,4 +30,13 @@ cv::Mat1f Facade(cv::RNG& random);
 /// Noise with blotches, for leaves and the forest floor.
 cv::Mat1f Leaves(cv::RNG& random);
 
+/// One plain tile, with its joints.
+cv::Mat1f Tile();
+
+/// Four shelves of books.
+cv::Mat1f Books(cv::RNG& random);
+
+/// Shapes of many sizes, for a picture or a package.
+cv::Mat1f Print(cv::RNG& random);
+
 }  // namespace flowslam

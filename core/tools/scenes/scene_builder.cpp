@@ -13,6 +13,11 @@ SceneBuilder::SceneBuilder(const Camera& camera, double fps, int seed)
   for (int i = 0; i < kFacades; ++i) scene.textures.emplace_back(Facade(random_));
 }
 
+int SceneBuilder::AddTexture(const std::function<cv::Mat1f(cv::RNG&)>& draw) {
+  scene.textures.emplace_back(draw(random_));
+  return static_cast<int>(scene.textures.size()) - 1;
+}
+
 void SceneBuilder::Add(Surface surface) {
   surface.texture_offset =
       cv::Point{random_.uniform(0, Texture::kSide), random_.uniform(0, Texture::kSide)};

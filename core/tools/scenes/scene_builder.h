@@ -14,6 +14,9 @@ class SceneBuilder {
 
   double Uniform(double low, double high) { return random_.uniform(low, high); }
 
+  /// Adds a texture, and returns its number.
+  int AddTexture(const std::function<cv::Mat1f(cv::RNG&)>& draw);
+
   /// Adds the surface with its texture shifted at random.
   void Add(Surface surface);
   /// A horizontal rectangle, with x and z from `corner`.

@@ -3,12 +3,13 @@
 
 namespace flowslam {
 
-std::vector<std::string> SceneNames() { return {"street", "highway", "forest"}; }
+std::vector<std::string> SceneNames() { return {"street", "highway", "forest", "room"}; }
 
 Scene MakeScene(const std::string& name, int laps, int variation) {
   RequireChoice("simulate", name, "a scene", SceneNames());
   if (name == "street") return MakeStreet(laps, variation);
-  return name == "highway" ? MakeHighway(variation) : MakeForest(variation);
+  if (name == "highway") return MakeHighway(variation);
+  return name == "forest" ? MakeForest(variation) : MakeRoom(variation);
 }
 
 }  // namespace flowslam

@@ -70,7 +70,7 @@ Simulation Simulate(const SimulationRequest& request) {
     throw InputError("only the street is a loop; leave out --laps");
   }
   return {WriteSimulation(scene, request.out, {request.frames, request.dense_truth, request.force}),
-          scene.StartHeight()};
+          scene.StartHeight(), scene.remark};
 }
 
 }  // namespace flowslam

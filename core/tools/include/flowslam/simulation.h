@@ -24,6 +24,7 @@ struct SimulationRequest {
 struct Simulation {
   int frames = 0;
   double camera_height_m = 0;  ///< At the first frame.
+  std::string remark;          ///< What sets this variation apart, if anything does.
 };
 
 /// Renders a scene into a folder in the KITTI layout, as `flowslam simulate` does. Throws
