@@ -25,7 +25,10 @@ function(flowslam_ship_plugin name)
   install(TARGETS ${name} LIBRARY DESTINATION lib/flowslam)
 endfunction()
 
+# The toolkit takes longest to compile, so it starts first.
+add_subdirectory(lib)
 file(GLOB projects CONFIGURE_DEPENDS */CMakeLists.txt)
+list(FILTER projects EXCLUDE REGEX "/lib/CMakeLists.txt$")
 foreach(project IN LISTS projects)
   cmake_path(GET project PARENT_PATH folder)
   add_subdirectory("${folder}")
