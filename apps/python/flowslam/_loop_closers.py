@@ -91,7 +91,7 @@ class PlaceRecogniser(_NativeLoopCloser):
         )
 
 
-def _declare(plugin: type[LoopCloser], native: type[_native.StandardLoopCloser]) -> None:
+def _declare(plugin: type, native: type[_native.StandardLoopCloser]) -> None:
     """Gives a class the parameters that its C++ side declares."""
     for default, help, within, choices, name in native.parameters():
         setattr(plugin, name, Parameter(default, help, within, choices, name))

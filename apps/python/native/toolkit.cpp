@@ -62,8 +62,8 @@ template <typename Result, typename... Arguments>
 void BindFunction(py::module_& module, const char* name, Result (*function)(Arguments...),
                   const std::array<const char*, sizeof...(Arguments)>& argument_names) {
   module.def(name, [=](std::conditional_t<true, py::handle, Arguments>... given) {
-    const auto* argument_name = argument_names.begin();
-    const std::tuple arguments{Read<std::decay_t<Arguments>>(given, *argument_name++)...};
+    auto next_name = [&, index = 0]() mutable { return argument_names[index++]; };
+    const std::tuple arguments{Read<std::decay_t<Arguments>>(given, next_name())...};
     return Compute([&] { return std::apply(function, arguments); });
   });
 }
