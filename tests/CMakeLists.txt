@@ -5,7 +5,7 @@ add_subdirectory(fixtures)
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})
 target_link_libraries(test_support PUBLIC flowslam_internals dcflow_kernels overhead_kernels
-  flowslam::toolkit opencv_videoio)
+  flowslam::toolkit opencv_videoio PkgConfig::exif)
 target_include_directories(test_support PUBLIC "${PROJECT_SOURCE_DIR}")
 add_dependencies(test_support flowslam)
 

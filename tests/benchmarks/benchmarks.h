@@ -1,10 +1,11 @@
-// Each section prints a Markdown table. Times are also given as ratios within the one run.
+// Each section prints tables of docs/results.md. Times are also given as ratios within the one run.
 #pragma once
 
 #include <fmt/core.h>
 
 #include <chrono>
 
+#include "tests/benchmarks/results_table.h"
 #include "tests/support/measurements.h"
 
 namespace flowslam::testing {
@@ -12,6 +13,7 @@ namespace flowslam::testing {
 using Path = std::filesystem::path;
 
 void BenchmarkSequences(const Path& data);
+void BenchmarkHard(const Path& data);
 void BenchmarkRefinement(const Path& data);
 void BenchmarkUncalibrated(const Path& data);
 void BenchmarkDashcam(const Path& data);
@@ -29,6 +31,8 @@ void BenchmarkKernels(const Path& data);
 void BenchmarkThreads(const Path& data);
 void BenchmarkLaps(const Path& data);
 void BenchmarkOverheads(const Path& data);
+/// `name` is that of a shipped study.
+void BenchmarkStudy(const std::string& name, const Path& data);
 
 template <typename Work>
 double MillisecondsOf(Work work) {
@@ -36,15 +40,6 @@ double MillisecondsOf(Work work) {
   work();
   return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start)
       .count();
-}
-
-inline void PrintHeader(const Words& columns) {
-  std::string rule;
-  for (const std::string& column : columns) {
-    fmt::print("| {} ", column);
-    rule += "|---";
-  }
-  fmt::print("|\n{}|\n", rule);
 }
 
 }  // namespace flowslam::testing

@@ -39,27 +39,30 @@ void BenchmarkFlow(const Path& data) {
   const auto caffe =
       ScoreFlowPairs(data, {"flow.weights=" + (data / "dcflow/kitti.caffemodel").string()});
   const auto unguided = ScoreFlowPairs(data, {"flow.epipolar_weight=0"});
-  PrintHeader({"Pair", "Outliers (%)", "EPE (px)", "Valid (%)", "In the 95 % ellipse (%)", "AUSE",
-               "Outliers, no epipolar cost", "Outliers, DCFlow's weights"});
+  ResultsTable table(
+      "flow", {"Pair", "Outliers (%)", "EPE (px)", "Valid (%)", "In the 95 % ellipse (%)", "AUSE",
+               "Outliers with no epipolar cost", "With DCFlow's weights"});
   for (std::size_t i = 0; i < ours.size(); ++i) {
     const auto& [name, score] = ours[i];
-    fmt::print("| {} | {:.1f} | {:.2f} | {:.0f} | {:.1f} | {:.2f} | {:.1f} | {:.1f} |\n", name,
-               score.outliers_percent, score.epe_px, score.valid_percent, score.coverage_percent,
-               score.ause, unguided[i].second.outliers_percent, caffe[i].second.outliers_percent);
+    table.Add("{} | {:.1f} | {:.2f} | {:.0f} | {:.1f} | {:.2f} | {:.1f} | {:.1f}", name,
+              score.outliers_percent, score.epe_px, score.valid_percent, score.coverage_percent,
+              score.ause, unguided[i].second.outliers_percent, caffe[i].second.outliers_percent);
   }
 }
 
 void BenchmarkGraphs(const Path& data) {
-  PrintHeader(
-      {"Graph", "Chi-square", "g2o's", "True loops rejected", "Random", "Local", "Grouped"});
+  ResultsTable table("graphs", {"Graph", "Chi-square", "g2o's", "True loops rejected", "Random",
+                                "Local", "Grouped"});
   for (const auto& [name, optimum] : kG2oOptima) {
     const GraphMeasurement graph = MeasureGraph(data / fmt::format("posegraph/{}.g2o", name),
                                                 name != std::string("smallGrid3D"));
-    fmt::print("| {} | {:.6g} | {} | {} |", name, graph.chi_square, optimum, graph.rejected_true);
+    Words corrupted;
     for (const auto& [rejected, ate] : graph.corrupted) {
-      fmt::print(" {:.1f} %, {:.3f} % |", rejected, ate);
+      corrupted.push_back(fmt::format("{:.1f} %, {:.2f} %", rejected, ate));
     }
-    fmt::print("{}\n", graph.corrupted.empty() ? " | | |" : "");
+    corrupted.resize(3);
+    table.Add("{} | {:.6g} | {} | {} | {}", name, graph.chi_square, optimum, graph.rejected_true,
+              fmt::join(corrupted, " | "));
   }
 }
 
@@ -93,11 +96,12 @@ void BenchmarkSolver(const Path& data) {
       errors[i].push_back(VectorFromRotation(error).norm() * 180 / std::numbers::pi);
     }
   }
-  PrintHeader({"Solver", "Mean rotation error (deg)", "Median", "ms a pair", "Time against ours"});
+  ResultsTable table("solver", {"Solver", "Mean rotation error (deg)", "Median", "ms a pair",
+                                "Time against ours"});
   for (std::size_t i = 0; i < names.size(); ++i) {
-    fmt::print("| {} | {:.4f} | {:.4f} | {:.2f} | {:.2f} |\n", names[i], cv::mean(errors[i])[0],
-               Median(errors[i]), milliseconds[i] / static_cast<double>(errors[i].size()),
-               milliseconds[i] / milliseconds[0]);
+    table.Add("{} | {:.4f} | {:.4f} | {:.2f} | {:.2f}", names[i], cv::mean(errors[i])[0],
+              Median(errors[i]), milliseconds[i] / static_cast<double>(errors[i].size()),
+              milliseconds[i] / milliseconds[0]);
   }
 }
 

@@ -50,17 +50,15 @@ void BenchmarkKernels(const Path& /*data*/) {
         });
       }};
 
-  PrintHeader({"Instructions", "Convolution", "Cost", "Aggregation", "Alignment"});
-  std::array<double, 4> widest{};
+  ResultsTable table("kernels", {"Instructions", "Convolution, last layer", "Cost", "Aggregation",
+                                 "Alignment, one pass"});
   ForEachInstructionSet([&](const std::string& name) {
-    fmt::print("| {} |", name);
+    std::array<double, 4> best{INFINITY, INFINITY, INFINITY, INFINITY};
     for (std::size_t i = 0; i < kernels.size(); ++i) {
-      double best = INFINITY;
-      for (int repeat = 0; repeat < 7; ++repeat) best = std::min(best, MillisecondsOf(kernels[i]));
-      if (widest[i] == 0) widest[i] = best;
-      fmt::print(" {:.1f} ms ({:.1f}x) |", best, best / widest[i]);
+      for (int repeat = 0; repeat < 7; ++repeat)
+        best[i] = std::min(best[i], MillisecondsOf(kernels[i]));
     }
-    fmt::print("\n");
+    table.Add("{} | {:.1f}", name, fmt::join(best, " | "));
   });
 }
 

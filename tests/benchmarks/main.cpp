@@ -1,21 +1,37 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <functional>
+
 #include "flowslam/suggestion.h"
 #include "tests/benchmarks/benchmarks.h"
 
 int main(int argc, char** argv) try {
   using namespace flowslam::testing;
-  const std::vector<std::pair<std::string, void (*)(const Path&)>> sections{
-      {"sequences", BenchmarkSequences}, {"refinement", BenchmarkRefinement},
-      {"simulated", BenchmarkSimulated}, {"covariance", BenchmarkCovariance},
-      {"maps", BenchmarkMaps},           {"model", BenchmarkModel},
-      {"flow", BenchmarkFlow},           {"odometry-flow", BenchmarkOdometryFlow},
-      {"graphs", BenchmarkGraphs},       {"solver", BenchmarkSolver},
-      {"threads", BenchmarkThreads},     {"kernels", BenchmarkKernels},
-      {"overheads", BenchmarkOverheads}, {"laps", BenchmarkLaps},
-      {"seeds", BenchmarkSeeds},         {"uncalibrated", BenchmarkUncalibrated},
-      {"dashcam", BenchmarkDashcam},     {"spoilt", BenchmarkSpoilt}};
+  std::vector<std::pair<std::string, std::function<void(const Path&)>>> sections{
+      {"sequences", BenchmarkSequences},
+      {"hard", BenchmarkHard},
+      {"refinement", BenchmarkRefinement},
+      {"simulated", BenchmarkSimulated},
+      {"covariance", BenchmarkCovariance},
+      {"maps", BenchmarkMaps},
+      {"model", BenchmarkModel},
+      {"flow", BenchmarkFlow},
+      {"odometry-flow", BenchmarkOdometryFlow},
+      {"graphs", BenchmarkGraphs},
+      {"solver", BenchmarkSolver},
+      {"threads", BenchmarkThreads},
+      {"kernels", BenchmarkKernels},
+      {"overheads", BenchmarkOverheads},
+      {"laps", BenchmarkLaps},
+      {"seeds", BenchmarkSeeds},
+      {"uncalibrated", BenchmarkUncalibrated},
+      {"dashcam", BenchmarkDashcam},
+      {"spoilt", BenchmarkSpoilt}};
+  for (const std::string study :
+       {"uncertainty", "uncertainty-solver", "simulated", "epipolar-cost", "table-1"}) {
+    sections.emplace_back("study-" + study, std::bind_front(BenchmarkStudy, study));
+  }
   Words names;
   for (const auto& [name, section] : sections) names.push_back(name);
   if (argc < 2 || !std::filesystem::is_directory(argv[1])) {

@@ -6,46 +6,50 @@ namespace flowslam::testing {
 
 void BenchmarkMaps(const Path& data) {
   const TemporaryFolder folder;
-  const MeasuredRun office(data / "office_loop", {});
-  fmt::print("office_loop: loops {}\n", office.summary.at("loops").dump());
-  const MeasuredRun cut(WriteKittiWithCut(data, folder / "cut"), {"--config", "kitti"});
-  fmt::print("KITTI 00 with a cut: {} segment, {} ATE {:.2f} m, {} false loops\n\n",
-             cut.summary.at("segments").dump(), cut.summary.at("score").at("alignment").dump(),
-             cut.Score("ate_m"), cut.CheckLoops().false_loops);
-
-  PrintHeader({"Map", "Frames before the first is placed", "Placed live (%)", "Median (m)",
-               "Worst (m)", "Live median (m)", "Live worst (m)"});
-  const auto print = [](const char* name, const Placement& found) {
-    fmt::print("| {} | {} | {:.1f} | {:.3f} | {:.3f} | {:.3f} | {:.3f} |\n", name,
-               found.frames_before, found.placed_percent, found.median_m, found.worst_m,
-               found.live_median_m, found.live_worst_m);
+  ResultsTable joins("joins", {"Run", "Preset", "Loops", "Pieces", "SE(3) ATE (m)"});
+  const auto add_joins = [&](const char* name, const Path& input, const std::string& preset) {
+    const MeasuredRun run(input, {"--config", preset});
+    joins.Add("{} | `{}` | {} | {} | {}", name, preset, run.Count("accepted_loops"),
+              run.Count("segments"), Figure(run.Score("ate_m"), 2));
   };
-  print("KITTI 00", MeasurePlacement(data / "kitti/sequences/00", data / "kitti/poses/00.txt",
-                                     "kitti", "0:500", "1575:1630"));
-  print("redkitchen", MeasurePlacement(data / "redkitchen", data / "redkitchen/groundtruth.txt",
-                                       "default", "0:500", "500:"));
+  add_joins("`office_loop`", data / "office_loop", "default");
+  add_joins("KITTI 00, cut from frames 100 to 419 straight to 1575 to 1629",
+            WriteKittiWithCut(data, folder / "cut"), "kitti");
+
+  ResultsTable maps("maps", {"Map", "Later run", "Preset", "Placed live (%)", "Median error (m)",
+                             "Worst (m)", "Live median (m)", "Live worst (m)"});
+  const auto add = [&](const char* cells, const Placement& found) {
+    maps.Add("{} | {:.0f} | {:.3f} | {:.3f} | {:.3f} | {:.3f}", cells, found.placed_percent,
+             found.median_m, found.worst_m, found.live_median_m, found.live_worst_m);
+  };
+  add("KITTI 00, frames 0 to 499 | Frames 1575 to 1629 | `kitti`",
+      MeasurePlacement(data / "kitti/sequences/00", data / "kitti/poses/00.txt", "kitti", "0:500",
+                       "1575:1630"));
+  add("The first half of `redkitchen` | The second half | `default`",
+      MeasurePlacement(data / "redkitchen", data / "redkitchen/groundtruth.txt", "default", "0:500",
+                       "500:"));
 }
 
 void BenchmarkModel(const Path& /*data*/) {
   const TemporaryFolder folder;
   Succeed({"simulate", "street", "--no-dense-truth", "--out", folder / "street"});
-  PrintHeader({"Preset", "Alignment", "Points", "Accurate (%)", "Covered (%)", "Loops", "False",
-               "Saved map (MB)"});
+  ResultsTable table("model", {"Preset", "Alignment", "Points", "Accurate (%)", "Covered (%)",
+                               "Loops", "False", "Saved map (MB)"});
   for (const std::string preset : {"default", "kitti"}) {
     const MeasuredRun run(folder / "street", {"--config", preset, "--save-map"});
     const std::vector<MapPoint> model = ReadPly(run.folder / "run/map.ply");
     const int false_loops = run.CheckLoops().false_loops;
-    const auto print = [&](bool metric) {
+    const auto add = [&](bool metric) {
       const ModelScore score =
           ScoreModel(model, run.trajectory.world_from_camera, MakeStreet(1), metric);
-      fmt::print(
-          "| `{}` | {} | {} | {:.1f} | {:.1f} | {} | {} | {:.1f} |\n", preset,
+      table.Add(
+          "`{}` | {} | {} | {:.1f} | {:.1f} | {} | {} | {:.1f}", preset,
           metric ? "SE(3)" : "Sim(3)", model.size(), score.accurate_percent, score.covered_percent,
-          run.summary.at("accepted_loops").dump(), false_loops,
+          run.Count("accepted_loops"), false_loops,
           1e-6 * static_cast<double>(std::filesystem::file_size(run.folder / "run/map.flowslam")));
     };
-    print(/*metric=*/false);
-    if (run.summary.at("metric") == true) print(/*metric=*/true);
+    add(/*metric=*/false);
+    if (run.summary.at("metric") == true) add(/*metric=*/true);
   }
 }
 

@@ -15,9 +15,9 @@ const std::vector<std::pair<std::string, Words>> kUncertaintyModels{
     {"`forward-backward`", {"uncertainty.plugin=forward-backward"}},
     {"`isotropic`", {"uncertainty.plugin=isotropic"}}};
 
-void PrintFlowRow(const std::string& name, const FlowScore& score) {
-  fmt::print("| {} | {:.0f} | {:.2f} | {:.2f} | {:.1f} | {:.2f} |\n", name, score.valid_percent,
-             score.outliers_percent, score.epe_px, score.coverage_percent, score.ause);
+void AddFlow(ResultsTable& table, const std::string& name, const FlowScore& score) {
+  table.Add("{} | {:.0f} | {:.1f} | {:.2f} | {:.1f} | {:.2f}", name, score.valid_percent,
+            score.outliers_percent, score.epe_px, score.coverage_percent, score.ause);
 }
 
 /// The mean over a run's keyframes, whose matches start from a prediction and span several frames.
@@ -46,18 +46,18 @@ FlowScore ScoreKeyframes(const std::string& name, const std::string& preset) {
 
 void BenchmarkOdometryFlow(const Path& data) {
   const Words columns{"Valid (%)", "Outliers (%)", "EPE (px)", "In the 95 % ellipse (%)", "AUSE"};
-  PrintHeader(Words{"Frames"} + columns);
+  ResultsTable frames("odometry-flow", Words{"Frames"} + columns);
   for (const auto& [name, score] : ScoreFlowPairs(data, {}, FlowMode::kAsOdometry)) {
-    PrintFlowRow(name, score);
+    AddFlow(frames, name, score);
   }
   for (const auto& [scene, preset] :
        {std::pair("street", "kitti"), {"highway", "kitti"}, {"forest", "aerial"}}) {
-    PrintFlowRow(fmt::format("The keyframes of `{}`", scene), ScoreKeyframes(scene, preset));
+    AddFlow(frames, fmt::format("The keyframes of `{}`", scene), ScoreKeyframes(scene, preset));
   }
-  fmt::print("\n");
-  PrintHeader(Words{"Uncertainty, on the six pairs"} + columns);
+  ResultsTable models("uncertainty-models", {"Uncertainty", "In the 95 % ellipse (%)", "AUSE"});
   for (const auto& [name, settings] : kUncertaintyModels) {
-    PrintFlowRow(name, ScoreFlowPairs(data, settings, FlowMode::kAsOdometry).back().second);
+    const FlowScore mean = ScoreFlowPairs(data, settings, FlowMode::kAsOdometry).back().second;
+    models.Add("{} | {:.1f} | {:.2f}", name, mean.coverage_percent, mean.ause);
   }
 }
 

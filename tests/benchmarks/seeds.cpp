@@ -11,11 +11,11 @@ void BenchmarkSeeds(const Path& data) {
       {"KITTI 00", "kitti/sequences/00", kitti},
       {"KITTI 03", "kitti/sequences/03", kitti},
       {"KITTI 04", "kitti/sequences/04", kitti},
-      {"redkitchen", "redkitchen", {}},
-      {"euroc_mh05", "euroc_mh05", {"--config", "aerial"}},
-      {"tum_fr1_rpy", "tum_fr1_rpy", {}}};
-  PrintHeader(
-      {"Seeds 0 to 4", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)", "ATE (m)", "Good"});
+      {"`redkitchen`", "redkitchen", {}},
+      {"`euroc_mh05`", "euroc_mh05", {"--config", "aerial"}},
+      {"`tum_fr1_rpy`", "tum_fr1_rpy", {}}};
+  ResultsTable table("seeds", {"Sequence", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)",
+                               "ATE (m)", "`good` runs"});
   for (const auto& [name, sequence, options] : cases) {
     std::array<std::future<std::pair<Eigen::Array4d, bool>>, kSeeds> runs;
     for (int seed = 0; seed < kSeeds; ++seed) {
@@ -37,14 +37,13 @@ void BenchmarkSeeds(const Path& data) {
       scores.col(seed) = score;
       good_runs += static_cast<int>(good);
     }
-    fmt::print("| {} |", name);
-    for (int i = 0; i < 4; ++i) {
-      fmt::print("{} |", scores.row(i).hasNaN()
-                             ? ""
-                             : fmt::format(" {:.4f} to {:.4f}", scores.row(i).minCoeff(),
-                                           scores.row(i).maxCoeff()));
-    }
-    fmt::print(" {} |\n", good_runs);
+    const auto range = [&](int row, int decimals) {
+      return scores.row(row).hasNaN() ? ""
+                                      : Figure(scores.row(row).minCoeff(), decimals) + " to " +
+                                            Figure(scores.row(row).maxCoeff(), decimals);
+    };
+    table.Add("{} | {} | {} | {} | {} | {}", name, range(0, 2), range(1, 3), range(2, 2),
+              range(3, 3), good_runs);
   }
 }
 

@@ -26,116 +26,105 @@ double YardstickMs(const Path& input) {
   return Median(times);
 }
 
-std::string Figure(const nlohmann::json& summary, const std::string& pointer, int decimals) {
-  const auto value = summary.value(nlohmann::json::json_pointer(pointer), nlohmann::json());
-  return value.is_number() ? fmt::format("{:.{}f}", value.get<double>(), decimals) : "-";
-}
+/// A table of runs with their scores, time and memory.
+class TimedRuns {
+ public:
+  explicit TimedRuns(const std::string& name)
+      : table_(name, {"Sequence", "Preset", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)",
+                      "ATE (m)", "Live ATE (m)", "Lost", "Verdict", "Yardsticks", "Peak MB"}) {}
 
-std::string DescribeLoops(const MeasuredRun& run) {
-  const int count = run.summary.at("accepted_loops");
-  if (count == 0) return "0";
-  const LoopErrors errors = run.CheckLoops();
-  return fmt::format("{}, off by up to {:.3f} m and {:.2f} deg", count, errors.worst_m,
-                     errors.worst_deg);
-}
+  std::unique_ptr<MeasuredRun> Add(const std::string& name, const Path& input,
+                                   const std::string& preset, const Words& options = {}) {
+    // A shared machine's speed drifts, so the yardstick is taken on both sides of the run.
+    const double before_ms = YardstickMs(input);
+    auto run = std::make_unique<MeasuredRun>(input, Words{"--config", preset} + options);
+    const double yardstick_ms = (before_ms + YardstickMs(input)) / 2;
+    const std::size_t warnings = run->summary.at("warnings").size();
+    table_.Add("{} | `{}` | {} | {} | {} | {} | {} | {} | `{}`{} | {:.2f} | {:.0f}", name, preset,
+               Figure(run->Score("t_rel_percent"), 2), Figure(run->Score("r_rel_deg_per_100m"), 3),
+               Figure(run->LiveScore("t_rel_percent"), 2), Metres(run->Score("ate_m")),
+               Metres(run->LiveScore("ate_m")), run->Count("lost_frames"), run->Verdict(),
+               warnings == 0 ? "" : ", with a warning", run->Milliseconds() / yardstick_ms,
+               run->outcome.peak_mb);
+    return run;
+  }
 
-void PrintRunHeader() {
-  PrintHeader({"Sequence", "Preset", "Drift (%)", "Rotation (deg/100 m)", "Live drift (%)",
-               "ATE (m)", "Loops", "Lost", "ms a frame", "Yardsticks", "Peak MB", "Also"});
-}
-
-using Remark = std::function<std::string(const MeasuredRun&)>;
-
-void PrintRun(const std::string& name, const Path& input, const std::string& preset,
-              const Words& options, const Remark& remark = {}) {
-  // A shared machine's speed drifts, so the yardstick is taken on both sides of the run.
-  const double before_ms = YardstickMs(input);
-  const MeasuredRun run(input, Words{"--config", preset} + options);
-  const double yardstick_ms = (before_ms + YardstickMs(input)) / 2;
-  const nlohmann::json& summary = run.summary;
-  fmt::print("| {} | `{}` | {} | {} | {} | {} | {} | {} | {:.1f} | {:.2f} | {:.0f} | {} |\n", name,
-             preset, Figure(summary, "/score/t_rel_percent", 2),
-             Figure(summary, "/score/r_rel_deg_per_100m", 3),
-             Figure(summary, "/live_score/t_rel_percent", 2), Figure(summary, "/score/ate_m", 4),
-             DescribeLoops(run), Figure(summary, "/lost_frames", 0), run.Milliseconds(),
-             run.Milliseconds() / yardstick_ms, run.outcome.peak_mb,
-             (remark ? remark(run) : "") + (run.Good() ? "" : " " + summary.at("health").dump()) +
-                 (summary.at("warnings").empty() ? "" : " " + summary.at("warnings").dump()));
-}
+ private:
+  ResultsTable table_;
+};
 
 std::string StageShares(const MeasuredRun& run) {
   double total = 0;
   for (const double milliseconds : run.summary.at("stage_ms")) total += milliseconds;
-  std::string shares = "stage shares in %:";
+  Words shares;
   for (const auto& [name, stage] : kStages) {
-    shares += fmt::format(" {} {:.0f}", name,
-                          100 * run.summary.at("stage_ms").at(name).get<double>() / total);
+    const double percent = 100 * run.summary.at("stage_ms").at(name).get<double>() / total;
+    if (percent >= 0.5) shares.push_back(fmt::format("{} {:.0f} %", name, percent));
   }
-  return shares;
-}
-
-std::string LiveAndLens(const MeasuredRun& run) {
-  std::string text = fmt::format("live ATE {:.4f} m", run.LiveScore("ate_m"));
-  for (const std::string part : {"fx", "k1", "k2", "readout"}) {
-    text +=
-        fmt::format("; {} {}", part, Figure(run.summary, "/refined_lens/" + part + "/value", 3));
-  }
-  return text;
+  return fmt::format("{}", fmt::join(shares, ", "));
 }
 
 }  // namespace
 
 void BenchmarkSequences(const Path& data) {
-  const Path kitti = data / "kitti/sequences";
-  const auto live = [&](const MeasuredRun& run) {
-    return fmt::format("live ATE {:.2f} m, and {:.2f} m as corrected", run.LiveScore("ate_m"),
-                       CorrectedLiveAte(run, data / "kitti/poses/00.txt"));
+  TimedRuns runs("sequences");
+  ResultsTable also("sequences-also", {"Run", "Also"});
+  ResultsTable loops("loops", {"Sequence", "Preset", "Loops", "Worst (m)", "Worst (deg)"});
+  const auto add = [&](const std::string& name, const Path& input, const std::string& preset,
+                       const Words& options = {}) {
+    auto run = runs.Add(name, input, preset, options);
+    if (const int count = run->Count("accepted_loops"); count > 0) {
+      const LoopErrors errors = run->CheckLoops();
+      loops.Add("{} | `{}` | {} | {} | {:.1f}", name, preset, count, Metres(errors.worst_m),
+                errors.worst_deg);
+    }
+    return run;
   };
-  PrintRunHeader();
-  PrintRun("KITTI 00", kitti / "00", "kitti", {},
-           [&](const MeasuredRun& run) { return live(run) + "; " + StageShares(run); });
-  PrintRun("KITTI 00, loops off", kitti / "00", "kitti", kLoopsOff);
-  PrintRun("KITTI 00, height 1.65 m", kitti / "00", "kitti",
-           {"--set", "scale.camera_height_m=1.65"});
-  PrintRun("KITTI 00", kitti / "00", "default", {}, live);
-  PrintRun("KITTI 00", kitti / "00", "fast", {}, StageShares);
-  PrintRun("KITTI 00, every second frame, loops off", kitti / "00", "kitti",
-           kLoopsOff + Words{"--frames", "::2"});
-  for (const std::string name : {"03", "04", "01", "06"}) {
-    PrintRun("KITTI " + name, kitti / name, "kitti", {});
+
+  const Path kitti = data / "kitti/sequences";
+  for (const std::string preset : {"kitti", "fast", "default"}) {
+    const auto run = add("KITTI 00", kitti / "00", preset);
+    also.Add("KITTI 00, `{}` | A live ATE of {:.2f} m as corrected. {:.0f} ms a frame: {}", preset,
+             CorrectedLiveAte(*run, data / "kitti/poses/00.txt"), run->Milliseconds(),
+             StageShares(*run));
   }
-  PrintRun("KITTI 00, frames 0 to 619, loops off", kitti / "00", "default",
-           kLoopsOff + Words{"--frames", "0:620"});
-  PrintRun("redkitchen", data / "redkitchen", "default", {}, LiveAndLens);
-  PrintRun("euroc_mh05", data / "euroc_mh05", "aerial", {}, LiveAndLens);
-  PrintRun("phantom_village", data / "phantom_village", "aerial", {});
-  PrintRun("euroc_mh01", data / "euroc_mh01", "aerial", {}, [](const MeasuredRun& run) {
-    return fmt::format("{:.2f} mm of motion in the last 80 frames",
-                       1000 * run.PathFrom(320) * run.Score("alignment_scale"));
-  });
-  PrintRun("tsukuba", data / "tsukuba", "default", {});
-  PrintRun("tum_fr1_rpy", data / "tum_fr1_rpy", "default", {}, [](const MeasuredRun& run) {
-    return fmt::format("orientation {:.2f} deg RMS, live {:.2f}", run.Score("orientation_deg"),
-                       run.LiveScore("orientation_deg"));
-  });
+  add("KITTI 00, with KITTI's own height of 1.65 m", kitti / "00", "kitti",
+      {"--set", "scale.camera_height_m=1.65"});
+  add("KITTI 00, loops off", kitti / "00", "kitti", kLoopsOff);
+  add("KITTI 00, loops off", kitti / "00", "default", kLoopsOff);
+  add("KITTI 00, every second frame, loops off", kitti / "00", "kitti",
+      kLoopsOff + Words{"--frames", "::2"});
+  add("KITTI 00, frames 0 to 619, loops off", kitti / "00", "default",
+      kLoopsOff + Words{"--frames", "0:620"});
+  for (const std::string name : {"03", "04", "01", "06"})
+    add("KITTI " + name, kitti / name, "kitti");
+  add("`redkitchen`", data / "redkitchen", "default");
+  add("`euroc_mh05`", data / "euroc_mh05", "aerial");
+  add("`phantom_village`", data / "phantom_village", "aerial");
+  const auto resting = add("`euroc_mh01`", data / "euroc_mh01", "aerial");
+  also.Add("`euroc_mh01` | Moves {:.1f} mm in its last 80 frames",
+           1000 * resting->PathFrom(320) * resting->Score("alignment_scale"));
+  add("`tsukuba`", data / "tsukuba", "default");
+  const auto turning = add("`tum_fr1_rpy`", data / "tum_fr1_rpy", "default");
+  also.Add("`tum_fr1_rpy` | The orientation is off by {:.2f} degrees RMS, and by {:.2f} live",
+           turning->Score("orientation_deg"), turning->LiveScore("orientation_deg"));
   const TemporaryFolder folder;
   WriteThereAndBack(data, folder / "tello");
-  PrintRun("tello, there and back, loops off", folder / "tello", "aerial", kLoopsOff,
-           [](const MeasuredRun& run) {
-             return fmt::format("ends {:.2f} % of the path from its start", run.EndGapPercent());
-           });
+  also.Add("`tello` | Ends {:.2f} % of its path from its start",
+           add("`tello`, there and back, loops off", folder / "tello", "aerial", kLoopsOff)
+               ->EndGapPercent());
+  also.Add("`office_loop`, loops off | Passes {:.1f} % of its path from its start",
+           MeasuredRun(data / "office_loop", kLoopsOff).ReturnGapPercent());
 }
 
 void BenchmarkRefinement(const Path& data) {
-  PrintRunHeader();
-  for (const auto& [name, preset] :
-       {std::pair<std::string, std::string>("redkitchen", "default"), {"euroc_mh05", "aerial"}}) {
-    PrintRun(name + ", no refinement", data / name, preset, {"--set", "refine.plugin=none"},
-             LiveAndLens);
-  }
+  TimedRuns runs("refinement");
+  const Words none{"--set", "refine.plugin=none"};
+  runs.Add("`redkitchen`, not refined", data / "redkitchen", "default", none);
+  runs.Add("`euroc_mh05`, not refined", data / "euroc_mh05", "aerial", none);
   for (const std::string name : {"00", "03", "04"}) {
-    PrintRun("KITTI " + name + ", refined", data / "kitti/sequences" / name, "kitti", kRefinementOn,
-             LiveAndLens);
+    runs.Add("KITTI " + name + ", refined", data / "kitti/sequences" / name, "kitti",
+             kRefinementOn);
   }
 }
 
@@ -144,12 +133,12 @@ void BenchmarkSimulated(const Path& /*data*/) {
   for (const char* scene : {"highway", "forest"}) {
     Succeed({"simulate", scene, "--no-dense-truth", "--out", folder / scene});
   }
-  PrintRunHeader();
-  PrintRun("highway", folder / "highway", "kitti", {});
-  PrintRun("forest, loops off", folder / "forest", "aerial",
-           kLoopsOff + Words{"--set", "scale.camera_height_m=2"}, [](const MeasuredRun& run) {
-             return fmt::format("scale drift {:+.2f} %", run.Score("scale_drift_percent"));
-           });
+  TimedRuns runs("simulated");
+  runs.Add("`highway`", folder / "highway", "kitti");
+  const auto forest = runs.Add("`forest`, loops off", folder / "forest", "aerial",
+                               kLoopsOff + Words{"--set", "scale.camera_height_m=2"});
+  ResultsTable("scale-drift", {"Flight", "Scale drift (%)"})
+      .Add("`forest` | {:+.2f}", forest->Score("scale_drift_percent"));
 }
 
 }  // namespace flowslam::testing

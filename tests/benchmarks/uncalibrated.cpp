@@ -3,20 +3,15 @@
 namespace flowslam::testing {
 namespace {
 
-void PrintFoundLens(const std::string& name, const Path& input, const Words& options) {
+void AddFoundLens(ResultsTable& table, const std::string& name, const std::string& true_focal,
+                  const Path& input, const Words& options) {
   const MeasuredRun run(input, options);
   const nlohmann::json& summary = run.summary;
   const double survey_s = summary.at("survey_seconds");
-  const double frame_s =
-      (summary.at("seconds").get<double>() - survey_s) / summary.at("frames").get<double>();
-  const nlohmann::json& camera = summary.at("camera");
-  fmt::print("| {} | {:.1f} | {:.3f} | {} | {} | {:.0f} | {} |\n", name,
-             camera.at("fx").get<double>(), camera.at("distortion").at(0).get<double>(),
-             summary.contains("score")
-                 ? fmt::format("ATE {:.4f} m", run.Score("ate_m"))
-                 : fmt::format("ends {:.2f} % and passes {:.2f} % from its start",
-                               run.EndGapPercent(), run.ReturnGapPercent()),
-             summary.at("lost_frames").get<int>(), survey_s / frame_s, summary.at("health").dump());
+  const double frame_s = (summary.at("seconds").get<double>() - survey_s) / run.Count("frames");
+  table.Add("{} | {:.1f} | {} | {} | {:.0f} | {} | `{}`", name,
+            summary.at("camera").at("fx").get<double>(), true_focal, Figure(run.Score("ate_m"), 3),
+            survey_s / frame_s, run.Count("lost_frames"), run.Verdict());
 }
 
 }  // namespace
@@ -26,15 +21,18 @@ void BenchmarkUncalibrated(const Path& data) {
   const auto bare = [&](const std::string& name) {
     return WithoutCalibration(data / name, folder / name);
   };
-  PrintHeader(
-      {"Sequence", "Focal length", "k1", "Path", "Lost", "Search, in frames' time", "Health"});
-  PrintFoundLens("euroc_mh05", bare("euroc_mh05"), {"--config", "aerial"});
-  PrintFoundLens("tsukuba", bare("tsukuba"), {});
-  PrintFoundLens("redkitchen", bare("redkitchen"), {});
-  PrintFoundLens("KITTI 00", bare("kitti/sequences/00"), {"--truth", data / "kitti/poses/00.txt"});
-  PrintFoundLens("office_loop, loops off", data / "office_loop", kLoopsOff);
-  PrintFoundLens("desk.mp4, first half", data / "phone/desk.mp4", {"--frames", ":700"});
-  PrintFoundLens("desk.mp4, second half", data / "phone/desk.mp4", {"--frames", "700:"});
+  ResultsTable table("uncalibrated", {"Sequence", "Focal length found", "The calibration's",
+                                      "ATE (m)", "Search (frames)", "Lost", "Verdict"});
+  AddFoundLens(table, "`euroc_mh05`", "458.7", bare("euroc_mh05"), {"--config", "aerial"});
+  AddFoundLens(table, "`tsukuba`", "615", bare("tsukuba"), {});
+  AddFoundLens(table, "`redkitchen`", "525, nominal", bare("redkitchen"), {});
+  AddFoundLens(table, "KITTI 00", "718.9", bare("kitti/sequences/00"),
+               {"--truth", data / "kitti/poses/00.txt"});
+  AddFoundLens(table, "`office_loop`, loops off", "", data / "office_loop", kLoopsOff);
+  AddFoundLens(table, "`phone/desk.mp4`, first half", "", data / "phone/desk.mp4",
+               {"--frames", ":700"});
+  AddFoundLens(table, "`phone/desk.mp4`, second half", "", data / "phone/desk.mp4",
+               {"--frames", "700:"});
 }
 
 }  // namespace flowslam::testing

@@ -9,7 +9,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from itertools import product
 from pathlib import Path
 
 import cv2
@@ -69,23 +68,40 @@ def summary():
     return json.loads(Path("out/summary.json").read_text())
 
 
-def benchmark_process():
+def print_table(name, columns, rows):
+    """As tests/benchmarks/publish.py reads it."""
+    lines = [f"| {' | '.join(map(str, cells))} |" for cells in (columns, *rows)]
+    print(f"<!-- table {name} -->", lines[0], "|---" * len(columns) + "|", *lines[1:], "", sep="\n")
+
+
+def span(values, form):
+    return f"{min(values):{form}} to {max(values):{form}}"
+
+
+def time_script(method, source):
     """Times as ratios to the whole command's, which runs just before each script."""
-    print("| Method | Frames from | Whole script | Range | Reading alone | Same poses |")
-    print("|---|---|---|---|---|---|")
-    for method, source in product(TRACK_FRAMES, READ_FRAMES):
-        script = PROCESS_SCRIPT.format(
-            read_frames=READ_FRAMES[source], track_frames=TRACK_FRAMES[method]
-        )
-        whole, reading, same = [], [], True
-        for _ in range(15):
-            native_s, _ = measure(NATIVE_COMMAND, *RUN, SEQUENCE)
-            python_s, _ = measure(sys.executable, "-c", script, *FILES)
-            whole.append(python_s / native_s)
-            reading.append(float(Path("reading.txt").read_text()) / native_s)
-            same &= lines_of("poses.txt") == lines_of("out/trajectory.kitti.txt")
-        spread = f"{statistics.median(whole):.2f} | {min(whole):.2f} to {max(whole):.2f}"
-        print(f"| {method} | {source} | {spread} | {statistics.median(reading):.2f} | {same} |")
+    script = PROCESS_SCRIPT.format(
+        read_frames=READ_FRAMES[source], track_frames=TRACK_FRAMES[method]
+    )
+    whole, reading, same = [], [], True
+    for _ in range(15):
+        native_s, _ = measure(NATIVE_COMMAND, *RUN, SEQUENCE)
+        python_s, _ = measure(sys.executable, "-c", script, *FILES)
+        whole.append(python_s / native_s)
+        reading.append(float(Path("reading.txt").read_text()) / native_s)
+        same &= lines_of("poses.txt") == lines_of("out/trajectory.kitti.txt")
+    spread = f"{statistics.median(whole):.2f} ({span(whole, '.2f')})"
+    return spread, f"{statistics.median(reading):.2f}", "Yes" if same else "No"
+
+
+def benchmark_process():
+    rows = [
+        (f"`{method}`", f"`{source}`", *time_script(method, source))
+        for method in TRACK_FRAMES
+        for source in READ_FRAMES
+    ]
+    columns = ("Method", "Frames from", "Whole script", "Its reading", "The command's poses")
+    print_table("process", columns, rows)
 
 
 def write_bag(container, repeats):
@@ -103,16 +119,19 @@ def benchmark_bags():
     """The long bag is read whole. Only its last tenth is tracked, so the keyframes are equal."""
     command(*RUN, SEQUENCE)
     expected = lines_of("out/trajectory.kitti.txt")
-    print("| Container | Length | Same trajectory | Peak MB |\n|---|---|---|---|")
+    rows = []
     for container in CONTAINERS:
+        peaks_mb, same = [], []
         for repeats in (1, 10):
             frames = f"{(repeats - 1) * len(FILES)}:"
             _, peak_mb = measure(COMMAND, *RUN, write_bag(container, repeats), "--frames", frames)
-            # A frame's index seeds its random choices, so only the short bag can be compared.
-            same = lines_of("out/trajectory.kitti.txt") == expected if repeats == 1 else ""
-            print(f"| {container} | {repeats} | {same} | {peak_mb:.0f} |")
+            peaks_mb.append(f"{peak_mb:.0f}")
+            same.append(lines_of("out/trajectory.kitti.txt") == expected)
             shutil.rmtree("drive", ignore_errors=True)
             Path("drive.bag").unlink(missing_ok=True)
+        # A frame's index seeds its random choices, so only the short bag can be compared.
+        rows.append((container, "Yes" if same[0] else "No", *peaks_mb))
+    print_table("bags", ("Bag", "The folder's trajectory", "Peak MB", "Ten times as long"), rows)
 
 
 def track_stream(speed):
@@ -152,9 +171,7 @@ def benchmark_stream():
     encode = ["-framerate", "10", "-i", SEQUENCE / "image_0/%06d.png", "-crf", "17", "-g", "10"]
     command(*encode, "-tune", "zerolatency", "-pix_fmt", "yuv420p", "drive.mkv", program="ffmpeg")
     rate = 2 * statistics.median(rate_from_folder() for _ in range(5))
-    print(f"At {rate:.1f} frames a second:\n")
-    print("| Tracked | Dropped | Lost | Drift (%) | Delay (ms) | Growth of the delay (ms) |")
-    print("|---|---|---|---|---|---|")
+    runs = []
     for _ in range(20):
         delays, run = track_stream(rate / 10), summary()
         third = len(delays) // 3
@@ -162,9 +179,17 @@ def benchmark_stream():
         delay_ms = statistics.median(
             float(row.rpartition(",")[2]) for row in lines_of("out/frames.csv")[1:]
         )
-        counts = f"{run['frames']} | {run['dropped_frames']} | {run['lost_frames']}"
         drift = run["score"]["t_rel_percent"]
-        print(f"| {counts} | {drift:.2f} | {delay_ms:.0f} | {growth_ms:+.0f} |")
+        runs.append((run["frames"], run["lost_frames"], drift, delay_ms, growth_ms))
+    forms = {
+        f"Tracked, of {len(FILES)}": "d",
+        "Lost": "d",
+        "Drift (%)": ".2f",
+        "Delay (ms)": ".0f",
+        "Its growth (ms)": "+.0f",
+    }
+    spans = map(span, zip(*runs, strict=True), forms.values())
+    print_table("stream", ("Frames a second", *forms), [(f"{rate:.0f}", *spans)])
 
 
 def benchmark_scaffolds():
@@ -172,10 +197,9 @@ def benchmark_scaffolds():
     command("simulate", "street", "--no-dense-truth", "--out", "street")
     example = shutil.copytree(SOURCE / "apps/python/examples/onnx-flow", Path("onnx-flow"))
     command(example / "make_model.py", program=sys.executable)
-    print("| Plugin | Sequence | Drift (%) | Rotation (deg/100 m) | ATE (m) | ms a frame |")
-    print("|---|---|---|---|---|---|")
+    rows = []
 
-    def print_row(name, sequence, kind=None):
+    def add_row(name, sequence, kind=None):
         folder = f"{name}/build" if name.startswith("cpp") else name
         command(
             *RUN,
@@ -183,23 +207,25 @@ def benchmark_scaffolds():
             *(["--set", f"{kind}.plugin={name}", "--plugin-path", folder] if kind else []),
         )
         score = summary()["score"]
-        figures = " | ".join(
-            f"{score[key]:.3f}" for key in ("t_rel_percent", "r_rel_deg_per_100m", "ate_m")
+        figures = (f"{score[key]:.3f}" for key in ("t_rel_percent", "r_rel_deg_per_100m", "ate_m"))
+        rows.append(
+            (f"`{name}`", "KITTI 04" if sequence == SEQUENCE else f"`{sequence}`", *figures)
         )
-        print(f"| {name} | {Path(sequence).name} | {figures} | {summary()['ms_per_frame']:.0f} |")
 
     for sequence in (SEQUENCE, "street"):
-        print_row("the defaults", sequence)
-    print_row("onnx-flow", SEQUENCE, "flow")
-    for kind in ("flow", "uncertainty", "solver", "scale", "refine", "loop"):
+        add_row("kitti", sequence)
+    add_row("onnx-flow", SEQUENCE, "flow")
+    for kind in flowslam._native.kinds.values():
         command("plugins", "new", kind, f"python-{kind}", "--python")
-        print_row(f"python-{kind}", "street" if kind == "loop" else SEQUENCE, kind)
+        add_row(f"python-{kind}", "street" if kind == "loop" else SEQUENCE, kind)
     for kind in ("solver", "loop"):
         name, prefix = f"cpp-{kind}", NATIVE_COMMAND.parents[1]
         command("plugins", "new", kind, name)
         command("-S", name, "-B", f"{name}/build", f"-DCMAKE_PREFIX_PATH={prefix}", program="cmake")
         command("--build", f"{name}/build", program="cmake")
-        print_row(name, "street" if kind == "loop" else SEQUENCE, kind)
+        add_row(name, "street" if kind == "loop" else SEQUENCE, kind)
+    columns = ("Plugin", "Sequence", "Drift (%)", "Rotation (deg/100 m)", "ATE (m)")
+    print_table("scaffolds", columns, rows)
 
 
 SECTIONS = {

@@ -13,20 +13,15 @@ namespace {
 struct RunPositions {
   RunPositions(const MeasuredRun& run, const std::filesystem::path& truth_file) {
     const auto true_poses = ReadTrajectory(truth_file).world_from_camera;
-    const std::vector<TextRow> rows =
-        SplitRows(ReadBytes(run.folder / "run/frames.csv"), "frames.csv");
-    const auto count = std::ssize(rows) - 1;
+    const std::array corrected{run.Column("map_x"), run.Column("map_y"), run.Column("map_z")};
+    const auto count = std::ssize(run.trajectory.frames);
     truth = live = final = Eigen::Matrix3Xd(3, count);
     for (int i = 0; i < count; ++i) {
-      const auto cell = [&](const std::string& column) {
-        const auto& header = rows[0].fields;
-        return std::stod(rows[i + 1].fields.at(std::ranges::find(header, column) - header.begin()));
-      };
-      truth.col(i) = true_poses.at(std::lround(cell("frame"))).translation();
-      live.col(i) << cell("map_x"), cell("map_y"), cell("map_z");
+      truth.col(i) = true_poses.at(run.trajectory.frames[i]).translation();
+      for (int axis = 0; axis < 3; ++axis) live(axis, i) = std::stod(corrected[axis].at(i));
       final.col(i) = run.trajectory.world_from_camera.at(i).translation();
-      placed.push_back(cell("placed") == 1);
     }
+    for (const std::string& cell : run.Column("placed")) placed.push_back(cell == "1");
   }
 
   Eigen::Matrix3Xd truth;

@@ -54,9 +54,23 @@ G2oGraph WithFalseLoops(G2oGraph file, bool local, int group) {
 }  // namespace
 
 MeasuredRun::MeasuredRun(const std::filesystem::path& input, const Words& options)
-    : outcome(Succeed(Words{"run", input, "--out", folder / "run"} + options)),
-      summary(ReadJson(folder / "run/summary.json")),
-      trajectory(ReadTrajectory(folder / "run/trajectory.kitti.txt")) {}
+    : outcome(Flowslam(Words{"run", input, "--out", folder / "run"} + options)) {
+  if (outcome.code <= 1 && exists(folder / "run/summary.json"))
+    summary = ReadJson(folder / "run/summary.json");
+  if (summary.is_null() || summary.at("outcome") != "complete") {
+    throw std::runtime_error(
+        fmt::format("the run on {} gave {}: {}", input.string(), outcome.code, outcome.err));
+  }
+  trajectory = ReadTrajectory(folder / "run/trajectory.kitti.txt");
+}
+
+Words MeasuredRun::Column(const std::string& name) const {
+  const std::vector<TextRow> rows = SplitRows(ReadBytes(folder / "run/frames.csv"), "frames.csv");
+  const auto column = std::ranges::find(rows.at(0).fields, name) - rows[0].fields.begin();
+  Words cells;
+  for (const TextRow& row : std::span(rows).subspan(1)) cells.push_back(row.fields.at(column));
+  return cells;
+}
 
 double MeasuredRun::PathFrom(std::size_t frame) const {
   const auto& poses = trajectory.world_from_camera;

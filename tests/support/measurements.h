@@ -25,16 +25,24 @@ struct LoopErrors {
 
 /// A finished `flowslam run`.
 struct MeasuredRun {
+  /// Throws unless the run reached the end of its input. Its verdict may be any.
   MeasuredRun(const std::filesystem::path& input, const Words& options);
 
-  /// NaN for a figure that the path does not allow.
-  double Score(const char* key) const { return NumberOf(summary.at("score").at(key)); }
-  double LiveScore(const char* key) const { return NumberOf(summary.at("live_score").at(key)); }
-  bool Good() const { return summary.at("health").at("verdict") == "good"; }
+  /// NaN for a figure that the path or the lack of a truth does not allow.
+  double Score(const std::string& key) const { return Number("/score/" + key); }
+  double LiveScore(const std::string& key) const { return Number("/live_score/" + key); }
+  double Number(const std::string& pointer) const {
+    return NumberOf(summary.value(nlohmann::json::json_pointer(pointer), nlohmann::json()));
+  }
+  int Count(const char* key) const { return summary.at(key); }
+  std::string Verdict() const { return summary.at("health").at("verdict"); }
+  bool Good() const { return Verdict() == "good"; }
   double Milliseconds() const {
     return 1000 * outcome.seconds / summary.at("frames").get<double>();
   }
 
+  /// A column of frames.csv.
+  Words Column(const std::string& name) const;
   /// The length of the path from a frame to the end, in the trajectory's own units.
   double PathFrom(std::size_t frame) const;
   double EndGapPercent() const;
