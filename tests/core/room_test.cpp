@@ -83,7 +83,9 @@ TEST_CASE("a hand covers the lens in the middle of the walk") {
   const Scene room = RoomWith(Hazard::kCoveredLens);
   const View covered = Render(room, kMiddleOfWalk, kMiddleOfWalk);
   CHECK(cv::countNonZero(covered.depth) == 0);
-  CHECK(EdgesAndCorners(covered.grey).first < 0.001);
+  cv::Mat1f parts;
+  cv::resize(cv::Mat1f(covered.grey), parts, {16, 12}, 0, 0, cv::INTER_AREA);
+  CHECK(cv::norm(parts - cv::mean(parts), cv::NORM_INF) < 0.2);
   CHECK(cv::countNonZero(Render(room, 100, 100).depth == 0) == 0);
 }
 

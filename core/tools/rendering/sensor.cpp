@@ -60,13 +60,13 @@ Eigen::Vector3d FramePoses::InCamera(const Eigen::Vector3d& point_in_world) cons
 cv::Mat1b CoverWithHand(const Scene& scene, int frame, cv::Mat1f& light) {
   // The hand is far out of focus, so its rim is this share of the view wide.
   constexpr double kRim = 0.2;
-  constexpr double kLightThrough = 0.03;
+  constexpr double kGlowGrey = 6;
   cv::Mat1b covered = cv::Mat1b::zeros(light.size());
   const double share = scene.covered_share ? scene.covered_share(frame) : 0;
   for (int x = 0; x < light.cols; ++x) {
     const double shade = std::min((share * (1 + kRim) - 1.0 * x / light.cols) / kRim, 1.0);
     if (shade <= 0) break;
-    light.col(x) *= 1 - (1 - kLightThrough) * shade;
+    light.col(x) = light.col(x) * (1 - shade) + kGlowGrey * shade;
     if (shade > 0.5) covered.col(x) = 255;
   }
   return covered;
