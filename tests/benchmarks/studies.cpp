@@ -28,7 +28,7 @@ void BenchmarkStudy(const std::string& name, const Path& data) {
   const auto tables = TablesOf(ReadBytes(folder / "study/results.md"));
   const std::vector<Words>& scores = tables.at(0);
   const std::vector<Words>& differences = tables.at(1);
-  const auto columns = std::ssize(differences[0]) - 1;  // The last counts the pairs.
+  const auto columns = std::ssize(differences[0]) - 2;  // Without the time and the count of pairs.
   ResultsTable table("study-" + name, {differences[0].begin(), differences[0].begin() + columns});
   for (const Words& score : std::span(scores).subspan(1)) {
     const auto difference = std::ranges::find_if(
