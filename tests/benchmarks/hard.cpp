@@ -28,7 +28,7 @@ void BenchmarkHard(const Path& data) {
   ResultsTable table("hard", {"Sequence", "ATE (m)", "Pieces", "Frames posed", "Verdict",
                               "Worst slip of scale (%)", "Of orientation (deg)"});
   const auto add_scored = [&](const std::string& name, const Path& input, const Words& options) {
-    const MeasuredRun run(input, options);
+    const MeasuredRun run(input, options, Failure::kIsMeasured);
     AddHardRun(table, name, run, TruthOf(run));
   };
   for (int variation = 1; variation <= std::ssize(kHazardNames); ++variation) {
@@ -44,13 +44,13 @@ void BenchmarkHard(const Path& data) {
     add_scored("`euroc_mh05`, every " + step + "th frame", data / "euroc_mh05",
                {"--config", "aerial", "--frames", "::" + step});
   }
-  const MeasuredRun survey(data / "beach_survey", {"--config", "aerial"});
+  const MeasuredRun survey(data / "beach_survey", {"--config", "aerial"}, Failure::kIsMeasured);
   AddHardRun(table, "`beach_survey`, against its GPS", survey,
              {PositionsOfPhotos(data / "beach_survey")});
-  const MeasuredRun walk(data / "campus_walk", {});
+  const MeasuredRun walk(data / "campus_walk", {}, Failure::kIsMeasured);
   AddHardRun(table, "`campus_walk`, against a steady pace", walk,
              {.positions = AtSteadyPace(walk.trajectory.world_from_camera), .has_length = false});
-  const MeasuredRun room(data / "room", {});
+  const MeasuredRun room(data / "room", {}, Failure::kIsMeasured);
   AddHardRun(table, "`room`, against its gyroscope", room,
              {.orientations = OrientationsByGyroscope(data / "imu/room.csv", room.trajectory)});
 }

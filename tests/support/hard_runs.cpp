@@ -3,9 +3,7 @@
 namespace flowslam::testing {
 
 HardTruth TruthOf(const MeasuredRun& run) {
-  const TrajectoryScore score =
-      ScoreFiles(run.folder / "run/trajectory.kitti.txt",
-                 run.summary.at("score").at("truth").at("file").get<std::string>());
+  const TrajectoryScore score = run.ScoreAgainstTruth();
   if (score.truth.size() != run.trajectory.world_from_camera.size()) {
     throw std::runtime_error("the truth lacks some of the run's frames");
   }

@@ -13,7 +13,8 @@ namespace {
 struct RunPositions {
   RunPositions(const MeasuredRun& run, const std::filesystem::path& truth_file) {
     const auto true_poses = ReadTrajectory(truth_file).world_from_camera;
-    const std::array corrected{run.Column("map_x"), run.Column("map_y"), run.Column("map_z")};
+    const auto columns = run.FrameColumns();
+    const std::array corrected{columns.at("map_x"), columns.at("map_y"), columns.at("map_z")};
     const auto count = std::ssize(run.trajectory.frames);
     truth = live = final = Eigen::Matrix3Xd(3, count);
     for (int i = 0; i < count; ++i) {
@@ -21,7 +22,7 @@ struct RunPositions {
       for (int axis = 0; axis < 3; ++axis) live(axis, i) = std::stod(corrected[axis].at(i));
       final.col(i) = run.trajectory.world_from_camera.at(i).translation();
     }
-    for (const std::string& cell : run.Column("placed")) placed.push_back(cell == "1");
+    for (const std::string& cell : columns.at("placed")) placed.push_back(cell == "1");
   }
 
   Eigen::Matrix3Xd truth;

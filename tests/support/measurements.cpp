@@ -53,9 +53,10 @@ G2oGraph WithFalseLoops(G2oGraph file, bool local, int group) {
 
 }  // namespace
 
-MeasuredRun::MeasuredRun(const std::filesystem::path& input, const Words& options)
+MeasuredRun::MeasuredRun(const std::filesystem::path& input, const Words& options, Failure failure)
     : outcome(Flowslam(Words{"run", input, "--out", folder / "run"} + options)) {
-  if (outcome.code <= 1 && exists(folder / "run/summary.json"))
+  const bool allowed = outcome.code == 0 || (outcome.code == 1 && failure == Failure::kIsMeasured);
+  if (allowed && exists(folder / "run/summary.json"))
     summary = ReadJson(folder / "run/summary.json");
   if (summary.is_null() || summary.at("outcome") != "complete") {
     throw std::runtime_error(
@@ -64,12 +65,14 @@ MeasuredRun::MeasuredRun(const std::filesystem::path& input, const Words& option
   trajectory = ReadTrajectory(folder / "run/trajectory.kitti.txt");
 }
 
-Words MeasuredRun::Column(const std::string& name) const {
+std::map<std::string, Words> MeasuredRun::FrameColumns() const {
   const std::vector<TextRow> rows = SplitRows(ReadBytes(folder / "run/frames.csv"), "frames.csv");
-  const auto column = std::ranges::find(rows.at(0).fields, name) - rows[0].fields.begin();
-  Words cells;
-  for (const TextRow& row : std::span(rows).subspan(1)) cells.push_back(row.fields.at(column));
-  return cells;
+  const auto& names = rows.at(0).fields;
+  std::map<std::string, Words> columns;
+  for (const TextRow& row : std::span(rows).subspan(1)) {
+    for (std::size_t i = 0; i < names.size(); ++i) columns[names[i]].push_back(row.fields.at(i));
+  }
+  return columns;
 }
 
 double MeasuredRun::PathFrom(std::size_t frame) const {
@@ -93,10 +96,13 @@ double MeasuredRun::ReturnGapPercent() const {
   return 100 * gap / PathFrom(0);
 }
 
+TrajectoryScore MeasuredRun::ScoreAgainstTruth() const {
+  return ScoreFiles(folder / "run/trajectory.kitti.txt",
+                    summary.at("score").at("truth").at("file").get<std::string>());
+}
+
 LoopErrors MeasuredRun::CheckLoops() const {
-  const TrajectoryScore score =
-      ScoreFiles(folder / "run/trajectory.kitti.txt",
-                 summary.at("score").at("truth").at("file").get<std::string>());
+  const TrajectoryScore score = ScoreAgainstTruth();
   std::map<int, Eigen::Isometry3d> truth;  // By frame.
   for (std::size_t i = 0; i < score.rows.size(); ++i) {
     truth[trajectory.frames.at(score.rows[i])] = score.truth[i];

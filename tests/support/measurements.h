@@ -1,6 +1,7 @@
 // Measurements on the public data, for the real-data tests and the benchmark alike.
 #pragma once
 
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include "flowslam/flow_pair.h"
@@ -9,10 +10,6 @@
 #include "trajectories/trajectory_file.h"
 
 namespace flowslam::testing {
-
-inline double NumberOf(const nlohmann::json& value) {
-  return value.is_null() ? NAN : value.get<double>();
-}
 
 /// How far the measured motions of a run's accepted loops are from the truth's.
 struct LoopErrors {
@@ -23,17 +20,21 @@ struct LoopErrors {
   double worst_deg = 0;
 };
 
+/// Whether a run may end with the verdict `failed`.
+enum class Failure { kThrows, kIsMeasured };
+
 /// A finished `flowslam run`.
 struct MeasuredRun {
-  /// Throws unless the run reached the end of its input. Its verdict may be any.
-  MeasuredRun(const std::filesystem::path& input, const Words& options);
+  MeasuredRun(const std::filesystem::path& input, const Words& options,
+              Failure failure = Failure::kThrows);
 
-  /// NaN for a figure that the path or the lack of a truth does not allow.
-  double Score(const std::string& key) const { return Number("/score/" + key); }
-  double LiveScore(const std::string& key) const { return Number("/live_score/" + key); }
-  double Number(const std::string& pointer) const {
-    return NumberOf(summary.value(nlohmann::json::json_pointer(pointer), nlohmann::json()));
+  /// NaN for a figure that the path or the lack of a truth does not allow. An unknown key throws.
+  double Score(const std::string& key, const char* section = "score") const {
+    if (!summary.contains(section)) return NAN;
+    const nlohmann::json& value = summary.at(section).at(key);
+    return value.is_null() ? NAN : value.get<double>();
   }
+  double LiveScore(const std::string& key) const { return Score(key, "live_score"); }
   int Count(const char* key) const { return summary.at(key); }
   std::string Verdict() const { return summary.at("health").at("verdict"); }
   bool Good() const { return Verdict() == "good"; }
@@ -41,14 +42,15 @@ struct MeasuredRun {
     return 1000 * outcome.seconds / summary.at("frames").get<double>();
   }
 
-  /// A column of frames.csv.
-  Words Column(const std::string& name) const;
+  /// The columns of frames.csv, by name.
+  std::map<std::string, Words> FrameColumns() const;
   /// The length of the path from a frame to the end, in the trajectory's own units.
   double PathFrom(std::size_t frame) const;
   double EndGapPercent() const;
   /// The same for the pose of the last tenth of the frames that comes nearest to the start.
   double ReturnGapPercent() const;
-  /// The run must have been scored.
+  /// These two need a run that has been scored.
+  TrajectoryScore ScoreAgainstTruth() const;
   LoopErrors CheckLoops() const;
 
   TemporaryFolder folder;

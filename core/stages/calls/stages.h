@@ -25,6 +25,17 @@ class Stages {
     }
   }
 
+  /// Calls a method of the plugin under Guard, and lets `check` throw if its result is unfit.
+  template <typename Interface, typename Request, typename Result>
+  Result CallChecked(const std::string& when, Result (Interface::*method)(const Request&),
+                     const Request& request, void (*check)(const Request&, const Result&)) const {
+    return Guard<Interface>(when, [&](Interface& plugin) {
+      Result result = (plugin.*method)(request);
+      check(request, result);
+      return result;
+    });
+  }
+
   template <typename Interface>
   const std::string& NameOf() const {
     return stages_.at(Interface::kKind).name;

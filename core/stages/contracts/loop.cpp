@@ -32,27 +32,17 @@ void CheckResult(const GraphRequest& request, const GraphResult& result) {
 }  // namespace
 
 LoopResult Detect(Stages& stages, const LoopRequest& request) {
-  return stages.Guard<LoopCloser>(AtFrame(request.keyframe.frame.index), [&](LoopCloser& plugin) {
-    LoopResult result = plugin.Detect(request);
-    CheckResult(request, result);
-    return result;
-  });
+  return stages.CallChecked(AtFrame(request.keyframe.frame.index), &LoopCloser::Detect, request,
+                            CheckResult);
 }
 
 LoopResult Relocalise(Stages& stages, const LoopRequest& request) {
-  return stages.Guard<LoopCloser>(AtFrame(request.keyframe.frame.index), [&](LoopCloser& plugin) {
-    LoopResult result = plugin.Relocalise(request);
-    CheckResult(request, result);
-    return result;
-  });
+  return stages.CallChecked(AtFrame(request.keyframe.frame.index), &LoopCloser::Relocalise, request,
+                            CheckResult);
 }
 
 GraphResult Optimize(Stages& stages, const GraphRequest& request) {
-  return stages.Guard<LoopCloser>("on the pose graph", [&](LoopCloser& plugin) {
-    GraphResult result = plugin.Optimize(request);
-    CheckResult(request, result);
-    return result;
-  });
+  return stages.CallChecked("on the pose graph", &LoopCloser::Optimize, request, CheckResult);
 }
 
 GraphResult OptimizeLive(Stages& stages, const GraphRequest& request, int frame) {

@@ -38,19 +38,12 @@ void CheckResult(const RefineRunRequest& request, const RefineRunResult& result)
 }  // namespace
 
 RefineResult Refine(Stages& stages, const RefineRequest& request) {
-  return stages.Guard<Refiner>(AtFrame(request.keyframe.frame.index), [&](Refiner& plugin) {
-    RefineResult result = plugin.Refine(request);
-    CheckResult(request, result);
-    return result;
-  });
+  return stages.CallChecked(AtFrame(request.keyframe.frame.index), &Refiner::Refine, request,
+                            CheckResult);
 }
 
 RefineRunResult RefineRun(Stages& stages, const RefineRunRequest& request) {
-  return stages.Guard<Refiner>("on the whole run", [&](Refiner& plugin) {
-    RefineRunResult result = plugin.RefineRun(request);
-    CheckResult(request, result);
-    return result;
-  });
+  return stages.CallChecked("on the whole run", &Refiner::RefineRun, request, CheckResult);
 }
 
 void CheckQuery(const MatchQuery& query, const Grid& grid) {

@@ -16,11 +16,8 @@ void CheckResult(const ScaleRequest& /*request*/, const ScaleResult& result) {
 }  // namespace
 
 ScaleResult Scale(Stages& stages, const ScaleRequest& request) {
-  return stages.Guard<ScaleEstimator>(AtFrame(request.second.index), [&](ScaleEstimator& plugin) {
-    ScaleResult result = plugin.Estimate(request);
-    CheckResult(request, result);
-    return result;
-  });
+  return stages.CallChecked(AtFrame(request.second.index), &ScaleEstimator::Estimate, request,
+                            CheckResult);
 }
 
 }  // namespace flowslam::checked

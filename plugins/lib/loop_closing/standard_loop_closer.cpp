@@ -25,11 +25,13 @@ void SearchOptions::Declare(ParameterList& list) {
 }
 
 StandardLoopCloser::StandardLoopCloser(const Options& options)
-    : detector_(std::make_unique<LoopDetector>(options, options.search, nullptr)),
+    : detector_(std::make_unique<LoopDetector>(
+          options, MakeStandardSearch(options.search, options.max_candidates))),
       robust_(options.robust) {}
 
 StandardLoopCloser::StandardLoopCloser(const LoopOptions& options, PlaceRecogniser& recogniser)
-    : detector_(std::make_unique<LoopDetector>(options, SearchOptions(), &recogniser)),
+    : detector_(std::make_unique<LoopDetector>(options,
+                                               MakeSearchBy(recogniser, options.max_candidates))),
       robust_(options.robust) {}
 
 StandardLoopCloser::~StandardLoopCloser() = default;
