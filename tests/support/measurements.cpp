@@ -70,7 +70,10 @@ std::map<std::string, Words> MeasuredRun::FrameColumns() const {
   const auto& names = rows.at(0).fields;
   std::map<std::string, Words> columns;
   for (const TextRow& row : std::span(rows).subspan(1)) {
-    for (std::size_t i = 0; i < names.size(); ++i) columns[names[i]].push_back(row.fields.at(i));
+    // Empty cells at the end of a row are not among its fields.
+    Words cells = row.fields;
+    cells.resize(names.size());
+    for (std::size_t i = 0; i < names.size(); ++i) columns[names[i]].push_back(cells[i]);
   }
   return columns;
 }
