@@ -102,16 +102,17 @@ class DcflowEpipolar : public FlowEstimator {
                      {request.grid, request.predicted_flow, {}},
                      guide});
     // Interpolation weeds out chance matches in its own way, and needs all the others.
-    const cv::Mat3f covariance = RefineMatches(first.packed, second.packed, !interpolate, matches);
+    const AlignmentErrors errors =
+        RefineMatches(first.packed, second.packed, !interpolate, matches);
 
     if (interpolate) {
-      FlowResult dense = Densify(request.first, request.second, matches, covariance);
+      FlowResult dense = Densify(request.first, request.second, matches, errors);
       dense.slices = slices;
       return dense;
     }
     return {Regrid(matches.flow, matches.grid, request.grid, cv::INTER_LINEAR),
             Regrid(matches.valid, matches.grid, request.grid, cv::INTER_NEAREST),
-            Regrid(covariance, matches.grid, request.grid, cv::INTER_NEAREST), slices};
+            Regrid(errors.covariance, matches.grid, request.grid, cv::INTER_NEAREST), slices};
   }
 
   Options options_;

@@ -78,17 +78,15 @@ cv::Mat3f InterpolationCovariance(const cv::Mat2f& flow) {
 }  // namespace
 
 FlowResult Densify(const Frame& first, const Frame& second, const FlowField& matches,
-                   const cv::Mat3f& covariance) {
-  // Along an edge a match can slide and still be consistent, so the least certain seed nothing.
+                   const AlignmentErrors& errors) {
+  // The least certain matches seed nothing. Those on a clear edge do, as a road may have no others.
   constexpr double kMaxSeedSigmaPx = 1.2;
   constexpr int kVariationalIterations = 10;
   constexpr double kMaxDisagreementPx = 2;
   const cv::Mat image = first.colour.empty() ? cv::Mat(first.grey) : cv::Mat(first.colour);
-  cv::Mat1f variance;
-  cv::transform(covariance, variance, cv::Matx13f(1, 0, 1));
   const cv::Mat1b trusted = WithoutIslands(matches);
   const FlowField seeds{matches.grid, matches.flow,
-                        trusted & (variance < kMaxSeedSigmaPx * kMaxSeedSigmaPx)};
+                        trusted & (errors.noise_variance < kMaxSeedSigmaPx * kMaxSeedSigmaPx)};
   cv::Mat2f flow = InterpolateAlongEdges(image, seeds);
   ApplyHomographies(image, seeds, flow);
   const auto refinement = cv::VariationalRefinement::create();
@@ -103,7 +101,7 @@ FlowResult Densify(const Frame& first, const Frame& second, const FlowField& mat
               cv::Scalar::all(kMaxDisagreementPx), agrees);
   return {flow,
           at_pixels(trusted) & agrees,
-          cv::Mat3f(at_pixels(covariance) + InterpolationCovariance(flow)),
+          cv::Mat3f(at_pixels(errors.covariance) + InterpolationCovariance(flow)),
           {}};
 }
 

@@ -52,6 +52,27 @@ class PlacedPatch {
   cv::Matx22f deformation_;
 };
 
+/// The steps of a straight edge across the pixels give it gradients along itself, which say nothing
+/// of where on the edge a patch is. So what little it seems to know in that direction is
+/// discounted.
+cv::Matx22f StretchedAlongEdge(const cv::Matx22f& covariance, const cv::Matx22f& hessian) {
+  // Of the gradients' energy across the edge.
+  constexpr float kShareFromSteps = 0.04F;
+  constexpr float kLargestSigmaAlongPx = 30;
+  // The Hessian's eigenvalues are mean +- radius, and `along` projects onto the lesser one's axis.
+  const float mean = (hessian(0, 0) + hessian(1, 1)) / 2;
+  const float radius =
+      std::sqrt((hessian(0, 0) - mean) * (hessian(0, 0) - mean) + hessian(0, 1) * hessian(0, 1)) +
+      1e-6F;
+  const cv::Matx22f along = (cv::Matx22f::eye() * (mean + radius) - hessian) * (0.5F / radius);
+  const float from_steps =
+      std::min(kShareFromSteps * (mean + radius) / std::max(mean - radius, 1e-3F), 100.F);
+  const float stretch = 1 + from_steps * from_steps;
+  return covariance +
+         along * std::min(along.dot(covariance) * (stretch * stretch - 1),
+                          kLargestSigmaAlongPx * kLargestSigmaAlongPx / kCorrelatedPixels);
+}
+
 }  // namespace
 
 cv::Mat1i PackForRefinement(const cv::Mat1b& grey) {
@@ -102,9 +123,14 @@ std::optional<Alignment> AlignPatch(const cv::Mat1i& first, const cv::Mat1i& sec
   // Noise has gradients too. The second term discounts a direction that has little else.
   const cv::Matx22f spread =
       (hessian * (1 / variance) + cv::Matx22f::eye() * kLeastInformation).inv();
-  const cv::Matx22f covariance = deformation * (spread + spread * spread * kNoiseGradients) *
-                                 deformation.t() * kCorrelatedPixels;
-  return Alignment{flow, {covariance(0, 0), covariance(0, 1), covariance(1, 1)}};
+  const cv::Matx22f by_noise = spread + spread * spread * kNoiseGradients;
+  const auto in_second = [&](const cv::Matx22f& in_first) -> cv::Matx22f {
+    return deformation * in_first * deformation.t() * kCorrelatedPixels;
+  };
+  const cv::Matx22f covariance = in_second(StretchedAlongEdge(by_noise, hessian));
+  return Alignment{flow,
+                   {covariance(0, 0), covariance(0, 1), covariance(1, 1)},
+                   static_cast<float>(cv::trace(in_second(by_noise)))};
 }
 
 cv::Vec2f SearchPatch(const cv::Mat1i& first, const cv::Mat1i& second, cv::Point pixel,

@@ -13,6 +13,8 @@ cv::Mat1i PackForRefinement(const cv::Mat1b& grey);
 struct Alignment {
   cv::Vec2f flow;
   cv::Vec3f covariance;
+  float
+      noise_variance;  ///< The part of its trace that is from noise, and not from being on an edge.
 };
 
 /// Lucas-Kanade from the flow `start`. Nothing unless it converges nearby, to a good likeness.

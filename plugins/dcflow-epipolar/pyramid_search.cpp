@@ -4,6 +4,8 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "flowslam/statistics.h"
+
 namespace flowslam::dcflow {
 namespace {
 
@@ -67,6 +69,16 @@ cv::Mat2f Shifted(const cv::Mat2f& flow, cv::Point shift) {
   return padded(cv::Rect(shift + cv::Point(margin, margin), flow.size()));
 }
 
+/// The median of each component, or no motion if there is no flow.
+cv::Vec2f TypicalFlow(const cv::Mat2f& flow) {
+  constexpr int kEveryNode = 17;
+  std::array<std::vector<double>, 2> parts;
+  for (int node = 0; node < flow.size().area(); node += kEveryNode) {
+    for (const int axis : {0, 1}) parts[axis].push_back(flow(node)[axis]);
+  }
+  return cv::Vec2d(Median(parts[0]), Median(parts[1]));
+}
+
 /// The search from one frame to the other.
 struct Direction {
   LevelMatcher& matcher;
@@ -81,7 +93,7 @@ struct Direction {
     const FeatureLevel& second = to[plan.level];
     FlowField wide;
     if (const auto& grid = plan.wide_grid) {
-      wide = matcher.Match(first, second, *grid, cv::Mat2f::zeros(grid->Size()),
+      wide = matcher.Match(first, second, *grid, cv::Mat2f(grid->Size(), TypicalFlow(predicted)),
                            WideSide(request.reach_px, first), epipolar, request.penalties);
     }
     if (field.flow.empty()) {

@@ -71,13 +71,14 @@ cv::Mat1b SupportedNodes(const FlowField& field, const cv::Mat3f& covariance,
 
 }  // namespace
 
-cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, bool need_support,
-                        FlowField& field) {
+AlignmentErrors RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, bool need_support,
+                              FlowField& field) {
   std::array<cv::Mat2f, 2> derivatives;
   tbb::parallel_for(0, 2, [&](int axis) {
     derivatives[axis] = FlowDerivative(field, {1 - axis, axis});
   });
   cv::Mat3f covariance(field.grid.Size(), InvertSymmetric(IsotropicInformation(kLargestSigmaPx)));
+  cv::Mat1f noise_variance(field.grid.Size(), INFINITY);
   tbb::parallel_for(0, field.grid.rows, [&](int row) {
     for (int col = 0; col < field.grid.cols; ++col) {
       if (field.valid(row, col) == 0) continue;
@@ -89,13 +90,14 @@ cv::Mat3f RefineMatches(const cv::Mat1i& first, const cv::Mat1i& second, bool ne
       if (alignment) {
         field.flow(row, col) = alignment->flow;
         covariance(row, col) = alignment->covariance;
+        noise_variance(row, col) = alignment->noise_variance;
       } else {
         field.valid(row, col) = 0;
       }
     }
   });
   if (need_support) field.valid = SupportedNodes(field, covariance, derivatives);
-  return covariance;
+  return {covariance, noise_variance};
 }
 
 }  // namespace flowslam::dcflow

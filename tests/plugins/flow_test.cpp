@@ -3,6 +3,7 @@
 #include "contracts/flow.h"
 #include "contracts/uncertainty.h"
 #include "flowslam/flow_score.h"
+#include "flowslam/statistics.h"
 #include "images/image_writing.h"
 #include "matching/matching.h"
 #include "tests/checks.h"
@@ -37,6 +38,47 @@ TEST_CASE("dcflow-epipolar reaches 240 px, to a fifth of a pixel") {
                 cv::Scalar(shift.x + 0.2, shift.y + 0.2), exact);
     CHECK(cv::countNonZero(exact & matches.valid) > 0.95 * valid);
   }
+}
+
+TEST_CASE("the wide search is centred on the prediction, which may itself be far off") {
+  const cv::Mat1b wide = NoiseImage(1, {1300, 300});
+  const cv::Rect view(450, 0, 800, 300);
+  const Grid grid = Grid::Over(view.size(), 6);
+  Stages stages(LoadConfig("default"));
+  StageTimes times;
+  const DenseMatches matches =
+      MatchFrames(stages, checked::Prepare(stages, {0, 0, wide(view).clone()}),
+                  checked::Prepare(stages, {1, 0, wide(view - cv::Point(420, 0)).clone()}), grid,
+                  {}, {cv::Mat2f(grid.Size(), {280, 0})}, times);
+  cv::Mat1b right;
+  cv::inRange(matches.flow, cv::Scalar(419, -1), cv::Scalar(421, 1), right);
+  CHECK(cv::countNonZero(matches.valid & right) > 0.3 * grid.Count());
+}
+
+TEST_CASE("a match on a straight edge is sure across it, and claims nothing along it") {
+  const Eigen::Vector2d across = Eigen::Vector2d(1, 0.3).normalized();
+  const auto stripe = [&](double shift_px) {
+    cv::Mat1b image(240, 320);
+    image.forEach([&](std::uint8_t& grey, const int* at) {
+      const double distance_px =
+          std::abs(across.dot(Eigen::Vector2d(at[1] - 160, at[0] - 120)) - shift_px);
+      grey = cv::saturate_cast<std::uint8_t>(60 + 120 * std::clamp(distance_px - 2, 0.0, 1.0));
+    });
+    return image;
+  };
+  const DenseMatches matches = MatchPair({0, 0, stripe(0)}, {1, 0, stripe(2.4)}, 6);
+  std::vector<double> sigmas_across;
+  std::vector<double> sigmas_along;
+  for (const Match& match : SelectMatches(matches, 1000)) {
+    if (std::abs(across.dot(match.first - Eigen::Vector2d(160, 120))) > 4) continue;
+    const Eigen::Matrix2d covariance = match.information.inverse();
+    sigmas_across.push_back(std::sqrt(across.dot(covariance * across)));
+    sigmas_along.push_back(
+        std::sqrt(across.unitOrthogonal().dot(covariance * across.unitOrthogonal())));
+  }
+  REQUIRE(sigmas_along.size() >= 10);
+  CHECK(Median(sigmas_across) < 1);
+  CHECK(Median(sigmas_along) > 10 * Median(sigmas_across));
 }
 
 TEST_CASE("on a wide grid dcflow-epipolar uses larger cells, and is as precise") {
