@@ -9,6 +9,8 @@ loop: {min_ssim: 0.38, by_appearance: false}
 odometry:
   grid_stride_px: 3
   sparse_points: 0
+  local_keyframes: 1
+  second_look: false
   min_parallax_px: 0
   max_approach: 0
   pnp_fusion: average

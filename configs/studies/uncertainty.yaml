@@ -19,6 +19,10 @@ sequences:
     input: redkitchen
     frames: "0:120"
     starts: [0, 170, 340, 510, 680, 850]
+  - name: corridor  # Much of it shows only the straight joints of tiles.
+    input: corridor
+    frames: "0:64"
+    starts: [0, 25, 50, 75, 100, 125]
   - name: rendered drone  # Its truth is exact.
     simulate: forest
     length: 240

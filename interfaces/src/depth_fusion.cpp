@@ -3,6 +3,8 @@
 #include <tbb/parallel_for.h>
 #include <algorithm>
 
+#include <opencv2/imgproc.hpp>
+
 namespace flowslam {
 namespace {
 
@@ -181,30 +183,53 @@ DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera,
   return result;
 }
 
+cv::Mat1f FilledInverseDepth(const DepthMap& depth) {
+  // A node whose depth is known to this share counts as much as what its surroundings say.
+  constexpr float kEvenShare = 0.15F;
+  const auto typical = static_cast<float>(depth.MedianInverseDepth());
+  // Each level holds the weighted value and the weight, at half the size of the one before.
+  std::vector<cv::Mat2f> levels{cv::Mat2f(depth.grid.Size())};
+  for (int node = 0; node < depth.grid.Count(); ++node) {
+    const float even = std::pow(kEvenShare * std::max(typical, 1e-9F), 2.0F);
+    const float ratio = depth.variance(node) / even;
+    const float weight = 1 / (1 + ratio * ratio);
+    levels[0](node) = {weight * depth.inverse_depth(node), weight};
+  }
+  while (levels.back().total() > 1) {
+    cv::Mat2f half;
+    cv::pyrDown(levels.back(), half);
+    levels.push_back(half);
+  }
+  cv::Mat1f filled(1, 1, typical);
+  for (auto level = levels.rbegin(); level != levels.rend(); ++level) {
+    cv::resize(filled, filled, level->size());
+    const float gain =
+        std::min(std::pow(4.0F, static_cast<float>(levels.rend() - level - 1)), 16.0F);
+    for (int node = 0; node < level->size().area(); ++node) {
+      const auto [sum, weight] = (*level)(node).val;
+      filled(node) += (sum - weight * filled(node)) * gain / std::max(gain * weight, 1.0F);
+    }
+  }
+  return filled;
+}
+
 cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& camera,
                       const Eigen::Isometry3d& second_from_first) {
   if (IsOnOtherGrid(depth, grid)) {
     return PredictFlow(depth.OnGrid(grid), grid, camera, second_from_first);
   }
-  const double typical = depth.MedianInverseDepth();
+  const cv::Mat1f filled =
+      depth.MedianInverseDepth() > 0 ? FilledInverseDepth(depth) : cv::Mat1f(grid.Size(), 0.0F);
   cv::Mat2f flow(grid.Size());
   tbb::parallel_for(0, grid.rows, [&](int row) {
-    // A node with no depth takes that of its neighbour towards the middle, since new things enter
-    // at the sides.
-    for (const int step : {1, -1}) {
-      double inverse_depth = typical;
-      for (int col = grid.cols / 2; col >= 0 && col < grid.cols; col += step) {
-        if (!depth.Empty() && depth.Within(col, row, 0.5F)) {
-          inverse_depth = depth.inverse_depth(row, col);
-        }
-        Eigen::Vector3d point = second_from_first.linear() * camera.Ray(grid.Pixel(col, row)) +
-                                inverse_depth * second_from_first.translation();
-        point.z() = std::max(point.z(), kMinDepthRatio);
-        const Eigen::Vector2d shift = (camera.Project(point) - grid.Pixel(col, row))
-                                          .cwiseMin(camera.width)
-                                          .cwiseMax(-camera.width);
-        flow(row, col) = cv::Vec2d(shift.x(), shift.y());
-      }
+    for (int col = 0; col < grid.cols; ++col) {
+      Eigen::Vector3d point = second_from_first.linear() * camera.Ray(grid.Pixel(col, row)) +
+                              filled(row, col) * second_from_first.translation();
+      point.z() = std::max(point.z(), kMinDepthRatio);
+      const Eigen::Vector2d shift = (camera.Project(point) - grid.Pixel(col, row))
+                                        .cwiseMin(camera.width)
+                                        .cwiseMax(-camera.width);
+      flow(row, col) = cv::Vec2d(shift.x(), shift.y());
     }
   });
   return flow;

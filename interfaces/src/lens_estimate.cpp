@@ -12,7 +12,7 @@ Eigen::Vector2d WithoutRadialPart(const LensEstimate& lens, const Eigen::Vector2
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
     const double r2 = factor * factor * distorted.squaredNorm();
     const double excess = factor * lens.Distortion(r2) - 1;
-    const double slope = 1 + r2 * (3 * lens.radial[0] + 5 * r2 * lens.radial[1]);
+    const double slope = lens.Distortion(r2) + 2 * r2 * lens.DistortionSlope(r2);
     if (std::abs(excess) < 1e-10 || slope < kLeastSlope) break;
     factor -= excess / slope;
   }

@@ -19,6 +19,7 @@ struct Sighting {
   Eigen::Vector2f pixel = Eigen::Vector2f::Zero();
   /// (xx, xy, yy) of the upper triangular U for which U'U is the match's information.
   Eigen::Vector3f whitener = Eigen::Vector3f::Zero();
+  float weight = 1;  ///< Beside the view's other sightings.
 
   bool Seen() const { return whitener[0] > 0; }
 };
@@ -27,7 +28,7 @@ struct Sighting {
 struct View {
   int node = 0;
   std::shared_ptr<const std::vector<Sighting>> sightings;
-  int seen = 0;
+  double seen = 0;  ///< The sum of the weights of those that were.
   /// The variance of its errors, as a multiple of the one that its matches claim.
   double noise = 1;
   double weight = 1;  ///< Multiplies its cost.
@@ -50,6 +51,9 @@ struct Bundle {
   cv::Mat1b Nodes() const;
   /// The points' inverse depths on the grid.
   DepthMap Depth() const;
+  /// The smooth change that takes the priors of the first so many points nearest to their
+  /// estimates.
+  DepthCorrection Correction(const Camera& camera, std::size_t max_points) const;
   bool HasView(int node) const;
 
   /// Asks for the points' matches in `node`, and adds them unless there are too few to be of use.

@@ -11,9 +11,15 @@ class BundleAdjustment : public Refiner {
 
   RefineResult Refine(const RefineRequest& request) override {
     RefineResult result{window_.Add(request)};
+    const Measurements& measured = window_.Measured();
+    if (!measured.lens.Lens().isZero(0))
+      result.lens = ChangedLens(request.camera, measured.lens.Lens());
+    if (!measured.bundles.empty() && !measured.bundles.back().views.empty()) {
+      result.depth_correction = measured.bundles.back().Correction(request.camera, options_.points);
+    }
     // No keyframe to come is a neighbour of this one.
     const int done = request.keyframe.node - options_.neighbours - 1;
-    const std::vector<int>& anchors = window_.Measured().anchors;
+    const std::vector<int>& anchors = measured.anchors;
     if (done >= 0 && !std::binary_search(anchors.begin(), anchors.end(), done)) {
       result.forget = {done};
     }

@@ -127,7 +127,7 @@ class Eliminator {
     DepthEquation equation = Prior(bundle_.points[point]);
     for (const ViewTerms& view : views_) {
       if (const auto seen = Reproject(point, view, host)) {
-        equation.Add(view.loss.Weight(seen->Error().squaredNorm()),
+        equation.Add(view.sightings[point].weight * view.loss.Weight(seen->Error().squaredNorm()),
                      seen->ByInverseDepth(view.view_from_host), seen->Error());
       }
     }
@@ -150,10 +150,10 @@ class Eliminator {
       if (!view.sightings[index].Seen()) continue;
       const auto seen = Reproject(index, view, host);
       const double square = SquaredError(seen);
-      cost_ += view.loss.Cost(square);
+      cost_ += view.sightings[index].weight * view.loss.Cost(square);
       if (!seen) continue;
 
-      const double weight = view.loss.Weight(square);
+      const double weight = view.sightings[index].weight * view.loss.Weight(square);
       const Eigen::Vector2d slope = seen->ByInverseDepth(view.view_from_host);
       const auto jacobian = seen->ByPoseAndLens(view.view_from_host, host, point.inverse_depth);
       const Eigen::Matrix<double, kViewSize, 2> weighted = weight * jacobian.transpose();

@@ -15,11 +15,17 @@ std::vector<DistantPass> DistantPasses(const Options& options) {
 
 void AddDistantViews(const DistantPass& pass, const std::vector<int>& anchors, const Terms& terms,
                      const Estimate& estimate, const MatchService& match) {
-  // Without the lens, a wide view from the same stretch of the path adds more bias than it removes
-  // drift.
-  const int least_gap = terms.lens_is_determined ? 8 : 30;
-  const OverlapSearch search{anchors, estimate.world_from_node, terms.camera, least_gap,
-                             pass.views_per_anchor};
+  // Nearer views than this share the errors of the neighbours.
+  constexpr double kLeastGapRad = 0.5;
+  std::vector<double> travelled_rad{0};
+  for (const Bundle& bundle : terms.bundles) {
+    const std::vector<Similarity>& poses = estimate.world_from_node;
+    travelled_rad.push_back(travelled_rad.back() +
+                            ViewChangeRad(ViewFromHost(poses[bundle.host + 1], poses[bundle.host]),
+                                          bundle.typical_inverse_depth));
+  }
+  const OverlapSearch search{anchors,      estimate.world_from_node, terms.camera, travelled_rad,
+                             kLeastGapRad, pass.views_per_anchor};
   std::vector<std::pair<Bundle*, int>> missing;
   for (const int host : anchors) {
     Bundle& bundle = terms.bundles[host];

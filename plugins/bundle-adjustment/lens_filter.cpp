@@ -4,9 +4,16 @@
 
 namespace flowslam::bundle_adjustment {
 
-// On a straight drive or a level flight, a wrong lens and a bent path look the same, and the
-// slightest bias in the matches would decide between them. The turning that tells them apart is
-// also what determines the focal length.
+// Turning shows the whole lens. A straight path shows the distortion alone, and over flat ground
+// hardly that, so a calibrated one is kept there.
+LensChange LensFilter::FreeSigmas(LensChange sigmas, const Camera& camera) const {
+  if (has_turned_) return sigmas;
+  const bool is_calibrated = !camera.is_guess && sigmas[0] <= kCalibratedFocalSigma;
+  if (is_calibrated && 2 * flat_bundles_ >= bundles_) return LensChange::Zero();
+  sigmas({0, 1, 2, 5}).setZero();
+  return sigmas;
+}
+
 bool LensFilter::DeterminesFocalLength(double prior_sigma) const {
   // The wider the focal length's prior is, the less evidence is asked for before the lens is
   // changed.
@@ -19,7 +26,11 @@ bool LensFilter::DeterminesFocalLength(double prior_sigma) const {
          variance * bundles_ < max_sigma_of_one_bundle * max_sigma_of_one_bundle;
 }
 
-void LensFilter::Add(const ReducedCost& cost, const LensChange& sigmas) {
+void LensFilter::Add(const ReducedCost& cost, const LensChange& sigmas, double relief) {
+  constexpr double kFlatRelief = 0.05;
+  // About this many bundles share their errors. So counted, a right lens stays well under 1.
+  constexpr double kBundlesAlike = 20;
+  constexpr double kChiSquareOfNoise = 1;
   const Eigen::Index poses = cost.gradient.size() - kLensSize;
   const Eigen::MatrixXd coupling = cost.hessian.topRightCorner(poses, kLensSize);
   const Eigen::MatrixXd poses_by_lens =
@@ -30,16 +41,21 @@ void LensFilter::Add(const ReducedCost& cost, const LensChange& sigmas) {
       cost.gradient.tail<kLensSize>() - poses_by_lens.transpose() * cost.gradient.head(poses);
   if (!information.allFinite() || !gradient.allFinite()) return;
   ++bundles_;
+  flat_bundles_ += static_cast<int>(relief < kFlatRelief);
   information_ += information;
   pull_ += information * lens_ - gradient;
 
-  determined_ = determined_ || DeterminesFocalLength(sigmas[0]);
-  if (!determined_) return;
+  has_turned_ = has_turned_ || DeterminesFocalLength(sigmas[0]);
+  // Until then, too few bundles may have been seen for the tracker to go by.
+  if (!has_turned_) return;
 
   // In units of the prior's deviations, the prior's information is the identity.
   const auto scale = sigmas.asDiagonal();
-  lens_ = scale * LensChange(SolveSemiDefinite(
-                      Matrix(scale * information_ * scale) + Matrix::Identity(), scale * pull_));
+  const Matrix posterior = scale * information_ * scale / kBundlesAlike + Matrix::Identity();
+  const LensChange change = SolveSemiDefinite(posterior, scale * pull_ / kBundlesAlike);
+  // What noise could explain of the change is left out, so that a right lens stays as it is.
+  const double chi_square = change.dot(posterior * change);
+  lens_ = scale * change * std::max(0.0, 1 - kChiSquareOfNoise / (chi_square + 1e-9));
 }
 
 }  // namespace flowslam::bundle_adjustment

@@ -8,12 +8,14 @@ namespace flowslam::bundle_adjustment {
 /// so each finished bundle adds what it says with all its own poses left free.
 class LensFilter {
  public:
-  /// `cost` was linearised at Lens(). `sigmas` are the prior's.
-  void Add(const ReducedCost& cost, const LensChange& sigmas);
+  /// `cost` was linearised at Lens(). `sigmas` are the prior's, and `relief` is the bundle's.
+  void Add(const ReducedCost& cost, const LensChange& sigmas, double relief);
 
-  /// Whether the motion has been such as to show the lens. Until then Lens() is no change.
-  bool Determined() const { return determined_; }
+  /// No change until the camera has turned enough to show the lens.
   const LensChange& Lens() const { return lens_; }
+  /// The prior's deviations, but 0 for the parts that the footage cannot tell from a bend of the
+  /// path. The slightest bias in the matches would decide those.
+  LensChange FreeSigmas(LensChange sigmas, const Camera& camera) const;
 
  private:
   using Matrix = Eigen::Matrix<double, kLensSize, kLensSize>;
@@ -21,7 +23,8 @@ class LensFilter {
   bool DeterminesFocalLength(double prior_sigma) const;
 
   int bundles_ = 0;
-  bool determined_ = false;
+  int flat_bundles_ = 0;
+  bool has_turned_ = false;
   // The normal equations: information_ * lens = pull_.
   Matrix information_ = Matrix::Zero();
   LensChange pull_ = LensChange::Zero();

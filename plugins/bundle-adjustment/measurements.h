@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lens_filter.h"
 #include "terms.h"
 
 namespace flowslam::bundle_adjustment {
@@ -14,7 +15,7 @@ struct Measurements {
   /// The keyframes that each show something new. They have more points, and their images are kept,
   /// so that they can be matched with each other at the end.
   std::vector<int> anchors;
-  std::optional<LensChange> lens;  ///< Absent while the motion does not determine it.
+  LensFilter lens;
 };
 
 }  // namespace flowslam::bundle_adjustment

@@ -19,7 +19,7 @@ struct Options {
 
   void Declare(ParameterList& list) {
     list.Add("points", points, {50, 1e5},
-             "A keyframe gives a point for each of about this many tiles, or three times as many "
+             "A keyframe gives a point for each of about this many tiles, or five times as many "
              "if it is kept for distant views");
     list.Add("neighbours", neighbours, {1, 4},
              "Keyframes before it, and as many after it, in which those points are matched");
@@ -35,7 +35,7 @@ struct Options {
              "The prior's deviation of the focal length, as a share of it. 0 holds it fixed");
     list.Add("centre_sigma", centre_sigma, {0, 1}, "The same for the centre, in focal lengths");
     list.Add("k1_sigma", k1_sigma, {0, 10}, "The same for the radial distortion that is left: k1");
-    list.Add("k2_sigma", k2_sigma, {0, 10}, "The same for k2");
+    list.Add("k2_sigma", k2_sigma, {0, 10}, "The same for k2 and for k3");
     list.Add("readout_sigma", readout_sigma, {0, 10},
              "The same for the time that a rolling shutter takes, in frames");
   }
@@ -45,8 +45,13 @@ struct Options {
   }
 
   LensChange LensSigmas(const Camera& camera) const {
-    return {focal_sigma,  centre_sigma * camera.fx, centre_sigma * camera.fy, k1_sigma, k2_sigma,
-            readout_sigma};
+    return {focal_sigma,
+            centre_sigma * camera.fx,
+            centre_sigma * camera.fy,
+            k1_sigma,
+            k2_sigma,
+            readout_sigma,
+            k2_sigma};
   }
 };
 

@@ -33,12 +33,15 @@ double Overlap(const Bundle& bundle, const Eigen::Isometry3d& view_from_host,
 
 std::vector<int> FindDistantViews(const Bundle& bundle, const OverlapSearch& search) {
   constexpr double kLeastOverlap = 0.3;
-  if (bundle.views.empty()) return {};
+  if (bundle.points.empty()) return {};
   const std::vector<Similarity>& poses = search.world_from_node;
+  const auto gap_rad = [&](int first, int second) {
+    return std::abs(search.travelled_rad[first] - search.travelled_rad[second]);
+  };
   std::vector<std::pair<double, int>> ranked;
   for (const int node : search.candidates) {
-    const int gap = std::abs(node - bundle.host);
-    if (gap < search.least_gap) continue;
+    const double gap = gap_rad(node, bundle.host);
+    if (gap < search.least_gap_rad) continue;
     const double overlap =
         Overlap(bundle, ViewFromHost(poses[node], poses[bundle.host]), search.camera);
     if (overlap > kLeastOverlap) ranked.emplace_back(overlap * gap, node);
@@ -47,7 +50,7 @@ std::vector<int> FindDistantViews(const Bundle& bundle, const OverlapSearch& sea
   std::vector<int> chosen;
   for (const auto& [worth, node] : ranked) {
     const auto beside = [&, node = node](int other) {
-      return std::abs(other - node) < search.least_gap;
+      return gap_rad(other, node) < search.least_gap_rad;
     };
     if (std::ssize(chosen) < search.count && std::none_of(chosen.begin(), chosen.end(), beside)) {
       chosen.push_back(node);

@@ -8,7 +8,9 @@ struct OverlapSearch {
   const std::vector<int>& candidates;
   const std::vector<Similarity>& world_from_node;
   Camera camera;
-  int least_gap = 0;  ///< In keyframes: from the host, and between two of its views.
+  /// For each keyframe, the sum of the changes of view along the path up to it.
+  std::vector<double> travelled_rad;
+  double least_gap_rad = 0;  ///< In that: from the host, and between two of its views.
   int count = 0;
 };
 

@@ -7,28 +7,21 @@
 #include <ceres/solver.h>
 #include <tbb/parallel_for_each.h>
 
-#include <Eigen/SparseCholesky>
-
 #include "flowslam/statistics.h"
 #include "flowslam/toolkit/pose_graph/ceres_costs.h"
 
 namespace flowslam::bundle_adjustment {
 namespace {
 
-/// The weights of the three kinds of term. They come from the same images, so they cannot all count
-/// in full.
-struct Trust {
-  double bundles;
-  double odometry;
-  double loops;
-};
-// The edges assume the given lens, and must not hold on to it. They only fill the bundles' gaps.
-constexpr Trust kWithLens{1, 0.001, 0.05};
-// On a straight path, what is wrong with the lens bends it, and does so the more the wider apart
-// the views are. The odometry's are the closest.
-constexpr Trust kWithoutLens{0.1, 1, 1};
+// The edges come from the same images as the bundles. So they get only these shares of their
+// weight, which is enough to fill the bundles' gaps.
+constexpr double kShareOfSteps = 0.001;
+constexpr double kShareOfUnitChanges = 0.01;
+constexpr double kShareOfLoops = 0.05;
+// But a guess at the change of unit owes nothing to the images, so this much is always kept.
+constexpr double kInformationOfGuess = 10;
 // Enough to keep a turn on its spot. More would also keep the bias that a rolling shutter gives it.
-constexpr double kTrustOnTheSpot = 0.2;
+constexpr double kShareOnTheSpot = 0.2;
 
 // The widths of Cauchy losses. The ground is wrong more often than a loop that the graph has kept.
 constexpr double kLoopWidthSigmas = 5;
@@ -43,17 +36,23 @@ double ShareWithoutParallax(const Camera& camera, const Bundle& bundle, const Po
   return std::pow(CauchyWeight(parallax_px * parallax_px, kWidthPx * kWidthPx), 2);
 }
 
-/// From 0 for a plane to 1 for a scene with depth. In views of a plane, nothing tells the error of
-/// a lens that has not been determined from a bend of the path.
-double ShareWithRelief(const Bundle& bundle) {
-  constexpr double kWidth = 0.05;
-  return 1 - CauchyWeight(bundle.relief * bundle.relief, kWidth * kWidth);
-}
-
 /// The edges assume the given lens, so the less sure that is, the less they may hold on to it.
 double ShareLeftByLensPrior(const LensChange& sigmas) {
   return std::pow(kCalibratedFocalSigma / std::max(sigmas[0], kCalibratedFocalSigma), 2);
 }
+
+/// Counts only the steps that are accepted.
+class StopAfterSteps : public ceres::IterationCallback {
+ public:
+  explicit StopAfterSteps(int steps) : steps_left_(steps) {}
+  ceres::CallbackReturnType operator()(const ceres::IterationSummary& summary) override {
+    steps_left_ -= static_cast<int>(summary.iteration > 0 && summary.step_is_successful);
+    return steps_left_ > 0 ? ceres::SOLVER_CONTINUE : ceres::SOLVER_TERMINATE_SUCCESSFULLY;
+  }
+
+ private:
+  int steps_left_;
+};
 
 ceres::Problem::Options WithCallback(ceres::EvaluationCallback* callback) {
   ceres::Problem::Options options;
@@ -69,41 +68,41 @@ Problem::Problem(const Terms& terms, const Estimate& start)
       unknowns_{start.world_from_node,
                 {start.world_from_node.size(), pose_graph::Vector7d::Zero()},
                 start.lens,
-                terms.lens_is_determined ? terms.lens_sigmas : LensChange::Zero()},
+                terms.lens_sigmas},
       world_from_node_(start.world_from_node),
       problem_(WithCallback(this)) {
-  const Trust trust = terms.lens_is_determined ? kWithLens : kWithoutLens;
   const double share = 1 / terms.correlated_edges;
   const double edge_share = share * ShareLeftByLensPrior(unknowns_.lens_sigmas);
   AddLensPrior();
-  for (Bundle& bundle : terms.bundles) {
-    AddBundle(bundle,
-              trust.bundles * share * (terms.lens_is_determined ? 1 : ShareWithRelief(bundle)));
-  }
-  // A step's change of scale rests on far more points than a bundle has, and already allows for the
-  // lens, so it always counts in full.
+  for (Bundle& bundle : terms.bundles) AddBundle(bundle, share);
   for (PoseEdge& step : odometry_) {
     const Bundle& bundle = terms.bundles[step.first - terms.bundles.front().host];
     // Where the bundles are gone, the steps stand against the loops as they do in the pose graph.
-    step.information *=
-        std::max(bundle.retired ? trust.loops : trust.odometry,
-                 kTrustOnTheSpot * ShareWithoutParallax(terms.camera, bundle, step));
+    const double on_the_spot = kShareOnTheSpot * ShareWithoutParallax(terms.camera, bundle, step);
+    step.information *= std::max(bundle.retired ? kShareOfLoops : kShareOfSteps, on_the_spot);
+    const double unit_share = std::max(bundle.retired ? 1 : kShareOfUnitChanges, on_the_spot);
+    step.log_scale_information =
+        std::clamp(kInformationOfGuess / edge_share, unit_share * step.log_scale_information,
+                   step.log_scale_information);
     AddEdge(step, edge_share, nullptr);
   }
   for (const PoseEdge& loop : terms.loops) {
-    AddEdge(loop, trust.loops * edge_share, new ceres::CauchyLoss(kLoopWidthSigmas));
+    AddEdge(loop, kShareOfLoops * edge_share, new ceres::CauchyLoss(kLoopWidthSigmas));
   }
   for (const MetricCue& cue : terms.cues) AddCue(cue);
   HoldEarlyNodes();
 }
 
-Estimate Problem::Solve(int max_iterations) {
+Estimate Problem::Solve(int max_steps) {
   constexpr int kMaxDenseBlocks = 30;
   ceres::Solver::Options options;
   options.linear_solver_type = problem_.NumParameterBlocks() <= kMaxDenseBlocks
                                    ? ceres::DENSE_NORMAL_CHOLESKY
                                    : ceres::SPARSE_NORMAL_CHOLESKY;
-  options.max_num_iterations = max_iterations;
+  StopAfterSteps stop(max_steps);
+  options.callbacks = {&stop};
+  // Enough to shrink the trust region from its start to a usual size.
+  options.max_num_iterations = max_steps + (terms_.first_free_node > 0 ? 0 : 10);
   options.function_tolerance = 1e-4;
   // A long chain bends far for little cost, which damping would mistake for convergence.
   options.initial_trust_region_radius = 1e12;
@@ -116,29 +115,27 @@ Estimate Problem::Solve(int max_iterations) {
   return {world_from_node_, unknowns_.Lens()};
 }
 
-LensChange Problem::LensSigmaShares() {
+Posterior Problem::Covariance() {
   ceres::Problem::EvaluateOptions options;
   options.parameter_blocks = {unknowns_.lens.data()};
+  std::vector<int> first_columns(unknowns_.changes.size(), -1);
+  int columns = kLensSize;
   for (int node = 0; node < std::ssize(unknowns_.changes); ++node) {
-    if (problem_.HasParameterBlock(Block(node)) &&
-        !problem_.IsParameterBlockConstant(Block(node))) {
-      options.parameter_blocks.push_back(Block(node));
-    }
+    if (!problem_.HasParameterBlock(Block(node)) || problem_.IsParameterBlockConstant(Block(node)))
+      continue;
+    options.parameter_blocks.push_back(Block(node));
+    // A node that holds the world's frame has only its scale free.
+    const int size = problem_.ParameterBlockTangentSize(Block(node));
+    if (size > 1) first_columns[node] = columns;
+    columns += size;
   }
   ceres::CRSMatrix rows;
-  if (unknowns_.lens_sigmas.isZero() ||
-      !problem_.Evaluate(options, nullptr, nullptr, nullptr, &rows)) {
-    return LensChange::Ones();
-  }
-  const Eigen::Map<const Eigen::SparseMatrix<double, Eigen::RowMajor>> jacobian(
-      rows.num_rows, rows.num_cols, std::ssize(rows.values), rows.rows.data(), rows.cols.data(),
-      rows.values.data());
-  const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factor(jacobian.transpose() * jacobian);
-  if (factor.info() != Eigen::Success) return LensChange::Ones();
-  const Eigen::MatrixXd covariance =
-      factor.solve(Eigen::MatrixXd::Identity(rows.num_cols, kLensSize).eval());
-  const LensChange shares = covariance.diagonal().cwiseSqrt();
-  return shares.allFinite() ? LensChange(shares.cwiseMin(1)) : LensChange::Ones();
+  if (!problem_.Evaluate(options, nullptr, nullptr, nullptr, &rows))
+    return {Eigen::SparseMatrix<double>(0, columns), first_columns};
+  return {Eigen::Map<const Eigen::SparseMatrix<double, Eigen::RowMajor>>(
+              rows.num_rows, rows.num_cols, std::ssize(rows.values), rows.rows.data(),
+              rows.cols.data(), rows.values.data()),
+          first_columns};
 }
 
 void Problem::PrepareForEvaluation(bool jacobians, bool new_point) {
@@ -154,7 +151,8 @@ void Problem::PrepareForEvaluation(bool jacobians, bool new_point) {
 }
 
 void Problem::MoveNodes() {
-  for (int node = terms_.first_free_node - 1; node < std::ssize(world_from_node_); ++node) {
+  for (int node = std::max(0, terms_.first_free_node - 1); node < std::ssize(world_from_node_);
+       ++node) {
     world_from_node_[node] = unknowns_.Node(node).pose;
   }
 }
@@ -189,7 +187,10 @@ void Problem::AddCue(const MetricCue& cue) {
 
 /// These fix the frame of the world, and its unit too unless the cues do that.
 void Problem::HoldEarlyNodes() {
-  for (int node = 0; node < terms_.first_free_node; ++node) {
+  // A whole run is held in its middle. Held at a weak start, it would have to move as a whole.
+  const bool whole = terms_.first_free_node == 0;
+  const int first = whole ? terms_.bundles[terms_.bundles.size() / 2].host : 0;
+  for (int node = first; node < (whole ? first + 1 : terms_.first_free_node); ++node) {
     if (!problem_.HasParameterBlock(Block(node))) continue;
     if (terms_.cues.empty()) {
       problem_.SetParameterBlockConstant(Block(node));

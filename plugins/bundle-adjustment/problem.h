@@ -4,6 +4,7 @@
 #include <ceres/problem.h>
 
 #include "bundle_cost.h"
+#include "posterior.h"
 #include "terms.h"
 
 namespace flowslam::bundle_adjustment {
@@ -17,10 +18,10 @@ class Problem : private ceres::EvaluationCallback {
 
   /// Levenberg-Marquardt, which also moves the bundles' inverse depths. Gives the start if it
   /// fails.
-  Estimate Solve(int max_iterations);
+  Estimate Solve(int max_steps);
 
-  /// The lens's deviations with all the poses free, as shares of the prior's.
-  LensChange LensSigmaShares();
+  /// The covariance at the start, which should be a solution.
+  Posterior Covariance();
 
  private:
   void PrepareForEvaluation(bool jacobians, bool new_point) override;

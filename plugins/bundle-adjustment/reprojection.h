@@ -5,9 +5,9 @@
 
 namespace flowslam::bundle_adjustment {
 
-/// A change of the lens: of the focal length's logarithm, of cx and cy, of k1 and k2, and of the
-/// readout time.
-inline constexpr int kLensSize = 6;
+/// A change of the lens: of the focal length's logarithm, of cx and cy, of k1 and k2, of the
+/// readout time, and of k3.
+inline constexpr int kLensSize = 7;
 using LensChange = Eigen::Matrix<double, kLensSize, 1>;
 /// The prior's deviation of a calibrated focal length, as a share of it. A wider one means a guess.
 inline constexpr double kCalibratedFocalSigma = 0.02;
@@ -22,7 +22,8 @@ inline LensEstimate ChangedLens(const Camera& camera, const LensChange& change) 
           .radial = {change[3], change[4]},
           .readout = change[5],
           .tangential = {-camera.removed_k1 * change[2] / (camera.fy * zoom),
-                         -camera.removed_k1 * change[1] / (camera.fx * zoom)}};
+                         -camera.removed_k1 * change[1] / (camera.fx * zoom)},
+          .k3 = change[6]};
 }
 
 /// The pixel that sees the ray (x, y, 1). A rolling shutter's shift is small, so the Jacobians
@@ -38,11 +39,12 @@ struct Projection {
             lens.readout * shutter_shift + focal * lens.TangentialShift(ray);
     // The tangential shift is too small to matter in the derivative by the ray.
     by_ray = distortion * Eigen::Matrix2d(focal) +
-             2 * (lens.radial[0] + 2 * r2 * lens.radial[1]) * straight * ray.transpose();
+             2 * lens.DistortionSlope(r2) * straight * ray.transpose();
     const Eigen::Matrix2d by_centre =
         (1 - lens.camera.removed_k1 * r2) * Eigen::Matrix2d::Identity() -
         2 * lens.camera.removed_k1 * straight * (focal.inverse() * ray).transpose();
-    by_lens << distortion * straight, by_centre, r2 * straight, r2 * r2 * straight, shutter_shift;
+    by_lens << distortion * straight, by_centre, r2 * straight, r2 * r2 * straight, shutter_shift,
+        r2 * r2 * r2 * straight;
   }
 
   Eigen::Vector2d pixel;

@@ -18,7 +18,8 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   poses.back().rigid.linear() = NearestRotation(poses.back().rigid.linear());
   measured_.odometry.push_back(*request.step);
   measured_.turns_per_frame[node - 1] = request.previous_turn_per_frame;
-  if (request.matches.flow.empty()) measured_.breaks.push_back(node - 1);
+  if (std::exchange(segment_, request.keyframe.segment) != request.keyframe.segment)
+    measured_.breaks.push_back(node - 1);
 
   AddBundleOfPrevious(request);
   MatchNeighbours(request);
@@ -35,7 +36,7 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
 /// The keyframe before gets its points now, since the step has just shown which of them match well.
 void SlidingWindow::AddBundleOfPrevious(const RefineRequest& request) {
   // A distant view finds only about one point in five.
-  constexpr int kAnchorDensity = 3;
+  constexpr int kAnchorDensity = 5;
   const int host = request.keyframe.node - 1;
   const bool is_anchor = options_.MatchesDistantViews() && !revisits_[host] &&
                          ShowsSomethingNew(host, request.previous_depth);
@@ -56,11 +57,22 @@ bool SlidingWindow::ShowsSomethingNew(int node, const DepthMap& depth) const {
 // before and after only if both are matched in the same way.
 void SlidingWindow::MatchNeighbours(const RefineRequest& request) {
   constexpr double kTolerancePx = 3;
+  constexpr double kSigmaOfGuess = 0.1;
   // Across a break in tracking, no match can be predicted.
   const int segment_start = measured_.breaks.empty() ? 0 : measured_.breaks.back() + 1;
   const auto match = [&](int host, int node) {
     if (std::min(host, node) < segment_start) return;
-    measured_.bundles[host].MatchView(node, estimate_.world_from_node, kTolerancePx, request.match);
+    // Across a step whose length is a guess, the prediction may be far off.
+    const auto steps =
+        std::span(measured_.odometry).subspan(std::min(host, node), std::abs(host - node));
+    const auto is_guess = [&](const PoseEdge& step) {
+      return step.log_scale_information < 1 / std::pow(kSigmaOfGuess, 2);
+    };
+    const bool guessed =
+        std::ranges::any_of(steps, is_guess) ||
+        (host < std::ssize(measured_.odometry) && is_guess(measured_.odometry[host]));
+    measured_.bundles[host].MatchView(node, estimate_.world_from_node, guessed ? 0 : kTolerancePx,
+                                      request.match);
   };
   const int node = request.keyframe.node;
   for (int gap = 1; gap <= options_.neighbours; ++gap) {
@@ -81,7 +93,6 @@ void SlidingWindow::AdjustFrom(int first_free_node, const Camera& camera) {
           std::span(measured_.bundles).subspan(std::max(0, first_free_node - options_.neighbours)),
       .points = {static_cast<std::size_t>(options_.points), kDepthPriorShare},
       .odometry = std::span(measured_.odometry).subspan(first_free_node - 1),
-      .lens_is_determined = measured_.lens.has_value(),
       .first_free_node = first_free_node};
   WeighViews(terms, estimate_);
   estimate_.world_from_node = Problem(terms, estimate_).Solve(kIterations).world_from_node;
@@ -91,8 +102,9 @@ void SlidingWindow::LearnLens(int host, const Camera& camera) {
   if (host < 0 || measured_.bundles[host].views.empty()) return;
   const Cameras cameras{estimate_.world_from_node, measured_.turns_per_frame,
                         ChangedLens(camera, estimate_.lens)};
-  lens_filter_.Add(EliminateDepths(measured_.bundles[host], cameras), options_.LensSigmas(camera));
-  if (lens_filter_.Determined()) measured_.lens = estimate_.lens = lens_filter_.Lens();
+  Bundle& bundle = measured_.bundles[host];
+  measured_.lens.Add(EliminateDepths(bundle, cameras), options_.LensSigmas(camera), bundle.relief);
+  estimate_.lens = measured_.lens.Lens();
 }
 
 /// A bundle that has left the window is kept for the whole run, unless its place was seen before.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "lens_filter.h"
 #include "measurements.h"
 #include "options.h"
 
@@ -30,7 +29,7 @@ class SlidingWindow {
   Measurements measured_;
   Estimate estimate_;  ///< Its unit stays what it was at the start, whatever the metric cues say.
   std::vector<bool> revisits_;  ///< As in Keyframe, for each.
-  LensFilter lens_filter_;
+  int segment_ = 0;             ///< Of the latest keyframe.
   ScaleCue unit_m_{1, 1e4};  ///< The length of the estimate's unit, which is 1 until the first cue.
 };
 

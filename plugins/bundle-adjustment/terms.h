@@ -22,9 +22,7 @@ struct Terms {
   std::span<const PoseEdge> odometry;
   std::span<const PoseEdge> loops;
   std::span<const MetricCue> cues;
-  double correlated_edges = 1;  ///< As in PoseGraph. It holds for bundles too.
-  /// Whether the motion has been varied enough to tell the lens from the path.
-  bool lens_is_determined = false;
+  double correlated_edges = 1;                  ///< As in PoseGraph. It holds for bundles too.
   LensChange lens_sigmas = LensChange::Zero();  ///< Of the lens's prior. 0 holds a part fixed.
   int first_free_node = 1;
 };

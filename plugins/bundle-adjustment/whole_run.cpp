@@ -1,5 +1,7 @@
 #include "whole_run.h"
 
+#include <tbb/parallel_for.h>
+
 #include "distant_views.h"
 #include "problem.h"
 #include "view_weights.h"
@@ -9,6 +11,8 @@ namespace {
 
 constexpr int kRounds = 4;
 constexpr int kIterationsPerRound = 5;
+// It only keeps a point that no view determines from running off.
+constexpr double kDepthPriorShare = 0.2;
 
 /// Each round weighs the views anew, so that those which the others bear out gain in weight. Those
 /// which they do not are left out of the last.
@@ -38,8 +42,10 @@ std::vector<PoseEdge> StepsOfRun(const Measurements& measured, const PoseGraph& 
   return steps;
 }
 
-LensEstimate AssessLens(const Terms& terms, const Estimate& estimate) {
-  const LensChange shares = Problem(terms, estimate).LensSigmaShares();
+LensEstimate AssessLens(Terms terms, const Estimate& estimate) {
+  // The loops were measured through the given lens, so they would only seem to confirm it.
+  terms.loops = {};
+  const LensChange shares = Problem(terms, estimate).Covariance().LensSigmaShares();
   LensEstimate lens = ChangedLens(terms.camera, estimate.lens);
   const auto certainty = [&](int part, double unit = 1) {
     return LensEstimate::Certainty{unit * shares[part] * terms.lens_sigmas[part],
@@ -49,6 +55,7 @@ LensEstimate AssessLens(const Terms& terms, const Estimate& estimate) {
   lens.centre = {certainty(1), certainty(2)};
   lens.distortion = {certainty(3), certainty(4)};
   lens.shutter = certainty(5);
+  lens.k3_certainty = certainty(6);
   return lens;
 }
 
@@ -58,16 +65,18 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
                                const Options& options) {
   std::vector<Bundle> bundles = measured.bundles;
   const std::vector<PoseEdge> steps = StepsOfRun(measured, request.graph);
-  const Terms terms{.camera = request.camera,
-                    .turns_per_frame = measured.turns_per_frame,
-                    .bundles = bundles,
-                    .odometry = steps,
-                    .loops = request.graph.loops,
-                    .cues = measured.cues,
-                    .correlated_edges = request.graph.correlated_edges,
-                    .lens_is_determined = measured.lens.has_value(),
-                    .lens_sigmas = options.LensSigmas(request.camera)};
-  Estimate estimate{request.graph.world_from_node, measured.lens.value_or(LensChange::Zero())};
+  const Terms terms{
+      .camera = request.camera,
+      .turns_per_frame = measured.turns_per_frame,
+      .bundles = bundles,
+      .points = {SIZE_MAX, kDepthPriorShare},
+      .odometry = steps,
+      .loops = request.graph.loops,
+      .cues = measured.cues,
+      .correlated_edges = request.graph.correlated_edges,
+      .lens_sigmas = measured.lens.FreeSigmas(options.LensSigmas(request.camera), request.camera),
+      .first_free_node = 0};
+  Estimate estimate{request.graph.world_from_node, measured.lens.Lens()};
   for (const DistantPass& pass : DistantPasses(options)) {
     AdjustRoughly(terms, options.points, estimate);
     AddDistantViews(pass, measured.anchors, terms, estimate, request.match);
@@ -75,7 +84,14 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
   AdjustInRounds(terms, estimate);
 
   RefineRunResult result{estimate.world_from_node};
-  if (!terms.lens_sigmas.isZero()) result.lens = AssessLens(terms, estimate);
+  if (!options.LensSigmas(request.camera).isZero()) result.lens = AssessLens(terms, estimate);
+  if (request.doubts.empty()) return result;
+  const Posterior posterior = Problem(terms, estimate).Covariance();
+  if (!posterior.IsSound()) return result;
+  result.slips.resize(request.doubts.size());
+  tbb::parallel_for(std::size_t{0}, result.slips.size(), [&](std::size_t i) {
+    result.slips[i] = posterior.SlipOf(request.doubts[i], estimate.world_from_node);
+  });
   return result;
 }
 

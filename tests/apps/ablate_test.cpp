@@ -152,7 +152,7 @@ TEST_CASE("the shipped studies are valid") {
   for (const char* sequence : {"00", "01", "03", "04", "06"}) {
     fs::create_directories(data / "kitti/sequences" / sequence);
   }
-  for (const char* sequence : {"euroc_mh05", "redkitchen"}) {
+  for (const char* sequence : {"euroc_mh05", "redkitchen", "corridor"}) {
     fs::create_directories(data / sequence);
   }
   for (const fs::path& file : ListFiles(fs::path(FLOWSLAM_SOURCE) / "configs/studies", {".yaml"})) {

@@ -24,7 +24,8 @@ TEST_CASE("a clean run is good, on the terminal, in the summary and at the top o
   CheckContains(Succeed({"run", ClipFolder(), "--config", "kitti", "--out", folder / "out"}).out,
                 {"health       good"});
   const nlohmann::json summary = ReadJson(folder / "out/summary.json");
-  CHECK(summary.at("health") == nlohmann::json::parse(R"({"verdict": "good", "reasons": []})"));
+  CHECK(summary.at("health") ==
+        nlohmann::json::parse(R"({"verdict": "good", "reasons": [], "weak_stretches": []})"));
   CHECK(summary.at("segments") == 1);
   CheckContains(ReadBytes(folder / "out/report.html"), {"</h1>\n<div class=\"health good\">"});
 }

@@ -14,6 +14,7 @@ using Path = std::filesystem::path;
 
 void BenchmarkSequences(const Path& data);
 void BenchmarkHard(const Path& data);
+void BenchmarkVerdicts(const Path& data);
 void BenchmarkRefinement(const Path& data);
 void BenchmarkUncalibrated(const Path& data);
 void BenchmarkDashcam(const Path& data);

@@ -1,3 +1,5 @@
+#include <future>
+
 #include "scenes/scenes.h"
 #include "tests/benchmarks/benchmarks.h"
 #include "tests/support/hard_runs.h"
@@ -22,6 +24,12 @@ void AddHardRun(ResultsTable& table, const std::string& name, const MeasuredRun&
             DescribeSlip(score.scale, run), DescribeSlip(score.turn, run));
 }
 
+Path RenderRoom(int variation, const TemporaryFolder& folder) {
+  Succeed({"simulate", "room", "--variation", std::to_string(variation), "--no-dense-truth",
+           "--out", folder / "room"});
+  return folder / "room";
+}
+
 }  // namespace
 
 void BenchmarkHard(const Path& data) {
@@ -33,12 +41,11 @@ void BenchmarkHard(const Path& data) {
   };
   for (int variation = 1; variation <= std::ssize(kHazardNames); ++variation) {
     const TemporaryFolder folder;
-    Succeed({"simulate", "room", "--variation", std::to_string(variation), "--no-dense-truth",
-             "--out", folder / "room"});
     add_scored(fmt::format("Rendered room {}: {}", variation, kHazardNames.at(variation - 1)),
-               folder / "room", {});
+               RenderRoom(variation, folder), {});
   }
-  add_scored("`corridor`", data / "corridor", {});
+  const MeasuredRun corridor(data / "corridor", {"--save-depth"}, Failure::kIsMeasured);
+  AddHardRun(table, "`corridor`", corridor, TruthOf(corridor));
   add_scored("`fox`, in its own units", data / "fox", {});
   for (const std::string step : {"5", "10"}) {
     add_scored("`euroc_mh05`, every " + step + "th frame", data / "euroc_mh05",
@@ -51,8 +58,52 @@ void BenchmarkHard(const Path& data) {
   AddHardRun(table, "`campus_walk`, against a steady pace", walk,
              {.positions = AtSteadyPace(walk.trajectory.world_from_camera), .has_length = false});
   const MeasuredRun room(data / "room", {}, Failure::kIsMeasured);
-  AddHardRun(table, "`room`, against its gyroscope", room,
-             {.orientations = OrientationsByGyroscope(data / "imu/room.csv", room.trajectory)});
+  const Poses gyroscope = OrientationsByGyroscope(data / "imu/room.csv", room.trajectory);
+  AddHardRun(table, "`room`, against its gyroscope", room, {.orientations = gyroscope});
+
+  constexpr int kFramesInTwoSeconds = 38;
+  const DepthScore depth = ScoreLiveDepth(corridor, data / "corridor/depth");
+  ResultsTable also("hard-also", {"Sequence", "Also"});
+  also.Add(
+      "`corridor` | Live depth is known on {:.0f} % of the view, with a median error of {:.1f} %. "
+      "Its 95 % band holds {:.1f} %",
+      depth.known, depth.median_error, depth.in_band);
+  also.Add("`campus_walk` | The pace after frame 290 is {:.2f} of that before frame 280",
+           PaceAfterSharpTurn(walk));
+  also.Add("`room` | The worst disagreement with the gyroscope within 2 s is {:.1f} degrees",
+           WorstTurnSlip(room.trajectory.world_from_camera, gyroscope, kFramesInTwoSeconds).size);
+}
+
+void BenchmarkVerdicts(const Path& /*data*/) {
+  constexpr int kFirstVariation = 101;  // The constants were set on those up to 24.
+  constexpr int kVariations = 60;
+  constexpr double kScaleSlipPercent = 15;
+  constexpr double kTurnSlipDeg = 3;
+  const auto slips_and_is_good = [](int variation) {
+    const TemporaryFolder folder;
+    const MeasuredRun run(RenderRoom(variation, folder), {"--threads", "1"}, Failure::kIsMeasured);
+    const HardScore score = ScoreHardRun(run, TruthOf(run));
+    fmt::print(stderr, "  room {}: slips of {:.1f} % and {:.1f} degrees, {}\n", variation,
+               score.scale.size, score.turn.size, run.Verdict());
+    return std::pair(score.scale.size > kScaleSlipPercent || score.turn.size > kTurnSlipDeg,
+                     run.Good());
+  };
+  std::vector<Eigen::Matrix2i> counts(kHazardNames.size() + 1, Eigen::Matrix2i::Zero());
+  const auto count = [&](int variation, std::pair<bool, bool> result) {
+    for (Eigen::Matrix2i* runs : {&counts[static_cast<int>(HazardOf(variation))], &counts.back()})
+      ++(*runs)(result.first ? 1 : 0, result.second ? 1 : 0);
+  };
+  for (int variation = kFirstVariation; variation < kFirstVariation + kVariations; variation += 2) {
+    auto next = std::async(std::launch::async, slips_and_is_good, variation + 1);
+    count(variation, slips_and_is_good(variation));
+    count(variation + 1, next.get());
+  }
+  ResultsTable table("verdicts", {"Kind of walk", "No slip, `good`", "No slip, not `good`",
+                                  "A slip, not `good`", "A slip, and `good`"});
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    table.Add("{} | {} | {} | {} | {}", i < kHazardNames.size() ? kHazardNames.at(i) : "**All**",
+              counts[i](0, 1), counts[i](0, 0), counts[i](1, 0), counts[i](1, 1));
+  }
 }
 
 }  // namespace flowslam::testing

@@ -9,27 +9,18 @@
 int main(int argc, char** argv) try {
   using namespace flowslam::testing;
   std::vector<std::pair<std::string, std::function<void(const Path&)>>> sections{
-      {"sequences", BenchmarkSequences},
-      {"hard", BenchmarkHard},
-      {"refinement", BenchmarkRefinement},
-      {"simulated", BenchmarkSimulated},
-      {"covariance", BenchmarkCovariance},
-      {"maps", BenchmarkMaps},
-      {"model", BenchmarkModel},
-      {"flow", BenchmarkFlow},
-      {"odometry-flow", BenchmarkOdometryFlow},
-      {"graphs", BenchmarkGraphs},
-      {"solver", BenchmarkSolver},
-      {"threads", BenchmarkThreads},
-      {"kernels", BenchmarkKernels},
-      {"overheads", BenchmarkOverheads},
-      {"laps", BenchmarkLaps},
-      {"seeds", BenchmarkSeeds},
-      {"uncalibrated", BenchmarkUncalibrated},
-      {"dashcam", BenchmarkDashcam},
-      {"spoilt", BenchmarkSpoilt}};
-  for (const std::string study :
-       {"uncertainty", "uncertainty-solver", "simulated", "epipolar-cost", "table-1"}) {
+      {"sequences", BenchmarkSequences}, {"hard", BenchmarkHard},
+      {"verdicts", BenchmarkVerdicts},   {"refinement", BenchmarkRefinement},
+      {"simulated", BenchmarkSimulated}, {"covariance", BenchmarkCovariance},
+      {"maps", BenchmarkMaps},           {"model", BenchmarkModel},
+      {"flow", BenchmarkFlow},           {"odometry-flow", BenchmarkOdometryFlow},
+      {"graphs", BenchmarkGraphs},       {"solver", BenchmarkSolver},
+      {"threads", BenchmarkThreads},     {"kernels", BenchmarkKernels},
+      {"overheads", BenchmarkOverheads}, {"laps", BenchmarkLaps},
+      {"seeds", BenchmarkSeeds},         {"uncalibrated", BenchmarkUncalibrated},
+      {"dashcam", BenchmarkDashcam},     {"spoilt", BenchmarkSpoilt}};
+  for (const std::string study : {"uncertainty", "local-map", "uncertainty-solver", "simulated",
+                                  "epipolar-cost", "table-1"}) {
     sections.emplace_back("study-" + study, std::bind_front(BenchmarkStudy, study));
   }
   Words names;

@@ -12,10 +12,10 @@ static double ChiSquareOf(const Vector6d& error, const Matrix6d& covariance) {
 }
 
 TEST_CASE("the covariance is of the size of the errors, on a drive and on a flight") {
-  const Clip& clip = SharedClip();
+  const Clip clip(30);
   const Coverage drive =
       MeasureCoverage(LoadConfig("kitti", {"odometry.min_parallax_px=4"}), clip.scene, clip.frames);
-  CHECK(drive.steps >= 8);
+  CHECK(drive.steps >= 25);
   CHECK(drive.percent >= 85);
   CHECK(drive.median_chi_square > 1);
   // Flying sideways over the ground, all the patches of so small an image share a bias.

@@ -1,3 +1,5 @@
+#include <opencv2/imgproc.hpp>
+
 #include "flowslam/pipeline.h"
 
 #include "flowslam/statistics.h"
@@ -150,6 +152,22 @@ TEST_CASE("a return to the start closes true loops, and only those") {
     CHECK(std::abs(loop.frame - loop.earlier_frame - 56) < 10);
     CHECK(loop.weight == 1);
   }
+}
+
+TEST_CASE("frames that are enlarged close as many loops") {
+  const auto& [scene, frames] = SharedCircle();
+  const Config config =
+      LoadConfig("aerial", kEarlyLoops + Words{"refine.plugin=none", "odometry.grid_stride_px=0"});
+  std::vector<Frame> large;
+  for (const Frame& frame : frames) {
+    cv::resize(frame.grey, large.emplace_back(Frame{frame.index, frame.time_s}).grey, {1120, 840},
+               0, 0, cv::INTER_CUBIC);
+  }
+  const std::size_t loops = Track(config, scene.camera, frames).result.graph.loops.size();
+  CHECK(loops >= 2);
+  CHECK(
+      Track(config, Resized(scene.camera, large[0].grey.size()), large).result.graph.loops.size() >=
+      loops);
 }
 
 TEST_CASE("a covered lens and a cut are lost, hold the pose, and tracking resumes") {

@@ -122,8 +122,9 @@ TEST_CASE(
   const FrameResult& end = refined.live.back();
   CHECK(DegreesBetween(end.map_from_odometry.rigid, Eigen::Isometry3d::Identity()) ==
         doctest::Approx(5.7296).epsilon(1e-3));
+  // The last frame is posed again at the end, which moves it a little.
   CHECK((end.map_from_odometry.rigid * end.world_from_camera)
-            .isApprox(refined.result.world_from_camera.back()));
+            .isApprox(refined.result.world_from_camera.back(), 1e-3));
   const auto median_depth = [](const FinalResult& result) {
     std::vector<double> depths;
     for (const MapPoint& point : result.map) depths.push_back(point.position.z());
@@ -259,7 +260,8 @@ TEST_CASE("a LoopCloser is asked while tracking is lost, and its answer joins th
       Track(LoadConfig("kitti", {"loop.plugin=mine"}, RegistryWith<LoopCloser, Finder>(asked)),
             clip.scene.camera, frames)
           .result;
-  CHECK(asked == std::vector{5, 6});
+  // Frame 7 is asked about too, before tracking starts anew from frame 6.
+  CHECK(asked == std::vector{5, 6, 7});
   REQUIRE(result.loops.size() == 1);
   CHECK(result.loops[0].frame == 6);
   CHECK(result.keyframes.back().segment == 1);

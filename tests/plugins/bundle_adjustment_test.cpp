@@ -39,8 +39,8 @@ TEST_CASE("a sighting's Jacobians are its error's derivatives") {
   Camera camera = ExactWorld::kCamera;
   camera.removed_k1 = -0.3;
   const auto evaluate = [&](const Unknowns& change) {
-    const LensEstimate lens =
-        ChangedLens(camera, LensChange(0.02, 0, 0, -0.1, 0.03, 0) + change.segment<kLensSize>(6));
+    const LensEstimate lens = ChangedLens(
+        camera, LensChange(0.02, 0, 0, -0.1, 0.03, 0, -0.01) + change.segment<kLensSize>(6));
     const Eigen::Isometry3d moved = PoseFromMotion(change.head<6>()) * pose;
     const double inverse_depth = 0.4 + change[6 + kLensSize];
     const HostRay host(lens, {250, 40}, {0.01, 0.02, 0});
@@ -70,7 +70,7 @@ TEST_CASE("a wild step that is rejected leaves no trace in the depths") {
     const Eigen::Vector2d pixel = bundle.grid.Pixel(node.x, node.y) - Eigen::Vector2d(13, 0);
     sightings->push_back({pixel.cast<float>(), {3, 0, 3}});
   }
-  bundle.views.push_back({1, sightings, bundle.grid.Count()});
+  bundle.views.push_back({1, sightings, static_cast<double>(bundle.grid.Count())});
 
   BundleCost cost(bundle, {}, 1);
   const auto cost_at = [&](double baseline) {

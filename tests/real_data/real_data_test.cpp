@@ -2,7 +2,9 @@
 #include "flowslam/flow_pair.h"
 #include "scores/trajectory_score.h"
 #include "tests/checks.h"
+#include "tests/support/hard_runs.h"
 #include "tests/support/map_measurements.h"
+#include "tests/support/sensor_truths.h"
 
 namespace flowslam::testing {
 
@@ -53,7 +55,10 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
     CheckGoodWithin(MeasuredRun(Data("tsukuba"), {}), 0.01);
     const MeasuredRun turning(Data("tum_fr1_rpy"), {});
     CHECK(turning.Score("orientation_deg") <= 3);
-    CheckGoodWithin(turning, 0.02);
+    CHECK(turning.Score("ate_m") <= 0.02);
+    // With so little parallax, nothing carries the scale through its turns.
+    CHECK(turning.Verdict() == "doubtful");
+    CHECK_FALSE(turning.summary.at("health").at("weak_stretches").empty());
     const MeasuredRun euroc(Data("euroc_mh01"), {"--config", "aerial"});
     CheckGoodWithin(euroc, 0.02);
     CHECK(euroc.PathFrom(320) * euroc.Score("alignment_scale") < 0.005);
@@ -76,6 +81,34 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
     CheckGoodWithin(MeasuredRun(Data("euroc_mh05"), {"--config", "aerial"}), 0.046);
     CheckGoodWithin(MeasuredRun(Data("kitti/sequences/00"), kLoopsOff + Words{"--frames", "0:620"}),
                     1.5);
+  }
+
+  TEST_CASE("a car keeps its scale with no height and no loops") {
+    CheckGoodWithin(MeasuredRun(Data("kitti/sequences/00"), kLoopsOff), 3);
+  }
+
+  TEST_CASE("a dim room's orientations agree with its gyroscope") {
+    constexpr int kFramesInTwoSeconds = 38;
+    const MeasuredRun room(Data("room"), {});
+    const Poses gyroscope = OrientationsByGyroscope(Data("imu/room.csv"), room.trajectory);
+    CHECK(WorstTurnSlip(room.trajectory.world_from_camera, gyroscope, kFramesInTwoSeconds).size <=
+          1.5);
+  }
+
+  TEST_CASE("bare tiles, wide steps and the strips of a survey each give one true piece") {
+    const MeasuredRun corridor(Data("corridor"), {"--save-depth"});
+    CheckGoodWithin(corridor, 0.06);
+    const double in_band = ScoreLiveDepth(corridor, Data("corridor/depth")).in_band;
+    CHECK(in_band >= 90);
+    CHECK(in_band <= 98);
+    CheckGoodWithin(MeasuredRun(Data("fox"), {}), 0.03);
+    for (const auto& [frames, ate_m] : {std::pair("::5", 0.04), {"::10", 0.05}}) {
+      CHECK(MeasuredRun(Data("euroc_mh05"), {"--config", "aerial", "--frames", frames})
+                .Score("ate_m") <= ate_m);
+    }
+    const MeasuredRun survey(Data("beach_survey"), {"--config", "aerial"});
+    CHECK(survey.Count("segments") == 1);
+    CHECK(ScoreHardRun(survey, {PositionsOfPhotos(Data("beach_survey"))}).ate <= 1);
   }
 
   TEST_CASE("a walk round an office closes its loop, and a cut in a drive is joined") {

@@ -6,12 +6,9 @@
 #include <numbers>
 #include <opencv2/imgproc.hpp>
 
-#include "disk/output_file.h"
 #include "flowslam/pnp.h"
-#include "images/image_writing.h"
-#include "lenses/calibration.h"
 #include "scenes/scene_builder.h"
-#include "suites/fixtures.h"
+#include "tests/support/footage.h"
 
 namespace flowslam::testing {
 namespace {
@@ -62,15 +59,9 @@ StreetDrive::StreetDrive(int first_frame, int count, const Mount& mount, double 
 }
 
 RunLog StreetDrive::Run(const std::vector<std::string>& settings, const std::string& preset) const {
-  const TemporaryFolder folder;
-  for (std::size_t i = 0; i < frames.size(); ++i) {
-    WriteImage(folder / fmt::format("{}.png", i), frames[i]);
-  }
-  WriteFile(folder / "camera.yaml", FormatCalibration({"", calibration}));
-  std::vector<std::string> all{"input.path=" + (folder / "").string()};
-  if (preset != "default") all.push_back(fmt::format("scale.camera_height_m={}", height_m));
-  all.insert(all.end(), settings.begin(), settings.end());
-  return RunSequence(LoadConfig(preset, all), {folder / "out"});
+  const Words height{fmt::format("scale.camera_height_m={}", height_m)};
+  return RunOnFrames(frames, calibration, preset,
+                     preset == "default" ? settings : height + settings);
 }
 
 double StreetDrive::Error(const FinalResult& result) const {

@@ -28,4 +28,17 @@ struct HardScore {
 
 HardScore ScoreHardRun(const MeasuredRun& run, const HardTruth& truth);
 
+/// The live depth of a run with --save-depth, once its scale is fitted to each frame. In percent.
+struct DepthScore {
+  double known = 0;
+  double median_error = 0;
+  double in_band = 0;  ///< The share of the known pixels whose 95 % band holds the truth.
+};
+
+/// `truth` is a folder of 16-bit depth images, named as the run's.
+DepthScore ScoreLiveDepth(const MeasuredRun& run, const std::filesystem::path& truth);
+
+/// The median step after frame 290 of `campus_walk`, over that before frame 280.
+double PaceAfterSharpTurn(const MeasuredRun& walk);
+
 }  // namespace flowslam::testing

@@ -9,6 +9,7 @@
 #include <opencv2/videoio.hpp>
 
 #include "flowslam/flow_pair.h"
+#include "flowslam/table.h"
 #include "runner/graph_file.h"
 #include "scores/trajectory_score.h"
 
@@ -66,14 +67,13 @@ MeasuredRun::MeasuredRun(const std::filesystem::path& input, const Words& option
 }
 
 std::map<std::string, Words> MeasuredRun::FrameColumns() const {
-  const std::vector<TextRow> rows = SplitRows(ReadBytes(folder / "run/frames.csv"), "frames.csv");
-  const auto& names = rows.at(0).fields;
+  const Table table = ParseTable(ReadBytes(folder / "run/frames.csv"), "frames.csv");
   std::map<std::string, Words> columns;
-  for (const TextRow& row : std::span(rows).subspan(1)) {
+  for (const TextRow& row : table.rows) {
     // Empty cells at the end of a row are not among its fields.
     Words cells = row.fields;
-    cells.resize(names.size());
-    for (std::size_t i = 0; i < names.size(); ++i) columns[names[i]].push_back(cells[i]);
+    cells.resize(table.header.size());
+    for (std::size_t i = 0; i < cells.size(); ++i) columns[table.header[i]].push_back(cells[i]);
   }
   return columns;
 }

@@ -14,6 +14,7 @@ from .errors import InputError, PluginError
 from .geometry import Camera, Certainty, LensEstimate, PoseEdge, PoseGraph, Similarity
 from .images import DenseMatches, DepthMap, Frame, Grid, Matches
 from .mapping import (
+    DepthCorrection,
     GraphRequest,
     GraphResult,
     Keyframe,
@@ -30,11 +31,21 @@ from .mapping import (
     RefineRunRequest,
     RefineRunResult,
     SaveMemoryRequest,
+    SlipQuery,
+    SlipVariances,
 )
 from .pairs import draw_flow, draw_uncertainty, flow
 from .pipeline import Pipeline
 from .plugin import Plugin, parameter
-from .results import FinalKeyframe, FinalResult, FrameResult, Loop, MapPoints, StageTimes
+from .results import (
+    FinalKeyframe,
+    FinalResult,
+    FrameResult,
+    Loop,
+    MapPoints,
+    StageTimes,
+    UncertainStretch,
+)
 from .runs import Run, run
 from .scores import Trajectory, TrajectoryScore, read_trajectory, score
 from .threads import limit_threads
@@ -67,6 +78,7 @@ __all__ = [
     "CostSlices",
     "Dataset",
     "DenseMatches",
+    "DepthCorrection",
     "DepthMap",
     "FinalKeyframe",
     "FinalResult",
@@ -112,11 +124,14 @@ __all__ = [
     "ScaleRequest",
     "ScaleResult",
     "Similarity",
+    "SlipQuery",
+    "SlipVariances",
     "SolverRequest",
     "SolverResult",
     "StageTimes",
     "Trajectory",
     "TrajectoryScore",
+    "UncertainStretch",
     "UncertaintyModel",
     "UncertaintyRequest",
     "UncertaintyResult",

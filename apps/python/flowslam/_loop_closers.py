@@ -34,6 +34,10 @@ class _NativeLoopCloser(LoopCloser):
         """Seeks earlier places, and verifies them with corners and dense flow."""
         return self._closer.detect(request)
 
+    def relocalise(self, request: LoopRequest) -> LoopResult:
+        """The same for a lost frame, which is not stored."""
+        return self._closer.relocalise(request)
+
     def optimize(self, request: GraphRequest) -> GraphResult:
         """Least squares over similarities, which switches false loops off."""
         return self._closer.optimize(request.graph)

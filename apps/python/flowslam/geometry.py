@@ -32,6 +32,8 @@ class Camera:
     cy: float
     removed_k1: float = 0.0
     """About how much radial distortion was taken out of the images, as OpenCV's k1."""
+    is_guess: bool = False
+    """Whether nobody has calibrated the lens, as when it is from EXIF or a field of view."""
 
     @property
     def matrix(self) -> Floats:
@@ -126,3 +128,5 @@ class LensEstimate:
     centre: tuple[Certainty, Certainty] = (Certainty(), Certainty())
     distortion: tuple[Certainty, Certainty] = (Certainty(), Certainty())
     shutter: Certainty = Certainty()
+    k3: float = 0.0
+    k3_certainty: Certainty = Certainty()

@@ -8,6 +8,8 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from .geometry import Camera, Floats, LensEstimate, PoseEdge, PoseGraph, Similarity, identity
 from .images import DenseMatches, DepthMap, Frame, Mask
 from .plugin import Plugin
@@ -74,6 +76,14 @@ class RefineRequest:
 
 
 @dataclass(eq=False)
+class DepthCorrection:
+    """The inverse depth r on the ray (x, y, 1) becomes r + gain * r + plane @ (x, y, 1)."""
+
+    gain: float = 0.0
+    plane: Floats = field(default_factory=lambda: np.zeros(3))
+
+
+@dataclass(eq=False)
 class RefineResult:
     """Better poses for the latest keyframes."""
 
@@ -81,6 +91,27 @@ class RefineResult:
     """Ending with the new one. Only their scales and their poses relative to each other count."""
     forget: list[int] = field(default_factory=list)
     """Nodes that will not be matched again. The core keeps the images of all others."""
+    depth_correction: DepthCorrection | None = None
+    """For the latest depth, in its unit. Tracking goes on from it, the poses and the lens."""
+    lens: LensEstimate | None = None
+
+
+@dataclass(frozen=True)
+class SlipQuery:
+    """Four nodes in order: a chord, a stretch, and another chord."""
+
+    before: int
+    first: int
+    last: int
+    after: int
+
+
+@dataclass(frozen=True)
+class SlipVariances:
+    """Of the logarithm of the two chords' ratio, and of the rotation across the stretch."""
+
+    log_scale: float
+    turn: float
 
 
 @dataclass(eq=False)
@@ -91,6 +122,8 @@ class RefineRunRequest:
     camera: Camera
     match: Callable[[MatchQuery], DenseMatches]
     seed: int
+    doubts: list[SlipQuery] = field(default_factory=list)
+    """The stretches that the odometry leaves weak."""
 
 
 @dataclass(eq=False)
@@ -99,6 +132,8 @@ class RefineRunResult:
 
     world_from_node: list[Similarity] = field(default_factory=list)
     lens: LensEstimate | None = None
+    slips: list[SlipVariances] = field(default_factory=list)
+    """How well the poses hold across each doubt. Empty to let the odometry's doubts stand."""
 
 
 class Refiner(Plugin):

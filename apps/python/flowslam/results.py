@@ -1,13 +1,13 @@
 """What the pipeline gives for a frame, and for a whole run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .geometry import Floats, LensEstimate, PoseGraph, Similarity
-from .images import DenseMatches, DepthMap, Image
+from .images import DenseMatches, DepthMap, Image, Mask
 
 
 @dataclass(frozen=True)
@@ -98,6 +98,18 @@ class FinalKeyframe:
     world_from_camera: Similarity
     """It also places the points of the keyframe's live depth."""
     piece: int
+    scale_sigma: float = 0.0
+    """The deviation of its scale's logarithm, beside the best-known part of its piece."""
+
+
+@dataclass(frozen=True)
+class UncertainStretch:
+    """Frames of one piece across which the scale or the orientation may have slipped."""
+
+    first_frame: int
+    last_frame: int
+    scale_sigma: float
+    turn_sigma_rad: float
 
 
 @dataclass(eq=False)
@@ -120,3 +132,6 @@ class FinalResult:
     metres_need_lens: bool
     pieces: list[int]
     """For each pose, its piece. Poses and points of different pieces say nothing of each other."""
+    weak_stretches: list[UncertainStretch] = field(default_factory=list)
+    has_own_pose: Mask = field(default_factory=lambda: np.zeros(0, bool))
+    """For each pose, False if it only repeats the one before."""

@@ -60,7 +60,8 @@ class PythonRecogniser : public PlaceRecogniser {
   std::function<std::vector<int>(const PlaceQuery&)> find_places_;
 };
 
-py::object Detect(StandardLoopCloser& closer, py::handle given) {
+template <LoopResult (StandardLoopCloser::*kQuestion)(const LoopRequest&)>
+py::object Ask(StandardLoopCloser& closer, py::handle given) {
   const auto keyframe = Read<Keyframe>(given.attr("keyframe"), "keyframe");
   const LoopRequest request{
       keyframe,
@@ -69,7 +70,7 @@ py::object Detect(StandardLoopCloser& closer, py::handle given) {
           given.attr("match_from_guess"), "match_from_guess()"),
       Read<Camera>(given.attr("camera"), "camera"),
       Read<std::uint64_t>(given.attr("seed"), "seed")};
-  return Compute([&] { return closer.Detect(request); });
+  return Compute([&] { return (closer.*kQuestion)(request); });
 }
 
 }  // namespace
@@ -81,7 +82,8 @@ void BindLoopClosers(py::module_& module) {
             OptionsOfPlugin<StandardLoopCloser::Options>(plugin));
       }))
       .def_static("parameters", ParametersOf<StandardLoopCloser::Options>)
-      .def("detect", Detect)
+      .def("detect", Ask<&StandardLoopCloser::Detect>)
+      .def("relocalise", Ask<&StandardLoopCloser::Relocalise>)
       .def("optimize",
            [](StandardLoopCloser& closer, py::handle given) {
              const auto graph = Read<PoseGraph>(given, "graph");

@@ -38,14 +38,14 @@ using Certainty = LensEstimate::Certainty;
 using loop_closing::PlaceQuery;
 
 // geometry.py
-FLOWSLAM_RECORD(Camera, width, height, fx, fy, cx, cy, removed_k1)
+FLOWSLAM_RECORD(Camera, width, height, fx, fy, cx, cy, removed_k1, is_guess)
 FLOWSLAM_RECORD(Similarity, rigid, scale)
 FLOWSLAM_RECORD(PoseEdge, first, second, first_from_second, information, log_scale_information)
 FLOWSLAM_RECORD(PoseGraph, world_from_node, odometry, loops, log_scale_prior_information,
                 correlated_edges, fixed_nodes)
 FLOWSLAM_RECORD(Certainty, sigma, determined)
 FLOWSLAM_RECORD(LensEstimate, camera, radial, readout, focal, centre, distortion, shutter,
-                tangential)
+                tangential, k3, k3_certainty)
 
 // images.py
 FLOWSLAM_RECORD(Frame, index, time_s, grey, colour, mask, start_time_s)
@@ -76,9 +76,12 @@ FLOWSLAM_RECORD(Keyframe, node, frame, depth, world_from_camera, travelled, log_
 FLOWSLAM_RECORD(MatchQuery, first, second, second_from_first, wanted, tolerance_px, depth)
 FLOWSLAM_RECORD(RefineRequest, keyframe, camera, step, matches, previous_depth, unit_m, match, seed,
                 turn_per_frame, previous_turn_per_frame)
-FLOWSLAM_RECORD(RefineResult, world_from_node, forget)
-FLOWSLAM_RECORD(RefineRunRequest, graph, camera, match, seed)
-FLOWSLAM_RECORD(RefineRunResult, world_from_node, lens)
+FLOWSLAM_RECORD(DepthCorrection, gain, plane)
+FLOWSLAM_RECORD(RefineResult, world_from_node, forget, depth_correction, lens)
+FLOWSLAM_RECORD(SlipQuery, before, first, last, after)
+FLOWSLAM_RECORD(SlipVariances, log_scale, turn)
+FLOWSLAM_RECORD(RefineRunRequest, graph, camera, match, seed, doubts)
+FLOWSLAM_RECORD(RefineRunResult, world_from_node, lens, slips)
 FLOWSLAM_RECORD(KeyframeMatch, certain_share, edge)
 FLOWSLAM_RECORD(LoopRequest, keyframe, match, match_from_guess, camera, seed)
 FLOWSLAM_RECORD(LoopResult, loops)
@@ -94,9 +97,10 @@ FLOWSLAM_RECORD(FrameResult, status, world_from_camera, covariance, depth, metri
                 scale_source, height, matches, milliseconds, map_from_odometry, keyframe,
                 explained_share, map_agreement, placed)
 FLOWSLAM_RECORD(Loop, frame, earlier_frame, weight, to_map)
-FLOWSLAM_RECORD(FinalKeyframe, frame, segment, world_from_camera, piece)
+FLOWSLAM_RECORD(FinalKeyframe, frame, segment, world_from_camera, piece, scale_sigma)
+FLOWSLAM_RECORD(UncertainStretch, first_frame, last_frame, scale_sigma, turn_sigma_rad)
 FLOWSLAM_RECORD(FinalResult, world_from_camera, metric, loops, graph, map, keyframes, lens,
-                segments, scale_doubt, metres_need_lens, pieces)
+                segments, scale_doubt, metres_need_lens, pieces, weak_stretches, has_own_pose)
 
 // scores.py
 FLOWSLAM_PART_OF_RECORD(TrajectoryScore, alignment, association, matched_poses, coverage, path_m,

@@ -23,6 +23,9 @@ struct OdometryOptions {
   bool drop_moving_things = true;
   int sparse_points = 400;
   double max_parallax_share = 0.025;
+  int local_keyframes = 12;
+  bool feedback = true;
+  bool second_look = true;
 
   Grid GridOver(cv::Size image) const {
     constexpr int kLargeImagePixels = 400'000;
@@ -59,6 +62,14 @@ struct OdometryOptions {
              "average, or not");
     list.Add("drop_moving_things", drop_moving_things,
              "Solve again without the matches that contradict the depth map, if they have won");
+    list.Add("local_keyframes", local_keyframes, {1, 100},
+             "Keyframes in the local map. With 1, a frame is matched with the latest alone, and "
+             "never by its corners");
+    list.Add("feedback", feedback,
+             "Track with the poses, the depth and the lens that the Refiner has found");
+    list.Add("second_look", second_look,
+             "At the end, match weak stretches, pieces and lost frames with the whole run. Needs a "
+             "LoopCloser that optimises the graph");
     list.Add("smooth_scale", smooth_scale,
              "Smooth the scale over the whole run in the final trajectory");
   }

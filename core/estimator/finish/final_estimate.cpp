@@ -118,8 +118,10 @@ void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
   if (path_.graph.world_from_node.empty()) return;
   PoseGraph graph = path_.graph;
   graph.loops = KeptOwnLoops();
+  doubts_ = Uncertainty().Doubts(Poses());
   const RefineRunResult result =
-      checked::RefineRun(stages, {graph, camera_, match, stages.Seed(0)});
+      checked::RefineRun(stages, {graph, camera_, match, stages.Seed(0), doubts_});
+  slips_ = result.slips;
   lens_ = result.lens;
   // The world stays the first camera's frame, wherever the Refiner has moved that.
   for (std::size_t node = 0; node < result.world_from_node.size(); ++node) {
@@ -128,31 +130,41 @@ void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
   }
 }
 
-FinalResult FinalEstimate::Result() const {
+FinalResult FinalEstimate::Result(const FrameSightings& sightings) const {
   const std::vector<Node>& nodes = history_.Nodes();
   const std::vector<int> pieces = PiecesOfNodes();
-  FinalResult result{.world_from_camera = PlaceFrames(history_, path_.graph.world_from_node),
-                     .graph = RigidGraph(),
-                     .lens = lens_,
-                     .segments = static_cast<int>(std::set(pieces.begin(), pieces.end()).size()),
-                     .scale_doubt = scale_doubt_};
+  FinalResult result{
+      .world_from_camera = sightings.PoseAgain(PlaceFrames(history_, Poses()), history_, Poses(),
+                                               lens_.value_or(LensEstimate{camera_})),
+      .graph = RigidGraph(),
+      .lens = lens_,
+      .segments = static_cast<int>(std::set(pieces.begin(), pieces.end()).size()),
+      .scale_doubt = scale_doubt_};
   for (std::size_t i = 0; i < loop_weights_.size(); ++i) {
     const PoseEdge& loop = history_.Loops()[i];
     const auto [earlier, later] = std::minmax(loop.first, loop.second);
     result.loops.push_back(
         {history_.FrameOf(later), history_.FrameOf(earlier), loop_weights_[i], ReachesMap(loop)});
   }
+  const RunUncertainty uncertainty = Uncertainty();
+  const std::vector<double> scale_sigmas = uncertainty.ScaleSigmas();
+  for (const auto& [first, last, scale_sigma, turn_sigma_rad] : uncertainty.WeakStretches()) {
+    result.weak_stretches.push_back(
+        {nodes[first].frame_index, nodes[last].frame_index, scale_sigma, turn_sigma_rad});
+  }
   for (std::size_t node = 0; node < nodes.size(); ++node) {
     const Similarity& pose = path_.graph.world_from_node[node];
     result.keyframes.push_back({nodes[node].frame_index,
                                 nodes[node].segment,
                                 {pose.rigid, pose.scale / nodes[node].live_unit},
-                                pieces[node]});
+                                pieces[node],
+                                scale_sigmas[node]});
   }
   int piece = pieces.empty() ? static_cast<int>(history_.LoadedMap() != nullptr) : pieces[0];
   for (const std::optional<FramePose>& frame : history_.Frames()) {
     if (frame) piece = pieces[frame->node];
     result.pieces.push_back(piece);
+    result.has_own_pose.push_back(frame.has_value());
   }
   return result;
 }
@@ -161,7 +173,14 @@ std::vector<PoseEdge> FinalEstimate::KeptOwnLoops() const {
   return LoopsOfKind(KeptLoops(history_.Loops(), loop_weights_), /*to_map=*/false);
 }
 
-/// The loaded map's piece is number 0. The others follow by their size, the largest first.
+RunUncertainty FinalEstimate::Uncertainty() const {
+  PoseGraph graph = path_.graph;
+  graph.loops = KeptOwnLoops();
+  RunUncertainty uncertainty(history_, graph, PiecesOfNodes());
+  uncertainty.TakeAnswers(doubts_, slips_);
+  return uncertainty;
+}
+
 std::vector<int> FinalEstimate::PiecesOfNodes() const {
   const Pieces pieces(history_, KeptLoops(history_.Loops(), loop_weights_));
   std::map<int, std::size_t> sizes;

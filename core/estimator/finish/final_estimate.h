@@ -1,8 +1,10 @@
 #pragma once
 
 #include "calls/stages.h"
+#include "finish/frame_sightings.h"
 #include "flowslam/refiner.h"
 #include "graph/loop_closing.h"
+#include "graph/run_uncertainty.h"
 
 namespace flowslam {
 
@@ -18,12 +20,16 @@ class FinalEstimate {
   void PlaceInMap(Stages& stages);
 
   /// The final result, without its dense model.
-  FinalResult Result() const;
+  FinalResult Result(const FrameSightings& sightings) const;
+
+  const std::vector<Similarity>& Poses() const { return path_.graph.world_from_node; }
+  /// The loaded map's piece is number 0. The others follow by their size, the largest first.
+  std::vector<int> PiecesOfNodes() const;
+  RunUncertainty Uncertainty() const;
 
  private:
   void Close(Stages& stages, const NodePath& path, const std::vector<PoseEdge>& loops, bool to_map);
   std::vector<PoseEdge> KeptOwnLoops() const;
-  std::vector<int> PiecesOfNodes() const;
   PoseGraph RigidGraph() const;
 
   const History& history_;
@@ -31,6 +37,8 @@ class FinalEstimate {
   NodePath path_;                     ///< All nodes, with the best steps and poses so far.
   std::vector<double> loop_weights_;  ///< One for each of the history's.
   std::optional<LensEstimate> lens_;
+  std::vector<SlipQuery> doubts_;
+  std::vector<SlipVariances> slips_;  ///< The Refiner's answers to those, if it gave any.
   std::string scale_doubt_;
 };
 

@@ -12,7 +12,7 @@ Eigen::Isometry3d PlaceFrame(const FramePose& frame, const std::vector<Node>& no
   const std::size_t own_position = nodes[frame.node].position;
   const int other = frame.node + (frame.position < own_position ? -1 : 1);
   const int later = std::max(frame.node, other);
-  if (frame.position == own_position || later == std::ssize(nodes) ||
+  if (frame.position == own_position || frame.found_later || later == std::ssize(nodes) ||
       nodes[other].segment != nodes[frame.node].segment) {
     return by_own_node;
   }

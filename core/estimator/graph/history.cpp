@@ -4,14 +4,6 @@
 
 namespace flowslam {
 
-PoseEdge InUnits(PoseEdge edge, double first_unit, double second_unit) {
-  edge.first_from_second.rigid.translation() *= first_unit;
-  edge.first_from_second.scale *= first_unit / second_unit;
-  edge.information.topRows<3>() /= first_unit;
-  edge.information.leftCols<3>() /= first_unit;
-  return edge;
-}
-
 PoseEdge Renumbered(PoseEdge edge, int shift) {
   edge.first += shift;
   edge.second += shift;
@@ -26,8 +18,9 @@ void History::SetLoadedMap(SavedMap map) {
 void History::AddNode(const NewKeyframe& keyframe) {
   const int node = static_cast<int>(nodes_.size());
   if (node == 0 || keyframe.after_break) segments_.emplace_back();
-  // The frame from which tracking resumes was lost when it came, and has a pose only now.
-  if (keyframe.after_break) frames_.at(keyframe.position) = FramePose{keyframe.position, node};
+  // An earlier frame may become a keyframe, even one that was lost when it came.
+  if (keyframe.position < frames_.size())
+    frames_[keyframe.position] = FramePose{keyframe.position, node};
   const double inverse_depth = keyframe.depth.MedianInverseDepth();
   segments_.back().metric |= keyframe.scale.value.has_value();
   segments_.back().has_depth |= inverse_depth > 0;
@@ -46,6 +39,15 @@ void History::AddNode(const NewKeyframe& keyframe) {
                     keyframe.unit_variance});
   ChainToPrevious(node, unit);
   nodes_.back().live_unit = unit;
+  nodes_.back().has_parallax = keyframe.has_parallax;
+}
+
+void History::BreakBefore(int node) {
+  segments_.push_back(segments_.back());
+  for (Node& later : std::span(nodes_).subspan(node)) ++later.segment;
+  nodes_[node].covariance =
+      CovarianceOfCut(nodes_[node].inverse_depth > 0 ? nodes_[node].inverse_depth : 1);
+  nodes_[node].scale.change.variance = nodes_[node].scale.variance_of_matches = kUnlinkedVariance;
 }
 
 void History::ApplyRefinement(const std::vector<Similarity>& world_from_node) {
@@ -104,7 +106,12 @@ Similarity History::PoseOf(int node) const {
 void History::AddFrame(const TrackedFrame& frame) {
   frames_.resize(frame.position + 1);
   frames_.back() = frame.pose;
-  for (const FramePose& pose : frame.revised) frames_[pose.position] = pose;
+}
+
+void History::AddFindings(const std::vector<PoseEdge>& loops,
+                          const std::vector<FramePose>& frames) {
+  loops_.insert(loops_.end(), loops.begin(), loops.end());
+  for (const FramePose& frame : frames) frames_[frame.position] = frame;
 }
 
 PoseEdge History::MeasuredStep(int node) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "flowslam/fit_errors.h"
+#include "handover/edge_units.h"
 #include "handover/tracked_frame.h"
 #include "saved_map/saved_map.h"
 
@@ -35,9 +36,10 @@ struct Node {
   /// Of the step as it was given out live, in the node's unit, and of that unit's logarithm.
   Matrix6d covariance = Matrix6d::Zero();
   double unit_variance = 0;
-  bool refined = false;  ///< Whether the step and the unit are the Refiner's.
-  double live_unit = 1;  ///< The length of its unit when its live pose was given out.
-  bool revisit = false;  ///< As in Keyframe.
+  bool refined = false;       ///< Whether the step and the unit are the Refiner's.
+  double live_unit = 1;       ///< The length of its unit when its live pose was given out.
+  bool revisit = false;       ///< As in Keyframe.
+  bool has_parallax = false;  ///< Whether its step was triangulated.
 
   /// The step's covariance with the unit's uncertainty added, for a graph that has no scale
   /// variable.
@@ -51,12 +53,16 @@ class History {
  public:
   void SetLoadedMap(SavedMap map);
   void AddNode(const NewKeyframe& keyframe);
+  /// Makes a break before a node of the latest segment, whose step has turned out to mean nothing.
+  void BreakBefore(int node);
   void MarkLatestAsRevisit() { nodes_.back().revisit = true; }
   /// Takes the Refiner's poses of the latest nodes, as soon as the last one has been added.
   void ApplyRefinement(const std::vector<Similarity>& world_from_node);
   /// The loops are in live units, as the LoopCloser sees the keyframes.
   void AddLoops(const std::vector<PoseEdge>& loops);
   void AddFrame(const TrackedFrame& frame);
+  /// These loops are in the units of their own nodes, and these frames were lost.
+  void AddFindings(const std::vector<PoseEdge>& loops, const std::vector<FramePose>& frames);
 
   const std::vector<Node>& Nodes() const { return nodes_; }
   /// The loaded map, without its LoopCloser's memory. Null if none was loaded.
@@ -92,9 +98,6 @@ class History {
   std::vector<PoseEdge> loops_;
   std::vector<std::optional<FramePose>> frames_;
 };
-
-/// The same edge, once the units of its two nodes are known to have these lengths.
-PoseEdge InUnits(PoseEdge edge, double first_unit, double second_unit);
 
 /// The same edge, with `shift` added to the numbers of its nodes.
 PoseEdge Renumbered(PoseEdge edge, int shift);

@@ -179,13 +179,71 @@ GraphResult LoopGraph::Optimize(const GraphOptimizer& optimize) const {
   return result;
 }
 
+/// No odometry checks a loop between two segments. But a loop that was switched off, and would have
+/// put the camera somewhere else entirely, shows that places look alike. If there are many of
+/// those, between the two segments or within the earlier one, the rest are no better.
+std::vector<bool> JoinAlikePlaces(const History& history, const NodePath& path,
+                                  const std::vector<PoseEdge>& loops, const GraphResult& result) {
+  constexpr double kElsewhereRad = 0.5;
+  constexpr int kKeptForEachRival = 3;
+  const auto pose_of = [&](int node) {
+    return node < 0 ? history.PoseOf(node)
+                    : result.world_from_node[std::ranges::lower_bound(path.nodes, node) -
+                                             path.nodes.begin()];
+  };
+  const auto segments_of = [&](const PoseEdge& loop) -> std::pair<int, int> {
+    return std::minmax({history.SegmentOf(loop.first), history.SegmentOf(loop.second)});
+  };
+  std::map<std::pair<int, int>, int> kept;
+  std::map<std::pair<int, int>, int> rivals;
+  for (std::size_t i = 0; i < loops.size(); ++i) {
+    const PoseEdge& loop = loops[i];
+    const int later = std::max(loop.first, loop.second);
+    const Similarity by_loop = later == loop.second
+                                   ? pose_of(loop.first) * loop.first_from_second
+                                   : pose_of(loop.second) * loop.first_from_second.Inverse();
+    const bool elsewhere = ViewChangeRad((pose_of(later).Inverse() * by_loop).rigid,
+                                         history.Nodes()[later].inverse_depth) > kElsewhereRad;
+    if (result.loop_weights[i] > 0.5) {
+      ++kept[segments_of(loop)];
+    } else if (elsewhere) {
+      ++rivals[segments_of(loop)];
+    }
+  }
+  std::vector<bool> ambiguous;
+  for (std::size_t i = 0; i < loops.size(); ++i) {
+    const std::pair<int, int> segments = segments_of(loops[i]);
+    const int against = rivals[segments] + rivals[{segments.first, segments.first}];
+    ambiguous.push_back(segments.first != segments.second &&
+                        kept[segments] < kKeptForEachRival * against);
+  }
+  return ambiguous;
+}
+
 }  // namespace
 
 GraphResult CloseLoops(const History& history, const NodePath& path,
                        const std::vector<PoseEdge>& loops, const GraphOptimizer& optimize) {
-  LoopGraph graph(history, path, loops);
-  graph.AlignSegments();
-  return graph.Optimize(optimize);
+  const auto close = [&](const std::vector<PoseEdge>& used) {
+    LoopGraph graph(history, path, used);
+    graph.AlignSegments();
+    return graph.Optimize(optimize);
+  };
+  GraphResult result = close(loops);
+  if (result.world_from_node.empty()) return result;
+  const std::vector<bool> ambiguous = JoinAlikePlaces(history, path, loops, result);
+  if (std::ranges::count(ambiguous, true) == 0) return result;
+
+  std::vector<PoseEdge> others;
+  for (std::size_t i = 0; i < loops.size(); ++i) {
+    if (!ambiguous[i]) others.push_back(loops[i]);
+  }
+  result = close(others);
+  for (std::size_t i = 0; i < loops.size() && !result.world_from_node.empty(); ++i) {
+    if (ambiguous[i])
+      result.loop_weights.insert(result.loop_weights.begin() + static_cast<int>(i), 0);
+  }
+  return result;
 }
 
 std::vector<PoseEdge> KeptLoops(const std::vector<PoseEdge>& loops,

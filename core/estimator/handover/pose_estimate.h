@@ -18,4 +18,11 @@ inline Matrix6d UnseenMotionCovariance(double sigma, double sigma_rad) {
   return sigmas.cwiseAbs2().asDiagonal();
 }
 
+/// After a cut the camera may be anywhere.
+inline Matrix6d CovarianceOfCut(double scene_inverse_depth) {
+  constexpr double kSceneDepths = 10;
+  constexpr double kTurnRad = 1;
+  return UnseenMotionCovariance(kSceneDepths / scene_inverse_depth, kTurnRad);
+}
+
 }  // namespace flowslam

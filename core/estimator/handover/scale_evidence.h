@@ -12,6 +12,8 @@ struct ScaleEvidence {
   };
   Gaussian change;  ///< From the keyframe before.
   std::optional<Gaussian> value;
+  /// The variance of `change` if the lens is right, as the matches themselves show it.
+  double variance_of_matches = change.variance;
 };
 
 /// The variance of `change` across a step that carries the depth along, and across one that has no

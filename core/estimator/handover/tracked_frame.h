@@ -1,6 +1,7 @@
 // What tracking hands to mapping. Lengths are in the unit of the keyframe that they belong to.
 #pragma once
 
+#include "flowslam/pose_graph.h"
 #include "flowslam/prepared_frame.h"
 #include "flowslam/results.h"
 #include "handover/pose_estimate.h"
@@ -15,12 +16,18 @@ struct NewKeyframe {
   DepthMap depth;
   ScaleEvidence scale;
   double unit_variance = 0;  ///< As in ErrorModel. The step's covariance leaves it out.
-  DenseMatches matches;      ///< From the keyframe before. Empty after a break.
+  DenseMatches matches;      ///< From the keyframe before. Empty if that did not match.
   DepthMap previous_depth;   ///< Of the keyframe before, in its unit, with what those added.
   bool after_break = false;  ///< Whether tracking was lost since the keyframe before.
   /// As in RefineRequest.
   Eigen::Vector3d turn_per_frame = Eigen::Vector3d::Zero();
   Eigen::Vector3d previous_turn_per_frame = Eigen::Vector3d::Zero();
+  double plane_variance = 0;      ///< Of its depth, as in HostMatches.
+  bool has_parallax = false;      ///< Whether the step was triangulated.
+  std::vector<cv::Point> points;  ///< The nodes at which the frames that follow are matched.
+  /// Present if it was posed from another keyframe than the one before. The step then follows from
+  /// this, and from where the two were believed to be.
+  std::optional<PoseEdge> link;
 };
 
 /// Where a frame is, relative to a keyframe.
@@ -28,13 +35,23 @@ struct FramePose {
   std::size_t position = 0;  ///< In the trajectory.
   int node = 0;
   Eigen::Isometry3d camera_from_node = Eigen::Isometry3d::Identity();
+  bool found_later = false;  ///< Whether it was lost, so that the keyframe may be any.
+};
+
+/// An earlier keyframe in which a lost frame has been recognised.
+struct RecalledKeyframe {
+  int node = 0;
+  Frame frame;
+  DepthMap depth;
+  Similarity latest_from_camera;       ///< Where it is believed to be beside the latest keyframe.
+  Eigen::Isometry3d lost_from_camera;  ///< In its own unit.
 };
 
 struct TrackedFrame {
-  FrameResult result;                   ///< Its status, motion, depth and scale.
-  std::size_t position = 0;             ///< In the trajectory.
-  std::optional<FramePose> pose;        ///< Absent if the frame holds the last one's.
-  std::vector<FramePose> revised;       ///< Better poses of earlier frames.
+  FrameResult result;             ///< Its status, motion, depth and scale.
+  std::size_t position = 0;       ///< In the trajectory.
+  std::optional<FramePose> pose;  ///< Absent if the frame holds the last one's.
+  DenseMatches matches;           ///< From the node of that pose, unless it is the frame's own.
   std::optional<NewKeyframe> keyframe;  ///< Present if the frame became one.
 };
 

@@ -37,8 +37,11 @@ Mapper::Mapper(OdometryOptions options, const OutputOptions& output, const Camer
     : options_(std::move(options)),
       camera_(camera),
       stages_(stages),
-      store_(camera, options_.GridOver({camera.width, camera.height}), stages),
-      keeper_(output, camera, history_, stages) {
+      store_(camera, options_.GridOver({camera.width, camera.height}), stages,
+             options_.second_look),
+      keeper_(output, camera, history_, stages),
+      sightings_(camera),
+      dissolves_(camera) {
   tracked_.camera = live_.camera = camera;
 }
 
@@ -49,14 +52,55 @@ void Mapper::AddKeyframe(const NewKeyframe& keyframe) {
   tbb::parallel_invoke([&] { keeper_.KeepView(keyframe); },
                        [&] { store_.Add(tracked_.node, keyframe.frame, keyframe.depth); });
   history_.AddNode(keyframe);
+  if (options_.drop_moving_things) BreakAtDissolve(keyframe);
+  if (keyframe.link) history_.AddFindings({*keyframe.link}, {});
   tracked_.revisit = correction_.IsRevisit(history_);
   if (tracked_.revisit) history_.MarkLatestAsRevisit();
+  sightings_.AddKeyframe(tracked_.node, keyframe);
+  ChoosePlaces(keyframe);
 }
 
-void Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times) {
+/// The keyframes within a dissolve show both shots, so the second look must not join them by those.
+void Mapper::BreakAtDissolve(const NewKeyframe& keyframe) {
+  const std::optional<int> before = dissolves_.Add(history_, keyframe);
+  if (!before) return;
+  history_.BreakBefore((*before + tracked_.node) / 2 + 1);
+  store_.DropPlacesAfter(*before);
+  ++tracked_.segment;
+  ++live_.segment;
+}
+
+/// The places are the keyframes that each show something new, and those on both sides of a break.
+void Mapper::ChoosePlaces(const NewKeyframe& keyframe) {
+  constexpr double kLeastChangeRad = 0.12;
+  const int node = tracked_.node;
+  if (keyframe.after_break) store_.KeepAsPlace(node - 1);
+  if (!keyframe.after_break && !store_.Places().empty()) {
+    const Similarity from_place =
+        history_.PoseOf(node).Inverse() * history_.PoseOf(*store_.Places().rbegin());
+    const bool gains_depth =
+        history_.Nodes()[*store_.Places().rbegin()].inverse_depth == 0 && keyframe.has_parallax;
+    if (!gains_depth &&
+        (tracked_.revisit ||
+         ViewChangeRad(from_place.rigid, history_.Nodes().back().inverse_depth) < kLeastChangeRad))
+      return;
+  }
+  store_.KeepAsPlace(node);
+}
+
+void Mapper::KeepLostFrame(const Frame& frame) {
+  constexpr std::size_t kMaxLostFrames = 1000;
+  constexpr int kJpegQuality = 90;
+  if (!options_.second_look || lost_frames_.size() == kMaxLostFrames) return;
+  lost_frames_.push_back({history_.Frames().size(),
+                          {frame.index, frame.time_s, {}, {}, frame.mask},
+                          PackView(frame.grey, {}, kJpegQuality)});
+}
+
+RefineResult Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times) {
   const StageTimer timer(times.refine);
   const int node = tracked_.node;
-  const RefineResult result = checked::Refine(
+  RefineResult result = checked::Refine(
       stages_,
       {tracked_, camera_, node > 0 ? std::optional(history_.MeasuredStep(node)) : std::nullopt,
        keyframe.matches, keyframe.previous_depth, UnitInMetres(keyframe.scale), store_.Service(),
@@ -70,11 +114,13 @@ void Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& time
                        latest.live_unit);
   live_.node = node;
   live_.revisit = tracked_.revisit;
+  return result;
 }
 
 void Mapper::DetectLoops(const NewKeyframe& keyframe, StageTimes& times) {
   const StageTimer timer(times.loop);
-  if (keyframe.after_break) history_.AddLoops(loops_of_lost_frame_);
+  if (keyframe.matches.flow.empty()) history_.AddLoops(loops_of_lost_frames_[keyframe.position]);
+  loops_of_lost_frames_.clear();
   history_.AddLoops(AskLoopCloser(checked::Detect, live_, keyframe.frame));
 }
 
@@ -86,7 +132,7 @@ void Mapper::CorrectLivePose(StageTimes& times) {
   });
 }
 
-void Mapper::Relocalise(const PreparedFrame& frame, StageTimes& times) {
+std::optional<RecalledKeyframe> Mapper::Relocalise(const PreparedFrame& frame, StageTimes& times) {
   const StageTimer timer(times.loop);
   const Keyframe lost{.node = tracked_.node + 1,
                       .frame = frame.frame,
@@ -95,8 +141,28 @@ void Mapper::Relocalise(const PreparedFrame& frame, StageTimes& times) {
                       .log_scale_variance = live_.log_scale_variance,
                       .segment = live_.segment + 1,
                       .camera = camera_};
-  loops_of_lost_frame_.clear();
-  loops_of_lost_frame_ = AskLoopCloser(checked::Relocalise, lost, frame);
+  const std::size_t position = history_.Frames().size();
+  if (loops_of_lost_frames_.size() == 2) loops_of_lost_frames_.erase(loops_of_lost_frames_.begin());
+  const std::vector<PoseEdge>& loops = loops_of_lost_frames_[position] =
+      AskLoopCloser(checked::Relocalise, lost, frame);
+  for (const PoseEdge& loop : loops) {
+    const int earlier = std::min(loop.first, loop.second);
+    const auto after = store_.Places().upper_bound(earlier);
+    if (after == store_.Places().begin()) continue;
+    const int place = *std::prev(after);
+    if (history_.SegmentOf(place) != tracked_.segment || history_.Nodes()[place].inverse_depth == 0)
+      continue;
+    const Similarity earlier_from_lost =
+        loop.first == earlier ? loop.first_from_second : loop.first_from_second.Inverse();
+    const Similarity place_from_lost =
+        history_.PoseOf(place).Inverse() * history_.PoseOf(earlier) *
+        Similarity{.scale = 1 / history_.Nodes()[earlier].live_unit} * earlier_from_lost;
+    const auto [picture, depth] = store_.PlaceAt(place);
+    return RecalledKeyframe{place, picture, depth,
+                            history_.PoseOf(tracked_.node).Inverse() * history_.PoseOf(place),
+                            place_from_lost.rigid.inverse()};
+  }
+  return {};
 }
 
 std::vector<PoseEdge> Mapper::AskLoopCloser(LoopQuestion question, Keyframe keyframe,
@@ -111,6 +177,7 @@ std::vector<PoseEdge> Mapper::AskLoopCloser(LoopQuestion question, Keyframe keyf
 
 FrameResult Mapper::AddFrame(const TrackedFrame& frame) {
   history_.AddFrame(frame);
+  sightings_.AddFrame(frame);
   FrameResult result = frame.result;
   if (history_.Nodes().empty()) return result;
 
@@ -139,15 +206,27 @@ FrameResult Mapper::AddFrame(const TrackedFrame& frame) {
 }
 
 FinalResult Mapper::Finish() {
-  FinalEstimate estimate(history_, camera_, options_.smooth_scale);
-  estimate.OptimizePoseGraph(stages_);
-  estimate.Refine(stages_, store_.Service());
-  estimate.PlaceInMap(stages_);
-  return keeper_.WithDenseModel(estimate.Result());
+  History history = history_;
+  std::optional<FinalEstimate> estimate;
+  const auto adjust = [&] {
+    estimate.emplace(history, camera_, options_.smooth_scale).OptimizePoseGraph(stages_);
+    estimate->Refine(stages_, store_.Service());
+  };
+  adjust();
+  if (options_.second_look && !history.Nodes().empty()) {
+    const Findings found = TakeSecondLook({history, estimate->Poses(), estimate->PiecesOfNodes(),
+                                           estimate->Uncertainty(), store_, lost_frames_, camera_},
+                                          {stages_, camera_, options_});
+    history.AddFindings(found.loops, found.frames);
+    if (!found.loops.empty()) adjust();
+  }
+  estimate->PlaceInMap(stages_);
+  return keeper_.WithDenseModel(estimate->Result(sightings_));
 }
 
 FinalResult Mapper::FinishFromOdometry() const {
-  return keeper_.WithDenseModel(FinalEstimate(history_, camera_, options_.smooth_scale).Result());
+  return keeper_.WithDenseModel(
+      FinalEstimate(history_, camera_, options_.smooth_scale).Result(sightings_));
 }
 
 }  // namespace flowslam

@@ -1,15 +1,16 @@
 #pragma once
 
 #include "config/core_options.h"
+#include "finish/frame_sightings.h"
 #include "graph/history.h"
 #include "graph/live_correction.h"
+#include "mapping/dissolve_finder.h"
 #include "mapping/map_keeper.h"
-#include "matching/keyframe_store.h"
+#include "second_look/second_look.h"
 
 namespace flowslam {
 
-/// The back end: takes the tracker's keyframes and frames, and places them in the world. Nothing
-/// flows back, so the tracker does the same with any Refiner and any LoopCloser.
+/// The back end: takes the tracker's keyframes and frames, and places them in the world.
 class Mapper {
  public:
   Mapper(OdometryOptions options, const OutputOptions& output, const Camera& camera,
@@ -17,12 +18,16 @@ class Mapper {
 
   // A keyframe goes through these four in order.
   void AddKeyframe(const NewKeyframe& keyframe);
-  void RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times);
+  RefineResult RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times);
   void DetectLoops(const NewKeyframe& keyframe, StageTimes& times);
   void CorrectLivePose(StageTimes& times);
 
-  /// Asks the LoopCloser where a lost frame is.
-  void Relocalise(const PreparedFrame& frame, StageTimes& times);
+  /// Asks the LoopCloser where a lost frame is. If that is in the present segment, it gives a
+  /// keyframe from there.
+  std::optional<RecalledKeyframe> Relocalise(const PreparedFrame& frame, StageTimes& times);
+
+  /// Keeps a lost frame for the second look.
+  void KeepLostFrame(const Frame& frame);
 
   /// Records a frame, and gives its result in the live frame and unit.
   FrameResult AddFrame(const TrackedFrame& frame);
@@ -35,6 +40,8 @@ class Mapper {
 
  private:
   using LoopQuestion = LoopResult (*)(Stages&, const LoopRequest&);
+  void BreakAtDissolve(const NewKeyframe& keyframe);
+  void ChoosePlaces(const NewKeyframe& keyframe);
   std::vector<PoseEdge> AskLoopCloser(LoopQuestion question, Keyframe keyframe,
                                       const PreparedFrame& prepared);
 
@@ -45,12 +52,16 @@ class Mapper {
   KeyframeStore store_;
   LiveCorrection correction_;
   MapKeeper keeper_;
+  FrameSightings sightings_;
+  DissolveFinder dissolves_;
+  std::vector<LostFrame> lost_frames_;
 
   // The latest keyframe twice: by the tracker's steps alone, and by each step as first refined.
   Keyframe tracked_{.node = -1};
   Keyframe live_{.node = -1};
   Eigen::Isometry3d live_pose_ = Eigen::Isometry3d::Identity();  ///< Of the latest frame.
-  std::vector<PoseEdge> loops_of_lost_frame_;
+  std::map<std::size_t, std::vector<PoseEdge>>
+      loops_of_lost_frames_;  ///< The latest two, by position.
 };
 
 }  // namespace flowslam

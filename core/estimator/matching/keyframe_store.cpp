@@ -5,7 +5,7 @@
 #include "contracts/flow.h"
 #include "contracts/refine.h"
 #include "flowslam/depth_fusion.h"
-#include "matching/matching.h"
+#include "matching/warp.h"
 
 namespace flowslam {
 namespace {
@@ -19,7 +19,9 @@ constexpr int kJpegQuality = 90;
 
 void KeyframeStore::Add(int node, const PreparedFrame& frame, const DepthMap& depth) {
   latest_[node] = {frame, depth};
-  if (const auto old = latest_.extract(node - kLatestKeyframes)) {
+  forgotten_.resize(node + 1);
+  const auto old = latest_.extract(node - kLatestKeyframes);
+  if (old && (!forgotten_[old.key()] || places_.contains(old.key()))) {
     const Frame& image = old.mapped().frame.frame;
     packed_[old.key()] = {{image.index, image.time_s, {}, {}, image.mask},
                           PackView(image.grey, old.mapped().depth, kJpegQuality)};
@@ -31,9 +33,22 @@ void KeyframeStore::ImproveDepth(int node, const DepthMap& depth) {
 }
 
 void KeyframeStore::Forget(int node) {
-  latest_.erase(node);
-  packed_.erase(node);
+  forgotten_[node] = true;
+  if (!keeps_places_) latest_.erase(node);
+  if (!places_.contains(node)) packed_.erase(node);
   std::erase_if(unpacked_, [&](const UnpackedEntry& unpacked) { return unpacked.node == node; });
+}
+
+void KeyframeStore::KeepAsPlace(int node) {
+  if (keeps_places_ && latest_.contains(node)) places_.insert(node);
+}
+
+std::pair<Frame, DepthMap> KeyframeStore::PlaceAt(int node) const {
+  if (const auto latest = latest_.find(node); latest != latest_.end())
+    return {latest->second.frame.frame, latest->second.depth};
+  auto [frame, view] = packed_.at(node);
+  frame.grey = view.Grey();
+  return {frame, view.Depth().OnGrid(grid_)};
 }
 
 DenseMatches KeyframeStore::Match(const MatchQuery& query) {
@@ -44,26 +59,25 @@ DenseMatches KeyframeStore::Match(const MatchQuery& query) {
   DepthMap depth = first.depth.Empty() ? DepthMap::Unknown(grid_) : first.depth.Scaled(1);
   if (!query.depth.Empty()) depth.Overwrite(query.depth);
   StageTimes untimed;
+  const cv::Mat2f predicted = PredictFlow(depth, grid_, camera_, query.second_from_first);
+  if (!guided)
+    return MatchAsPredicted(stages_, first.frame, second.frame, grid_, camera_, predicted, untimed);
   return MatchFrames(stages_, first.frame, second.frame, grid_, camera_,
-                     {PredictFlow(depth, grid_, camera_, query.second_from_first), query.wanted,
-                      query.tolerance_px},
-                     untimed);
+                     {predicted, query.wanted, query.tolerance_px}, untimed);
 }
 
 KeyframeStore::Entry KeyframeStore::Fetch(int node, bool guided) {
-  if (latest_.contains(node)) return latest_.at(node);
-  if (!packed_.contains(node)) {
+  if (node < 0 || node >= std::ssize(forgotten_) || forgotten_[node]) {
     throw ContractViolation(
         "nodes", fmt::format("it asks for node {}, which it forgot or which does not exist", node));
   }
+  if (latest_.contains(node)) return latest_.at(node);
   for (const UnpackedEntry& unpacked : unpacked_) {
     if (unpacked.node == node && unpacked.guided == guided) return unpacked.entry;
   }
-  auto [frame, view] = packed_.at(node);
-  frame.grey = view.Grey();
+  const auto [frame, depth] = PlaceAt(node);
   if (unpacked_.size() == kUnpackedKeyframes) unpacked_.pop_front();
-  unpacked_.push_back(
-      {node, guided, {checked::Prepare(stages_, frame, guided), view.Depth().OnGrid(grid_)}});
+  unpacked_.push_back({node, guided, {checked::Prepare(stages_, frame, guided), depth}});
   return unpacked_.back().entry;
 }
 

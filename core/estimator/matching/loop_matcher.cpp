@@ -39,32 +39,22 @@ std::optional<PoseEdge> RigidEdge(std::span<const Match> matches, const Camera& 
                                   const Eigen::Isometry3d& start) {
   const auto motion = SolvePnp(matches, first.depth, camera, start);
   if (!motion) return {};
-  const Eigen::Isometry3d& pose = motion->second_from_first;
-  const Matrix6d covariance = PnpErrors(matches, first.depth, camera, pose).covariance +
-                              LengthCovariance(pose, kLogScaleSigma * kLogScaleSigma);
-  return PoseEdge{first.node, second.node, {pose.inverse()}, InvertSemiDefinite(covariance), 0};
+  PoseEdge edge = EdgeOfPose(matches, first.depth, camera, motion->second_from_first);
+  edge.first = first.node;
+  edge.second = second.node;
+  return edge;
 }
 
 /// The whole similarity, if the matches and both depth maps agree on one.
 std::optional<PoseEdge> FullEdge(std::span<const Match> matches, const Camera& camera,
                                  const Keyframe& current, const Keyframe& earlier,
                                  const Eigen::Isometry3d& start) {
-  constexpr std::size_t kMinRatios = 20;
-  // Two views of one place agree on its shape, to this spread in log depth.
-  constexpr double kMaxRatioSpread = 0.2;
   if (earlier.depth.Empty()) return {};
   std::optional<PoseEdge> edge = RigidEdge(matches, camera, current, earlier, start);
   if (!edge) return {};
-  const std::vector<double> ratios =
-      LogUnitRatios(PropagateDepth(current.depth, camera, edge->first_from_second.rigid.inverse()),
-                    earlier.depth);
-  if (ratios.size() < kMinRatios ||
-      Quantile(ratios, 0.75) - Quantile(ratios, 0.25) > kMaxRatioSpread) {
-    return {};
-  }
-  edge->first_from_second.scale = std::exp(Median(ratios));
-  edge->log_scale_information = 1 / (kLogScaleSigma * kLogScaleSigma);
-  return edge;
+  const DepthMap seen =
+      PropagateDepth(current.depth, camera, edge->first_from_second.rigid.inverse());
+  return AddChangeOfUnit(seen, earlier.depth, *edge) ? edge : std::nullopt;
 }
 
 /// A camera that only looks around has no depth to speak of, but its orientation drifts too. With
@@ -103,38 +93,55 @@ PoseEdge WithoutTurn(PoseEdge edge, int earlier_node, const Eigen::Matrix3d& tur
   return edge;
 }
 
+/// Across a loop, a large picture has too little fine detail in common to match. It is drawn small,
+/// in a corner of a frame of its own size, as by this camera.
+Camera AtMatchingSize(Camera camera) {
+  constexpr double kLargePixels = 500'000;
+  constexpr double kMatchedPixels = 300'000;
+  const double pixels = 1.0 * camera.width * camera.height;
+  if (pixels < kLargePixels) return camera;
+  for (double* length : {&camera.fx, &camera.fy, &camera.cx, &camera.cy})
+    *length *= std::sqrt(kMatchedPixels / pixels);
+  return camera;
+}
+
 class LoopMatcher {
  public:
   LoopMatcher(Stages& stages, const Camera& camera, const OdometryOptions& options,
               PreparedFrame prepared)
       : stages_(stages),
-        camera_(camera),
+        run_camera_(camera),
+        camera_(AtMatchingSize(camera)),
         grid_(options.GridOver({camera.width, camera.height})),
         max_matches_(options.max_matches),
         prepared_(std::move(prepared)) {}
 
-  KeyframeMatch Relate(const Keyframe& current, const Keyframe& earlier) const;
-  KeyframeMatch RelateFromGuess(const Keyframe& current, Keyframe earlier,
+  KeyframeMatch Relate(Keyframe current, Keyframe earlier) const;
+  KeyframeMatch RelateFromGuess(Keyframe current, Keyframe earlier,
                                 const Eigen::Isometry3d& earlier_from_current) const;
 
  private:
   bool HasOtherLens(const Keyframe& keyframe) const;
+  Keyframe Shrunk(Keyframe keyframe) const;
   DenseMatches MatchDensely(const Keyframe& first, const Keyframe& second,
                             const Eigen::Isometry3d& second_from_first) const;
 
   Stages& stages_;
+  Camera run_camera_;
   Camera camera_;
   Grid grid_;
   int max_matches_;
   PreparedFrame prepared_;
 };
 
-KeyframeMatch LoopMatcher::Relate(const Keyframe& current, const Keyframe& earlier) const {
+KeyframeMatch LoopMatcher::Relate(Keyframe current, Keyframe earlier) const {
   // Round a loop the odometry's position drifts far more than its rotation, so only that is
   // predicted.
   const Eigen::Isometry3d turn =
       ScaleTranslation(earlier.world_from_camera.inverse() * current.world_from_camera, 0);
   if (HasOtherLens(earlier)) return RelateFromGuess(current, earlier, turn);
+  current = Shrunk(current);
+  earlier = Shrunk(earlier);
   const DenseMatches dense = MatchDensely(current, earlier, turn);
   const std::vector<Match> matches = SelectMatches(dense, max_matches_);
   const SolverResult solution = checked::Solve(
@@ -155,9 +162,10 @@ KeyframeMatch LoopMatcher::Relate(const Keyframe& current, const Keyframe& earli
 
 // The earlier view is first shown through the current lens and turned the current way, so that the
 // flow has only the parallax left to find.
-KeyframeMatch LoopMatcher::RelateFromGuess(const Keyframe& current, Keyframe earlier,
+KeyframeMatch LoopMatcher::RelateFromGuess(Keyframe current, Keyframe earlier,
                                            const Eigen::Isometry3d& earlier_from_current) const {
-  if (!HasOtherLens(earlier)) earlier.camera = camera_;
+  current = Shrunk(current);
+  if (!HasOtherLens(earlier)) earlier.camera = run_camera_;
   const Eigen::Matrix3d turned_from_earlier = earlier_from_current.linear().transpose();
   const Keyframe turned = SeenThrough(earlier, camera_, turned_from_earlier, grid_);
   const Eigen::Isometry3d shift(
@@ -176,7 +184,14 @@ KeyframeMatch LoopMatcher::RelateFromGuess(const Keyframe& current, Keyframe ear
 }
 
 bool LoopMatcher::HasOtherLens(const Keyframe& keyframe) const {
-  return keyframe.camera.width > 0 && keyframe.camera != camera_;
+  return keyframe.camera.width > 0 && keyframe.camera != run_camera_;
+}
+
+Keyframe LoopMatcher::Shrunk(Keyframe keyframe) const {
+  keyframe.camera = run_camera_;
+  return camera_ == run_camera_
+             ? keyframe
+             : SeenThrough(keyframe, camera_, Eigen::Matrix3d::Identity(), grid_);
 }
 
 DenseMatches LoopMatcher::MatchDensely(const Keyframe& first, const Keyframe& second,
@@ -192,6 +207,26 @@ DenseMatches LoopMatcher::MatchDensely(const Keyframe& first, const Keyframe& se
 }
 
 }  // namespace
+
+PoseEdge EdgeOfPose(std::span<const Match> matches, const DepthMap& depth, const Camera& camera,
+                    const Eigen::Isometry3d& second_from_first) {
+  const Matrix6d covariance = PnpErrors(matches, depth, camera, second_from_first).covariance +
+                              LengthCovariance(second_from_first, kLogScaleSigma * kLogScaleSigma);
+  return {0, 1, {second_from_first.inverse()}, InvertSemiDefinite(covariance), 0};
+}
+
+bool AddChangeOfUnit(const DepthMap& seen_from_second, const DepthMap& second, PoseEdge& edge) {
+  constexpr std::size_t kMinRatios = 20;
+  // Two views of one place agree on its shape, to this spread in log depth.
+  constexpr double kMaxRatioSpread = 0.2;
+  const std::vector<double> ratios = LogUnitRatios(seen_from_second, second);
+  if (ratios.size() < kMinRatios ||
+      Quantile(ratios, 0.75) - Quantile(ratios, 0.25) > kMaxRatioSpread)
+    return false;
+  edge.first_from_second.scale = std::exp(Median(ratios));
+  edge.log_scale_information = 1 / (kLogScaleSigma * kLogScaleSigma);
+  return true;
+}
 
 LoopRequest MakeLoopRequest(Stages& stages, const Camera& camera, const OdometryOptions& options,
                             const Keyframe& keyframe, const PreparedFrame& prepared) {

@@ -75,7 +75,39 @@ double CertainShare(const DenseMatches& dense, const Frame& second) {
                                 dense.information(node)[0] + dense.information(node)[2] >
                                     kCertainInformation);
   }
-  return certain / std::max<double>(in_view, dense.grid.Count() / 2.0);
+  const cv::Mat1b& mask = dense.reference.mask;
+  const double unmasked =
+      mask.empty() ? dense.grid.Count() : cv::countNonZero(SampleOnGrid(mask, dense.grid));
+  return certain / std::max({1.0 * in_view, unmasked / 2, 1.0});
+}
+
+double MatchedShareOfOverlap(const DenseMatches& dense, const DepthMap& depth, const Camera& camera,
+                             const Eigen::Isometry3d& second_from_first, const Frame& second) {
+  constexpr float kMaxDepthSigma = 0.1F;
+  // A smaller overlap could be that one thing alone.
+  constexpr double kLeastOverlap = 0.2;
+  int known = 0;
+  int in_view = 0;
+  int matched = 0;
+  for (int row = 0; row < depth.grid.rows && !depth.Empty(); ++row) {
+    for (int col = 0; col < depth.grid.cols; ++col) {
+      if (!depth.Within(col, row, kMaxDepthSigma)) continue;
+      ++known;
+      const Eigen::Vector2d pixel = depth.grid.Pixel(col, row);
+      const Eigen::Vector3d point =
+          second_from_first * (camera.Ray(pixel) / depth.inverse_depth(row, col));
+      const Eigen::Vector2d flow = camera.Project(point) - pixel;
+      const auto node = dense.grid.NearestNode(pixel);
+      if (!node || point.z() <= 0 || flow.norm() > camera.width + camera.height ||
+          !IsInBothViews(dense.reference, second, depth.grid.Point(col, row),
+                         cv::Vec2d(flow.x(), flow.y()))) {
+        continue;
+      }
+      ++in_view;
+      matched += static_cast<int>(dense.valid(*node) != 0);
+    }
+  }
+  return matched / std::max({1.0, 1.0 * in_view, kLeastOverlap * known});
 }
 
 ImageMotion MeasureMotion(std::span<const Match> matches) {

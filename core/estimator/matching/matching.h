@@ -28,6 +28,11 @@ std::vector<Match> SelectMatches(const DenseMatches& dense, int tiles);
 /// and, in their better direction, certain to 2 px.
 double CertainShare(const DenseMatches& dense, const Frame& second);
 
+/// Of the depth that a pose puts in the second frame's view, the share that has been matched. A
+/// thing that stands in two places matches well, but what is round it does not.
+double MatchedShareOfOverlap(const DenseMatches& dense, const DepthMap& depth, const Camera& camera,
+                             const Eigen::Isometry3d& second_from_first, const Frame& second);
+
 /// How far the matches moved, in pixels.
 struct ImageMotion {
   double corner_median = 0;  ///< Corners are the matches that are most certain in both directions.

@@ -60,20 +60,21 @@ struct Pipeline::State {
     const auto map = [&](const std::optional<NewKeyframe>& keyframe) {
       if (!keyframe) return;
       mapper.AddKeyframe(*keyframe);
-      mapper.RefineLatestKeyframes(*keyframe, times);  // Refiner
-      mapper.DetectLoops(*keyframe, times);            // LoopCloser
+      tracker.TakeRefinement(mapper.RefineLatestKeyframes(*keyframe, times));  // Refiner
+      mapper.DetectLoops(*keyframe, times);                                    // LoopCloser
       mapper.CorrectLivePose(times);
     };
     // FlowEstimator, UncertaintyModel
     Observation observation = tracker.MatchWithReference(frame, times);
     RunSideBySide(meanwhile, [&] {
-      tracker.SolveTwoViews(frame, observation, times);  // FundamentalSolver
-      tracker.MatchDenselyIfNeeded(frame, observation, times);
-      map(tracker.RecoverFromLastFrame(frame, observation, times));
+      tracker.Locate(frame, observation, times);  // FundamentalSolver, the local map
+      map(tracker.Recover(
+          frame, observation, [&] { return mapper.Relocalise(frame, times); }, times));
       // ScaleEstimator, depth fusion
       const TrackedFrame tracked = tracker.EstimatePoseAndDepth(frame, observation, times);
       map(tracked.keyframe);
-      if (tracked.result.status == FrameStatus::kLost) mapper.Relocalise(frame, times);
+      if (tracked.result.status == FrameStatus::kLost && !observation.is_in_transition)
+        mapper.KeepLostFrame(frame.frame);
       result = mapper.AddFrame(tracked);
       result.matches = Clone(observation.dense);
     });

@@ -113,18 +113,28 @@ MapKeyframe ReadKeyframe(const Row& row) {
 void WriteView(Database& database, const PlacedView& placed) {
   const auto& [view, lens, pose] = placed;
   const Camera& camera = lens.camera;
-  const std::array numbers{camera.fx,      camera.fy,      camera.cx,          camera.cy,
-                           lens.radial[0], lens.radial[1], lens.tangential[0], lens.tangential[1]};
+  const std::array numbers{camera.fx,          camera.fy,          camera.cx,
+                           camera.cy,          lens.radial[0],     lens.radial[1],
+                           lens.tangential[0], lens.tangential[1], lens.k3};
   database.Run("INSERT INTO views VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                {view.node, camera.width, camera.height, view.grid.stride_px, AsBytes(numbers),
                 view.typical_depth, AsBytes(view.depth_png), AsBytes(view.colour_jpeg)});
 }
 
-PlacedView ReadView(const Row& row, const std::vector<MapKeyframe>& keyframes) {
+/// Version 1 has no k3.
+std::array<double, 9> LensNumbers(const Database::Value& value, std::int64_t version) {
+  if (version > 1) return Numbers<9>(value);
+  std::array<double, 9> numbers{};
+  std::ranges::copy(Numbers<8>(value), numbers.begin());
+  return numbers;
+}
+
+PlacedView ReadView(const Row& row, const std::vector<MapKeyframe>& keyframes,
+                    std::int64_t version) {
   const int node = SmallInteger(row[0]);
   const cv::Size size(SmallInteger(row[1]), SmallInteger(row[2]));
   const int stride_px = SmallInteger(row[3]);
-  const auto [fx, fy, cx, cy, k1, k2, p1, p2] = Numbers<8>(row[4]);
+  const auto [fx, fy, cx, cy, k1, k2, p1, p2, k3] = LensNumbers(row[4], version);
   const double typical_depth = std::get<double>(row[5]);
   RequireSound(stride_px > 0 && fx > 0 && fy > 0 && typical_depth > 0, "a view has no camera");
   const DepthView view{node, Grid::Over(size, stride_px), MatrixOfBytes(row[6]),
@@ -136,7 +146,8 @@ PlacedView ReadView(const Row& row, const std::vector<MapKeyframe>& keyframes) {
   return {view,
           {.camera = {size.width, size.height, fx, fy, cx, cy},
            .radial = {k1, k2},
-           .tangential = {p1, p2}},
+           .tangential = {p1, p2},
+           .k3 = k3},
           *pose};
 }
 
@@ -191,8 +202,9 @@ SavedMap ReadTables(Database& database) {
   });
   ForEachRow(database, "keyframes",
              [&](const Row& row) { map.keyframes.push_back(ReadKeyframe(row)); });
+  const std::int64_t version = database.Integer("PRAGMA user_version");
   ForEachRow(database, "views",
-             [&](const Row& row) { map.views.push_back(ReadView(row, map.keyframes)); });
+             [&](const Row& row) { map.views.push_back(ReadView(row, map.keyframes, version)); });
   ForEachRow(database, "loop_memory", [&](const Row& row) {
     const auto part = std::get<Database::Bytes>(row[0]);
     map.loop_memory.bytes.insert(map.loop_memory.bytes.end(), part.begin(), part.end());

@@ -7,7 +7,7 @@
 
 namespace flowslam {
 
-inline constexpr int kMapVersion = 1;
+inline constexpr int kMapVersion = 2;
 
 struct MapKeyframe {
   int frame = 0;  ///< Its index in the run that made it.

@@ -5,49 +5,29 @@
 
 namespace flowslam {
 
-/// Decides when a frame replaces the reference.
-class KeyframePolicy {
- public:
-  enum class Decision {
-    kKeepReference,
-    kTriangulate,  ///< There is enough parallax for the solver's pose, and for new depth.
-    kCarryDepth,   ///< There is not, but the reference is losing its matches and must go.
-  };
-
-  /// How far from the reference the next frame is expected to be.
-  struct NextBaseline {
-    double approach = 0;  ///< Along the optical axis, as a share of the way to the near things.
-    double length_m = 0;  ///< 0 if the scale is arbitrary. Infinite if no depth bounds it.
-  };
-
-  KeyframePolicy(OdometryOptions options, const Camera& camera)
-      : options_(std::move(options)), camera_(camera) {}
-
-  Decision Decide(const Observation& observation, const NextBaseline& next) const;
-
-  /// Whether a frame with this much parallax will probably become a keyframe.
-  bool ExpectsKeyframe(double parallax_px, const NextBaseline& next) const;
-
-  /// Notes how many matches a frame had with the reference, by which later frames are judged.
-  void CountMatches(const Observation& observation);
-  void StartNewReference() { counts_ = {}; }
-
- private:
-  /// Sparse and dense matches are counted apart, since they are found in different ways.
-  struct MatchCounts {
-    double most_dense = 0;
-    double most_sparse = 0;
-    double sparse_share = 1;  ///< The latest sparse count, over the largest.
-  };
-
-  bool HasFaded(const Observation& observation) const;
-  bool IsOutrun(const NextBaseline& next) const;
-  double NeededParallaxPx(bool urgent) const;
-  bool HasParallax(const Observation& observation, bool urgent) const;
-
-  OdometryOptions options_;
-  Camera camera_;
-  MatchCounts counts_;
+/// How a frame stands to the reference, as measured or as predicted.
+struct ViewChange {
+  double parallax_px = 0;  ///< The third quartile of the flow that the rotation does not explain.
+  double overlap = 1;      ///< The share of the reference's points that it still sees.
+  double sharpness = 1;    ///< As a share of the reference's.
+  /// How far the next frame is expected to be along the optical axis, as a share of the way to the
+  /// near things.
+  double next_approach = 0;
+  double next_baseline_m = 0;  ///< 0 if the scale is arbitrary. Infinite if no depth bounds it.
+  /// As in ImageMotion.
+  double corner_motion_px = INFINITY;
+  double flow_px = INFINITY;
 };
+
+enum class KeyframeDecision {
+  kKeepReference,
+  kTriangulate,  ///< There is enough parallax for new depth.
+  kCarryDepth,   ///< There is not, but the reference is leaving the view and must go.
+};
+
+/// A keyframe is made for parallax or for overlap. The more blurred a frame is, the more of either
+/// it takes.
+KeyframeDecision DecideKeyframe(const ViewChange& change, const OdometryOptions& options,
+                                const Camera& camera);
 
 }  // namespace flowslam

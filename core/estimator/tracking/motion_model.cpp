@@ -1,5 +1,7 @@
 #include "tracking/motion_model.h"
 
+#include "handover/pose_estimate.h"
+
 #include <algorithm>
 
 namespace flowslam {
@@ -22,6 +24,17 @@ Eigen::Isometry3d MotionModel::PredictFromLast(const Frame& frame) const {
   const Eigen::Vector3d turn = VectorFromRotation(step_.linear());
   return MakePose(RotationFromVector(intervals * turn),
                   RotationFromVector((intervals - 1) / 2 * turn) * step_.translation() * intervals);
+}
+
+Matrix6d MotionModel::Covariance(const Frame& frame, double inverse_depth) const {
+  // The velocity may change by this share of itself, and from rest by this angle of view.
+  constexpr double kChangeShare = 0.5;
+  constexpr double kJoltRad = 0.02;
+  const Eigen::Isometry3d motion = PredictFromLast(frame);
+  const double jolt_rad = kJoltRad * IntervalsUntil(frame) * (has_velocity_ ? 1 : 10);
+  return UnseenMotionCovariance(
+      kChangeShare * motion.translation().norm() + jolt_rad / inverse_depth,
+      kChangeShare * VectorFromRotation(motion.linear()).norm() + jolt_rad);
 }
 
 Eigen::Vector3d MotionModel::TurnPerFrame() const {

@@ -15,6 +15,10 @@ class MotionModel {
   Eigen::Isometry3d PredictFromReference(const Frame& frame) const {
     return PredictFromLast(frame) * last_from_reference_;
   }
+  /// Of that prediction, in a scene at this inverse depth. It is wide, since it is only to settle
+  /// what the matches leave open.
+  Matrix6d Covariance(const Frame& frame, double inverse_depth) const;
+
   /// The motion between the last two tracked frames.
   const Eigen::Isometry3d& LastStep() const { return step_; }
 

@@ -1,18 +1,15 @@
 #include "tracking/tracker.h"
 
-#include "contracts/flow.h"
-#include "contracts/solver.h"
 #include "flowslam/depth_fusion.h"
+#include "flowslam/linear_algebra.h"
+#include "flowslam/statistics.h"
+#include "handover/edge_units.h"
 #include "matching/matching.h"
-#include "tracking/small_motion.h"
+#include "tracking/picture_quality.h"
 #include "tracking/static_scene.h"
 
 namespace flowslam {
 namespace {
-
-// Fewer inliers than this, or than this share of the last dense frame's, can be chance.
-constexpr double kMinInliers = 30;
-constexpr double kMinInlierShare = 0.1;
 
 FrameResult ResultOfMotion(FrameStatus status, const PoseEstimate& motion, DepthMap depth,
                            double unit_variance) {
@@ -24,132 +21,126 @@ FrameResult ResultOfMotion(FrameStatus status, const PoseEstimate& motion, Depth
       .scale = motion.second_from_first.translation().norm()};
 }
 
+/// The third quartile of the inliers' motion that the rotation does not explain.
+double MeasuredParallaxPx(const Observation& observation, const Camera& camera, bool by_fit) {
+  SolverResult solution = observation.solution;
+  if (solution.label == TwoViewLabel::kFailed)
+    solution.inliers.assign(observation.matches.size(), true);
+  if (by_fit || solution.label == TwoViewLabel::kFailed)
+    solution.second_from_first = observation.Pose();
+  return ParallaxPx(observation.matches, solution, camera);
+}
+
+/// A few points that leave the turn in doubt tend to be found wherever they were predicted.
+bool IsSureOfTurn(const Observation& observation, const Camera& camera) {
+  constexpr double kSureSigmaRad = 0.005;
+  return observation.fit && ErrorsOfFit(observation, *observation.fit, {}, camera)
+                                    .covariance.diagonal()
+                                    .tail<3>()
+                                    .sum() < kSureSigmaRad * kSureSigmaRad;
+}
+
 }  // namespace
 
 Tracker::Tracker(const OdometryOptions& options, const Camera& camera, Stages& stages)
-    : max_matches_(options.max_matches),
-      sparse_points_(checked::FlowIsQuickWhenGuided(stages) ? options.sparse_points : 0),
-      drop_moving_things_(options.drop_moving_things),
+    : options_(options),
       camera_(camera),
       grid_(options.GridOver({camera.width, camera.height})),
-      stages_(stages),
+      locator_(options, camera, stages),
       step_estimator_(options, camera, stages),
-      policy_(options, camera),
-      needed_inliers_(kMinInliers) {}
+      map_(options, grid_),
+      judge_(options.drop_moving_things),
+      recovery_(camera, locator_, judge_, map_) {}
+
+Prediction Tracker::Predict(const Frame& frame) const {
+  const Eigen::Isometry3d& reference = map_.Reference().world_from_camera.rigid;
+  return {reference * motion_.PredictFromReference(frame).inverse(),
+          motion_.Covariance(frame, scene_inverse_depth_), motion_.TurnPerFrame()};
+}
+
+ViewChange Tracker::ChangeOfView(const Eigen::Isometry3d& frame_from_reference) const {
+  const Host& reference = map_.Reference();
+  std::vector<double> parallaxes_px;
+  for (const cv::Point point : reference.points) {
+    if (const auto pixel = reference.PixelOf(point, grid_, camera_, frame_from_reference)) {
+      parallaxes_px.push_back((*pixel - camera_.Project(frame_from_reference.linear() *
+                                                        camera_.Ray(grid_.Pixel(point.x, point.y))))
+                                  .norm());
+    }
+  }
+  const Eigen::Vector3d next = (motion_.LastStep() * frame_from_reference).translation();
+  return {.parallax_px = Quantile(parallaxes_px, 0.75),
+          .overlap = static_cast<double>(parallaxes_px.size()) /
+                     std::max<double>(1, static_cast<double>(reference.points.size())),
+          .next_approach = std::abs(next.z()) * reference.near_inverse_depth,
+          // Without depth only the turn is measured, so the camera may have gone any distance.
+          .next_baseline_m = reference.inverse_depth == 0 ? INFINITY
+                             : metric_                    ? next.norm()
+                                                          : 0};
+}
+
+bool Tracker::SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const {
+  // With fewer, the fit would be weaker than on dense flow.
+  constexpr int kLeastPoints = 100;
+  const Host& reference = map_.Reference();
+  return locator_.CanMatchSparsely() &&
+         std::ranges::count_if(reference.points, std::bind_front(&Host::HasDepthAt, &reference)) >=
+             kLeastPoints &&
+         DecideKeyframe(ChangeOfView(frame_from_reference), options_, camera_) ==
+             KeyframeDecision::kKeepReference;
+}
+
+KeyframeDecision Tracker::Decide(const Frame& frame, const Observation& observation) const {
+  const bool has_length = observation.fit.has_value();
+  ViewChange change = ChangeOfView(ScaleTranslation(observation.Pose(), has_length ? 1 : 0));
+  const ImageMotion motion = MeasureMotion(observation.matches);
+  change.parallax_px = MeasuredParallaxPx(observation, camera_, options_.pnp_fusion == "weighted");
+  change.sharpness = Sharpness(frame.grey) / observation.host->sharpness;
+  change.corner_motion_px = motion.corner_median;
+  change.flow_px = motion.third_quartile;
+  // Points are also lost to what hides them, and to a change of light.
+  if (!observation.is_sparse)
+    change.overlap = std::min(change.overlap, judge_.ShareOfUsual(observation));
+  if (observation.host != &map_.Reference()) change.overlap = -1;
+  return DecideKeyframe(change, options_, camera_);
+}
 
 Observation Tracker::MatchWithReference(PreparedFrame& frame, StageTimes& times) {
-  if (frame.frame.grey.empty() || reference_.node < 0) return {};
+  if (frame.frame.grey.empty() || map_.Empty()) return {};
   const Eigen::Isometry3d predicted = motion_.PredictFromReference(frame.frame);
   const bool sparsely = SparseMayDo(predicted);
   // After a dense frame, the next is probably one step from a new reference that is much like this.
   next_looks_sparse_ = SparseMayDo(sparsely ? motion_.LastStep() * predicted : motion_.LastStep());
-  return Observe(frame, sparsely, times);
+  return sparsely ? locator_.MatchSparsely(map_.Reference(), frame, Predict(frame.frame), times)
+                  : locator_.MatchDensely(map_.Reference(), frame, Predict(frame.frame), times);
 }
 
-KeyframePolicy::NextBaseline Tracker::BaselineAfter(
-    const Eigen::Isometry3d& frame_from_reference) const {
-  // Without depth only the turn is measured, so the camera may have gone any distance.
-  if (reference_.near_inverse_depth <= 0) return {.length_m = INFINITY};
-  const Eigen::Vector3d next = (motion_.LastStep() * frame_from_reference).translation();
-  return {std::abs(next.z()) * reference_.near_inverse_depth, metric_ ? next.norm() : 0};
-}
-
-bool Tracker::SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const {
-  return reference_.points.Count() > 0 &&
-         !policy_.ExpectsKeyframe(
-             reference_.points.PredictParallaxPx(camera_, frame_from_reference),
-             BaselineAfter(frame_from_reference));
-}
-
-Observation Tracker::Observe(PreparedFrame& frame, bool sparsely, StageTimes& times) {
-  // A hand-held camera seldom strays further than this from its predicted motion.
-  constexpr double kSparseTolerancePx = 9;
-  FlowHints hints{Timed(times.depth, [&] {
-    return PredictFlow(reference_.depth, grid_, camera_, motion_.PredictFromReference(frame.frame));
-  })};
-  if (sparsely) {
-    hints.wanted = reference_.points.Wanted();
-    hints.tolerance_px = kSparseTolerancePx;
-  } else {
-    PrepareForDenseFlow(frame, times);
+void Tracker::Locate(PreparedFrame& frame, Observation& observation, StageTimes& times) {
+  if (observation.host == nullptr) return;
+  const Prediction prediction = Predict(frame.frame);
+  locator_.Solve(frame.frame, prediction, observation, times);
+  if (observation.is_sparse &&
+      !(judge_.IsAmple(observation) && IsSureOfTurn(observation, camera_) &&
+        Decide(frame.frame, observation) == KeyframeDecision::kKeepReference)) {
+    observation = locator_.MatchDensely(map_.Reference(), frame, prediction, times);
+    locator_.Solve(frame.frame, prediction, observation, times);
   }
-  return {MatchFrames(stages_, reference_.frame, frame, grid_, camera_, hints, times), sparsely};
+  if (!judge_.IsLost(observation))
+    locator_.AddOtherHosts(map_, frame, prediction, observation, times);
 }
 
-void Tracker::PrepareForDenseFlow(PreparedFrame& frame, StageTimes& times) const {
-  if (!frame.guided) return;
-  frame = checked::Prepare(stages_, frame.frame);
-  times.prepare += frame.milliseconds;
-}
-
-void Tracker::SolveTwoViews(const PreparedFrame& frame, Observation& observation,
-                            StageTimes& times) {
-  if (observation.dense.flow.empty()) return;
-  const StageTimer timer(times.solver);
-  observation = SolveStaticScene(frame.frame, std::move(observation), reference_.depth,
-                                 motion_.PredictFromReference(frame.frame));
-}
-
-void Tracker::MatchDenselyIfNeeded(PreparedFrame& frame, Observation& observation,
-                                   StageTimes& times) {
-  // Fewer inliers than these shares, of the points and of their matches, mean that the prediction
-  // was wrong, that the image is blurred, or that something moves.
-  constexpr double kMinFoundShare = 0.5;
-  constexpr double kMinExplainedShare = 0.7;
-  if (!observation.is_sparse) return;
-  const auto next = BaselineAfter(motion_.PredictFromReference(frame.frame));
-  if (observation.Inliers() >= kMinFoundShare * reference_.points.Count() &&
-      observation.ExplainedShare() >= kMinExplainedShare &&
-      policy_.Decide(observation, next) == KeyframePolicy::Decision::kKeepReference) {
-    return;
-  }
-  observation = Observe(frame, /*sparsely=*/false, times);
-  SolveTwoViews(frame, observation, times);
-}
-
-/// Solves again if the map shows that the solver has followed a thing that moves.
-Observation Tracker::SolveStaticScene(const Frame& frame, Observation observation,
-                                      const DepthMap& depth, const Eigen::Isometry3d& predicted) {
-  const auto solve = [&](Observation given) {
-    given.matches = given.is_sparse ? reference_.points.ValidMatches(given.dense)
-                                    : SelectMatches(given.dense, max_matches_);
-    given.solution = checked::Solve(
-        stages_, {given.matches, camera_, stages_.Seed(frame.index), predicted}, frame.index);
-    given.map_agreement = AgreementWithMap(given, depth, camera_);
-    return given;
-  };
-  Observation all = solve(std::move(observation));
-  const auto rival = drop_moving_things_ ? RivalPose(all, depth, camera_, predicted) : std::nullopt;
-  if (!rival) return all;
-  const cv::Mat1b moving = NodesThatMove(all.dense, depth, camera_, *rival);
-  all.dense.valid = cv::Mat1b(all.dense.valid & ~moving);
-  Observation scene = solve(all);
-  scene.moving_nodes = moving;
-  scene.moving_matches = all.matches.size() - std::min(all.matches.size(), scene.matches.size());
-  return scene;
-}
-
-bool Tracker::IsLost(const Observation& observation) const {
-  return !observation.is_sparse && observation.Inliers() < needed_inliers_;
-}
-
-std::optional<NewKeyframe> Tracker::RecoverFromLastFrame(const PreparedFrame& frame,
-                                                         Observation& observation,
-                                                         StageTimes& times) {
-  if (frame.frame.grey.empty() || !last_ || !IsLost(observation)) return {};
-  PrepareForDenseFlow(last_->frame, times);
-  const DenseMatches dense = MatchFrames(stages_, last_->frame, frame, grid_, camera_, {}, times);
-  Observation retry = Timed(times.solver, [&] {
-    return SolveStaticScene(frame.frame, {dense}, last_->depth,
-                            motion_.PredictFromLast(frame.frame));
-  });
-  if (retry.Inliers() < kMinInliers) return {};
-  observation = std::move(retry);
-  needed_inliers_ = kMinInliers;
-  const NewKeyframe keyframe = PromoteLastFrame();
-  if (keyframe.after_break) motion_.ForgetVelocity();
-  SetReference(keyframe);
-  return keyframe;
+std::optional<NewKeyframe> Tracker::Recover(PreparedFrame& frame, Observation& observation,
+                                            const Relocaliser& relocalise, StageTimes& times) {
+  if (observation.host == nullptr) return {};
+  std::optional<NewKeyframe> earlier =
+      recovery_.Improve(frame, Predict(frame.frame), relocalise, observation, times);
+  if (!earlier) return {};
+  if (earlier->after_break) motion_.ForgetVelocity();
+  if (stride_ > 0) errors_.LearnScale(earlier->scale);
+  AddToMap(*earlier);
+  observation.host = &map_.Reference();
+  judge_ = judge_.Fresh();
+  return earlier;
 }
 
 TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
@@ -157,23 +148,21 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
   TrackedFrame tracked;
   if (frame.frame.grey.empty()) {
     tracked = TrackSkippedFrame(frame.frame);
-  } else if (reference_.node < 0) {
-    tracked = TrackFirstFrame(frame);
-  } else if (IsLost(observation)) {
+  } else if (map_.Empty()) {
+    tracked = {.pose = FramePose{position_, 0}, .keyframe = NewKeyframe{frame, position_}};
+  } else if (judge_.IsLost(observation)) {
     tracked = TrackLostFrame(frame);
   } else {
-    if (!observation.is_sparse) {
-      needed_inliers_ = std::max(kMinInliers, kMinInlierShare * observation.Inliers());
-    }
-    const auto decision =
-        policy_.Decide(observation, BaselineAfter(motion_.PredictFromReference(frame.frame)));
-    policy_.CountMatches(observation);
-    tracked = decision == KeyframePolicy::Decision::kTriangulate
+    const KeyframeDecision decision = Decide(frame.frame, observation);
+    tracked = decision == KeyframeDecision::kTriangulate
                   ? TrackStep(frame, observation, times)
                   : TrackSmallMotion(frame, observation,
-                                     decision == KeyframePolicy::Decision::kCarryDepth, times);
+                                     decision == KeyframeDecision::kCarryDepth ||
+                                         observation.host != &map_.Reference(),
+                                     times);
   }
-  if (tracked.keyframe) SetReference(*tracked.keyframe);
+  if (observation.host != nullptr) judge_.Learn(observation, tracked.keyframe.has_value());
+  if (tracked.keyframe) Timed(times.depth, [&] { AddToMap(*tracked.keyframe); });
   tracked.result.metric = metric_;
   tracked.result.explained_share = observation.ExplainedShare();
   tracked.result.map_agreement = observation.map_agreement;
@@ -181,8 +170,11 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
   return tracked;
 }
 
-TrackedFrame Tracker::TrackFirstFrame(const PreparedFrame& frame) {
-  return {.pose = FramePose{position_, 0}, .keyframe = NewKeyframe{frame, position_}};
+/// How far the camera may have gone from the reference without the images showing it. Where nothing
+/// near is in view that is a whole step, and otherwise what gives too little parallax for one.
+double Tracker::UnseenDistance() const {
+  constexpr double kParallaxRad = 0.04;
+  return std::max(stride_, kParallaxRad / scene_inverse_depth_);
 }
 
 /// The frame holds the last pose, which is off by all the motion since.
@@ -190,123 +182,181 @@ TrackedFrame Tracker::TrackSkippedFrame(const Frame& frame) const {
   constexpr double kTurnPerFrameRad = 0.05;
   const double intervals = motion_.IntervalsUntil(frame);
   const double turn_rad = VectorFromRotation(motion_.PredictFromLast(frame).linear()).norm();
-  Matrix6d covariance = UnseenMotionCovariance(intervals * reference_.UnseenDistance(),
-                                               turn_rad + intervals * kTurnPerFrameRad);
-  if (last_) covariance += last_->step.covariance;
+  Matrix6d covariance =
+      UnseenMotionCovariance(intervals * UnseenDistance(), turn_rad + intervals * kTurnPerFrameRad);
+  if (const auto& last = recovery_.LastPosed()) covariance += last->step.covariance;
   return {{.status = FrameStatus::kSkipped, .covariance = covariance}};
 }
 
-/// The frame holds the last pose. Should the next one match it, tracking starts anew from there.
+/// The frame holds the last pose. Should the next one match nothing else, tracking starts anew
+/// here.
 TrackedFrame Tracker::TrackLostFrame(const PreparedFrame& frame) {
-  // After a cut the camera may be anywhere.
-  constexpr double kSceneDepths = 10;
-  constexpr double kTurnRad = 1;
-  const Matrix6d covariance =
-      UnseenMotionCovariance(kSceneDepths / reference_.scene_inverse_depth, kTurnRad);
-  last_ = {.frame = frame,
-           .position = position_,
-           .step = {motion_.LastFromReference(), covariance},
-           .scale = {{0, kUnlinkedVariance}, {}},
-           .after_break = true};
+  const Matrix6d covariance = CovarianceOfCut(scene_inverse_depth_);
+  recovery_.NoteLost({.frame = frame,
+                      .position = position_,
+                      .step = {motion_.LastFromReference(), covariance},
+                      .scale = {{0, kUnlinkedVariance}, {}},
+                      .after_break = true});
   return {{.status = FrameStatus::kLost, .covariance = covariance}};
 }
 
 TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& observation,
                                 StageTimes& times) {
-  Step step = step_estimator_.Estimate(reference_, frame.frame, observation,
-                                       motion_.PredictFromReference(frame.frame), errors_, times);
+  // If less than this share of the matches are outliers, they are mistakes, and no moving thing.
+  constexpr double kMostWrongShare = 0.2;
+  const double unit = observation.host->world_from_camera.scale;
+  const int frames = std::abs(frame.frame.index - observation.host->frame.frame.index);
+  Step step = step_estimator_.Estimate(frame.frame, observation,
+                                       {scene_inverse_depth_ * unit, speed_ * frames / unit},
+                                       errors_, times);
   const StageTimer timer(times.depth);
-  if (drop_moving_things_) ForgetDepthOfMovingThings(observation, step);
-  motion_.Update(frame.frame, step.motion.second_from_first);
-  errors_.LearnScale(step.evidence);
+  // A thing that has come in front of the scene would otherwise inherit the depth behind it.
+  if (options_.drop_moving_things && 1 - observation.ExplainedShare() > kMostWrongShare) {
+    cv::Mat1b moving =
+        NodesThatMove(observation.ideal, step.host_depth, camera_, step.motion.second_from_first);
+    if (!observation.moving_nodes.empty()) moving |= observation.moving_nodes;
+    step.host_depth.variance.setTo(DepthMap::kUnknown, moving);
+  }
   metric_ |= step.scale.metric;
   last_scale_ = step.scale;
-  reference_.stride = step.motion.second_from_first.translation().norm();
+  stride_ = step.motion.second_from_first.translation().norm();
+  speed_ *= step.unit_change;
+  speed_ += (speed_ == 0 ? 1 : 0.3) * (stride_ / std::max(frames, 1) - speed_);
 
-  NewKeyframe keyframe = MakeKeyframe(frame, observation, step.motion, step.reference_depth);
-  keyframe.scale = step.evidence;
-  keyframe.previous_depth = step.reference_depth.Scaled(1 / step.unit_change);
-  const int node = reference_.node + 1;
-  TrackedFrame tracked{.result = ResultOfMotion(FrameStatus::kTracked, step.motion, keyframe.depth,
-                                                keyframe.unit_variance),
-                       .pose = FramePose{position_, node},
-                       .revised = waiting_.PoseAgain(step, node, camera_),
+  NewKeyframe keyframe = MakeKeyframe(frame, observation, step);
+  keyframe.has_parallax = true;
+  errors_.LearnScale(keyframe.scale);
+  keyframe.unit_variance = errors_.UnitVariance();
+  TrackedFrame tracked{.result = ResultOfMotion(FrameStatus::kTracked, keyframe.step,
+                                                keyframe.depth, keyframe.unit_variance),
+                       .pose = FramePose{position_, map_.Reference().node + 1},
                        .keyframe = keyframe};
   tracked.result.scale_source = step.length_source;
   tracked.result.height = step.scale.height;
   return tracked;
 }
 
-/// A thing that has come in front of the scene would otherwise inherit the depth behind it.
-void Tracker::ForgetDepthOfMovingThings(const Observation& observation, Step& step) const {
-  // If less than this share of the matches are outliers, they are taken for mistakes, and not for a
-  // moving thing.
-  constexpr double kMostWrongShare = 0.2;
-  if (1 - observation.ExplainedShare() < kMostWrongShare) return;
-  DepthMap& depth = step.reference_depth;
-  cv::Mat1b moving =
-      NodesThatMove(observation.dense, depth, camera_, step.motion.second_from_first);
-  if (!observation.moving_nodes.empty()) moving |= observation.moving_nodes;
-  depth.variance.setTo(DepthMap::kUnknown, moving);
-}
-
+/// Without depth the camera turns as the solver says, and stays where it was.
 TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observation& observation,
                                        bool carry_depth, StageTimes& times) {
+  // A change of pose that moves the image less than this is noise.
+  constexpr double kRestPx = 0.1;
   const StageTimer timer(times.depth);
-  const auto [status, motion, from_depth] =
-      EstimateSmallMotion(reference_, frame.frame, observation, motion_, errors_, camera_);
-  motion_.Update(frame.frame, motion.second_from_first);
-
-  last_ = MakeKeyframe(frame, observation, motion, reference_.depth);
-  last_->scale.change.variance =
-      last_->depth.MedianInverseDepth() > 0 ? kCarriedVariance : kUnlinkedVariance;
-  TrackedFrame tracked{ResultOfMotion(status, motion, last_->depth, last_->unit_variance)};
-  if (from_depth) tracked.result.scale_source = "pnp";
-  if (carry_depth) tracked.keyframe = PromoteLastFrame();
-  if (status != FrameStatus::kAtRest) {
-    tracked.pose = {position_, reference_.node, motion.second_from_first};
-    waiting_.Add(*tracked.pose, observation.matches);
+  const Host& host = *observation.host;
+  const bool from_reference = &host == &map_.Reference();
+  const Eigen::Isometry3d last =
+      from_reference ? motion_.LastFromReference() : Eigen::Isometry3d::Identity();
+  FrameStatus status = observation.fit ? FrameStatus::kSmallMotion : FrameStatus::kRotation;
+  PoseEstimate motion{observation.Pose(), {}, observation.Inliers()};
+  if (observation.fit) {
+    motion.covariance = errors_.Covariance(ErrorsOfFit(observation, *observation.fit, {}, camera_));
+  } else {
+    const Eigen::Isometry3d turn = ScaleTranslation(observation.Pose(), 0);
+    motion.second_from_first.translation() = turn * last.linear().transpose() * last.translation();
+    motion.covariance =
+        errors_.Covariance(TwoViewErrors(observation.SomeMatches(), {}, camera_, turn)) +
+        UnseenMotionCovariance(UnseenDistance(), 0);
   }
+  const bool unseen_parallax = !observation.fit &&
+                               observation.solution.label != TwoViewLabel::kRotationOnly &&
+                               MeasureMotion(observation.matches).corner_median > kRestPx;
+  if (from_reference &&
+      camera_.fx * ViewChangeRad(motion.second_from_first * last.inverse(), scene_inverse_depth_) <
+          kRestPx &&
+      !unseen_parallax) {
+    status = FrameStatus::kAtRest;
+    motion.second_from_first = last;
+  }
+
+  const ScaleEvidence carried{{0, host.inverse_depth > 0 ? kCarriedVariance : kUnlinkedVariance}};
+  NewKeyframe keyframe = MakeKeyframe(frame, observation,
+                                      {.motion = motion,
+                                       .evidence = carried,
+                                       .host_depth = host.depth,
+                                       .plane_variance = host.plane_variance});
+  TrackedFrame tracked{
+      ResultOfMotion(status, keyframe.step, keyframe.depth, keyframe.unit_variance)};
+  if (observation.fit) tracked.result.scale_source = "pnp";
+  if (carry_depth) {
+    if (stride_ > 0) errors_.LearnScale(keyframe.scale);
+    tracked.keyframe = keyframe;
+    tracked.pose = {position_, map_.Reference().node + 1};
+  } else if (status != FrameStatus::kAtRest) {
+    tracked.pose = {position_, host.node, motion.second_from_first};
+    tracked.matches = observation.dense;
+  }
+  recovery_.NotePosed(std::move(keyframe));
   return tracked;
 }
 
-/// Makes the last frame a keyframe although it had too little parallax. The unit of length becomes
-/// less certain.
-NewKeyframe Tracker::PromoteLastFrame() {
-  const bool has_unit = reference_.stride > 0;
-  if (has_unit) errors_.LearnScale(last_->scale);
-  return *last_;
-}
-
+/// The step is from the observation's host, and the keyframe's is from the reference. Both are in
+/// the keyframe's unit.
 NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation& observation,
-                                  const PoseEstimate& step, const DepthMap& reference_depth) const {
-  return {.frame = frame,
-          .position = position_,
-          .step = step,
-          .depth = PropagateDepth(reference_depth, camera_, step.second_from_first),
-          .unit_variance = errors_.UnitVariance(),
-          .matches = observation.dense,
-          .previous_depth = reference_depth,
-          .turn_per_frame = motion_.TurnPerFrame(),
-          .previous_turn_per_frame = motion_.ReferenceTurnPerFrame()};
+                                  const Step& step) {
+  const Host& host = *observation.host;
+  const Host& reference = map_.Reference();
+  const Similarity frame_from_host{step.motion.second_from_first, step.unit_change};
+  const auto frame_from = [&](const Host& other) {
+    return frame_from_host * host.world_from_camera.Inverse() * other.world_from_camera;
+  };
+  NewKeyframe keyframe{.frame = frame,
+                       .position = position_,
+                       .step = step.motion,
+                       .depth = PropagateDepth(step.host_depth, camera_, frame_from_host.rigid),
+                       .scale = step.evidence,
+                       .unit_variance = errors_.UnitVariance(),
+                       .matches = observation.dense,
+                       .previous_depth = step.unit_change == 1
+                                             ? step.host_depth
+                                             : step.host_depth.Scaled(1 / step.unit_change),
+                       .plane_variance = step.plane_variance};
+  for (const Host* other : observation.other_hosts) {
+    DepthMap filled = PropagateDepth(other->depth.Scaled(frame_from(*other).scale), camera_,
+                                     frame_from(*other).rigid);
+    filled.Overwrite(keyframe.depth);
+    keyframe.depth = filled;
+  }
+  if (&host != &reference) {
+    keyframe.link = InUnits({host.node,
+                             reference.node + 1,
+                             {frame_from_host.rigid.inverse()},
+                             InvertSemiDefinite(step.motion.covariance),
+                             1 / step.evidence.variance_of_matches},
+                            1 / step.unit_change, 1);
+    // The two keyframes may lie on different branches, so their drifts add up.
+    const double drift = reference.drift_variance + host.drift_variance;
+    keyframe.step.second_from_first = frame_from(reference).rigid;
+    keyframe.step.covariance +=
+        UnseenMotionCovariance(std::sqrt(drift) / scene_inverse_depth_, std::sqrt(drift));
+    keyframe.scale.change = {-std::log(frame_from(reference).scale),
+                             step.evidence.change.variance + drift};
+    keyframe.scale.variance_of_matches += drift;
+    keyframe.matches = {};
+    keyframe.previous_depth = reference.depth;
+  }
+  motion_.Update(frame.frame, keyframe.step.second_from_first);
+  keyframe.turn_per_frame = motion_.TurnPerFrame();
+  keyframe.previous_turn_per_frame = motion_.ReferenceTurnPerFrame();
+  return keyframe;
 }
 
-void Tracker::SetReference(const NewKeyframe& keyframe) {
-  const double median = keyframe.depth.MedianInverseDepth();
-  recent_steps_.Add(keyframe.step.second_from_first, median);
-  reference_ = {
-      reference_.node + 1,
-      keyframe.frame,
-      keyframe.depth,
-      reference_.world_from_camera * keyframe.step.second_from_first.inverse(),
-      median > 0 ? median : reference_.scene_inverse_depth,
-      reference_.stride,
-      keyframe.depth.InverseDepthQuantile(0.9),
-      SparsePoints(keyframe.depth, recent_steps_.AllowSparseFrames() ? sparse_points_ : 0)};
+void Tracker::AddToMap(NewKeyframe& keyframe) {
+  map_.Add(keyframe);
+  const Host& reference = map_.Reference();
+  keyframe.points = reference.points;
+  if (reference.inverse_depth > 0) scene_inverse_depth_ = reference.inverse_depth;
   motion_.SetReference(keyframe.frame.frame);
-  policy_.StartNewReference();
-  waiting_.Clear();
-  last_.reset();
+  recovery_.NoteKeyframe();
+}
+
+void Tracker::TakeRefinement(const RefineResult& refined) {
+  if (!options_.feedback) return;
+  map_.ApplyRefinement(refined);
+  if (refined.lens) locator_.UseLens(*refined.lens);
+  if (refined.depth_correction) {
+    Host& reference = map_.Reference();
+    reference.SetDepth(refined.depth_correction->Applied(reference.depth, camera_));
+  }
 }
 
 }  // namespace flowslam

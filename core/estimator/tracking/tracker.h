@@ -2,15 +2,16 @@
 
 #include <atomic>
 
+#include "handover/tracked_frame.h"
 #include "tracking/keyframe_policy.h"
 #include "tracking/motion_model.h"
-#include "tracking/waiting_frames.h"
+#include "tracking/recovery.h"
+#include "tracking/step_estimator.h"
 
 namespace flowslam {
 
-/// The front end (section V). Each frame is matched with a reference frame, which is kept until
-/// there is enough parallax for the solver. The frames between are posed by PnP. A frame goes
-/// through the five methods in order.
+/// The front end. Each frame is posed in a local map of keyframes, and becomes one itself once it
+/// has enough parallax for new depth. A frame goes through the first four methods in order.
 class Tracker {
  public:
   Tracker(const OdometryOptions& options, const Camera& camera, Stages& stages);
@@ -19,18 +20,20 @@ class Tracker {
   /// become a keyframe, and empty for the first frame and for a skipped one.
   Observation MatchWithReference(PreparedFrame& frame, StageTimes& times);
 
-  void SolveTwoViews(const PreparedFrame& frame, Observation& observation, StageTimes& times);
+  /// Finds the pose. A sparse observation is replaced by a dense one if it fails, or if the frame
+  /// is to become a keyframe.
+  void Locate(PreparedFrame& frame, Observation& observation, StageTimes& times);
 
-  /// Replaces a sparse observation by a dense one, unless it is plainly of a small motion.
-  void MatchDenselyIfNeeded(PreparedFrame& frame, Observation& observation, StageTimes& times);
-
-  /// If the reference does not match but the frame before does, that one becomes a keyframe, and
-  /// the observation is replaced by one from there.
-  std::optional<NewKeyframe> RecoverFromLastFrame(const PreparedFrame& frame,
-                                                  Observation& observation, StageTimes& times);
+  /// Replaces a poor observation by the best one from any other view. If that view is an earlier
+  /// frame that was no keyframe, it becomes one now.
+  std::optional<NewKeyframe> Recover(PreparedFrame& frame, Observation& observation,
+                                     const Relocaliser& relocalise, StageTimes& times);
 
   TrackedFrame EstimatePoseAndDepth(const PreparedFrame& frame, const Observation& observation,
                                     StageTimes& times);
+
+  /// Takes what the Refiner has made of the latest keyframe.
+  void TakeRefinement(const RefineResult& refined);
 
   /// A guess, which any thread may ask for. It decides when work is done, and changes no result.
   bool NextFrameLooksSparse() const { return next_looks_sparse_; }
@@ -38,43 +41,36 @@ class Tracker {
   const ScaleResult& LastScale() const { return last_scale_; }
 
  private:
-  KeyframePolicy::NextBaseline BaselineAfter(const Eigen::Isometry3d& frame_from_reference) const;
+  Prediction Predict(const Frame& frame) const;
+  ViewChange ChangeOfView(const Eigen::Isometry3d& frame_from_reference) const;
+  KeyframeDecision Decide(const Frame& frame, const Observation& observation) const;
   bool SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const;
-  Observation Observe(PreparedFrame& frame, bool sparsely, StageTimes& times);
-  void PrepareForDenseFlow(PreparedFrame& frame, StageTimes& times) const;
-  Observation SolveStaticScene(const Frame& frame, Observation observation, const DepthMap& depth,
-                               const Eigen::Isometry3d& predicted);
-  bool IsLost(const Observation& observation) const;
-  TrackedFrame TrackFirstFrame(const PreparedFrame& frame);
+  double UnseenDistance() const;
   TrackedFrame TrackSkippedFrame(const Frame& frame) const;
   TrackedFrame TrackLostFrame(const PreparedFrame& frame);
   TrackedFrame TrackStep(const PreparedFrame& frame, const Observation& observation,
                          StageTimes& times);
-  void ForgetDepthOfMovingThings(const Observation& observation, Step& step) const;
   TrackedFrame TrackSmallMotion(const PreparedFrame& frame, const Observation& observation,
                                 bool carry_depth, StageTimes& times);
-  NewKeyframe PromoteLastFrame();
   NewKeyframe MakeKeyframe(const PreparedFrame& frame, const Observation& observation,
-                           const PoseEstimate& step, const DepthMap& reference_depth) const;
-  void SetReference(const NewKeyframe& keyframe);
+                           const Step& step);
+  void AddToMap(NewKeyframe& keyframe);
 
-  const int max_matches_;
-  const int sparse_points_;
-  const bool drop_moving_things_;
+  const OdometryOptions options_;
   const Camera camera_;
   const Grid grid_;
-  Stages& stages_;
+  Locator locator_;
   const StepEstimator step_estimator_;
 
-  Reference reference_;
+  LocalMap map_;
   MotionModel motion_;
   ErrorModel errors_;
-  KeyframePolicy policy_;
-  RecentSteps recent_steps_;
-  WaitingFrames waiting_;
-  std::optional<NewKeyframe> last_;  ///< The frame before, unless that is the reference.
-  double needed_inliers_;            ///< With fewer, the frame is lost.
-  std::size_t position_ = 0;         ///< Of the current frame in the trajectory.
+  ObservationJudge judge_;
+  Recovery recovery_;
+  double scene_inverse_depth_ = 1;  ///< The median of the latest depth map that had one.
+  double stride_ = 0;               ///< The length of the latest step that had parallax.
+  double speed_ = 0;                ///< The length a frame, over the latest few of those.
+  std::size_t position_ = 0;        ///< Of the current frame in the trajectory.
   bool metric_ = false;
   ScaleResult last_scale_;
   std::atomic<bool> next_looks_sparse_ = false;

@@ -93,6 +93,12 @@ Sequence::Sequence(const InputOptions& options, const BagOpener& open_bag,
   if (dataset_.IsLive()) ahead_.clear();  // It will be stale by the time that tracking starts.
 }
 
+Camera Sequence::Pinhole() const {
+  Camera camera = rectifier_.Pinhole();
+  camera.is_guess = !IsCalibrated() && !calibration_.estimated;
+  return camera;
+}
+
 bool Sequence::IsCalibrated() const {
   return !dataset_.calibration.empty() || !dataset_.bag.camera_info.empty() ||
          std::any_of(dataset_.published_lenses.begin(), dataset_.published_lenses.end(),

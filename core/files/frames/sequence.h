@@ -21,7 +21,7 @@ class Sequence {
   Sequence& operator=(const Sequence&) = delete;
 
   const Dataset& Files() const { return dataset_; }
-  const Camera& Pinhole() const { return rectifier_.Pinhole(); }
+  Camera Pinhole() const;
   cv::Size OriginalSize() const { return size_; }
   const FrameSource& Source() const { return *source_; }
 

@@ -28,7 +28,7 @@ struct Straightener {
   }
 
   void Rewrite(const std::filesystem::path& file) const {
-    if (lens.readout == 0 && lens.radial == std::array{0.0, 0.0} &&
+    if (lens.readout == 0 && lens.k3 == 0 && lens.radial == std::array{0.0, 0.0} &&
         lens.tangential == lens.radial) {
       return;
     }
@@ -58,20 +58,23 @@ Eigen::Vector3d TurnPerFrame(const RunLog& log, std::size_t row) {
 
 }  // namespace
 
-// A frame may become a keyframe only with the next one. By then it is that one's reference.
+// A frame may also become a keyframe only with a later one. It is then that one's reference.
 void ColmapExport::Add(const Frame& frame, const FrameResult& result) {
   if (frame.grey.empty()) return;
   const Frame& reference = result.matches.reference;
-  if (!reference.grey.empty() && (keyframes_.empty() || keyframes_.back() != reference.index)) {
-    AddKeyframe(reference);
+  if (!reference.grey.empty() &&
+      std::ranges::find(keyframes_, reference.index) == keyframes_.end()) {
+    AddKeyframe(reference, reference.index == last_posed_ ? last_matches_ : DenseMatches());
   }
-  last_frame_ = frame;
-  last_matches_ = result.status == FrameStatus::kLost ? DenseMatches() : result.matches;
+  if (result.keyframe == std::ssize(keyframes_)) AddKeyframe(frame, result.matches);
+  if (result.status == FrameStatus::kLost) return;
+  last_posed_ = frame.index;
+  last_matches_ = result.matches;
 }
 
-void ColmapExport::AddKeyframe(const Frame& frame) {
-  if (!last_matches_.flow.empty() && last_frame_.index == frame.index) {
-    tracker_.Follow(static_cast<int>(keyframes_.size()) - 1, last_matches_);
+void ColmapExport::AddKeyframe(const Frame& frame, const DenseMatches& matches) {
+  if (!matches.flow.empty() && matches.reference.index == keyframes_.back()) {
+    tracker_.Follow(static_cast<int>(keyframes_.size()) - 1, matches);
   }
   keyframes_.push_back(frame.index);
   // Some tools take only images of three channels.
@@ -83,9 +86,6 @@ void ColmapExport::AddKeyframe(const Frame& frame) {
 
 void ColmapExport::Finish(const RunLog& log) {
   const std::vector<FinalKeyframe>& keyframes = log.result.keyframes;
-  if (keyframes_.size() < keyframes.size() && keyframes.back().frame == last_frame_.index) {
-    AddKeyframe(last_frame_);
-  }
   const LensEstimate lens = log.result.lens.value_or(LensEstimate{log.camera});
   std::map<int, ColmapModel> models;  // By piece.
   std::vector<std::pair<Straightener, std::filesystem::path>> images;

@@ -15,13 +15,13 @@ class ColmapExport {
   void Finish(const RunLog& log);
 
  private:
-  void AddKeyframe(const Frame& frame);
+  void AddKeyframe(const Frame& frame, const DenseMatches& matches);
 
   OutputFolder& folder_;
   FlowTracker tracker_;
   std::vector<int> keyframes_;  ///< The indices of their frames.
-  Frame last_frame_;
-  DenseMatches last_matches_;  ///< From the latest of `keyframes_` to that frame. Empty if lost.
+  int last_posed_ = 0;          ///< The index of the latest frame that was not lost.
+  DenseMatches last_matches_;   ///< To that frame.
 };
 
 }  // namespace flowslam

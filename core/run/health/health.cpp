@@ -8,6 +8,8 @@
 #include "flowslam/statistics.h"
 #include "times/timestamp.h"
 
+#include "health/weak_stretches.h"
+
 namespace flowslam {
 namespace {
 
@@ -32,7 +34,7 @@ Finding DoubtIfAny(const std::string& reason) {
 }
 
 bool IsPosed(const FrameRecord& frame) {
-  return frame.status != FrameStatus::kFirst && frame.HasOwnPose();
+  return frame.status != FrameStatus::kFirst && frame.HasOwnPose() && !frame.found_later;
 }
 
 /// The length of the final path from the frame before. A jump across a break is no part of it.
@@ -49,7 +51,7 @@ Finding CheckOutcome(const RunLog& log) {
 
 Finding CheckUnposedFrames(const RunLog& log) {
   constexpr Limits kLimits{0.1, 0.5};
-  const int unposed = log.Count(FrameStatus::kLost) + log.Count(FrameStatus::kSkipped);
+  const int unposed = log.LostFrames() + log.Count(FrameStatus::kSkipped);
   return {kLimits.Judge(unposed / std::max(1.0, static_cast<double>(log.frames.size()) - 1)),
           fmt::format("{} of the {} frames are lost or unreadable; look in frames.csv for which, "
                       "and use footage with more light or texture, or with slower motion",
@@ -100,40 +102,31 @@ Finding CheckUnexplainedFlow(const RunLog& log) {
 Finding CheckAgreementWithMap(const RunLog& log) {
   constexpr double kLeastAgreement = 0.5;
   constexpr Limits kLimits{0.1, 0.5};
-  double path = 0;
-  double contradicted = 0;
-  for (std::size_t i = 0; i < log.frames.size(); ++i) {
-    path += StepLength(log, i);
-    if (log.frames[i].map_agreement.value_or(1) < kLeastAgreement) {
-      contradicted += StepLength(log, i);
-    }
-  }
-  const double share = path > 0 ? contradicted / path : 0;
-  return {kLimits.Judge(share),
-          fmt::format("on {:.0f} % of the path the frames contradict the depth that was seen "
-                      "before; check the lens, and pass --mask for large things that move",
-                      100 * share)};
+  const auto contradicts = [](const FrameRecord& frame) {
+    return IsPosed(frame) && frame.map_agreement.value_or(1) < kLeastAgreement;
+  };
+  const auto contradicting = std::ranges::count_if(log.frames, contradicts);
+  const auto posed = std::ranges::count_if(log.frames, IsPosed);
+  return {
+      kLimits.Judge(static_cast<double>(contradicting) / std::max(1.0, static_cast<double>(posed))),
+      fmt::format("{} of {} frames contradict the depth that was seen before; check the lens, and "
+                  "pass --mask for large things that move",
+                  contradicting, posed)};
 }
 
-/// A step whose length was only assumed, with no depth to check it against, cuts the scale in two.
-Finding CheckUnbrokenScale(const RunLog& log) {
-  constexpr Limits kLimits{0.2};
-  std::vector<double> stretches{0};
-  for (std::size_t i = 0; i < log.frames.size(); ++i) {
-    const FrameRecord& frame = log.frames[i];
-    if (frame.scale_source == "assumed" && !frame.map_agreement) stretches.push_back(0);
-    stretches.back() += StepLength(log, i);
+Finding CheckWeakStretches(const std::vector<WeakStretch>& stretches) {
+  constexpr std::size_t kMaxNamed = 4;
+  if (stretches.empty()) return {};
+  std::string named;
+  for (const auto& [first, last, reason] :
+       std::span(stretches).first(std::min(kMaxNamed, stretches.size()))) {
+    named += fmt::format("in frames {} to {}, {}; ", first, last, reason);
   }
-  // The path before the first of them was posed in that step's unit.
-  if (stretches.size() <= 2) return {};
-  stretches[1] += std::exchange(stretches[0], 0);
-  const double path = std::reduce(stretches.begin(), stretches.end());
-  const double apart = path > 0 ? 1 - std::ranges::max(stretches) / path : 0;
-  return {kLimits.Judge(apart),
-          fmt::format("{:.0f} % of the path may have another scale than the rest, since the steps "
-                      "that frames.csv calls assumed had no depth to go by; keep near things in "
-                      "view while the camera turns",
-                      100 * apart)};
+  if (stretches.size() > kMaxNamed)
+    named += fmt::format("summary.json has {} more such stretches; ", stretches.size() - kMaxNamed);
+  return DoubtIfAny(named +
+                    "keep near things with texture in view, keep moving while you turn, or come "
+                    "back to a place from before");
 }
 
 /// Nothing stops dead from full speed, or starts so. A picture that freezes does, and so does a
@@ -186,6 +179,7 @@ const char* VerdictName(Verdict verdict) {
 }
 
 Health AssessHealth(const RunLog& log) {
+  Health health{.weak_stretches = WeakStretches(log)};
   const std::array findings{CheckOutcome(log),
                             CheckFoundInMap(log),
                             CheckUnposedFrames(log),
@@ -196,10 +190,9 @@ Health AssessHealth(const RunLog& log) {
                             DoubtIfAny(CheckSpeed(log)),
                             CheckUnexplainedFlow(log),
                             CheckAgreementWithMap(log),
-                            CheckUnbrokenScale(log),
+                            CheckWeakStretches(health.weak_stretches),
                             CheckDeadStops(log),
                             CheckLeftOut(log)};
-  Health health;
   for (const Verdict verdict : {Verdict::kFailed, Verdict::kDoubtful}) {
     for (const Finding& finding : findings) {
       if (finding.verdict != verdict) continue;

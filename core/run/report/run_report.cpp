@@ -13,12 +13,15 @@
 namespace flowslam {
 namespace {
 
+constexpr const char* kWeakColour = "#ffd43b";
+
 const char* PieceColour(int piece) {
   constexpr std::array kColours{"#e8590c", "#2f8cff", "#d6336c", "#b05fd0", "#0c9aa8"};
   return kColours[piece % kColours.size()];
 }
 
-/// The stretches of the path, with the pieces that never joined set apart.
+/// The stretches of the path, with the pieces that never joined set apart, and over them those that
+/// are weak.
 std::vector<ViewerPath> PathsApart(const RunLog& log, const std::vector<Eigen::Vector3d>& shifts) {
   std::vector<ViewerPath> paths;
   std::set<int> named;
@@ -29,6 +32,19 @@ std::vector<ViewerPath> PathsApart(const RunLog& log, const std::vector<Eigen::V
     paths.push_back({Transformed({MakePose(Eigen::Matrix3d::Identity(), shifts[piece])},
                                  {poses.begin(), poses.end()}),
                      PieceColour(piece), named.insert(piece).second ? name : ""});
+  }
+  const auto row_of = [&](int frame) {
+    return std::ranges::find(log.frames, frame, &FrameRecord::index) - log.frames.begin();
+  };
+  for (const char* label = "weak"; const WeakStretch& stretch : log.health.weak_stretches) {
+    const auto poses = log.result.world_from_camera.begin();
+    const int piece = log.result.pieces[row_of(stretch.first_frame)];
+    // Nothing lies between two pieces.
+    if (piece != log.result.pieces[row_of(stretch.last_frame)]) continue;
+    paths.push_back(
+        {Transformed({MakePose(Eigen::Matrix3d::Identity(), shifts[piece])},
+                     {poses + row_of(stretch.first_frame), poses + row_of(stretch.last_frame) + 1}),
+         kWeakColour, std::exchange(label, "")});
   }
   return paths;
 }

@@ -9,8 +9,10 @@ struct DatasetReader::State : Sequence {
       : Sequence(options, open_bag, stop), warnings(Warnings()) {
     const Survey survey = SurveyFootage(options, *this, stop);
     if (!survey.lens_doubt.empty()) warnings.push_back(survey.lens_doubt);
+    pinhole = Pinhole();
   }
 
+  Camera pinhole;
   std::vector<std::string> warnings;
 };
 
@@ -21,7 +23,7 @@ DatasetReader::DatasetReader(DatasetReader&& other) noexcept = default;
 DatasetReader& DatasetReader::operator=(DatasetReader&& other) noexcept = default;
 DatasetReader::~DatasetReader() = default;
 
-const Camera& DatasetReader::Pinhole() const { return state_->Pinhole(); }
+const Camera& DatasetReader::Pinhole() const { return state_->pinhole; }
 const std::vector<std::string>& DatasetReader::Warnings() const { return state_->warnings; }
 const std::filesystem::path& DatasetReader::TruthFile() const { return state_->Files().truth; }
 int DatasetReader::ExpectedCount() const { return state_->Source().ExpectedCount(); }

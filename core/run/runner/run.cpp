@@ -60,6 +60,11 @@ class Runner {
       log_.result = finished ? std::move(*finished) : pipeline_.FinishFromOdometry();
       log_.result.world_from_camera.resize(log_.frames.size());
       log_.result.pieces.resize(log_.frames.size());
+      log_.result.has_own_pose.resize(log_.frames.size());
+      for (std::size_t row = 0; row < log_.frames.size(); ++row) {
+        log_.frames[row].found_later =
+            !log_.frames[row].HasOwnPose() && log_.result.has_own_pose[row];
+      }
       if (!failure_) Attempt([&] { JudgeLens(); });
       folder_->WriteResult(log_);
       if (!failure_) Attempt([&] { SaveMap(); });

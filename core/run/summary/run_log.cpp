@@ -65,7 +65,8 @@ nlohmann::ordered_json LensToJson(const LensEstimate& lens) {
           {"cy", entry(lens.camera.cy, lens.centre[1])},
           {"k1", entry(lens.radial[0], lens.distortion[0])},
           {"k2", entry(lens.radial[1], lens.distortion[1])},
-          {"readout", entry(lens.readout, lens.shutter)}};
+          {"readout", entry(lens.readout, lens.shutter)},
+          {"k3", entry(lens.k3, lens.k3_certainty)}};
 }
 
 std::string DescribeLens(const LensEstimate& lens, const Camera& given) {
@@ -74,6 +75,10 @@ std::string DescribeLens(const LensEstimate& lens, const Camera& given) {
   if (std::all_of(parts.begin(), parts.end(),
                   [](const auto& part) { return part.determined == 0; })) {
     return "refined lens as given, since the motion does not determine it\n";
+  }
+  if (lens.focal.determined == 0) {
+    return fmt::format("refined lens k1 {:+.4f}; the motion does not determine the focal length\n",
+                       lens.radial[0]);
   }
   return fmt::format(
       "refined lens focal length {:+.2f} % ({:.0f} % determined), centre {:+.1f} {:+.1f} px, k1 "
@@ -155,6 +160,11 @@ int RunLog::Count(FrameStatus status) const {
                     [&](const FrameRecord& frame) { return frame.status == status; }));
 }
 
+int RunLog::LostFrames() const {
+  return Count(FrameStatus::kLost) -
+         static_cast<int>(std::ranges::count(frames, true, &FrameRecord::found_later));
+}
+
 int RunLog::AcceptedLoops() const {
   return static_cast<int>(std::count_if(result.loops.begin(), result.loops.end(),
                                         [](const Loop& loop) { return loop.weight > 0.5; }));
@@ -180,40 +190,46 @@ std::vector<std::array<int, 2>> RunLog::Breaks() const {
 
 nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
   using Json = nlohmann::ordered_json;
-  Json summary{
-      {"version", kRunFolderVersion},
-      {"flowslam", Version()},
-      {"outcome", log.outcome},
-      {"health", {{"verdict", VerdictName(log.health.verdict)}, {"reasons", log.health.reasons}}},
-      {"input", log.input},
-      {"layout", log.layout},
-      {"camera_index", log.camera_index},
-      {"times_source", log.times_source},
-      {"times", ToJson(log.time_unit)},
-      {"masked_percent", 100 * log.masked_share},
-      {"working_size", {log.camera.width, log.camera.height}},
-      {"camera", CalibrationToJson(log.calibration)},
-      {"left_out_percent", 100 * log.left_out_share},
-      {"frames", log.frames.size()},
-      {"lost_frames", log.Count(FrameStatus::kLost)},
-      {"skipped_frames", log.Count(FrameStatus::kSkipped)},
-      {"dropped_frames", log.dropped_frames},
-      {"breaks", log.Breaks()},
-      {"segments", log.result.segments},
-      {"stretches", Json::array()},
-      {"metric", log.result.metric},
-      {"scale", log.result.metric ? "metres" : "arbitrary"},
-      {"scale_sources", log.scale_sources},
-      {"keyframes", log.result.graph.world_from_node.size()},
-      {"map_points", log.result.map.size()},
-      {"accepted_loops", log.AcceptedLoops()},
-      {"loops", Json::array()},
-      {"seconds", log.seconds},
-      {"survey_seconds", log.survey_seconds},
-      {"ms_per_frame",
-       1000 * log.seconds / std::max<double>(1, static_cast<double>(log.frames.size()))},
-      {"warnings", log.warnings}};
+  Json summary{{"version", kRunFolderVersion},
+               {"flowslam", Version()},
+               {"outcome", log.outcome},
+               {"health",
+                {{"verdict", VerdictName(log.health.verdict)},
+                 {"reasons", log.health.reasons},
+                 {"weak_stretches", Json::array()}}},
+               {"input", log.input},
+               {"layout", log.layout},
+               {"camera_index", log.camera_index},
+               {"times_source", log.times_source},
+               {"times", ToJson(log.time_unit)},
+               {"masked_percent", 100 * log.masked_share},
+               {"working_size", {log.camera.width, log.camera.height}},
+               {"camera", CalibrationToJson(log.calibration)},
+               {"left_out_percent", 100 * log.left_out_share},
+               {"frames", log.frames.size()},
+               {"lost_frames", log.LostFrames()},
+               {"skipped_frames", log.Count(FrameStatus::kSkipped)},
+               {"dropped_frames", log.dropped_frames},
+               {"breaks", log.Breaks()},
+               {"segments", log.result.segments},
+               {"stretches", Json::array()},
+               {"metric", log.result.metric},
+               {"scale", log.result.metric ? "metres" : "arbitrary"},
+               {"scale_sources", log.scale_sources},
+               {"keyframes", log.result.graph.world_from_node.size()},
+               {"map_points", log.result.map.size()},
+               {"accepted_loops", log.AcceptedLoops()},
+               {"loops", Json::array()},
+               {"seconds", log.seconds},
+               {"survey_seconds", log.survey_seconds},
+               {"ms_per_frame",
+                1000 * log.seconds / std::max<double>(1, static_cast<double>(log.frames.size()))},
+               {"warnings", log.warnings}};
   if (!log.error.empty()) summary["error"] = log.error;
+  for (const auto& [first_frame, last_frame, reason] : log.health.weak_stretches) {
+    summary["health"]["weak_stretches"].push_back(
+        {{"first_frame", first_frame}, {"last_frame", last_frame}, {"reason", reason}});
+  }
   for (const Loop& loop : log.result.loops) {
     summary["loops"].push_back({{"frame", loop.frame},
                                 {"earlier_frame", loop.earlier_frame},
@@ -244,7 +260,7 @@ std::string DescribeFigures(const RunLog& log) {
   std::string text = DescribeInput(log);
   text +=
       fmt::format("frames       {} ({}), {} lost, {} skipped, {:.1f} a second\n", log.frames.size(),
-                  log.outcome, log.Count(FrameStatus::kLost), log.Count(FrameStatus::kSkipped),
+                  log.outcome, log.LostFrames(), log.Count(FrameStatus::kSkipped),
                   static_cast<double>(log.frames.size()) / log.seconds);
   text += DescribeDelay(log);
   const auto breaks = log.Breaks();

@@ -5,12 +5,30 @@
 namespace flowslam::checked {
 namespace {
 
+void CheckLens(const LensEstimate& lens) {
+  RequireFinite("the lens", lens.camera.Matrix().allFinite() &&
+                                std::isfinite(lens.Distortion(1) + lens.readout +
+                                              lens.TangentialShift({1, 1}).sum()));
+  RequirePositive("the focal length", std::min(lens.camera.fx, lens.camera.fy));
+  for (const auto& [sigma, determined] :
+       {lens.focal, lens.centre[0], lens.centre[1], lens.distortion[0], lens.distortion[1],
+        lens.shutter, lens.k3_certainty}) {
+    RequireFinite("the lens's certainty", std::isfinite(sigma + determined));
+  }
+}
+
 void CheckResult(const RefineRequest& request, const RefineResult& result) {
   const int latest = request.keyframe.node;
   if (std::ssize(result.world_from_node) > latest + 1) {
     RequireCount("the list of poses", result.world_from_node.size(), latest + 1);
   }
   RequireSimilarities("a refined pose", result.world_from_node);
+  if (result.lens) CheckLens(*result.lens);
+  if (const auto& correction = result.depth_correction) {
+    RequireFinite("the correction of the depth",
+                  std::isfinite(correction->gain + correction->plane.sum()));
+    RequirePositive("1 + its gain", 1 + correction->gain);
+  }
   for (const int node : result.forget) {
     if (node >= 0 && node <= latest) continue;
     throw ContractViolation("nodes", fmt::format("it forgets node {}, of 0 to {}", node, latest));
@@ -23,15 +41,12 @@ void CheckResult(const RefineRunRequest& request, const RefineRunResult& result)
                  request.graph.world_from_node.size());
   }
   RequireSimilarities("a refined pose", result.world_from_node);
-  if (!result.lens) return;
-  const LensEstimate& lens = *result.lens;
-  RequireFinite("the lens", lens.camera.Matrix().allFinite() &&
-                                std::isfinite(lens.Distortion(1) + lens.readout +
-                                              lens.TangentialShift({1, 1}).sum()));
-  RequirePositive("the focal length", std::min(lens.camera.fx, lens.camera.fy));
-  for (const auto& [sigma, determined] : {lens.focal, lens.centre[0], lens.centre[1],
-                                          lens.distortion[0], lens.distortion[1], lens.shutter}) {
-    RequireFinite("the lens's certainty", std::isfinite(sigma + determined));
+  if (result.lens) CheckLens(*result.lens);
+  if (!result.slips.empty())
+    RequireCount("the list of slips", result.slips.size(), request.doubts.size());
+  for (const auto& [log_scale, turn] : result.slips) {
+    RequireFinite("a slip's variance",
+                  log_scale >= 0 && turn >= 0 && std::isfinite(log_scale + turn));
   }
 }
 

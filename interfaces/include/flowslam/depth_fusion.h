@@ -18,6 +18,10 @@ DepthMap FuseDepth(const DepthMap& prior, const DepthMap& measured);
 DepthMap PropagateDepth(const DepthMap& depth, const Camera& camera,
                         const Eigen::Isometry3d& second_from_first);
 
+/// An inverse depth for every node. The less certain a node is, the more it takes its
+/// surroundings'.
+cv::Mat1f FilledInverseDepth(const DepthMap& depth);
+
 /// The flow of a static scene. Where the depth is unknown, that of the row's neighbours stands in.
 cv::Mat2f PredictFlow(const DepthMap& depth, const Grid& grid, const Camera& camera,
                       const Eigen::Isometry3d& second_from_first);

@@ -31,6 +31,8 @@ struct Camera {
   /// About how much radial distortion was taken out of the images, as OpenCV's k1. If the centre is
   /// wrong, that was done round the wrong point, which only a Refiner of the lens needs to know.
   double removed_k1 = 0;
+  /// Whether nobody has calibrated the lens, as when it is from EXIF or a field of view.
+  bool is_guess = false;
 
   /// The point at depth 1 that `pixel` sees.
   Eigen::Vector3d Ray(const Eigen::Vector2d& pixel) const {
@@ -41,7 +43,11 @@ struct Camera {
   }
   Eigen::Matrix3d Matrix() const;
 
-  bool operator==(const Camera& other) const = default;
+  /// Whether both see the same rays.
+  bool operator==(const Camera& other) const {
+    return width == other.width && height == other.height && fx == other.fx && fy == other.fy &&
+           cx == other.cx && cy == other.cy;
+  }
 };
 
 /// point_in_target = rigid * (scale * point_in_source).

@@ -7,8 +7,8 @@
 namespace flowslam {
 
 /// The lens that the frames turn out to have, although they were taken to be undistorted. The ray
-/// (v, 1) is seen at camera.Project((d v + t, 1)), where d = 1 + k1 r^2 + k2 r^4, r^2 = v.v,
-/// t = r^2 p + 2 (v.p) v and p = (p2, p1). This is OpenCV's model.
+/// (v, 1) is seen at camera.Project((d v + t, 1)), where d = 1 + k1 r^2 + k2 r^4 + k3 r^6,
+/// r^2 = v.v, t = r^2 p + 2 (v.p) v and p = (p2, p1). This is OpenCV's model.
 struct LensEstimate {
   /// How well one quantity is known, in its own unit.
   struct Certainty {
@@ -30,6 +30,8 @@ struct LensEstimate {
   Certainty shutter;
 
   std::array<double, 2> tangential{};  ///< p1 and p2.
+  double k3 = 0;
+  Certainty k3_certainty;
 
   /// The shift t.
   Eigen::Vector2d TangentialShift(const Eigen::Vector2d& ray) const {
@@ -38,7 +40,9 @@ struct LensEstimate {
   }
 
   /// The factor d, for a squared radius.
-  double Distortion(double r2) const { return 1 + r2 * (radial[0] + r2 * radial[1]); }
+  double Distortion(double r2) const { return 1 + r2 * (radial[0] + r2 * (radial[1] + r2 * k3)); }
+  /// Its derivative by the squared radius.
+  double DistortionSlope(double r2) const { return radial[0] + r2 * (2 * radial[1] + 3 * r2 * k3); }
 
   /// The point at depth 1 that `pixel` sees.
   Eigen::Vector3d Ray(const Eigen::Vector2d& pixel) const;

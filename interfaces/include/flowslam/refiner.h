@@ -47,12 +47,38 @@ struct RefineRequest {
   Eigen::Vector3d previous_turn_per_frame = Eigen::Vector3d::Zero();
 };
 
+/// A smooth change of a depth map, such as an error of its poses calls for. The inverse depth r on
+/// the ray (x, y, 1) becomes r + gain r + plane . (x, y, 1).
+struct DepthCorrection {
+  double gain = 0;
+  Eigen::Vector3d plane = Eigen::Vector3d::Zero();
+
+  DepthMap Applied(const DepthMap& depth, const Camera& camera) const;
+};
+
 struct RefineResult {
   /// The latest keyframes, ending with this one. Only their scales and their poses relative to each
   /// other count. Empty to leave the odometry as it is.
   std::vector<Similarity> world_from_node;
   /// Keyframes that will not be matched again. The core keeps the images of all others.
   std::vector<int> forget;
+  // With odometry.feedback, tracking goes on from the poses above, and from these two.
+  std::optional<DepthCorrection> depth_correction = {};  ///< For the latest depth, in its unit.
+  std::optional<LensEstimate> lens = {};
+};
+
+/// Four nodes in order. The scale slips by the error in the logarithm of |last - after| over
+/// |before - first|, and the orientation by that in the rotation from `first` to `last`.
+struct SlipQuery {
+  int before = 0;
+  int first = 0;
+  int last = 0;
+  int after = 0;
+};
+
+struct SlipVariances {
+  double log_scale = 0;  ///< 0 if either of the two chords has no length.
+  double turn = 0;       ///< The sum over the three axes, in radians squared.
 };
 
 struct RefineRunRequest {
@@ -61,11 +87,14 @@ struct RefineRunRequest {
   Camera camera;
   MatchService match;
   std::uint64_t seed = 0;
+  std::vector<SlipQuery> doubts = {};  ///< The stretches that the odometry leaves weak.
 };
 
 struct RefineRunResult {
   std::vector<Similarity> world_from_node;  ///< One for each node, or empty to change nothing.
   std::optional<LensEstimate> lens;
+  /// How well the refined poses hold across each doubt. Empty to let the odometry's doubts stand.
+  std::vector<SlipVariances> slips = {};
 };
 
 /// Improves the keyframes' poses with more views than the odometry's two.

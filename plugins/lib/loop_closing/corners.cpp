@@ -129,7 +129,8 @@ Corners FindCorners(const Keyframe& keyframe) {
       std::min(1.0, std::sqrt(kMaxPixels / static_cast<double>(frame.grey.total())));
   cv::Mat1b image;
   cv::Mat1b mask;
-  cv::resize(frame.grey, image, {}, shrink, shrink, cv::INTER_LINEAR);
+  cv::resize(frame.grey, image, {}, shrink, shrink,
+             shrink < 0.5 ? cv::INTER_AREA : cv::INTER_LINEAR);
   if (!frame.mask.empty()) cv::resize(frame.mask != 0, mask, image.size(), 0, 0, cv::INTER_NEAREST);
   // A dark frame then has the same corners as a bright one.
   cv::equalizeHist(image, image);

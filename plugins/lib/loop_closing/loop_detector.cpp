@@ -11,14 +11,14 @@ int FramesApart(int first_index, int second_index) { return std::abs(first_index
 std::optional<PoseEdge> LoopDetector::Add(const LoopRequest& request) {
   const Keyframe& current = request.keyframe;
   const bool adrift = IsAdrift(current);
-  const bool due =
-      !last_search_ || FramesApart(current.frame.index, *last_search_) >= options_.search_every;
+  const bool due = SearchIsDue(current);
   LoopQuery query(request, options_.min_certain_share, RecognisesPlaces());
   const auto in_other_segment = [&](const Keyframe& earlier) {
     return earlier.segment != current.segment;
   };
   std::optional<PoseEdge> loop;
   if (adrift) loop = search_->FindByAppearance(query, stored_, in_other_segment);
+  if (loop && FitsElsewhereToo(query, *loop)) loop.reset();
   if (loop && loop->log_scale_information > 0) joined_segment_ = current.segment;
   if (due && !loop) {
     loop = search_->Find(query, stored_, [&](const Keyframe& earlier) {
@@ -27,14 +27,61 @@ std::optional<PoseEdge> LoopDetector::Add(const LoopRequest& request) {
     });
   }
   if (due || loop) {
-    last_search_ = current.frame.index;
+    last_search_ = {current.frame.index, current.world_from_camera.linear()};
     on_known_ground_ = loop.has_value();
+    // After a near miss, the next keyframe may be nearer to the place.
+    if (!loop && query.CameClose()) last_search_.reset();
   }
   if (IsNewPlace(current)) {
     stored_.push_back(Store(current, query.ItsThumbnail(), query.ItsCorners()));
     search_->Add(stored_.back(), current);
   }
   return loop;
+}
+
+std::optional<PoseEdge> LoopDetector::Locate(const LoopRequest& request) const {
+  if (!RecognisesPlaces() || stored_.empty()) return {};
+  LoopQuery query(request, options_.min_certain_share, /*with_corners=*/true);
+  const std::optional<PoseEdge> loop =
+      search_->FindByAppearance(query, stored_, [](const Keyframe& /*earlier*/) { return true; });
+  return loop && !FitsElsewhereToo(query, *loop) ? loop : std::nullopt;
+}
+
+/// No odometry checks where a lost frame or a new segment is put, so it must fit in one place
+/// alone.
+bool LoopDetector::FitsElsewhereToo(LoopQuery& query, const PoseEdge& loop) const {
+  constexpr double kElsewhereRad = 0.5;
+  const auto place_of = [&](const PoseEdge& edge) {
+    return std::ranges::find(stored_, std::min(edge.first, edge.second),
+                             [](const StoredKeyframe& place) { return place.summary.node; });
+  };
+  const auto world_from_current = [&](const PoseEdge& edge) {
+    const Similarity place_from_current =
+        edge.first < edge.second ? edge.first_from_second : edge.first_from_second.Inverse();
+    return place_of(edge)->summary.world_from_camera * place_from_current.rigid;
+  };
+  const Keyframe place = place_of(loop)->Restore();
+  const double inverse_depth = place.depth.MedianInverseDepth();
+  const auto are_apart = [&](const Eigen::Isometry3d& first, const Eigen::Isometry3d& second) {
+    return ViewChangeRad(first.inverse() * second, inverse_depth) > kElsewhereRad;
+  };
+  const std::optional<PoseEdge> rival =
+      search_->FindByAppearance(query, stored_, [&](const Keyframe& other) {
+        return other.segment == place.segment &&
+               are_apart(place.world_from_camera, other.world_from_camera);
+      });
+  return rival && are_apart(world_from_current(loop), world_from_current(*rival));
+}
+
+/// A camera that turns fast is soon past a known view.
+bool LoopDetector::SearchIsDue(const Keyframe& current) const {
+  constexpr double kMostTurnRad = 0.2;
+  if (!last_search_) return true;
+  const double turn_rad =
+      VectorFromRotation(last_search_->orientation.transpose() * current.world_from_camera.linear())
+          .norm();
+  return FramesApart(current.frame.index, last_search_->frame) >= options_.search_every ||
+         (RecognisesPlaces() && turn_rad > kMostTurnRad);
 }
 
 /// Until a segment has found its place among the earlier ones, each of its keyframes looks for it.

@@ -12,7 +12,7 @@ const Corners& LoopQuery::ItsCorners() {
   return *corners_;
 }
 
-std::optional<PoseEdge> LoopQuery::VerifyFromOdometry(const StoredKeyframe& candidate) const {
+std::optional<PoseEdge> LoopQuery::VerifyFromOdometry(const StoredKeyframe& candidate) {
   return Accept(request_.match(Current(), candidate.Restore()));
 }
 
@@ -29,7 +29,8 @@ std::optional<PoseEdge> LoopQuery::VerifyFromCorners(const Candidates& candidate
   return Accept(request_.match_from_guess(Current(), chosen->Restore(), best.earlier_from_current));
 }
 
-std::optional<PoseEdge> LoopQuery::Accept(const KeyframeMatch& match) const {
+std::optional<PoseEdge> LoopQuery::Accept(const KeyframeMatch& match) {
+  came_close_ |= match.edge && match.certain_share > min_certain_share_ / 2;
   return match.certain_share > min_certain_share_ ? match.edge : std::nullopt;
 }
 

@@ -16,19 +16,22 @@ class LoopQuery {
   const Corners& ItsCorners();
 
   /// The odometry gives the first guess of the motion.
-  std::optional<PoseEdge> VerifyFromOdometry(const StoredKeyframe& candidate) const;
+  std::optional<PoseEdge> VerifyFromOdometry(const StoredKeyframe& candidate);
   /// Corners give the first guess. Dense flow takes far longer than they do, so it checks only the
   /// candidate on which most of them agree.
   std::optional<PoseEdge> VerifyFromCorners(const Candidates& candidates);
+  /// Whether any place has matched, or nearly so.
+  bool CameClose() const { return came_close_; }
 
  private:
-  std::optional<PoseEdge> Accept(const KeyframeMatch& match) const;
+  std::optional<PoseEdge> Accept(const KeyframeMatch& match);
 
   const LoopRequest& request_;
   double min_certain_share_;
   bool with_corners_;
   cv::Mat1b thumbnail_;
   std::optional<Corners> corners_;
+  bool came_close_ = false;
 };
 
 }  // namespace flowslam::loop_closing

@@ -7,7 +7,7 @@ namespace flowslam::loop_closing {
 
 void LoopOptions::Declare(ParameterList& list) {
   list.Add("search_every", search_every, {1, 10000},
-           "Frames between searches. Keyframes are stored twice as often");
+           "Most frames between searches. Keyframes are stored twice as often");
   list.Add("min_frame_gap", min_frame_gap, {1, 1e9}, "Fewest frames between the ends of a loop");
   list.Add("max_candidates", max_candidates, {1, 8}, "Most places that one search tries");
   list.Add("min_certain_share", min_certain_share, {0, 1},
@@ -39,6 +39,12 @@ StandardLoopCloser::~StandardLoopCloser() = default;
 LoopResult StandardLoopCloser::Detect(const LoopRequest& request) {
   LoopResult result;
   if (const auto loop = detector_->Add(request)) result.loops.push_back(*loop);
+  return result;
+}
+
+LoopResult StandardLoopCloser::Relocalise(const LoopRequest& request) {
+  LoopResult result;
+  if (const auto loop = detector_->Locate(request)) result.loops.push_back(*loop);
   return result;
 }
 

@@ -87,6 +87,16 @@ struct FinalKeyframe {
   /// frames whose FrameResult names this keyframe.
   Similarity world_from_camera;
   int piece = 0;  ///< As in FinalResult.
+  /// The deviation of its scale's logarithm, beside the best-known part of its piece.
+  double scale_sigma = 0;
+};
+
+/// Frames of one piece across which the scale or the orientation may have slipped.
+struct UncertainStretch {
+  int first_frame = 0;  ///< The `index` of the two frames.
+  int last_frame = 0;
+  double scale_sigma = 0;  ///< Of the change in the scale's logarithm across them.
+  double turn_sigma_rad = 0;
 };
 
 struct FinalResult {
@@ -103,6 +113,10 @@ struct FinalResult {
   /// For each pose, its piece. Poses and points of different pieces say nothing of each other.
   /// Piece 0 is the loaded map with all that has joined it, or with no map the longest piece.
   std::vector<int> pieces;
+  std::vector<UncertainStretch> weak_stretches;
+  /// For each pose, false if it only repeats the one before. A frame that was lost live may have
+  /// been found since.
+  std::vector<bool> has_own_pose;
 };
 
 }  // namespace flowslam

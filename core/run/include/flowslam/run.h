@@ -34,10 +34,11 @@ struct FrameRecord {
   std::optional<double> map_agreement;
   bool placed = false;
   std::optional<double> delay_ms;  ///< From a live frame's arrival to its pose.
+  bool found_later = false;  ///< Whether it was lost when it came, and has a final pose of its own.
 
   /// False if it was given the pose of the frame before, for want of its own.
   bool HasOwnPose() const {
-    return status != FrameStatus::kLost && status != FrameStatus::kSkipped;
+    return found_later || (status != FrameStatus::kLost && status != FrameStatus::kSkipped);
   }
 };
 
@@ -49,9 +50,17 @@ enum class Verdict {
 
 const char* VerdictName(Verdict verdict);
 
+/// Frames in which, or across which, the run is not to be trusted.
+struct WeakStretch {
+  int first_frame = 0;
+  int last_frame = 0;
+  std::string reason;
+};
+
 struct Health {
   Verdict verdict = Verdict::kGood;
   std::vector<std::string> reasons;  ///< Each with its remedy, and the gravest first.
+  std::vector<WeakStretch> weak_stretches;
 };
 
 /// All that the summary and the report say of a run.
@@ -88,6 +97,8 @@ struct RunLog {
     return (outcome == "complete" || outcome == "stalled") && health.verdict != Verdict::kFailed;
   }
   int Count(FrameStatus status) const;
+  /// Those that were lost when they came, and have not been found since.
+  int LostFrames() const;
   int AcceptedLoops() const;
   /// The frames with a final pose of their own in piece 0.
   int PlacedFrames() const;

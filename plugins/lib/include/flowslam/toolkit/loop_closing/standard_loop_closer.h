@@ -45,6 +45,7 @@ class StandardLoopCloser : public LoopCloser {
   ~StandardLoopCloser() override;
 
   LoopResult Detect(const LoopRequest& request) override;
+  LoopResult Relocalise(const LoopRequest& request) override;
   GraphResult Optimize(const GraphRequest& request) override;
   GraphResult OptimizeLive(const GraphRequest& request) override { return Optimize(request); }
   LoopMemory SaveMemory(const SaveMemoryRequest& request) override;

@@ -1,0 +1,65 @@
+#include "tracking/picture_quality.h"
+
+#include "flowslam/dense_matches.h"
+
+namespace flowslam {
+namespace {
+
+/// The sums of the gradients' products, (xx, xy, yy), over every second pixel of a patch.
+cv::Vec3f StructureTensor(const cv::Mat1b& grey, cv::Point middle) {
+  constexpr int kReachPx = 3;
+  middle = {std::clamp(middle.x, kReachPx + 1, grey.cols - kReachPx - 2),
+            std::clamp(middle.y, kReachPx + 1, grey.rows - kReachPx - 2)};
+  cv::Vec3i sums;
+  for (int y = middle.y - kReachPx; y <= middle.y + kReachPx; y += 2) {
+    for (int x = middle.x - kReachPx; x <= middle.x + kReachPx; x += 2) {
+      const int by_x = grey(y, x + 1) - grey(y, x - 1);
+      const int by_y = grey(y + 1, x) - grey(y - 1, x);
+      sums += cv::Vec3i(by_x * by_x, by_x * by_y, by_y * by_y);
+    }
+  }
+  return sums;
+}
+
+}  // namespace
+
+double Sharpness(const cv::Mat1b& grey) {
+  constexpr int kCoarsePx = 4;
+  constexpr int kSpacingPx = 5;
+  double sharpness = INFINITY;
+  for (const cv::Point axis : {cv::Point(1, 0), {0, 1}}) {
+    double fine = 0;
+    double coarse = 1;
+    for (cv::Point at(0, kCoarsePx); at.y + kCoarsePx < grey.rows; at.y += kSpacingPx) {
+      for (at.x = kCoarsePx; at.x + kCoarsePx < grey.cols; at.x += kSpacingPx) {
+        fine += std::pow(grey(at + axis) - grey(at - axis), 2);
+        coarse += std::pow(grey(at + kCoarsePx * axis) - grey(at - kCoarsePx * axis), 2);
+      }
+    }
+    sharpness = std::min(sharpness, fine / coarse);
+  }
+  return sharpness;
+}
+
+std::vector<cv::Point> NodesToTrack(const Frame& frame, const DepthMap& depth, const Grid& grid,
+                                    int tiles) {
+  // A tensor of this size is that of the noise alone.
+  constexpr float kNoiseTensor = 100;
+  constexpr float kMaxDepthSigma = 0.3F;
+  constexpr float kWorthOfDepth = 10;
+  DenseMatches rated{{}, grid, {}, cv::Mat1b(grid.Size()), cv::Mat3f(grid.Size())};
+  for (int row = 0; row < grid.rows; ++row) {
+    for (int col = 0; col < grid.cols; ++col) {
+      const cv::Vec3f tensor = StructureTensor(frame.grey, grid.Point(col, row));
+      const bool has_depth = !depth.Empty() && depth.Within(col, row, kMaxDepthSigma);
+      const bool masked = !frame.mask.empty() && frame.mask(grid.Point(col, row)) == 0;
+      rated.valid(row, col) =
+          !masked && (has_depth || tensor[0] + tensor[2] > kNoiseTensor) ? 255 : 0;
+      rated.information(row, col) =
+          (tensor + cv::Vec3f(kNoiseTensor, 0, kNoiseTensor)) * (has_depth ? kWorthOfDepth : 1);
+    }
+  }
+  return rated.BestNodeOfEachTile(std::sqrt(static_cast<double>(grid.Count()) / tiles));
+}
+
+}  // namespace flowslam

@@ -1,0 +1,54 @@
+#include "health/weak_stretches.h"
+
+#include <fmt/core.h>
+
+#include <numbers>
+
+#include "graph/run_uncertainty.h"
+
+namespace flowslam {
+namespace {
+
+std::string DescribeUncertainty(const UncertainStretch& stretch) {
+  if (stretch.scale_sigma / kWeakScaleSigma < stretch.turn_sigma_rad / kWeakTurnSigmaRad) {
+    return fmt::format("the orientation is uncertain by {:.1f} degrees",
+                       stretch.turn_sigma_rad * 180 / std::numbers::pi);
+  }
+  if (std::pow(stretch.scale_sigma, 2) >= kUnlinkedVariance)
+    return "nothing ties the scale after them to that before";
+  return fmt::format("the scale is uncertain by {:.0f} %", 100 * stretch.scale_sigma);
+}
+
+/// Frames that hold an earlier pose are off by the motion since. A moment of that does no harm.
+bool HoldsTooLong(const RunLog& log, std::size_t before, std::size_t after) {
+  constexpr std::size_t kMostFrames = 5;
+  const std::vector<Eigen::Isometry3d>& poses = log.result.world_from_camera;
+  const std::size_t held = after - before - 1;
+  return held > kMostFrames ||
+         (held > 0 && after < poses.size() &&
+          ViewChangeRad(poses[before].inverse() * poses[after], 0) > 2 * kWeakTurnSigmaRad);
+}
+
+}  // namespace
+
+std::vector<WeakStretch> WeakStretches(const RunLog& log) {
+  std::vector<WeakStretch> stretches;
+  for (const UncertainStretch& stretch : log.result.weak_stretches) {
+    stretches.push_back({stretch.first_frame, stretch.last_frame, DescribeUncertainty(stretch)});
+  }
+  const std::vector<FrameRecord>& frames = log.frames;
+  for (std::size_t before = 0, row = 1; row <= frames.size(); ++row) {
+    if (row < frames.size() && !frames[row].HasOwnPose()) continue;
+    if (row < frames.size() && log.result.pieces[row] != log.result.pieces[before]) {
+      stretches.push_back({frames[before].index, frames[row].index, "tracking broke"});
+    } else if (HoldsTooLong(log, before, row)) {
+      stretches.push_back(
+          {frames[before + 1].index, frames[row - 1].index, "the camera was not found"});
+    }
+    before = row;
+  }
+  std::ranges::stable_sort(stretches, {}, &WeakStretch::first_frame);
+  return stretches;
+}
+
+}  // namespace flowslam
