@@ -8,6 +8,26 @@
 namespace flowslam::dcflow {
 namespace {
 
+float MedianOfThree(float a, float b, float c) {
+  return std::max(std::min(a, b), std::min(std::max(a, b), c));
+}
+
+/// With no branches: in rows of three, it is the median of the largest minimum, the median of the
+/// medians and the least maximum.
+float MedianOfNine(const std::array<float, 9>& values) {
+  float largest_minimum = -INFINITY;
+  float least_maximum = INFINITY;
+  std::array<float, 3> medians{};
+  for (std::size_t row = 0; row < 3; ++row) {
+    const float* three = &values[3 * row];
+    largest_minimum = std::max(largest_minimum, std::min({three[0], three[1], three[2]}));
+    least_maximum = std::min(least_maximum, std::max({three[0], three[1], three[2]}));
+    medians[row] = MedianOfThree(three[0], three[1], three[2]);
+  }
+  return MedianOfThree(largest_minimum, MedianOfThree(medians[0], medians[1], medians[2]),
+                       least_maximum);
+}
+
 /// The flow's derivative along one axis of the grid. It is the median of the differences round the
 /// node, which ignores the border of an object.
 cv::Vec2f MedianDerivative(const cv::Mat2f& flow, const Grid& grid, cv::Point node,
@@ -27,8 +47,7 @@ cv::Vec2f MedianDerivative(const cv::Mat2f& flow, const Grid& grid, cv::Point no
       slopes[part][i] = (flow(to)[part] - flow(from)[part]) / static_cast<float>(distance_px);
     }
   }
-  for (auto& part : slopes) std::nth_element(part.begin(), &part[part.size() / 2], part.end());
-  return {slopes[0][kSide * kSide / 2], slopes[1][kSide * kSide / 2]};
+  return {MedianOfNine(slopes[0]), MedianOfNine(slopes[1])};
 }
 
 std::optional<Alignment> MatchNode(const cv::Mat1i& first, const cv::Mat1i& second,

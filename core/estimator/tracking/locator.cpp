@@ -1,5 +1,7 @@
 #include "tracking/locator.h"
 
+#include <tbb/parallel_for_each.h>
+
 #include <bitset>
 
 #include "contracts/flow.h"
@@ -103,6 +105,21 @@ class Coverage {
 
   Eigen::Array2d tiles_per_px_;
   std::bitset<std::size_t{kCols} * kRows> covered_;
+};
+
+/// The points with a depth that a keyframe could add to a frame, with the pixels that should see
+/// them.
+struct Offer {
+  void Project(const Grid& grid, const Camera& camera, const Eigen::Isometry3d& frame_from_host) {
+    for (const cv::Point node : host->points) {
+      if (!host->HasDepthAt(node)) continue;
+      if (const auto pixel = host->PixelOf(node, grid, camera, frame_from_host))
+        points.emplace_back(node, *pixel);
+    }
+  }
+
+  Host* host = nullptr;
+  std::vector<std::pair<cv::Point, Eigen::Vector2d>> points = {};
 };
 
 }  // namespace
@@ -276,27 +293,22 @@ void Locator::AddOtherHosts(LocalMap& map, const PreparedFrame& frame, const Pre
   const auto frame_from = [&](const Host& host) {
     return ScaleTranslation(pose * first_from(host).rigid, 1 / first_from(host).scale);
   };
-  const auto new_points = [&](const Host& host) {
-    std::vector<cv::Point> points;
-    if (&host == &first || std::ranges::count(observation.other_hosts, &host) > 0) return points;
-    const Eigen::Isometry3d frame_from_host = frame_from(host);
-    std::ranges::copy_if(host.points, std::back_inserter(points), [&](cv::Point point) {
-      const auto pixel = host.HasDepthAt(point)
-                             ? host.PixelOf(point, grid_, camera_, frame_from_host)
-                             : std::nullopt;
-      return pixel && !coverage.Has(*pixel);
-    });
-    return points;
-  };
+  std::vector<Offer> offers;
+  for (Host& host : map.Hosts()) {
+    if (&host != &first) offers.push_back({&host});
+  }
+  tbb::parallel_for_each(
+      offers, [&](Offer& offer) { offer.Project(grid_, camera_, frame_from(*offer.host)); });
 
-  while (observation.other_hosts.size() < kMaxOtherHosts) {
-    Host* best = nullptr;
-    std::vector<cv::Point> points(kLeastNewPoints - 1);
-    for (Host& host : map.Hosts()) {
-      if (std::vector<cv::Point> more = new_points(host); more.size() > points.size())
-        std::tie(best, points) = std::pair(&host, std::move(more));
-    }
-    if (best == nullptr) break;
+  while (observation.other_hosts.size() < kMaxOtherHosts && !offers.empty()) {
+    for (Offer& offer : offers)
+      std::erase_if(offer.points, [&](const auto& point) { return coverage.Has(point.second); });
+    const auto largest = std::ranges::max_element(
+        offers, {}, [](const Offer& offer) { return offer.points.size(); });
+    if (largest->points.size() < kLeastNewPoints) break;
+    Host* best = largest->host;
+    std::vector<cv::Point> points;
+    for (const auto& [node, pixel] : std::exchange(largest->points, {})) points.push_back(node);
     const DenseMatches matches = Ideal(MatchPoints(*best, points, frame, frame_from(*best), times),
                                        *best, frame_from(*best), prediction);
     const double unit = first_from(*best).scale;

@@ -1,5 +1,7 @@
 #include "tracking/picture_quality.h"
 
+#include <tbb/parallel_for.h>
+
 #include "flowslam/dense_matches.h"
 
 namespace flowslam {
@@ -26,19 +28,21 @@ cv::Vec3f StructureTensor(const cv::Mat1b& grey, cv::Point middle) {
 double Sharpness(const cv::Mat1b& grey) {
   constexpr int kCoarsePx = 4;
   constexpr int kSpacingPx = 5;
-  double sharpness = INFINITY;
-  for (const cv::Point axis : {cv::Point(1, 0), {0, 1}}) {
-    double fine = 0;
-    double coarse = 1;
-    for (cv::Point at(0, kCoarsePx); at.y + kCoarsePx < grey.rows; at.y += kSpacingPx) {
-      for (at.x = kCoarsePx; at.x + kCoarsePx < grey.cols; at.x += kSpacingPx) {
-        fine += std::pow(grey(at + axis) - grey(at - axis), 2);
-        coarse += std::pow(grey(at + kCoarsePx * axis) - grey(at - kCoarsePx * axis), 2);
+  const auto along = [&](std::ptrdiff_t pixel_step) {
+    std::int64_t fine = 0;
+    std::int64_t coarse = 1;
+    for (int y = kCoarsePx; y + kCoarsePx < grey.rows; y += kSpacingPx) {
+      const std::uint8_t* row = grey[y];
+      for (int x = kCoarsePx; x + kCoarsePx < grey.cols; x += kSpacingPx) {
+        const std::int64_t near = row[x + pixel_step] - row[x - pixel_step];
+        const std::int64_t far = row[x + kCoarsePx * pixel_step] - row[x - kCoarsePx * pixel_step];
+        fine += near * near;
+        coarse += far * far;
       }
     }
-    sharpness = std::min(sharpness, fine / coarse);
-  }
-  return sharpness;
+    return static_cast<double>(fine) / static_cast<double>(coarse);
+  };
+  return std::min(along(1), along(static_cast<std::ptrdiff_t>(grey.step1())));
 }
 
 std::vector<cv::Point> NodesToTrack(const Frame& frame, const DepthMap& depth, const Grid& grid,
@@ -48,7 +52,7 @@ std::vector<cv::Point> NodesToTrack(const Frame& frame, const DepthMap& depth, c
   constexpr float kMaxDepthSigma = 0.3F;
   constexpr float kWorthOfDepth = 10;
   DenseMatches rated{{}, grid, {}, cv::Mat1b(grid.Size()), cv::Mat3f(grid.Size())};
-  for (int row = 0; row < grid.rows; ++row) {
+  tbb::parallel_for(0, grid.rows, [&](int row) {
     for (int col = 0; col < grid.cols; ++col) {
       const cv::Vec3f tensor = StructureTensor(frame.grey, grid.Point(col, row));
       const bool has_depth = !depth.Empty() && depth.Within(col, row, kMaxDepthSigma);
@@ -58,7 +62,7 @@ std::vector<cv::Point> NodesToTrack(const Frame& frame, const DepthMap& depth, c
       rated.information(row, col) =
           (tensor + cv::Vec3f(kNoiseTensor, 0, kNoiseTensor)) * (has_depth ? kWorthOfDepth : 1);
     }
-  }
+  });
   return rated.BestNodeOfEachTile(std::sqrt(static_cast<double>(grid.Count()) / tiles));
 }
 
