@@ -46,11 +46,10 @@ void SlidingWindow::AddBundleOfPrevious(const RefineRequest& request) {
 }
 
 bool SlidingWindow::ShowsSomethingNew(int node, const DepthMap& depth) const {
-  constexpr double kLeastChangeRad = 0.12;
   if (measured_.anchors.empty()) return true;
   const std::vector<Similarity>& poses = estimate_.world_from_node;
   return ViewChangeRad(ViewFromHost(poses[measured_.anchors.back()], poses[node]),
-                       depth.MedianInverseDepth()) > kLeastChangeRad;
+                       depth.MedianInverseDepth()) > kSameViewRad;
 }
 
 // The step itself is matched again. A patch has a slight bias, which cancels between the views

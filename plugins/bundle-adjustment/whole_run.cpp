@@ -11,7 +11,8 @@ namespace {
 
 constexpr int kRounds = 4;
 constexpr int kIterationsPerRound = 5;
-// It only keeps a point that no view determines from running off.
+// The odometry's depths assume the given lens, so they are held only this loosely. That keeps a
+// point from running off where no view determines it, and a keyframe's unit near its depth map's.
 constexpr double kDepthPriorShare = 0.2;
 
 /// Each round weighs the views anew, so that those which the others bear out gain in weight. Those
@@ -45,7 +46,9 @@ std::vector<PoseEdge> StepsOfRun(const Measurements& measured, const PoseGraph& 
 LensEstimate AssessLens(Terms terms, const Estimate& estimate) {
   // The loops were measured through the given lens, so they would only seem to confirm it.
   terms.loops = {};
-  const LensChange shares = Problem(terms, estimate).Covariance().LensSigmaShares();
+  const LensChange shares = terms.lens_sigmas.isZero()
+                                ? LensChange::Ones()
+                                : Problem(terms, estimate).Covariance().LensSigmaShares();
   LensEstimate lens = ChangedLens(terms.camera, estimate.lens);
   const auto certainty = [&](int part, double unit = 1) {
     return LensEstimate::Certainty{unit * shares[part] * terms.lens_sigmas[part],

@@ -32,7 +32,6 @@ bool LiveCorrection::IsRevisit(const History& history) const {
   constexpr int kReach = 40;
   // Nearer keyframes belong to the same visit.
   constexpr int kMinAge = 100;
-  constexpr double kSameViewRad = 0.12;
   if (!latest_loop_) return false;
   const PoseEdge& loop = *latest_loop_;
   const auto [earlier, later] = std::minmax(loop.first, loop.second);
@@ -42,9 +41,7 @@ bool LiveCorrection::IsRevisit(const History& history) const {
       node.inverse_depth == 0) {
     return false;
   }
-  const Similarity earlier_from_later =
-      earlier == loop.first ? loop.first_from_second : loop.first_from_second.Inverse();
-  const Similarity latest_from_world = (history.PoseOf(earlier) * earlier_from_later *
+  const Similarity latest_from_world = (history.PoseOf(earlier) * loop.EarlierFromLater() *
                                         history.PoseOf(later).Inverse() * node.world_from_node)
                                            .Inverse();
   for (int other = earlier - kReach; other <= earlier + kReach; ++other) {

@@ -182,8 +182,8 @@ GraphResult LoopGraph::Optimize(const GraphOptimizer& optimize) const {
 /// No odometry checks a loop between two segments. But a loop that was switched off, and would have
 /// put the camera somewhere else entirely, shows that places look alike. If there are many of
 /// those, between the two segments or within the earlier one, the rest are no better.
-std::vector<bool> JoinAlikePlaces(const History& history, const NodePath& path,
-                                  const std::vector<PoseEdge>& loops, const GraphResult& result) {
+std::vector<bool> AmbiguousLoops(const History& history, const NodePath& path,
+                                 const std::vector<PoseEdge>& loops, const GraphResult& result) {
   constexpr double kElsewhereRad = 0.5;
   constexpr int kKeptForEachRival = 3;
   const auto pose_of = [&](int node) {
@@ -198,10 +198,8 @@ std::vector<bool> JoinAlikePlaces(const History& history, const NodePath& path,
   std::map<std::pair<int, int>, int> rivals;
   for (std::size_t i = 0; i < loops.size(); ++i) {
     const PoseEdge& loop = loops[i];
-    const int later = std::max(loop.first, loop.second);
-    const Similarity by_loop = later == loop.second
-                                   ? pose_of(loop.first) * loop.first_from_second
-                                   : pose_of(loop.second) * loop.first_from_second.Inverse();
+    const auto [earlier, later] = std::minmax(loop.first, loop.second);
+    const Similarity by_loop = pose_of(earlier) * loop.EarlierFromLater();
     const bool elsewhere = ViewChangeRad((pose_of(later).Inverse() * by_loop).rigid,
                                          history.Nodes()[later].inverse_depth) > kElsewhereRad;
     if (result.loop_weights[i] > 0.5) {
@@ -231,7 +229,7 @@ GraphResult CloseLoops(const History& history, const NodePath& path,
   };
   GraphResult result = close(loops);
   if (result.world_from_node.empty()) return result;
-  const std::vector<bool> ambiguous = JoinAlikePlaces(history, path, loops, result);
+  const std::vector<bool> ambiguous = AmbiguousLoops(history, path, loops, result);
   if (std::ranges::count(ambiguous, true) == 0) return result;
 
   std::vector<PoseEdge> others;

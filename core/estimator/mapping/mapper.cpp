@@ -72,7 +72,6 @@ void Mapper::BreakAtDissolve(const NewKeyframe& keyframe) {
 
 /// The places are the keyframes that each show something new, and those on both sides of a break.
 void Mapper::ChoosePlaces(const NewKeyframe& keyframe) {
-  constexpr double kLeastChangeRad = 0.12;
   const int node = tracked_.node;
   if (keyframe.after_break) store_.KeepAsPlace(node - 1);
   if (!keyframe.after_break && !store_.Places().empty()) {
@@ -82,7 +81,7 @@ void Mapper::ChoosePlaces(const NewKeyframe& keyframe) {
         history_.Nodes()[*store_.Places().rbegin()].inverse_depth == 0 && keyframe.has_parallax;
     if (!gains_depth &&
         (tracked_.revisit ||
-         ViewChangeRad(from_place.rigid, history_.Nodes().back().inverse_depth) < kLeastChangeRad))
+         ViewChangeRad(from_place.rigid, history_.Nodes().back().inverse_depth) < kSameViewRad))
       return;
   }
   store_.KeepAsPlace(node);
@@ -90,11 +89,8 @@ void Mapper::ChoosePlaces(const NewKeyframe& keyframe) {
 
 void Mapper::KeepLostFrame(const Frame& frame) {
   constexpr std::size_t kMaxLostFrames = 1000;
-  constexpr int kJpegQuality = 90;
   if (!options_.second_look || lost_frames_.size() == kMaxLostFrames) return;
-  lost_frames_.push_back({history_.Frames().size(),
-                          {frame.index, frame.time_s, {}, {}, frame.mask},
-                          PackView(frame.grey, {}, kJpegQuality)});
+  lost_frames_.push_back({history_.Frames().size(), PackFrame(frame, {})});
 }
 
 RefineResult Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times) {
@@ -152,11 +148,9 @@ std::optional<RecalledKeyframe> Mapper::Relocalise(const PreparedFrame& frame, S
     const int place = *std::prev(after);
     if (history_.SegmentOf(place) != tracked_.segment || history_.Nodes()[place].inverse_depth == 0)
       continue;
-    const Similarity earlier_from_lost =
-        loop.first == earlier ? loop.first_from_second : loop.first_from_second.Inverse();
     const Similarity place_from_lost =
         history_.PoseOf(place).Inverse() * history_.PoseOf(earlier) *
-        Similarity{.scale = 1 / history_.Nodes()[earlier].live_unit} * earlier_from_lost;
+        Similarity{.scale = 1 / history_.Nodes()[earlier].live_unit} * loop.EarlierFromLater();
     const auto [picture, depth] = store_.PlaceAt(place);
     return RecalledKeyframe{place, picture, depth,
                             history_.PoseOf(tracked_.node).Inverse() * history_.PoseOf(place),

@@ -13,7 +13,6 @@ namespace {
 // A prepared frame takes several megabytes.
 constexpr int kLatestKeyframes = 6;
 constexpr std::size_t kUnpackedKeyframes = 4;
-constexpr int kJpegQuality = 90;
 
 }  // namespace
 
@@ -22,9 +21,7 @@ void KeyframeStore::Add(int node, const PreparedFrame& frame, const DepthMap& de
   forgotten_.resize(node + 1);
   const auto old = latest_.extract(node - kLatestKeyframes);
   if (old && (!forgotten_[old.key()] || places_.contains(old.key()))) {
-    const Frame& image = old.mapped().frame.frame;
-    packed_[old.key()] = {{image.index, image.time_s, {}, {}, image.mask},
-                          PackView(image.grey, old.mapped().depth, kJpegQuality)};
+    packed_[old.key()] = PackFrame(old.mapped().frame.frame, old.mapped().depth);
   }
 }
 
@@ -46,9 +43,8 @@ void KeyframeStore::KeepAsPlace(int node) {
 std::pair<Frame, DepthMap> KeyframeStore::PlaceAt(int node) const {
   if (const auto latest = latest_.find(node); latest != latest_.end())
     return {latest->second.frame.frame, latest->second.depth};
-  auto [frame, view] = packed_.at(node);
-  frame.grey = view.Grey();
-  return {frame, view.Depth().OnGrid(grid_)};
+  const PackedFrame& packed = packed_.at(node);
+  return {packed.Unpacked(), packed.view.Depth().OnGrid(grid_)};
 }
 
 DenseMatches KeyframeStore::Match(const MatchQuery& query) {

@@ -5,9 +5,9 @@
 #include <set>
 
 #include "calls/stages.h"
-#include "flowslam/packed_view.h"
 #include "flowslam/prepared_frame.h"
 #include "flowslam/refiner.h"
+#include "matching/packed_frame.h"
 
 namespace flowslam {
 
@@ -41,10 +41,6 @@ class KeyframeStore {
     PreparedFrame frame;
     DepthMap depth;
   };
-  struct PackedEntry {
-    Frame frame;  ///< Without its image.
-    PackedView view;
-  };
   struct UnpackedEntry {
     int node = 0;
     bool guided = false;
@@ -61,7 +57,7 @@ class KeyframeStore {
   std::set<int> places_;
   std::vector<bool> forgotten_;  ///< For each node.
   std::map<int, Entry> latest_;
-  std::map<int, PackedEntry> packed_;
+  std::map<int, PackedFrame> packed_;
   std::deque<UnpackedEntry> unpacked_;  ///< Those that were last asked for.
 };
 

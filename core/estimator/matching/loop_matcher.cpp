@@ -184,7 +184,7 @@ KeyframeMatch LoopMatcher::RelateFromGuess(Keyframe current, Keyframe earlier,
 }
 
 bool LoopMatcher::HasOtherLens(const Keyframe& keyframe) const {
-  return keyframe.camera.width > 0 && keyframe.camera != run_camera_;
+  return keyframe.camera.width > 0 && !keyframe.camera.SeesSameRays(run_camera_);
 }
 
 Keyframe LoopMatcher::Shrunk(Keyframe keyframe) const {

@@ -70,8 +70,7 @@ DepthPicture SecondLook::PictureOf(int index) const {
   if (place.lost == nullptr) {
     std::tie(picture.frame, picture.depth) = run_.store.PlaceAt(place.node);
   } else {
-    picture.frame = place.lost->frame;
-    picture.frame.grey = place.lost->view.Grey();
+    picture.frame = place.lost->frame.Unpacked();
   }
   if (!place.found_depth.Empty()) picture.depth = place.found_depth;
   return picture;

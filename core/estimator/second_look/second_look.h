@@ -2,7 +2,6 @@
 // frames. The work grows with those, and not with the square of the run.
 #pragma once
 
-#include "flowslam/packed_view.h"
 #include "graph/run_uncertainty.h"
 #include "matching/keyframe_store.h"
 #include "second_look/view_link.h"
@@ -11,8 +10,7 @@ namespace flowslam {
 
 struct LostFrame {
   std::size_t position = 0;  ///< In the trajectory.
-  Frame frame;               ///< Without its image.
-  PackedView view;
+  PackedFrame frame;
 };
 
 /// The run as the pose graph has it so far.

@@ -15,27 +15,32 @@ std::optional<ViewLink> ViewLinker::Link(const DepthPicture& first, const DepthP
   const PreparedFrame prepared = checked::Prepare(stages_, first.frame);
   const DenseMatches rough =
       MatchThroughWarp(stages_, prepared, second.frame, grid_, warp.second_from_first, {}, untimed);
-  const auto pose = PoseBySampling(SelectMatches(rough, max_matches_), first.depth, camera_);
-  if (!pose) return {};
-  std::optional<ViewLink> link = Verify(first, second, rough);
-  if (link && link->IsSure()) return link;
+  const auto [pose, link] = Verify(first, second, rough);
+  if (!pose || (link && link->IsSure())) return link;
   // A warp fits one plane. The depth now predicts the rest of the scene too.
-  std::optional<ViewLink> again = Link(first, second, *pose);
+  std::optional<ViewLink> again =
+      Verify(first, second, MatchFromPose(prepared, first.depth, second.frame, *pose)).link;
   return again && (!link || again->inliers > link->inliers) ? again : link;
 }
 
 std::optional<ViewLink> ViewLinker::Link(const DepthPicture& first, const DepthPicture& second,
                                          const Eigen::Isometry3d& second_from_first) const {
-  StageTimes untimed;
-  return Verify(
-      first, second,
-      MatchAsPredicted(stages_, checked::Prepare(stages_, first.frame),
-                       checked::Prepare(stages_, second.frame), grid_, camera_,
-                       PredictFlow(first.depth, grid_, camera_, second_from_first), untimed));
+  const PreparedFrame prepared = checked::Prepare(stages_, first.frame);
+  return Verify(first, second,
+                MatchFromPose(prepared, first.depth, second.frame, second_from_first))
+      .link;
 }
 
-std::optional<ViewLink> ViewLinker::Verify(const DepthPicture& first, const DepthPicture& second,
-                                           const DenseMatches& dense) const {
+DenseMatches ViewLinker::MatchFromPose(const PreparedFrame& first, const DepthMap& depth,
+                                       const Frame& second,
+                                       const Eigen::Isometry3d& second_from_first) const {
+  StageTimes untimed;
+  return MatchAsPredicted(stages_, first, checked::Prepare(stages_, second), grid_, camera_,
+                          PredictFlow(depth, grid_, camera_, second_from_first), untimed);
+}
+
+ViewLinker::Attempt ViewLinker::Verify(const DepthPicture& first, const DepthPicture& second,
+                                       const DenseMatches& dense) const {
   constexpr double kLeastInlierShare = 0.6;
   constexpr double kLeastMatchedShare = 0.3;
   const std::vector<Match> matches = SelectMatches(dense, max_matches_);
@@ -49,7 +54,7 @@ std::optional<ViewLink> ViewLinker::Verify(const DepthPicture& first, const Dept
       MatchedShareOfOverlap(dense, first.depth, camera_, pose, second.frame);
   if (fit.inliers[0] < kLeastInlierShare * static_cast<double>(matches.size()) ||
       matched_share < kLeastMatchedShare)
-    return {};
+    return {start};
 
   ViewLink link{EdgeOfPose(matches, first.depth, camera_, pose), {}, fit.inliers[0], matched_share};
   const DepthMap seen =
@@ -58,9 +63,9 @@ std::optional<ViewLink> ViewLinker::Verify(const DepthPicture& first, const Dept
     link.depth = seen;
   } else if (!AddChangeOfUnit(seen, second.depth, link.edge) && !link.IsSure()) {
     // For a sure link, it is the second view's own depth that is wrong.
-    return {};
+    return {start};
   }
-  return link;
+  return {start, link};
 }
 
 }  // namespace flowslam

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "calls/stages.h"
+#include "flowslam/dense_matches.h"
 #include "flowslam/pose_graph.h"
+#include "flowslam/prepared_frame.h"
 #include "matching/corners.h"
 
 namespace flowslam {
@@ -38,8 +40,15 @@ class ViewLinker {
                                const Eigen::Isometry3d& second_from_first) const;
 
  private:
-  std::optional<ViewLink> Verify(const DepthPicture& first, const DepthPicture& second,
-                                 const DenseMatches& dense) const;
+  struct Attempt {
+    std::optional<Eigen::Isometry3d> rough_pose;  ///< There may be one even if there is no link.
+    std::optional<ViewLink> link;
+  };
+
+  DenseMatches MatchFromPose(const PreparedFrame& first, const DepthMap& depth, const Frame& second,
+                             const Eigen::Isometry3d& second_from_first) const;
+  Attempt Verify(const DepthPicture& first, const DepthPicture& second,
+                 const DenseMatches& dense) const;
 
   Stages& stages_;
   const Camera camera_;

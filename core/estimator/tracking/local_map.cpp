@@ -1,7 +1,6 @@
 #include "tracking/local_map.h"
 
 #include "flowslam/linear_algebra.h"
-#include "tracking/picture_quality.h"
 
 namespace flowslam {
 
@@ -17,7 +16,7 @@ std::optional<Eigen::Vector2d> Host::PixelOf(cv::Point point, const Grid& grid,
   constexpr double kMaxSizeChange = 1.8;
   const Eigen::Vector3d moved =
       camera_from_host.linear() * camera.Ray(grid.Pixel(point.x, point.y)) +
-      (HasDepthAt(point) ? depth.inverse_depth(point) : inverse_depth) *
+      (HasDepthAt(depth, point) ? depth.inverse_depth(point) : inverse_depth) *
           camera_from_host.translation();
   const Eigen::Vector2d pixel = camera.Project(moved);
   const bool in_view =

@@ -6,6 +6,7 @@
 #include "flowslam/refiner.h"
 #include "handover/tracked_frame.h"
 #include "matching/corners.h"
+#include "tracking/picture_quality.h"
 
 namespace flowslam {
 
@@ -32,9 +33,6 @@ struct Host {
   /// Where a point is seen after a motion, if it is in view and about as large as it was.
   std::optional<Eigen::Vector2d> PixelOf(cv::Point point, const Grid& grid, const Camera& camera,
                                          const Eigen::Isometry3d& camera_from_host) const;
-  bool HasDepthAt(cv::Point point) const {
-    return !depth.Empty() && depth.Within(point.x, point.y, 0.3F);
-  }
 };
 
 /// The latest keyframes, and a spread of older views. The world's unit is the latest one's.

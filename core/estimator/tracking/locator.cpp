@@ -112,7 +112,7 @@ class Coverage {
 struct Offer {
   void Project(const Grid& grid, const Camera& camera, const Eigen::Isometry3d& frame_from_host) {
     for (const cv::Point node : host->points) {
-      if (!host->HasDepthAt(node)) continue;
+      if (!HasDepthAt(host->depth, node)) continue;
       if (const auto pixel = host->PixelOf(node, grid, camera, frame_from_host))
         points.emplace_back(node, *pixel);
     }

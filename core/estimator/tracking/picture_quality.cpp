@@ -49,13 +49,12 @@ std::vector<cv::Point> NodesToTrack(const Frame& frame, const DepthMap& depth, c
                                     int tiles) {
   // A tensor of this size is that of the noise alone.
   constexpr float kNoiseTensor = 100;
-  constexpr float kMaxDepthSigma = 0.3F;
   constexpr float kWorthOfDepth = 10;
   DenseMatches rated{{}, grid, {}, cv::Mat1b(grid.Size()), cv::Mat3f(grid.Size())};
   tbb::parallel_for(0, grid.rows, [&](int row) {
     for (int col = 0; col < grid.cols; ++col) {
       const cv::Vec3f tensor = StructureTensor(frame.grey, grid.Point(col, row));
-      const bool has_depth = !depth.Empty() && depth.Within(col, row, kMaxDepthSigma);
+      const bool has_depth = HasDepthAt(depth, {col, row});
       const bool masked = !frame.mask.empty() && frame.mask(grid.Point(col, row)) == 0;
       rated.valid(row, col) =
           !masked && (has_depth || tensor[0] + tensor[2] > kNoiseTensor) ? 255 : 0;

@@ -6,6 +6,12 @@
 
 namespace flowslam {
 
+/// Whether a node's depth is good enough to predict and to pose a frame by.
+inline bool HasDepthAt(const DepthMap& depth, cv::Point node) {
+  constexpr float kMaxDepthSigma = 0.3F;
+  return !depth.Empty() && depth.Within(node.x, node.y, kMaxDepthSigma);
+}
+
 /// The energy of fine gradients over that of coarse ones, in the worse direction. Blur lowers it,
 /// and the exposure does not change it.
 double Sharpness(const cv::Mat1b& grey);

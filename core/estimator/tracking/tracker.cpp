@@ -84,7 +84,8 @@ bool Tracker::SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const {
   constexpr int kLeastPoints = 100;
   const Host& reference = map_.Reference();
   return locator_.CanMatchSparsely() &&
-         std::ranges::count_if(reference.points, std::bind_front(&Host::HasDepthAt, &reference)) >=
+         std::ranges::count_if(reference.points,
+                               std::bind_front(HasDepthAt, std::cref(reference.depth))) >=
              kLeastPoints &&
          DecideKeyframe(ChangeOfView(frame_from_reference), options_, camera_) ==
              KeyframeDecision::kKeepReference;

@@ -43,10 +43,13 @@ struct Camera {
   }
   Eigen::Matrix3d Matrix() const;
 
-  /// Whether both see the same rays.
-  bool operator==(const Camera& other) const {
+  bool SeesSameRays(const Camera& other) const {
     return width == other.width && height == other.height && fx == other.fx && fy == other.fy &&
            cx == other.cx && cy == other.cy;
+  }
+  /// Compares the lenses, and not how sure they are.
+  bool operator==(const Camera& other) const {
+    return SeesSameRays(other) && removed_k1 == other.removed_k1;
   }
 };
 
@@ -92,6 +95,8 @@ Matrix6d Adjoint(const Eigen::Isometry3d& target_from_source);
 /// How much a view changes: the turn, plus the angle that the baseline takes up as seen from a
 /// scene at this inverse depth.
 double ViewChangeRad(const Eigen::Isometry3d& second_from_first, double inverse_depth);
+/// A view that has changed by less than this shows nothing new.
+inline constexpr double kSameViewRad = 0.12;
 
 Eigen::Matrix3d FundamentalFromPose(const Camera& camera,
                                     const Eigen::Isometry3d& second_from_first);

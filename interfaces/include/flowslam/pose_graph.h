@@ -15,6 +15,10 @@ struct PoseEdge {
   Similarity first_from_second;
   Matrix6d information = Matrix6d::Identity();
   double log_scale_information = 0;
+
+  Similarity EarlierFromLater() const {
+    return first < second ? first_from_second : first_from_second.Inverse();
+  }
 };
 
 /// A step and a loop are both measured against the later node's depth. So where the two scales

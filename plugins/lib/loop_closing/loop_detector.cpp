@@ -56,9 +56,7 @@ bool LoopDetector::FitsElsewhereToo(LoopQuery& query, const PoseEdge& loop) cons
                              [](const StoredKeyframe& place) { return place.summary.node; });
   };
   const auto world_from_current = [&](const PoseEdge& edge) {
-    const Similarity place_from_current =
-        edge.first < edge.second ? edge.first_from_second : edge.first_from_second.Inverse();
-    return place_of(edge)->summary.world_from_camera * place_from_current.rigid;
+    return place_of(edge)->summary.world_from_camera * edge.EarlierFromLater().rigid;
   };
   const Keyframe place = place_of(loop)->Restore();
   const double inverse_depth = place.depth.MedianInverseDepth();
