@@ -53,9 +53,10 @@ void LensFilter::Add(const ReducedCost& cost, const LensChange& sigmas, double r
   const auto scale = sigmas.asDiagonal();
   const Matrix posterior = scale * information_ * scale / kBundlesAlike + Matrix::Identity();
   const LensChange change = SolveSemiDefinite(posterior, scale * pull_ / kBundlesAlike);
-  // What noise could explain of the change is left out, so that a right lens stays as it is.
-  const double chi_square = change.dot(posterior * change);
-  lens_ = scale * change * std::max(0.0, 1 - kChiSquareOfNoise / (chi_square + 1e-9));
+  // A change that noise could explain is left out, so that a right lens stays as it is. A clear one
+  // is taken whole, since even a twentieth of it that is left makes a car's scale drift.
+  const double noise_share = kChiSquareOfNoise / (change.dot(posterior * change) + 1e-9);
+  lens_ = scale * change * std::max(0.0, 1 - noise_share * noise_share);
 }
 
 }  // namespace flowslam::bundle_adjustment
