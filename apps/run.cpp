@@ -22,6 +22,15 @@ void AddRunOptions(CommandLine& line) {
   line.AddValue("mask", "FILE", "An image that is black where frames must be ignored");
   line.AddValue("frames", "FIRST:END[:STEP]", "The frames to use, without END");
   line.AddValue("topic", "TOPIC", "The images of a ROS bag that has several");
+  line.AddValue("imu", "FILE|TOPIC|auto",
+                "An IMU's log, for metres and the vertical. It needs no calibration");
+  line.AddValue("imu-calib", "FILE",
+                "Where that IMU sits, if you know: Kalibr's, EuRoC's, or a run's imu.yaml");
+  line.AddValue("gps", "FILE|TOPIC|auto",
+                "A receiver's fixes, for metres and a place on the earth");
+  line.AddValue(
+      "world", "camera|level|enu",
+      "The final results' axes: the first camera's (default), z up, or east, north and up");
   line.AddValue("truth", "FILE", "A trajectory to score against (default: the dataset's)");
   line.AddValue("truth-frame", "auto|stored|fit|camN",
                 "The frame that the truth is moved to, as in eval");
@@ -44,6 +53,10 @@ std::vector<Setting> SettingsOfRun(const CommandLine& line) {
                                     {"mask", "input.mask"},
                                     {"frames", "input.frames"},
                                     {"topic", "input.topic"},
+                                    {"imu", "input.imu"},
+                                    {"imu-calib", "input.imu_calib"},
+                                    {"gps", "input.gps"},
+                                    {"world", "output.world"},
                                     {"truth", "input.truth"},
                                     {"map", "input.map"},
                                     {"lens-model", "input.lens_model"},

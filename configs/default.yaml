@@ -1,6 +1,7 @@
 # Any camera. No height is known, so the scale is consistent but arbitrary.
 # Every other config starts from this one.
 version: 2
+motion: {plugin: constant-velocity}
 flow: {plugin: dcflow-epipolar}
 uncertainty: {plugin: gaussian-fit}
 solver: {plugin: mahalanobis-eight-point}

@@ -36,6 +36,7 @@ flowslam_find(libyaml-cpp-dev yaml-cpp)
 flowslam_find(pkgconf PkgConfig)
 flowslam_find_module(libdeflate-dev deflate libdeflate)
 flowslam_find_module(libexif-dev exif libexif)
+flowslam_find_module(libgeographiclib-dev geographiclib geographiclib)
 flowslam_find_module("libavcodec-dev libavformat-dev libswscale-dev"
   ffmpeg libavcodec libavformat>=59 libavutil libswscale)
 

@@ -33,6 +33,13 @@ Eigen::Vector3d VectorFromRotation(const Eigen::Matrix3d& rotation) {
   return angle_axis.angle() * angle_axis.axis();
 }
 
+Eigen::Matrix3d RightJacobian(const Eigen::Vector3d& rotation_vector) {
+  const double angle = std::max(rotation_vector.norm(), 1e-4);
+  const Eigen::Matrix3d skew = Skew(rotation_vector);
+  return Eigen::Matrix3d::Identity() - (1 - std::cos(angle)) / (angle * angle) * skew +
+         (angle - std::sin(angle)) / (angle * angle * angle) * skew * skew;
+}
+
 Eigen::Matrix3d NearestRotation(const Eigen::Matrix3d& matrix) {
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(matrix, Eigen::ComputeFullU | Eigen::ComputeFullV);
   Eigen::Matrix3d u = svd.matrixU();

@@ -38,4 +38,9 @@ void ParameterList::Add(const std::string& name, std::filesystem::path& member,
   Bind({name, member, help, {}, {}}, member);
 }
 
+void ParameterList::Add(const std::string& name, std::filesystem::path& member,
+                        const std::vector<std::string>& words, const std::string& help) {
+  Bind({name, member, help, {}, words}, member);
+}
+
 }  // namespace flowslam

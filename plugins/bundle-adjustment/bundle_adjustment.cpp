@@ -32,6 +32,9 @@ class BundleAdjustment : public Refiner {
     return AdjustWholeRun(request, measured, options_);
   }
 
+  bool UsesImu() const override { return true; }
+  bool UsesPositionPriors() const override { return options_.whole_run; }
+
  private:
   const Options options_;
   SlidingWindow window_;

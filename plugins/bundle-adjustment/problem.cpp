@@ -1,6 +1,5 @@
 #include "problem.h"
 
-#include <ceres/crs_matrix.h>
 #include <ceres/loss_function.h>
 #include <ceres/manifold.h>
 #include <ceres/normal_prior.h>
@@ -64,6 +63,7 @@ ceres::Problem::Options WithCallback(ceres::EvaluationCallback* callback) {
 
 Problem::Problem(const Terms& terms, const Estimate& start)
     : terms_(terms),
+      start_(start),
       odometry_(terms.odometry.begin(), terms.odometry.end()),
       unknowns_{start.world_from_node,
                 {start.world_from_node.size(), pose_graph::Vector7d::Zero()},
@@ -90,7 +90,12 @@ Problem::Problem(const Terms& terms, const Estimate& start)
     AddEdge(loop, kShareOfLoops * edge_share, new ceres::CauchyLoss(kLoopWidthSigmas));
   }
   for (const MetricCue& cue : terms.cues) AddCue(cue);
-  HoldEarlyNodes();
+  if (start.inertial) {
+    const auto first_node = std::ssize(world_from_node_) - std::ssize(start.inertial->steps) - 1;
+    inertial_.emplace(*start.inertial, Nodes(), first_node, problem_).AddPrior(problem_);
+  }
+  pose_graph::AddPositionPriors(terms.position_priors, Nodes(), problem_);
+  if (terms.position_priors.empty()) HoldEarlyNodes();
 }
 
 Estimate Problem::Solve(int max_steps) {
@@ -110,32 +115,28 @@ Estimate Problem::Solve(int max_steps) {
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem_, &summary);
   for (BundleCost* cost : costs_) cost->RestoreDepths();
-  if (!summary.IsSolutionUsable()) return {unknowns_.start, unknowns_.start_lens};
+  if (!summary.IsSolutionUsable()) return start_;
   MoveNodes();
-  return {world_from_node_, unknowns_.Lens()};
+  return {world_from_node_, unknowns_.Lens(),
+          inertial_ ? std::optional(inertial_->Moved(static_cast<int>(world_from_node_.size()) - 1))
+                    : std::nullopt};
 }
 
-Posterior Problem::Covariance() {
-  ceres::Problem::EvaluateOptions options;
-  options.parameter_blocks = {unknowns_.lens.data()};
-  std::vector<int> first_columns(unknowns_.changes.size(), -1);
-  int columns = kLensSize;
-  for (int node = 0; node < std::ssize(unknowns_.changes); ++node) {
-    if (!problem_.HasParameterBlock(Block(node)) || problem_.IsParameterBlockConstant(Block(node)))
-      continue;
-    options.parameter_blocks.push_back(Block(node));
-    // A node that holds the world's frame has only its scale free.
-    const int size = problem_.ParameterBlockTangentSize(Block(node));
-    if (size > 1) first_columns[node] = columns;
-    columns += size;
-  }
-  ceres::CRSMatrix rows;
-  if (!problem_.Evaluate(options, nullptr, nullptr, nullptr, &rows))
-    return {Eigen::SparseMatrix<double>(0, columns), first_columns};
-  return {Eigen::Map<const Eigen::SparseMatrix<double, Eigen::RowMajor>>(
-              rows.num_rows, rows.num_cols, std::ssize(rows.values), rows.rows.data(),
-              rows.cols.data(), rows.values.data()),
-          first_columns};
+pose_graph::Posterior Problem::Covariance() {
+  std::vector<double*> others = inertial_ ? inertial_->Blocks() : std::vector<double*>();
+  others.push_back(unknowns_.lens.data());
+  return {problem_, Nodes(), others};
+}
+
+LensChange Problem::LensSigmaShares(const pose_graph::Posterior& posterior) const {
+  return posterior.Variances(posterior.GradientsOf(unknowns_.lens.data(), kLensSize))
+      .cwiseSqrt()
+      .cwiseMin(1);
+}
+
+std::optional<ImuEstimate> Problem::AssessImu(const pose_graph::Posterior& posterior) const {
+  if (!inertial_) return {};
+  return inertial_->Assessed(posterior, MiddleNode(), posterior.GradientOfSize());
 }
 
 void Problem::PrepareForEvaluation(bool jacobians, bool new_point) {
@@ -189,7 +190,7 @@ void Problem::AddCue(const MetricCue& cue) {
 void Problem::HoldEarlyNodes() {
   // A whole run is held in its middle. Held at a weak start, it would have to move as a whole.
   const bool whole = terms_.first_free_node == 0;
-  const int first = whole ? terms_.bundles[terms_.bundles.size() / 2].host : 0;
+  const int first = whole ? MiddleNode() : 0;
   for (int node = first; node < (whole ? first + 1 : terms_.first_free_node); ++node) {
     if (!problem_.HasParameterBlock(Block(node))) continue;
     if (terms_.cues.empty()) {

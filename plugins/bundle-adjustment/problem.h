@@ -4,7 +4,7 @@
 #include <ceres/problem.h>
 
 #include "bundle_cost.h"
-#include "posterior.h"
+#include "flowslam/toolkit/motion/inertial_terms.h"
 #include "terms.h"
 
 namespace flowslam::bundle_adjustment {
@@ -20,8 +20,12 @@ class Problem : private ceres::EvaluationCallback {
   /// fails.
   Estimate Solve(int max_steps);
 
-  /// The covariance at the start, which should be a solution.
-  Posterior Covariance();
+  /// The covariance at the start, which should be a solution. It must not outlive the problem.
+  pose_graph::Posterior Covariance();
+  /// The lens's deviations with all the poses free, as shares of the prior's.
+  LensChange LensSigmaShares(const pose_graph::Posterior& posterior) const;
+  /// Nothing unless the problem has an IMU.
+  std::optional<ImuEstimate> AssessImu(const pose_graph::Posterior& posterior) const;
 
  private:
   void PrepareForEvaluation(bool jacobians, bool new_point) override;
@@ -29,6 +33,8 @@ class Problem : private ceres::EvaluationCallback {
   void MoveNodes();
 
   double* Block(int node) { return unknowns_.changes[node].data(); }
+  pose_graph::NodeBlocks Nodes() { return {unknowns_.start, unknowns_.changes}; }
+  int MiddleNode() const { return terms_.bundles[terms_.bundles.size() / 2].host; }
   void AddLensPrior();
   void AddBundle(Bundle& bundle, double weight);
   void AddEdge(const PoseEdge& edge, double weight, ceres::LossFunction* loss);
@@ -36,10 +42,12 @@ class Problem : private ceres::EvaluationCallback {
   void HoldEarlyNodes();
 
   const Terms& terms_;
+  const Estimate& start_;
   std::vector<PoseEdge> odometry_;  ///< With the weights that they have here.
   Unknowns unknowns_;
   std::vector<Similarity> world_from_node_;  ///< Where the unknowns put them.
   std::vector<BundleCost*> costs_;           ///< The problem owns them.
+  std::optional<motion::InertialTerms> inertial_;
   ceres::Problem problem_;
 };
 

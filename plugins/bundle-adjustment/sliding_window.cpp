@@ -23,6 +23,7 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
 
   AddBundleOfPrevious(request);
   MatchNeighbours(request);
+  AddInertialStep(request);
   AdjustFrom(first_free_node, request.camera);
   LearnLens(node - options_.neighbours, request.camera);
   FollowMetricCue(request);
@@ -77,6 +78,24 @@ void SlidingWindow::MatchNeighbours(const RefineRequest& request) {
   for (int gap = 1; gap <= options_.neighbours; ++gap) {
     match(node - gap, node);
     match(node - 1, node - 1 - gap);
+  }
+}
+
+/// A window is too short to calibrate an IMU, so the MotionPrior's latest estimate is its prior.
+void SlidingWindow::AddInertialStep(const RefineRequest& request) {
+  // Steps between keyframes that are held give the window the velocity that it starts with.
+  constexpr int kHeldSteps = 2;
+  std::optional<InertialFit>& fit = estimate_.inertial;
+  std::vector<Preintegration> steps = fit ? fit->steps : std::vector<Preintegration>();
+  fit = request.inertial;
+  if (!fit) return;
+  if (std::ssize(steps) == options_.window + kHeldSteps) steps.erase(steps.begin());
+  fit->steps.insert(fit->steps.begin(), steps.begin(), steps.end());
+  fit->states.clear();
+  const Similarity& world_from_previous = estimate_.world_from_node.end()[-2];
+  for (ImuEstimate* imu : {&fit->estimate, &fit->prior}) {
+    imu->up = world_from_previous.rigid.linear() * imu->up;
+    imu->unit_m.scale /= world_from_previous.scale;
   }
 }
 

@@ -20,6 +20,7 @@ class SlidingWindow {
   void AddBundleOfPrevious(const RefineRequest& request);
   bool ShowsSomethingNew(int node, const DepthMap& depth) const;
   void MatchNeighbours(const RefineRequest& request);
+  void AddInertialStep(const RefineRequest& request);
   void AdjustFrom(int first_free_node, const Camera& camera);
   void LearnLens(int host, const Camera& camera);
   void RetireRevisit(int host);

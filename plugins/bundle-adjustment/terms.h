@@ -25,11 +25,13 @@ struct Terms {
   double correlated_edges = 1;                  ///< As in PoseGraph. It holds for bundles too.
   LensChange lens_sigmas = LensChange::Zero();  ///< Of the lens's prior. 0 holds a part fixed.
   int first_free_node = 1;
+  std::span<const PositionPrior> position_priors = {};
 };
 
 struct Estimate {
   std::vector<Similarity> world_from_node;
   LensChange lens = LensChange::Zero();
+  std::optional<InertialFit> inertial = {};  ///< Its steps end at the latest node.
 };
 
 }  // namespace flowslam::bundle_adjustment

@@ -1,7 +1,5 @@
 #include "whole_run.h"
 
-#include <tbb/parallel_for.h>
-
 #include "distant_views.h"
 #include "problem.h"
 #include "view_weights.h"
@@ -46,9 +44,11 @@ std::vector<PoseEdge> StepsOfRun(const Measurements& measured, const PoseGraph& 
 LensEstimate AssessLens(Terms terms, const Estimate& estimate) {
   // The loops were measured through the given lens, so they would only seem to confirm it.
   terms.loops = {};
-  const LensChange shares = terms.lens_sigmas.isZero()
-                                ? LensChange::Ones()
-                                : Problem(terms, estimate).Covariance().LensSigmaShares();
+  LensChange shares = LensChange::Ones();
+  if (!terms.lens_sigmas.isZero()) {
+    Problem problem(terms, estimate);
+    shares = problem.LensSigmaShares(problem.Covariance());
+  }
   LensEstimate lens = ChangedLens(terms.camera, estimate.lens);
   const auto certainty = [&](int part, double unit = 1) {
     return LensEstimate::Certainty{unit * shares[part] * terms.lens_sigmas[part],
@@ -75,11 +75,14 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
       .points = {SIZE_MAX, kDepthPriorShare},
       .odometry = steps,
       .loops = request.graph.loops,
-      .cues = measured.cues,
+      // Fixes have their own metres, against which the cues would bend the path.
+      .cues = std::span(measured.cues)
+                  .first(request.graph.position_priors.empty() ? measured.cues.size() : 0),
       .correlated_edges = request.graph.correlated_edges,
       .lens_sigmas = measured.lens.FreeSigmas(options.LensSigmas(request.camera), request.camera),
-      .first_free_node = 0};
-  Estimate estimate{request.graph.world_from_node, measured.lens.Lens()};
+      .first_free_node = 0,
+      .position_priors = request.graph.position_priors};
+  Estimate estimate{request.graph.world_from_node, measured.lens.Lens(), request.inertial};
   for (const DistantPass& pass : DistantPasses(options)) {
     AdjustRoughly(terms, options.points, estimate);
     AddDistantViews(pass, measured.anchors, terms, estimate, request.match);
@@ -88,13 +91,11 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
 
   RefineRunResult result{estimate.world_from_node};
   if (!options.LensSigmas(request.camera).isZero()) result.lens = AssessLens(terms, estimate);
-  if (request.doubts.empty()) return result;
-  const Posterior posterior = Problem(terms, estimate).Covariance();
-  if (!posterior.IsSound()) return result;
-  result.slips.resize(request.doubts.size());
-  tbb::parallel_for(std::size_t{0}, result.slips.size(), [&](std::size_t i) {
-    result.slips[i] = posterior.SlipOf(request.doubts[i], estimate.world_from_node);
-  });
+  if (request.doubts.empty() && !request.inertial) return result;
+  Problem problem(terms, estimate);
+  const pose_graph::Posterior posterior = problem.Covariance();
+  result.slips = posterior.SlipsOf(request.doubts);
+  result.imu = problem.AssessImu(posterior);
   return result;
 }
 

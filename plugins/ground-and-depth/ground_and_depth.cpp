@@ -49,7 +49,8 @@ class GroundAndDepth : public ScaleEstimator {
                        .absolute = by_ground,
                        .relative = by_depth,
                        .doubt = road_.Doubt(),
-                       .needs_lens = true};
+                       .needs_lens = true,
+                       .up = road_.Up()};
     log_variance_ = by_depth ? log_variance_ + by_depth->log_variance
                              : by_ground.value_or(ScaleCue()).log_variance;
     if (by_ground && by_depth) {

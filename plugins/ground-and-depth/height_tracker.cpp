@@ -76,6 +76,8 @@ ScaleResult HeightTracker::Update(const ScaleRequest& request,
                  std::abs(ground->height * scale / tracked_height - 1) < kMaxHeightChange)) {
     ground_in_world_ =
         Plane{ground->down, ground->height * scale}.Transformed(request.world_from_first);
+    // Only a user who gives a height has said that the plane in view is the ground.
+    if (metric_) result.up = request.second_from_first.linear() * -ground->down;
   }
   if (ground_in_world_) {
     result.height = ground_in_world_

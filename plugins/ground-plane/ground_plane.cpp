@@ -28,6 +28,7 @@ class GroundPlane : public ScaleEstimator {
     result.metric = road_.EverFound();
     result.doubt = road_.Doubt();
     result.needs_lens = true;
+    result.up = road_.Up();
     return result;
   }
 

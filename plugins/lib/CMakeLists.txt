@@ -11,6 +11,11 @@ target_link_libraries(overhead_kernels PUBLIC hwy::hwy)
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
 flowslam_add_library(toolkit ${sources})
 flowslam_publish_headers(toolkit)
+# Two units keep both cores busy.
+set_target_properties(flowslam_toolkit PROPERTIES UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP vision)
+list(FILTER sources INCLUDE REGEX "/(motion|pose_graph)/[^/]*$")
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP graphs)
 target_link_libraries(flowslam_toolkit
   PUBLIC flowslam::interfaces opencv_calib3d opencv_video
   PRIVATE overhead_kernels Ceres::ceres nlohmann_json::nlohmann_json opencv_features2d TBB::tbb)

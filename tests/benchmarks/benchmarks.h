@@ -15,6 +15,8 @@ using Path = std::filesystem::path;
 void BenchmarkSequences(const Path& data);
 void BenchmarkHard(const Path& data);
 void BenchmarkVerdicts(const Path& data);
+void BenchmarkSensors(const Path& data);
+void BenchmarkMetresInterval(const Path& data);
 void BenchmarkRefinement(const Path& data);
 void BenchmarkUncalibrated(const Path& data);
 void BenchmarkDashcam(const Path& data);

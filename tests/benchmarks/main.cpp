@@ -18,7 +18,8 @@ int main(int argc, char** argv) try {
       {"threads", BenchmarkThreads},     {"kernels", BenchmarkKernels},
       {"overheads", BenchmarkOverheads}, {"laps", BenchmarkLaps},
       {"seeds", BenchmarkSeeds},         {"uncalibrated", BenchmarkUncalibrated},
-      {"dashcam", BenchmarkDashcam},     {"spoilt", BenchmarkSpoilt}};
+      {"dashcam", BenchmarkDashcam},     {"spoilt", BenchmarkSpoilt},
+      {"sensors", BenchmarkSensors},     {"metres-interval", BenchmarkMetresInterval}};
   for (const std::string study : {"uncertainty", "local-map", "uncertainty-solver", "simulated",
                                   "epipolar-cost", "table-1"}) {
     sections.emplace_back("study-" + study, std::bind_front(BenchmarkStudy, study));

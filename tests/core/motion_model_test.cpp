@@ -1,5 +1,6 @@
 #include "tracking/motion_model.h"
 
+#include "flowslam/toolkit/motion/constant_velocity.h"
 #include "tests/checks.h"
 
 namespace flowslam::testing {
@@ -16,7 +17,10 @@ static double PredictionError(const std::array<Frame, 3>& frames, int true_frame
   MotionModel model;
   model.SetReference(frames[0]);
   model.Update(frames[1], CameraFromStart(1));
-  return MotionError(model.PredictFromReference(frames[2]), CameraFromStart(true_frames)).norm();
+  const MotionResult predicted = motion::AtConstantVelocity(model.RequestFor(frames[2], {}, 1));
+  return MotionError(predicted.frame_from_last * model.LastFromReference(),
+                     CameraFromStart(true_frames))
+      .norm();
 }
 
 TEST_CASE("the motion model predicts across frames that were dropped or skipped") {

@@ -1,11 +1,13 @@
 # The parsers are compiled into the target, so that only they carry the fuzzer's instrumentation.
 set(patterns
-  core/base/config/layers core/base/config/settings core/base/loading/elf_section
+  core/base/config/layers core/base/config/settings core/base/earth/*
+  core/base/loading/elf_section
   core/base/loading/installation core/base/text/suggestion core/base/text/url core/base/yaml/*
   core/files/calibrations/* core/files/datasets/* core/files/images/bit_depth
   core/files/images/image_file core/files/images/plain_png core/files/lenses/calibration*
   core/files/lenses/rectifier core/files/scores/association core/files/scores/axes
-  core/files/scores/trajectory_score core/files/times/* core/files/trajectories/*
+  core/files/scores/trajectory_score core/files/sensor_logs/gp* core/files/sensor_logs/imu_*
+  core/files/sensor_logs/reading_table core/files/times/* core/files/trajectories/*
   interfaces/readers/* interfaces/src/geometry interfaces/src/linear_algebra
   interfaces/src/statistics)
 list(TRANSFORM patterns REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1.cpp")
@@ -16,7 +18,7 @@ target_include_directories(flowslam-fuzzer PRIVATE
 target_compile_definitions(flowslam-fuzzer PRIVATE FLOWSLAM_VERSION="fuzz" _GLIBCXX_ASSERTIONS)
 target_link_libraries(flowslam-fuzzer PRIVATE Boost::filesystem Eigen3::Eigen fmt::fmt
   nlohmann_json::nlohmann_json opencv_calib3d opencv_imgcodecs opencv_videoio PkgConfig::deflate
-  yaml-cpp)
+  PkgConfig::exif PkgConfig::geographiclib yaml-cpp)
 set(flags -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(flowslam-fuzzer PRIVATE -O1 -gline-tables-only ${flags})
 target_link_options(flowslam-fuzzer PRIVATE ${flags})

@@ -7,18 +7,28 @@
 #include "calibrations/calibration_file.h"
 #include "config/layers.h"
 #include "datasets/dataset.h"
+#include "flowslam/geodesy.h"
 #include "loading/elf_section.h"
 #include "scores/trajectory_score.h"
+#include "sensor_logs/gpmf.h"
+#include "sensor_logs/gps_formats.h"
+#include "sensor_logs/imu_calibration_file.h"
+#include "sensor_logs/imu_table.h"
 #include "times/times_file.h"
 #include "trajectories/camera_mount.h"
 #include "trajectories/g2o.h"
 
-/// The readers of a dataset's folder, with these bytes in each of its files.
-static void ReadAsFolder(const std::string& bytes, int choice) {
+static std::filesystem::path FuzzFolder() {
   namespace fs = std::filesystem;
   static const fs::path folder =
       fs::temp_directory_path() / ("flowslam-fuzz-" + std::to_string(getpid()));
   fs::create_directories(folder / "data");
+  return folder;
+}
+
+/// The readers of a dataset's folder, with these bytes in each of its files.
+static void ReadAsFolder(const std::string& bytes, int choice) {
+  const std::filesystem::path folder = FuzzFolder();
   for (const char* name : {"camchain.yaml", "calib_cam_to_cam.txt", "calib_velo_to_cam.txt",
                            "calib_imu_to_velo.txt", "data/0.txt"}) {
     std::ofstream(folder / name, std::ios::binary) << bytes;
@@ -27,12 +37,40 @@ static void ReadAsFolder(const std::string& bytes, int choice) {
   if (choice > 0) flowslam::FindCameraMount({folder / "truth", choice == 1 ? "OXTS" : ""}, {});
 }
 
+/// Whatever is accepted must be fit for the estimator.
+static void ReadAsSensorLog(const std::string& bytes, int choice) {
+  using namespace flowslam;
+  const std::string text = DecodeText(bytes);
+  Readings readings;
+  if (choice == 0) readings.imu = ImuOfTable(ParseTable(text, "input"), {});
+  if (choice == 1) readings.imu = ImuOfGpmf({{0, 1, bytes}, {1, 2, bytes}});
+  if (choice == 2) readings.fixes = FixesOfTable(ParseTable(text, "input"), "auto", {0, 1, 2});
+  if (choice == 3) readings.fixes = FixesOfGpx(text, "input");
+  if (choice == 4) readings.fixes = FixesOfSubtitles(text, "input");
+  if (choice > 4) {
+    const std::filesystem::path file = FuzzFolder() / (choice == 5 ? "imu.yaml" : "photo.jpg");
+    std::ofstream(file, std::ios::binary) << bytes;
+    if (choice == 5) ReadImuCalibration(file, 0);
+    if (choice > 5) FixOfPhoto(file, 0);
+  }
+  for (const auto& [time_s, gyroscope, accelerometer] : readings.imu) {
+    if (!std::isfinite(time_s + gyroscope.sum() + accelerometer.sum())) std::abort();
+  }
+  for (const PositionFix& fix : readings.fixes) {
+    if (!std::isfinite(fix.time_s) || !IsOnEarth(fix.place)) std::abort();
+  }
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace flowslam;
   if (size == 0) return 0;
   const std::string bytes(data + 1, data + size);
   const std::string text = DecodeText(bytes);
   try {
+    if (data[0] >= 128) {
+      ReadAsSensorLog(bytes, data[0] % 8);
+      return 0;
+    }
     switch (data[0] % 8) {
       case 0: {
         // The first byte also picks the camera and the model.

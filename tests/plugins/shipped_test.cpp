@@ -53,15 +53,15 @@ TEST_CASE("every combination of the shipped tracking plugins tracks a short clip
     return combinations;
   };
   const std::vector<Words> trackers = combine({"flow", "uncertainty", "solver", "scale"});
-  const std::vector<Words> mappers = combine({"refine", "loop"});
-  CHECK((trackers.size() >= 256 && mappers.size() >= 4));
+  const std::vector<Words> mappers = combine({"motion", "refine", "loop"});
+  CHECK((trackers.size() >= 256 && mappers.size() >= 8));
   const Words slow_clip{"odometry.min_parallax_px=2", "odometry.min_corner_motion_px=0",
                         "odometry.min_flow_px=0"};
 
   const Eigen::Vector3d truth = scene.FirstFromCamera(kFrames - 1).translation();
   cv::RNG random(1);
   for (const Words& tracker : trackers) {
-    // Nothing flows back from mapping to tracking, so each tracker is tried with one mapper.
+    // Three frames leave the other kinds little to do, so each tracker is tried with one set.
     const Words combination =
         slow_clip + tracker + mappers[random(static_cast<unsigned>(mappers.size()))];
     Pipeline pipeline(LoadConfig("default", combination, registry), scene.camera);

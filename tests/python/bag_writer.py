@@ -85,6 +85,32 @@ class BagWriter:
             },
         )
 
+    def imu(self, topic, time_ns, rate, force):
+        types = self.store.types
+        vector = types["geometry_msgs/msg/Vector3"]
+        self._write(
+            topic,
+            time_ns,
+            "Imu",
+            orientation=types["geometry_msgs/msg/Quaternion"](0, 0, 0, 1),
+            orientation_covariance=np.zeros(9),
+            angular_velocity=vector(*rate),
+            angular_velocity_covariance=np.zeros(9),
+            linear_acceleration=vector(*force),
+            linear_acceleration_covariance=np.zeros(9),
+        )
+
+    def fix(self, topic, time_ns, place, *, has_fix):
+        self._write(
+            topic,
+            time_ns,
+            "NavSatFix",
+            status=self.store.types["sensor_msgs/msg/NavSatStatus"](0 if has_fix else -1, 1),
+            **dict(zip(("latitude", "longitude", "altitude"), place, strict=True)),
+            position_covariance=np.zeros(9),
+            position_covariance_type=0,
+        )
+
     def _write(self, topic, time_ns, kind, **fields):
         types, full_type = self.store.types, f"sensor_msgs/msg/{kind}"
         stamp = types["builtin_interfaces/msg/Time"](*divmod(time_ns, 10**9))

@@ -4,6 +4,7 @@
 #include "tests/checks.h"
 #include "tests/support/hard_runs.h"
 #include "tests/support/map_measurements.h"
+#include "tests/support/sensor_runs.h"
 #include "tests/support/sensor_truths.h"
 
 namespace flowslam::testing {
@@ -48,6 +49,24 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
       CHECK(run.Score("r_rel_deg_per_100m") <= 0.2);
       CHECK(run.LiveScore("t_rel_percent") <= 1.2);
     }
+  }
+
+  TEST_CASE("a drone's IMU gives metres with no calibration, and bridges a black second") {
+    const TemporaryFolder folder;
+    const MeasuredRun run(WithBlackSecond(Data("euroc_mh05"), folder / "flight"),
+                          {"--config", "aerial", "--imu", Data("imu/euroc_mh05.csv")});
+    CHECK(run.summary.at("metric") == true);
+    CHECK(run.Count("segments") == 1);
+    CHECK(run.Score("ate_m") <= 0.08);
+    CHECK(MountingErrorDeg(run, Data("imu/euroc_mh05.imu_from_camera.txt")) <= 0.5);
+    CHECK(std::abs(run.summary.at("imu").at("time_offset_s").get<double>()) <= 0.002);
+    CHECK(ScoreImuRun(run, Eigen::Vector3d::UnitZ()).first_metres_s <= 5);
+  }
+
+  TEST_CASE("a survey's photos are placed on the fixes in their EXIF") {
+    const MeasuredRun run(Data("beach_survey"),
+                          {"--config", "aerial", "--gps", "auto", "--world", "enu"});
+    CHECK(DistanceFromFixesM(run, Data("beach_survey")) <= 1);
   }
 
   TEST_CASE("drones and hand-held cameras are tracked") {

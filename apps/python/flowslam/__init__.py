@@ -11,7 +11,7 @@ from . import _native, toolkit
 from .config import Config
 from .datasets import Dataset
 from .errors import InputError, PluginError
-from .geometry import Camera, Certainty, LensEstimate, PoseEdge, PoseGraph, Similarity
+from .geometry import Camera, Certainty, LensEstimate, PoseEdge, PoseGraph, PositionPrior, Similarity
 from .images import DenseMatches, DepthMap, Frame, Grid, Matches
 from .mapping import (
     DepthCorrection,
@@ -34,6 +34,17 @@ from .mapping import (
     SlipQuery,
     SlipVariances,
 )
+from .motion import (
+    IntegrateRequest,
+    IntegrateResult,
+    MotionPrior,
+    MotionRequest,
+    MotionResult,
+    MotionRunRequest,
+    MotionRunResult,
+    ObserveRequest,
+    ObserveResult,
+)
 from .pairs import draw_flow, draw_uncertainty, flow
 from .pipeline import Pipeline
 from .plugin import Plugin, parameter
@@ -48,6 +59,18 @@ from .results import (
 )
 from .runs import Run, run
 from .scores import Trajectory, TrajectoryScore, read_trajectory, score
+from .sensors import (
+    GeodeticPoint,
+    Georeference,
+    GpsFit,
+    ImuCalibration,
+    ImuEstimate,
+    InertialFit,
+    InertialState,
+    PositionFix,
+    Preintegration,
+    Readings,
+)
 from .threads import limit_threads
 from .tracking import (
     LARGEST_SIGMA_PX,
@@ -88,10 +111,19 @@ __all__ = [
     "Frame",
     "FrameResult",
     "FundamentalSolver",
+    "GeodeticPoint",
+    "Georeference",
+    "GpsFit",
     "GraphRequest",
     "GraphResult",
     "Grid",
+    "ImuCalibration",
+    "ImuEstimate",
+    "InertialFit",
+    "InertialState",
     "InputError",
+    "IntegrateRequest",
+    "IntegrateResult",
     "Keyframe",
     "KeyframeMatch",
     "LARGEST_SIGMA_PX",
@@ -104,6 +136,13 @@ __all__ = [
     "MapPoints",
     "MatchQuery",
     "Matches",
+    "MotionPrior",
+    "MotionRequest",
+    "MotionResult",
+    "MotionRunRequest",
+    "MotionRunResult",
+    "ObserveRequest",
+    "ObserveResult",
     "Pipeline",
     "PlaceQuery",
     "Plugin",
@@ -111,7 +150,11 @@ __all__ = [
     "PnpResult",
     "PoseEdge",
     "PoseGraph",
+    "PositionFix",
+    "PositionPrior",
+    "Preintegration",
     "PrepareRequest",
+    "Readings",
     "RefineRequest",
     "RefineResult",
     "RefineRunRequest",

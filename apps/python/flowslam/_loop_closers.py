@@ -72,6 +72,8 @@ class PlaceRecogniser(_NativeLoopCloser):
     work as in StandardLoopCloser.
     """
 
+    uses_position_priors = True
+
     @abstractmethod
     def add_place(self, place: Keyframe) -> None:
         """Called for each keyframe that is kept as a place.

@@ -1,16 +1,21 @@
-"""Chooses a ROS bag's images, calibration and times, for the C++ code that decodes them."""
+"""Chooses a ROS bag's images, calibration, times and other sensors, for the C++ code."""
 
 import json
+import math
 import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from .errors import InputError
+from .sensors import GeodeticPoint, PositionFix, Readings
 
 try:
     from ._bag_files import BagFile, Message, Topic, open_bag_file
@@ -18,6 +23,8 @@ except ModuleNotFoundError as missing:
     raise InputError(
         f"reading a ROS bag needs {missing.name}; install it with pip install 'flowslam[ros]'"
     ) from missing
+
+_MOST_READINGS = 2_000_000
 
 
 @dataclass
@@ -43,6 +50,9 @@ class Bag:
     times_source: str
     rectified: bool
     read_from_start: Callable[[], Iterator[BagImage]]
+    imu_topics: list[str]
+    gps_topics: list[str]
+    read_sensor: Callable[[str], Readings]
     camera_info: str = ""
     camera_info_topic: str = ""
     warnings: list[str] = field(default_factory=list)
@@ -62,6 +72,9 @@ def open_bag(path: Path, wanted_topic: str) -> Bag:
             times_source=f"the {'headers' if stamped else 'recording'} of {topic.name}",
             rectified=bool({"rect", "rectified"} & set(re.split("[/_]", topic.name))),
             read_from_start=lambda: _read_images(file, topic, stamped),
+            imu_topics=sorted(each.name for each in counts if each.type == "Imu"),
+            gps_topics=sorted(each.name for each in counts if each.type == "NavSatFix"),
+            read_sensor=lambda name: _read_sensor(file, counts, name),
         )
         if not stamped:
             bag.warnings.append(
@@ -117,6 +130,49 @@ def _read_images(file: BagFile, topic: Topic, stamped: bool) -> Iterator[BagImag
             else:
                 layout = (image.width, image.height, image.step, bool(image.is_bigendian))
                 yield BagImage(time, image.data, image.encoding, False, *layout)
+
+
+def _read_sensor(file: BagFile, counts: Counter[Topic], name: str) -> Readings:
+    topic = next(each for each in counts if each.name == name and each.type in ("Imu", "NavSatFix"))
+    if counts[topic] > _MOST_READINGS:
+        raise InputError(
+            f"{name} in {file.path} is over the limit of {_MOST_READINGS} messages; split the bag"
+        )
+    with _blaming(file.path):
+        stamped = len({_stamp_ns(each) for each in islice(file.messages(topic), 10)}) > 1
+        timed = (
+            (1e-9 * (_stamp_ns(message) if stamped else message.recorded_ns), message.content)
+            for message in file.messages(topic)
+        )
+        if topic.type == "NavSatFix":
+            return Readings(fixes=[fix for each in timed if (fix := _fix_of(*each))])
+        rows = np.fromiter((_imu_row(*each) for each in timed), np.dtype((float, 7)))
+        rows = rows[np.isfinite(rows).all(axis=1)]
+        return Readings(imu=rows[np.argsort(rows[:, 0], kind="stable")])
+
+
+def _imu_row(time_s: float, imu: Any) -> tuple[float, ...]:
+    """A covariance that starts with -1 says that the sensor gives no such reading."""
+    if -1 in (imu.angular_velocity_covariance[0], imu.linear_acceleration_covariance[0]):
+        return (math.nan,) * 7
+    rate, force = imu.angular_velocity, imu.linear_acceleration
+    return (time_s, rate.x, rate.y, rate.z, force.x, force.y, force.z)
+
+
+def _fix_of(time_s: float, message: Any) -> PositionFix | None:
+    """None if the receiver had no fix. Its own deviation leaves out the antenna's distance."""
+    least_sigma_m, unknown_m = 0.3, 1000.0
+    place = GeodeticPoint(message.latitude, message.longitude, message.altitude)
+    if message.status.status < 0 or not (abs(place.latitude_deg) + abs(place.longitude_deg) > 0):
+        return None
+    fix = PositionFix(time_s, place)
+    east, north, up = message.position_covariance[::4]
+    if message.position_covariance_type > 0 and east + north > 0 and up > 0:
+        sigmas = np.sqrt([(east + north) / 2, up]).clip(least_sigma_m, unknown_m)
+        fix = PositionFix(time_s, place, *sigmas)
+    if math.isnan(place.altitude_m):
+        return replace(fix, place=replace(place, altitude_m=0.0), vertical_sigma_m=unknown_m)
+    return fix
 
 
 def _add_calibration(bag: Bag, file: BagFile, infos: list[Topic]) -> None:

@@ -9,6 +9,7 @@ from .config import Config, PathLike, input_settings, resolve
 from .geometry import Camera
 from .images import Frame
 from .plugin import Value
+from .sensors import ImuCalibration, Readings
 from .threads import interruptibly, read_on_thread
 
 
@@ -27,7 +28,7 @@ class Dataset:
     Args:
         path: A file, a folder, a device or a URL.
         config: Only its `input` section counts.
-        **options: Parameters of that section, such as calib, frames, mask, fov_deg and topic.
+        **options: Parameters of that section, such as calib, frames, mask, topic, imu and gps.
     """
 
     camera: Camera
@@ -35,6 +36,9 @@ class Dataset:
     truth_file: Path | None
     expected_count: int
     """Of the frames. For a video it is what the header claims, and 0 is unknown."""
+    readings: Readings
+    """The whole logs that `imu` and `gps` ask for. Give them to a Pipeline with the first frame."""
+    imu_calibration: ImuCalibration | None
 
     def __init__(
         self, path: PathLike, config: Config | PathLike = "default", **options: Value | PathLike
@@ -45,6 +49,7 @@ class Dataset:
         self.camera = reader.camera()
         self.truth_file = Path(reader.truth_file()) if reader.truth_file() else None
         self.expected_count = reader.expected_count()
+        self.readings, self.imu_calibration = reader.sensors()
         for warning in reader.warnings():
             warnings.warn(warning, stacklevel=2)
 

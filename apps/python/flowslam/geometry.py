@@ -90,6 +90,18 @@ class PoseEdge:
 
 
 @dataclass(eq=False)
+class PositionPrior:
+    """Where a receiver has put a camera that is near a node."""
+
+    node: int
+    position_in_node: Floats
+    """In that node's unit."""
+    position_in_world: Floats
+    sigma: Floats
+    """Along the world's axes."""
+
+
+@dataclass(eq=False)
 class PoseGraph:
     """The keyframes' poses, with the measured motions between them."""
 
@@ -104,6 +116,8 @@ class PoseGraph:
     """About this many edges in a row share their errors."""
     fixed_nodes: int = 1
     """This many nodes at the start are held fixed."""
+    position_priors: list[PositionPrior] = field(default_factory=list)
+    """Any of these may be false. If there are some, they hold the graph, and no node is fixed."""
 
 
 @dataclass(frozen=True)

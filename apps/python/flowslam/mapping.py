@@ -7,12 +7,14 @@ The services in a request take their arguments by position, and work until it ha
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
 from .geometry import Camera, Floats, LensEstimate, PoseEdge, PoseGraph, Similarity, identity
 from .images import DenseMatches, DepthMap, Frame, Mask
 from .plugin import Plugin
+from .sensors import ImuEstimate, InertialFit
 from .tracking import ScaleCue
 
 
@@ -73,6 +75,8 @@ class RefineRequest:
     turn_per_frame: Floats
     """The rotation vector over one frame as this keyframe was taken, for a rolling shutter."""
     previous_turn_per_frame: Floats
+    inertial: InertialFit | None = None
+    """The IMU over the step, once it is calibrated. Its world is the keyframe before."""
 
 
 @dataclass(eq=False)
@@ -124,6 +128,8 @@ class RefineRunRequest:
     seed: int
     doubts: list[SlipQuery] = field(default_factory=list)
     """The stretches that the odometry leaves weak."""
+    inertial: InertialFit | None = None
+    """The IMU, as fitted to the graph's poses."""
 
 
 @dataclass(eq=False)
@@ -134,10 +140,17 @@ class RefineRunResult:
     lens: LensEstimate | None = None
     slips: list[SlipVariances] = field(default_factory=list)
     """How well the poses hold across each doubt. Empty to let the odometry's doubts stand."""
+    imu: ImuEstimate | None = None
+    """For the refined poses, if the request had an IMU."""
 
 
 class Refiner(Plugin):
     """Improves the keyframes' poses with more views than the odometry's two."""
+
+    uses_imu: ClassVar[bool] = False
+    """Whether it heeds a request's `inertial`. It is given none otherwise."""
+    uses_position_priors: ClassVar[bool] = False
+    """The same for a graph's position priors."""
 
     @abstractmethod
     def refine(self, request: RefineRequest) -> RefineResult:
@@ -223,6 +236,9 @@ class LoadMemoryRequest:
 
 class LoopCloser(Plugin):
     """Recognises places, and optimises the pose graph."""
+
+    uses_position_priors: ClassVar[bool] = False
+    """Whether `optimize` heeds a graph's position priors. It is given none otherwise."""
 
     @abstractmethod
     def detect(self, request: LoopRequest) -> LoopResult:

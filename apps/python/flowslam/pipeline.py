@@ -14,6 +14,7 @@ from .config import Config, PathLike, resolve
 from .geometry import Camera
 from .images import Frame, grey_or_bgr
 from .results import FinalResult, FrameResult
+from .sensors import ImuCalibration, Readings
 
 
 class Pipeline:
@@ -31,15 +32,23 @@ class Pipeline:
         config: A Config, the name of a preset or a YAML file. Its `input` section is ignored.
         camera: Of the images, which must be free of distortion. A Dataset gives such images.
         map: A saved map in which to find the camera.
+        imu_calibration: What is known of the IMU beforehand. It is only a prior.
     """
 
     def __init__(
-        self, config: Config | PathLike, camera: Camera, *, map: PathLike | None = None
+        self,
+        config: Config | PathLike,
+        camera: Camera,
+        *,
+        map: PathLike | None = None,
+        imu_calibration: ImuCalibration | None = None,
     ) -> None:
         self._lock = threading.Lock()
         self._native = _native.Pipeline(resolve(config), camera)
         if map is not None:
             self._native.load_map(map)
+        if imu_calibration is not None:
+            self._native.set_imu_calibration(imu_calibration)
 
     def process(
         self,
@@ -47,6 +56,7 @@ class Pipeline:
         time_s: float | None = None,
         *,
         mask: ArrayLike | None = None,
+        readings: Readings | None = None,
     ) -> FrameResult:
         """Tracks the next frame. It copies the pixels, so the caller may reuse its buffer.
 
@@ -54,16 +64,19 @@ class Pipeline:
             image: A Frame, or uint8 of the camera's size: HxW, or HxWx3 as blue, green and red.
             time_s: Give it if frames may be dropped, so that motion is predicted across the gap.
             mask: HxW, and zero where pixels must be ignored.
+            readings: Of other sensors, since the frame before. They need the frames' true times,
+                and an IMU needs a config with `motion.plugin: imu`.
         """
         frame = _frame_of(image, time_s, mask)
         with self._lock:
-            return self._native.process(frame)
+            return self._native.process(frame, readings or Readings())
 
     def process_each(
         self,
         images: Iterable[ArrayLike | Frame | tuple[ArrayLike | Frame, float]],
         *,
         mask: ArrayLike | None = None,
+        readings: Readings | None = None,
     ) -> Iterator[FrameResult]:
         """What `process` gives for each image, but quicker, since it overlaps one with the next.
 
@@ -77,11 +90,15 @@ class Pipeline:
         Args:
             images: Such as a Dataset. Each is an image, or a tuple of an image and its `time_s`.
             mask: For all of the images.
+            readings: Whole logs, such as a Dataset's. They go with the first image.
         """
+        unread = [readings] if readings else []
 
         def process(frame: _native.PreparedFrame, meanwhile: Callable[[], None]) -> FrameResult:
             with self._lock:
-                return self._native.process_prepared(frame, meanwhile)
+                return self._native.process_prepared(
+                    frame, unread.pop() if unread else Readings(), meanwhile
+                )
 
         timed = (item if isinstance(item, tuple) else (item, None) for item in images)
         # A copy, since the source may read the next image into the same buffer.

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .geometry import Floats, LensEstimate, PoseGraph, Similarity
 from .images import DenseMatches, DepthMap, Image, Mask
+from .sensors import Georeference, GpsFit, ImuEstimate
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class StageTimes:
     depth: float
     loop: float
     refine: float
+    motion: float = 0.0
 
 
 @dataclass(eq=False)
@@ -29,7 +31,7 @@ class FrameResult:
     """The live estimate of one frame. Its arrays are the caller's."""
 
     status: Literal["first", "tracked", "small-motion", "rotation", "at-rest", "lost", "skipped"]
-    """A frame that is lost or skipped holds the pose of the one before."""
+    """A frame that is lost or skipped holds the pose of the one before, unless it is carried."""
     world_from_camera: Floats
     """4x4, from the odometry. It never jumps."""
     covariance: Floats
@@ -56,6 +58,12 @@ class FrameResult:
     """Of the matches with a certain depth from earlier views, the share that bear it out."""
     placed: bool
     """Whether `map_from_camera` is in the loaded map's frame, or else in the first camera's."""
+    carried: bool = False
+    """Whether a sensor has given a pose to this frame, though it is lost or skipped."""
+    metres_sigma: float | None = None
+    """The deviation of the metre, as a share, if an IMU has measured it. See `metric` too."""
+    up: Floats | None = None
+    """In the odometry's frame, if an IMU has shown it."""
 
     @property
     def map_from_camera(self) -> Floats:
@@ -135,3 +143,17 @@ class FinalResult:
     weak_stretches: list[UncertainStretch] = field(default_factory=list)
     has_own_pose: Mask = field(default_factory=lambda: np.zeros(0, bool))
     """For each pose, False if it only repeats the one before."""
+    metres_sigma: float | None = None
+    """The deviation of the metre, as a share, if an IMU or GPS has measured it."""
+    up: Floats | None = None
+    """From an IMU, GPS or the ground. Like the georeference, it holds for piece 0."""
+    georeference: Georeference | None = None
+    imu: ImuEstimate | None = None
+    """None unless an IMU was used."""
+    gps: GpsFit | None = None
+    imu_doubt: str = ""
+    """Why an IMU that was given is not used."""
+    warnings: list[str] = field(default_factory=list)
+    world: Literal["camera", "level", "enu"] = "camera"
+    """What output.world has made of the axes."""
+    world_from_camera_axes: Floats = field(default_factory=lambda: np.eye(3))

@@ -7,11 +7,14 @@ from ._loop_closers import PlaceRecogniser, StandardLoopCloser
 from .geometry import Camera, Floats, PoseGraph, identity
 from .images import DenseMatches, DepthMap, Frame, Grid, Matches
 from .mapping import GraphResult
+from .motion import MotionRequest, MotionResult
+from .sensors import InertialState, Preintegration
 from .tracking import FlowResult, PnpResult, SolverRequest, SolverResult
 
 __all__ = [
     "PlaceRecogniser",
     "StandardLoopCloser",
+    "at_constant_velocity",
     "dis_flow",
     "estimate_fundamental",
     "estimate_pose_from_fundamental",
@@ -19,10 +22,33 @@ __all__ = [
     "optimize_robust",
     "pnp_covariance",
     "predict_flow",
+    "preintegrate",
     "propagate_depth",
     "solve_pnp",
     "triangulate",
 ]
+
+
+def at_constant_velocity(request: MotionRequest) -> MotionResult:
+    """The camera keeps the velocity of its last step, with a wide covariance."""
+    return _native.at_constant_velocity(request)
+
+
+def preintegrate(
+    imu: Floats,
+    from_s: float,
+    to_s: float,
+    biases: InertialState | None = None,
+    *,
+    gyroscope_noise: float = 5e-4,
+    accelerometer_noise: float = 0.01,
+) -> Preintegration:
+    """Sums up an IMU's rows, as in Readings, between two of its own times.
+
+    The noises are densities, per root of a hertz.
+    """
+    biases = biases or InertialState(np.zeros(3), np.zeros(3), np.zeros(3))
+    return _native.preintegrate(imu, from_s, to_s, biases, gyroscope_noise, accelerometer_noise)
 
 
 def dis_flow(

@@ -213,6 +213,8 @@ class ScaleResult:
     """Why the metres so far are not to be believed. In the last result, it withdraws them."""
     needs_lens: bool = False
     """Whether the metres are only as right as the focal length."""
+    up: Floats | None = None
+    """The normal of the ground in the second camera's frame, if it was found. Of length 1."""
 
 
 class ScaleEstimator(Plugin):

@@ -68,6 +68,15 @@ void FromPython::Read(std::vector<Match>& matches) const {
   }
 }
 
+void FromPython::Read(std::vector<ImuSample>& samples) const {
+  if (py::hasattr(value_, "__len__") && py::len(value_) == 0) return;
+  const py::array rows = ReadArray(value_, "float64", {kAnyLength, 7}, name_);
+  for (py::ssize_t i = 0; i < rows.shape(0); ++i) {
+    const auto* row = static_cast<const double*>(rows.data(i));
+    samples.push_back({row[0], Eigen::Vector3d(row + 1), Eigen::Vector3d(row + 4)});
+  }
+}
+
 void FromPython::Read(Frame& frame) const {
   Record<Frame>::ForEachField(frame, [&](const char* field, auto& member) {
     if (static_cast<void*>(&member) == &frame.grey) return;  // It has the type of a mask.
@@ -129,7 +138,11 @@ void FromPython::RequireConsistent(const PoseGraph& graph) const {
     return edge.first != edge.second && std::min(edge.first, edge.second) >= 0 &&
            std::max(edge.first, edge.second) < nodes;
   };
-  if (!std::ranges::all_of(graph.odometry, joins_two_nodes) ||
+  const auto is_of_node = [&](const PositionPrior& prior) {
+    return prior.node >= 0 && prior.node < nodes;
+  };
+  if (!std::ranges::all_of(graph.position_priors, is_of_node) ||
+      !std::ranges::all_of(graph.odometry, joins_two_nodes) ||
       !std::ranges::all_of(graph.loops, joins_two_nodes) || graph.fixed_nodes < 1 ||
       graph.fixed_nodes > std::max<std::ptrdiff_t>(nodes, 1)) {
     throw BadValue("nodes", name_ + " joins or fixes nodes that it does not have");

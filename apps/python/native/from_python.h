@@ -29,6 +29,7 @@ class FromPython {
   void Read(Eigen::Isometry3d& pose) const;
   void Read(std::vector<bool>& flags) const;
   void Read(std::vector<Match>& matches) const;
+  void Read(std::vector<ImuSample>& samples) const;
   void Read(Frame& frame) const;
   void Read(Trajectory& trajectory) const;
   void Read(cv::Mat1b& mask) const { mask = MaskFromPython(value_, name_); }
@@ -50,9 +51,13 @@ class FromPython {
 
   template <IsMatrix Matrix>
   void Read(Matrix& matrix) const {
-    const py::array array = ReadArray(value_, "float64", {matrix.rows(), matrix.cols()}, name_);
-    std::copy_n(static_cast<const double*>(array.data()), matrix.size(), matrix.data());
-    matrix.transposeInPlace();  // Eigen stores columns, and all of these are square.
+    const py::array array = ReadArray(
+        value_, "float64",
+        matrix.cols() == 1 ? Shape{matrix.rows()} : Shape{matrix.rows(), matrix.cols()}, name_);
+    // Eigen stores columns, and NumPy rows.
+    matrix = Eigen::Matrix<double, Matrix::ColsAtCompileTime, Matrix::RowsAtCompileTime>(
+                 static_cast<const double*>(array.data()))
+                 .transpose();
   }
 
   template <typename T>

@@ -36,6 +36,9 @@ Bag OpenBag(const std::filesystem::path& path, const std::string& topic) {
     bag.read_from_start = [read = Share(opened.attr("read_from_start"))] {
       return WithGil([&] { return CursorOver((*read)()); });
     };
+    bag.read_sensor = [read = Share(opened.attr("read_sensor"))](const std::string& name) {
+      return WithGil([&] { return Read<Readings>((*read)(ToPython()(name)), "the readings"); });
+    };
     return bag;
   });
 }

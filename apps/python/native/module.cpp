@@ -49,9 +49,10 @@ void BindPipeline(py::module_& module) {
         return WithoutGil([&] { return Pipeline(config, camera); });
       }))
       .def("process",
-           [](Pipeline& pipeline, py::handle given) {
+           [](Pipeline& pipeline, py::handle given, py::handle others) {
              const auto frame = Read<Frame>(given, "frame");
-             return Compute([&] { return pipeline.Process(frame); });
+             const auto readings = Read<Readings>(others, "readings");
+             return Compute([&] { return pipeline.Process(frame, readings); });
            })
       .def("prepare",
            [](const Pipeline& pipeline, py::handle given) {
@@ -59,9 +60,11 @@ void BindPipeline(py::module_& module) {
              return WithoutGil([&] { return pipeline.Prepare(frame); });
            })
       .def("process_prepared",
-           [](Pipeline& pipeline, const PreparedFrame& frame, const py::function& meanwhile) {
+           [](Pipeline& pipeline, const PreparedFrame& frame, py::handle others,
+              const py::function& meanwhile) {
+             const auto readings = Read<Readings>(others, "readings");
              const auto call_python = [&] { WithGil([&] { meanwhile(); }); };
-             return Compute([&] { return pipeline.Process(frame, call_python); });
+             return Compute([&] { return pipeline.Process(frame, readings, call_python); });
            })
       .def("finish",
            [](Pipeline& pipeline, py::handle map_file) {
@@ -75,6 +78,10 @@ void BindPipeline(py::module_& module) {
       .def("finish_from_odometry",
            [](const Pipeline& pipeline) {
              return Compute([&] { return pipeline.FinishFromOdometry(); });
+           })
+      .def("set_imu_calibration",
+           [](Pipeline& pipeline, py::handle given) {
+             pipeline.SetImuCalibration(Read<ImuCalibration>(given, "imu_calibration"));
            })
       .def("load_map", [](Pipeline& pipeline, py::handle given) {
         const auto file = Read<Path>(given, "the map");
@@ -90,6 +97,11 @@ void BindDataset(py::module_& module) {
            py::keep_alive<1, 3>())
       .def("camera", [](const DatasetReader& reader) { return ToPython()(reader.Pinhole()); })
       .def("warnings", [](const DatasetReader& reader) { return ToPython()(reader.Warnings()); })
+      .def("sensors",
+           [](const DatasetReader& reader) {
+             return py::make_tuple(ToPython()(reader.Sensors().readings),
+                                   ToPython()(reader.Sensors().imu_calibration));
+           })
       .def("truth_file",
            [](const DatasetReader& reader) { return TextToPython(reader.TruthFile()); })
       .def("expected_count", &DatasetReader::ExpectedCount)

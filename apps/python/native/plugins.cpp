@@ -30,6 +30,10 @@ class Adapter : public Interface {
     });
   }
 
+  bool Declares(const char* attribute) const {
+    return WithGil([&] { return FromPython::As<bool>(instance_->attr(attribute), attribute); });
+  }
+
  private:
   SharedObject instance_;
 };
@@ -37,6 +41,24 @@ class Adapter : public Interface {
 /// Each kind names the Python method behind each of its own.
 template <typename Interface>
 struct Binding;
+
+template <>
+struct Binding<MotionPrior> : Adapter<MotionPrior> {
+  using Adapter::Adapter;
+  MotionResult Predict(const MotionRequest& request) override {
+    return Call<MotionResult>("predict", request);
+  }
+  ObserveResult Observe(const ObserveRequest& request) override {
+    return Call<ObserveResult>("observe", request);
+  }
+  IntegrateResult Integrate(const IntegrateRequest& request) override {
+    return Call<IntegrateResult>("integrate", request);
+  }
+  MotionRunResult FitRun(const MotionRunRequest& request) override {
+    return Call<MotionRunResult>("fit_run", request);
+  }
+  bool UsesImu() const override { return Declares("uses_imu"); }
+};
 
 template <>
 struct Binding<FlowEstimator> : Adapter<FlowEstimator> {
@@ -82,6 +104,8 @@ struct Binding<Refiner> : Adapter<Refiner> {
   RefineRunResult RefineRun(const RefineRunRequest& request) override {
     return Call<RefineRunResult>("refine_run", request);
   }
+  bool UsesImu() const override { return Declares("uses_imu"); }
+  bool UsesPositionPriors() const override { return Declares("uses_position_priors"); }
 };
 
 template <>
@@ -105,6 +129,7 @@ struct Binding<LoopCloser> : Adapter<LoopCloser> {
   bool LoadMemory(const LoadMemoryRequest& request) override {
     return Call<bool>("load_memory", request);
   }
+  bool UsesPositionPriors() const override { return Declares("uses_position_priors"); }
 };
 
 std::unique_ptr<Plugin> Adapt(const std::string& kind_name, const py::object& instance) {

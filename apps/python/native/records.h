@@ -6,6 +6,7 @@
 #include <boost/preprocessor/variadic/to_seq.hpp>
 
 #include "flowslam/loop_closer.h"
+#include "flowslam/motion_prior.h"
 #include "flowslam/pnp.h"
 #include "flowslam/refiner.h"
 #include "flowslam/run.h"
@@ -41,8 +42,9 @@ using loop_closing::PlaceQuery;
 FLOWSLAM_RECORD(Camera, width, height, fx, fy, cx, cy, removed_k1, is_guess)
 FLOWSLAM_RECORD(Similarity, rigid, scale)
 FLOWSLAM_RECORD(PoseEdge, first, second, first_from_second, information, log_scale_information)
+FLOWSLAM_RECORD(PositionPrior, node, position_in_node, position_in_world, sigma)
 FLOWSLAM_RECORD(PoseGraph, world_from_node, odometry, loops, log_scale_prior_information,
-                correlated_edges, fixed_nodes)
+                correlated_edges, fixed_nodes, position_priors)
 FLOWSLAM_RECORD(Certainty, sigma, determined)
 FLOWSLAM_RECORD(LensEstimate, camera, radial, readout, focal, centre, distortion, shutter,
                 tangential, k3, k3_certainty)
@@ -68,20 +70,35 @@ FLOWSLAM_RECORD(ScaleCue, scale, log_variance)
 FLOWSLAM_RECORD(ScaleRequest, first, second, camera, second_from_first, unit_depth, previous_depth,
                 world_from_first, covariance, seed)
 FLOWSLAM_RECORD(ScaleResult, estimate, source, metric, absolute, relative, height, doubt,
-                needs_lens)
+                needs_lens, up)
+
+// sensors.py
+FLOWSLAM_RECORD(GeodeticPoint, latitude_deg, longitude_deg, altitude_m)
+FLOWSLAM_RECORD(PositionFix, time_s, place, horizontal_sigma_m, vertical_sigma_m)
+FLOWSLAM_RECORD(Readings, imu, fixes)
+FLOWSLAM_RECORD(ImuCalibration, imu_from_camera, time_offset_s, mounting_sigma_rad,
+                lever_arm_sigma_m, time_offset_sigma_s)
+FLOWSLAM_RECORD(ImuEstimate, calibration, gyroscope_bias, gyroscope_bias_sigma, accelerometer_bias,
+                accelerometer_bias_sigma, up, up_sigma_rad, unit_m)
+FLOWSLAM_RECORD(InertialState, velocity, gyroscope_bias, accelerometer_bias)
+FLOWSLAM_RECORD(Preintegration, duration_s, rotation, velocity, position, covariance, assumed,
+                by_assumed, gyroscope_drift, accelerometer_drift)
+FLOWSLAM_RECORD(InertialFit, estimate, prior, steps, states)
+FLOWSLAM_RECORD(Georeference, origin, enu_from_world)
+FLOWSLAM_RECORD(GpsFit, fixes, median_error_m, time_offset_s)
 
 // mapping.py
 FLOWSLAM_RECORD(Keyframe, node, frame, depth, world_from_camera, travelled, log_scale_variance,
                 segment, covariance, camera, revisit)
 FLOWSLAM_RECORD(MatchQuery, first, second, second_from_first, wanted, tolerance_px, depth)
 FLOWSLAM_RECORD(RefineRequest, keyframe, camera, step, matches, previous_depth, unit_m, match, seed,
-                turn_per_frame, previous_turn_per_frame)
+                turn_per_frame, previous_turn_per_frame, inertial)
 FLOWSLAM_RECORD(DepthCorrection, gain, plane)
 FLOWSLAM_RECORD(RefineResult, world_from_node, forget, depth_correction, lens)
 FLOWSLAM_RECORD(SlipQuery, before, first, last, after)
 FLOWSLAM_RECORD(SlipVariances, log_scale, turn)
-FLOWSLAM_RECORD(RefineRunRequest, graph, camera, match, seed, doubts)
-FLOWSLAM_RECORD(RefineRunResult, world_from_node, lens, slips)
+FLOWSLAM_RECORD(RefineRunRequest, graph, camera, match, seed, doubts, inertial)
+FLOWSLAM_RECORD(RefineRunResult, world_from_node, lens, slips, imu)
 FLOWSLAM_RECORD(KeyframeMatch, certain_share, edge)
 FLOWSLAM_RECORD(LoopRequest, keyframe, match, match_from_guess, camera, seed)
 FLOWSLAM_RECORD(LoopResult, loops)
@@ -91,16 +108,30 @@ FLOWSLAM_RECORD(GraphResult, world_from_node, loop_weights)
 FLOWSLAM_RECORD(SaveMemoryRequest, left_out)
 FLOWSLAM_RECORD(LoadMemoryRequest, memory)
 
+// motion.py
+FLOWSLAM_RECORD(MotionRequest, frame, readings, last_time_s, last_step, intervals, inverse_depth,
+                imu_calibration)
+FLOWSLAM_RECORD(MotionResult, frame_from_last, covariance, is_measured)
+FLOWSLAM_RECORD(ObserveRequest, time_s, world_from_camera, covariance, is_keyframe,
+                log_scale_variance)
+FLOWSLAM_RECORD(ObserveResult, unit_m, up)
+FLOWSLAM_RECORD(IntegrateRequest, first_time_s, second_time_s)
+FLOWSLAM_RECORD(IntegrateResult, fit)
+FLOWSLAM_RECORD(MotionRunRequest, graph, times_s, doubts)
+FLOWSLAM_RECORD(MotionRunResult, world_from_node, fit, slips, doubt, warnings)
+
 // results.py
-FLOWSLAM_RECORD(StageTimes, prepare, flow, uncertainty, solver, scale, depth, loop, refine)
+FLOWSLAM_RECORD(StageTimes, prepare, flow, uncertainty, solver, scale, depth, loop, refine, motion)
 FLOWSLAM_RECORD(FrameResult, status, world_from_camera, covariance, depth, metric, inliers, scale,
                 scale_source, height, matches, milliseconds, map_from_odometry, keyframe,
-                explained_share, map_agreement, placed)
+                explained_share, map_agreement, placed, carried, metres_sigma, up)
 FLOWSLAM_RECORD(Loop, frame, earlier_frame, weight, to_map)
 FLOWSLAM_RECORD(FinalKeyframe, frame, segment, world_from_camera, piece, scale_sigma)
 FLOWSLAM_RECORD(UncertainStretch, first_frame, last_frame, scale_sigma, turn_sigma_rad)
 FLOWSLAM_RECORD(FinalResult, world_from_camera, metric, loops, graph, map, keyframes, lens,
-                segments, scale_doubt, metres_need_lens, pieces, weak_stretches, has_own_pose)
+                segments, scale_doubt, metres_need_lens, pieces, weak_stretches, has_own_pose,
+                metres_sigma, up, georeference, imu, gps, imu_doubt, warnings, world,
+                world_from_camera_axes)
 
 // scores.py
 FLOWSLAM_PART_OF_RECORD(TrajectoryScore, alignment, association, matched_poses, coverage, path_m,
@@ -111,7 +142,7 @@ FLOWSLAM_PART_OF_RECORD(TrajectoryScore, alignment, association, matched_poses, 
 // bags.py
 FLOWSLAM_RECORD(BagImage, time, data, encoding, compressed, width, height, step, big_endian)
 FLOWSLAM_PART_OF_RECORD(Bag, topic, count, times_source, camera_info, camera_info_topic, rectified,
-                        warnings)
+                        warnings, imu_topics, gps_topics)
 
 /// The names of a TwoViewLabel's values, in their order.
 inline constexpr std::array kLabelNames{"general", "planar", "rotation-only", "failed"};

@@ -49,6 +49,13 @@ py::object ToPython::operator()(const std::vector<MapPoint>& points) const {
       Stack<int>(points, {}, [](const MapPoint& point) { return &point.piece; }));
 }
 
+py::object ToPython::operator()(const std::vector<ImuSample>& samples) const {
+  Eigen::Matrix<double, 7, Eigen::Dynamic> columns(7, samples.size());
+  for (int i = 0; i < columns.cols(); ++i)
+    columns.col(i) << samples[i].time_s, samples[i].gyroscope, samples[i].accelerometer;
+  return MakeArray("float64", {columns.cols(), 7}, columns.data());
+}
+
 py::object ToPython::operator()(const PrepareResult& prepared) const {
   const auto* object = std::any_cast<SharedObject>(&prepared.cache);
   return object != nullptr ? **object : py::none();

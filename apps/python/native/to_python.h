@@ -19,6 +19,7 @@ class ToPython {
   py::object operator()(const std::vector<bool>& flags) const;
   py::object operator()(const std::span<const Match>& matches) const;
   py::object operator()(const std::vector<MapPoint>& points) const;
+  py::object operator()(const std::vector<ImuSample>& samples) const;
   py::object operator()(const PrepareResult& prepared) const;
   py::object operator()(const Frame& frame) const;
   py::object operator()(const Trajectory& trajectory) const;

@@ -1,6 +1,8 @@
 #include "toolkit.h"
 #include "flowslam/depth_fusion.h"
 #include "flowslam/fit_errors.h"
+#include "flowslam/toolkit/motion/constant_velocity.h"
+#include "flowslam/toolkit/motion/imu_log.h"
 #include "flowslam/toolkit/opencv_flow.h"
 #include "flowslam/toolkit/pose_graph/robust_optimizer.h"
 #include "flowslam/toolkit/two_view/eight_point.h"
@@ -29,6 +31,16 @@ void BindPluginParts(py::module_& module) {
     return Compute([&] {
       return two_view::EstimatePoseFromFundamental(fundamental, request, inlier_sigmas, refit);
     });
+  });
+  module.def("at_constant_velocity", [](py::handle given) {
+    const Frame frame;
+    const Readings readings;
+    return ToPython()(motion::AtConstantVelocity(
+        {.frame = frame,
+         .readings = readings,
+         .last_step = Read<std::optional<Eigen::Isometry3d>>(given.attr("last_step"), "last_step"),
+         .intervals = Read<double>(given.attr("intervals"), "intervals"),
+         .inverse_depth = Read<double>(given.attr("inverse_depth"), "inverse_depth")}));
   });
   module.def("optimize_robust", [](py::handle given) {
     const auto graph = Read<PoseGraph>(given, "graph");
@@ -78,7 +90,18 @@ Matrix6d PnpCovariance(const std::vector<Match>& matches, const DepthMap& depth,
   return PnpErrors(matches, depth, camera, second_from_first).covariance;
 }
 
+Preintegration Preintegrate(const std::vector<ImuSample>& samples, double from_s, double to_s,
+                            const InertialState& biases, double gyroscope_noise,
+                            double accelerometer_noise) {
+  motion::ImuLog log;
+  log.Add(samples);
+  if (samples.empty()) throw InputError("there is nothing to preintegrate; give some samples");
+  return log.Integrate(from_s, to_s, 0, biases, {gyroscope_noise, accelerometer_noise});
+}
+
 void BindGeometry(py::module_& module) {
+  BindFunction(module, "preintegrate", Preintegrate,
+               {"imu", "from_s", "to_s", "biases", "gyroscope_noise", "accelerometer_noise"});
   BindFunction(module, "triangulate", Triangulate, {"matches", "camera", "second_from_first"});
   BindFunction(module, "fuse_depth", FuseDepth, {"prior", "measured"});
   BindFunction(module, "propagate_depth", PropagateDepth, {"depth", "camera", "second_from_first"});

@@ -26,6 +26,8 @@ struct OdometryOptions {
   int local_keyframes = 12;
   bool feedback = true;
   bool second_look = true;
+  double max_metres_sigma = 0.03;
+  double max_live_metres_sigma = 0.1;
 
   Grid GridOver(cv::Size image) const {
     constexpr int kLargeImagePixels = 400'000;
@@ -72,6 +74,10 @@ struct OdometryOptions {
              "LoopCloser that optimises the graph");
     list.Add("smooth_scale", smooth_scale,
              "Smooth the scale over the whole run in the final trajectory");
+    list.Add("max_metres_sigma", max_metres_sigma, {0.001, 1},
+             "Metres from an IMU or from GPS are claimed if their deviation is under this share");
+    list.Add("max_live_metres_sigma", max_live_metres_sigma, {0.001, 1},
+             "The same for live poses, which a robot cannot wait long for");
   }
 };
 
@@ -100,6 +106,14 @@ struct InputOptions {
   std::string topic;
   double stall_s = 10;
   std::string capture_size;
+  std::filesystem::path imu;
+  std::filesystem::path imu_calib;
+  std::string imu_time_unit = "auto";
+  std::string gyroscope_unit = "auto";
+  std::string accelerometer_unit = "auto";
+  std::filesystem::path gps;
+  std::string gps_time_unit = "auto";
+  double gps_time_offset_s = 0;
 
   void Declare(ParameterList& list) {
     list.Add("path", path, "The video, folder, bag, camera or URL, as the argument of `run`");
@@ -140,6 +154,23 @@ struct InputOptions {
              "A live run ends when no frame has come for this long");
     list.Add("capture_size", capture_size,
              "WIDTHxHEIGHT to ask a camera for. If empty, the calibration's size, or 640x480");
+    list.Add("imu", imu, {"auto"},
+             "An IMU's log, a bag's topic, or `auto` for the input's own, as --imu");
+    list.Add("imu_calib", imu_calib, {"none"},
+             "Where the IMU sits, as --imu-calib. `none` leaves out the one that `auto` finds");
+    list.Add("imu_time_unit", imu_time_unit, kTimeUnitChoices,
+             "The unit of the IMU's times, if their header and their steps do not decide it");
+    list.Add("gyroscope_unit", gyroscope_unit, {"auto", "rad/s", "deg/s"},
+             "The unit of the gyroscope's columns. `auto` is the header's, or else rad/s");
+    list.Add("accelerometer_unit", accelerometer_unit, {"auto", "m/s^2", "g", "mg"},
+             "The unit of the accelerometer's columns. `auto` is the header's, or else m/s^2");
+    list.Add("gps", gps, {"auto"},
+             "A receiver's log, a bag's topic, or `auto` for the input's own, as --gps");
+    list.Add("gps_time_unit", gps_time_unit, kTimeUnitChoices,
+             "The unit of the fixes' times, if their header and their steps do not decide it");
+    list.Add("gps_time_offset_s", gps_time_offset_s, {-1e10, 1e10},
+             "Added to the fixes' times, to bring them to the frames' clock. What is left is found "
+             "from the path's shape");
   }
 };
 
@@ -152,6 +183,7 @@ struct OutputOptions {
   int map_points = 1'000'000;
   double map_max_sigma = 0.03;
   double map_voxel = 0.01;
+  std::string world = "camera";
 
   void Declare(ParameterList& list) {
     list.Add("depth", depth, "Write each frame's depth and its deviation, as --save-depth");
@@ -162,6 +194,9 @@ struct OutputOptions {
              "Largest deviation of such a point's depth, as a share of it");
     list.Add("map_voxel", map_voxel, {1e-4, 1},
              "Side of the cubes in which they are merged, as a share of the scene's typical depth");
+    list.Add("world", world, {"camera", "level", "enu"},
+             "The axes of the final results, as --world: the first camera's, with z up, or east, "
+             "north and up");
   }
 };
 

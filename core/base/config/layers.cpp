@@ -118,4 +118,17 @@ std::vector<Layer> ReadLayers(const Setting& preset_or_file) {
   return layers;
 }
 
+std::vector<Layer> WithSensorsPlugins(std::vector<Layer> layers) {
+  for (const auto& file : ListFiles(PresetFolder() / "sensors", {".yaml"})) {
+    bool is_used = false;
+    for (const Layer& layer : layers) {
+      for (const Setting& setting : layer) {
+        if (setting.key == "input." + file.stem().string()) is_used = !setting.value.empty();
+      }
+    }
+    if (is_used) layers.insert(layers.begin() + 1, ReadLayers({"", file, "", {}}).back());
+  }
+  return layers;
+}
+
 }  // namespace flowslam

@@ -19,4 +19,7 @@ Layer LayerFromOverrides(const std::vector<std::string>& overrides);
 /// The layers of a preset or file and of all that it extends, starting with the default preset.
 std::vector<Layer> ReadLayers(const Setting& preset_or_file);
 
+/// Puts sensors/NAME.yaml of the presets after the first layer, if the layers set input.NAME.
+std::vector<Layer> WithSensorsPlugins(std::vector<Layer> layers);
+
 }  // namespace flowslam

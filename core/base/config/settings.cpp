@@ -17,7 +17,8 @@ ParameterValue ParseValue(const Parameter& parameter, const Setting& setting) {
   const ParameterValue& type = parameter.default_value;
   const std::string& text = setting.value;
   if (std::holds_alternative<std::filesystem::path>(type)) {
-    return text.empty() || !UrlScheme(text).empty()
+    return text.empty() || !UrlScheme(text).empty() ||
+                   std::ranges::count(parameter.choices, text) > 0
                ? std::filesystem::path(text)
                : std::filesystem::absolute(setting.folder / text);
   }
@@ -59,7 +60,11 @@ std::string FormatValue(const ParameterValue& value) {
 std::string DescribeType(const Parameter& parameter) {
   const ParameterValue& type = parameter.default_value;
   if (std::holds_alternative<bool>(type)) return "true or false";
-  if (std::holds_alternative<std::filesystem::path>(type)) return "path";
+  if (std::holds_alternative<std::filesystem::path>(type)) {
+    return parameter.choices.empty()
+               ? "path"
+               : fmt::format("path, or {}", fmt::join(parameter.choices, ", "));
+  }
   if (std::holds_alternative<std::string>(type)) {
     return parameter.choices.empty() ? "text"
                                      : fmt::format("{}", fmt::join(parameter.choices, ", "));

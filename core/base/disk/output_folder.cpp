@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <fstream>
+#include <functional>
 
 #include "flowslam/error.h"
 
@@ -13,7 +15,11 @@ namespace fs = std::filesystem;
 
 constexpr const char* kManifest = ".flowslam-files";
 
-void RemoveListedFiles(const fs::path& folder, const fs::path& input) {
+bool IsOneOf(const fs::path& file, const std::vector<fs::path>& others) {
+  return std::ranges::any_of(others, std::bind_front(IsSameFile, file));
+}
+
+void RemoveListedFiles(const fs::path& folder, const std::vector<fs::path>& inputs) {
   std::ifstream manifest(folder / kManifest);
   const fs::path root = fs::canonical(folder);
   for (std::string name; std::getline(manifest, name);) {
@@ -21,7 +27,7 @@ void RemoveListedFiles(const fs::path& folder, const fs::path& input) {
     const fs::path file = root / name;
     const fs::path inside =
         fs::weakly_canonical(file.parent_path(), ignored).lexically_relative(root);
-    if (inside.empty() || *inside.begin() == ".." || IsSameFile(file, input) ||
+    if (inside.empty() || *inside.begin() == ".." || IsOneOf(file, inputs) ||
         !fs::is_regular_file(fs::symlink_status(file, ignored))) {
       continue;
     }
@@ -32,7 +38,7 @@ void RemoveListedFiles(const fs::path& folder, const fs::path& input) {
 
 /// Returns the path of the new manifest.
 fs::path MakeRoom(const fs::path& folder, std::vector<std::string> names, bool force,
-                  const fs::path& input) {
+                  const std::vector<fs::path>& inputs) {
   std::error_code error;
   fs::create_directories(folder, error);
   if (error || !fs::is_directory(folder)) {
@@ -41,15 +47,14 @@ fs::path MakeRoom(const fs::path& folder, std::vector<std::string> names, bool f
   }
   names.emplace_back(kManifest);
   for (const std::string& name : names) {
-    if (force || !fs::exists(fs::symlink_status(folder / name)) ||
-        IsSameFile(folder / name, input)) {
+    if (force || !fs::exists(fs::symlink_status(folder / name)) || IsOneOf(folder / name, inputs)) {
       continue;
     }
     throw InputError(
         fmt::format("{} already holds {}; choose another --out, or pass --force to replace it",
                     folder.string(), name == kManifest ? "earlier results" : name));
   }
-  RemoveListedFiles(folder, input);
+  RemoveListedFiles(folder, inputs);
   return folder / kManifest;
 }
 
@@ -61,14 +66,12 @@ bool IsSameFile(const fs::path& left, const fs::path& right) {
 }
 
 OutputFolder::OutputFolder(fs::path path, const std::vector<std::string>& names, bool force,
-                           fs::path input)
+                           std::vector<fs::path> inputs)
     : path_(std::move(path)),
-      input_(std::move(input)),
-      manifest_(MakeRoom(path_, names, force, input_)) {}
+      inputs_(std::move(inputs)),
+      manifest_(MakeRoom(path_, names, force, inputs_)) {}
 
-bool OutputFolder::IsInput(const std::string& name) const {
-  return IsSameFile(path_ / name, input_);
-}
+bool OutputFolder::IsInput(const std::string& name) const { return IsOneOf(path_ / name, inputs_); }
 
 fs::path OutputFolder::Claim(const std::string& name) {
   manifest_.Write(name + '\n');

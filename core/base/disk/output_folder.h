@@ -17,10 +17,10 @@ bool IsSameFile(const std::filesystem::path& left, const std::filesystem::path& 
 class OutputFolder {
  public:
   /// `names` are the files and folders that may be written. If one exists already, or an earlier
-  /// manifest does, this throws InputError unless `force`. `input` is a file that the command
-  /// reads, and which is left alone if it is in the folder.
+  /// manifest does, this throws InputError unless `force`. `inputs` are files that the command
+  /// reads, and which are left alone if they are in the folder.
   OutputFolder(std::filesystem::path path, const std::vector<std::string>& names, bool force,
-               std::filesystem::path input = {});
+               std::vector<std::filesystem::path> inputs = {});
 
   const std::filesystem::path& Path() const { return path_; }
   bool IsInput(const std::string& name) const;
@@ -30,7 +30,7 @@ class OutputFolder {
 
  private:
   std::filesystem::path path_;
-  std::filesystem::path input_;
+  std::vector<std::filesystem::path> inputs_;
   OutputFile manifest_;
 };
 

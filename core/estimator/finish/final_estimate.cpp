@@ -57,15 +57,19 @@ std::vector<PoseEdge> LoopsOfKind(std::vector<PoseEdge> loops, bool to_map) {
 
 }  // namespace
 
-FinalEstimate::FinalEstimate(const History& history, const Camera& camera, bool smooth_scale)
-    : history_(history), camera_(camera), loop_weights_(history.Loops().size(), 0.0) {
+FinalEstimate::FinalEstimate(const History& history, const Camera& camera,
+                             const OdometryOptions& options)
+    : history_(history),
+      camera_(camera),
+      loop_weights_(history.Loops().size(), 0.0),
+      sensors_(history, options.max_metres_sigma) {
   const std::vector<Node>& nodes = history.Nodes();
   const std::vector<ScaleEvidence> evidence = RemainingEvidence(nodes);
   const std::vector<SmoothedScale> scales = SmoothScales(evidence);
   scale_doubt_ = DoubtOfMetricCues(evidence, scales);
   for (int node = 0; node < std::ssize(nodes); ++node) {
     const double unit = nodes[node].world_from_node.scale *
-                        std::exp(smooth_scale ? scales[node].log_correction : 0);
+                        std::exp(options.smooth_scale ? scales[node].log_correction : 0);
     Similarity world_from_node{Eigen::Isometry3d::Identity(), unit};
     if (node > 0) {
       const Similarity& previous = path_.graph.world_from_node.back();
@@ -93,6 +97,7 @@ void FinalEstimate::PlaceInMap(Stages& stages) {
   const std::vector<Similarity>& poses = path_.graph.world_from_node;
   for (PoseEdge& step : refined.graph.odometry) step = AsPosed(step, poses);
   for (const PoseEdge& loop : KeptOwnLoops()) loops.push_back(AsPosed(loop, poses));
+  for (const PoseEdge& tie : sensors_.Ties(poses)) loops.push_back(tie);
   Close(stages, refined, loops, /*to_map=*/true);
 }
 
@@ -106,28 +111,77 @@ void FinalEstimate::Close(Stages& stages, const NodePath& path, const std::vecto
   for (std::size_t i = 0; i < loop_weights_.size(); ++i) {
     if (ReachesMap(history_.Loops()[i]) == to_map) loop_weights_[i] = *weight++;
   }
-  path_.graph.world_from_node = std::move(result.world_from_node);
-  // The step across a break in tracking is only a held pose, so the loops' result replaces it.
+  TakePoses(std::move(result.world_from_node));
+}
+
+void FinalEstimate::TakePoses(std::vector<Similarity> world_from_node) {
+  path_.graph.world_from_node = std::move(world_from_node);
+  // The step across a break in tracking is only a held pose, so these poses replace it.
   for (PoseEdge& step : path_.graph.odometry) {
     if (history_.SegmentOf(step.first) == history_.SegmentOf(step.second)) continue;
     step = AsPosed(step, path_.graph.world_from_node);
   }
 }
 
-void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
-  if (path_.graph.world_from_node.empty()) return;
-  PoseGraph graph = path_.graph;
-  graph.loops = KeptOwnLoops();
-  doubts_ = Uncertainty().Doubts(Poses());
-  const RefineRunResult result =
-      checked::RefineRun(stages, {graph, camera_, match, stages.Seed(0), doubts_});
-  slips_ = result.slips;
-  lens_ = result.lens;
-  // The world stays the first camera's frame, wherever the Refiner has moved that.
-  for (std::size_t node = 0; node < result.world_from_node.size(); ++node) {
-    path_.graph.world_from_node[node] =
-        Similarity{result.world_from_node[0].rigid.inverse()} * result.world_from_node[node];
+void FinalEstimate::FitSensors(Stages& stages) {
+  if (Poses().empty()) return;
+  sensors_.PlaceOnFixes(path_.graph, PiecesOfNodes());
+  if (!path_.graph.position_priors.empty()) {
+    TakePoses(Poses());
+    if (stages.Declares(&LoopCloser::UsesPositionPriors)) {
+      TakePoses(
+          checked::Optimize(stages, {GraphWithLoops(), camera_, stages.Seed(0)}).world_from_node);
+    } else if (!stages.Declares(&Refiner::UsesPositionPriors)) {
+      sensors_.Warn(
+          fmt::format("the fixes place the path but do not take out its drift, since neither the "
+                      "loop plugin {} "
+                      "nor the refine plugin {} uses them; choose one that does",
+                      stages.NameOf<LoopCloser>(), stages.NameOf<Refiner>()));
+    }
   }
+  sensors_.ExpectImuToTieBreaks();
+  FitImu(stages, GraphWithLoops());
+}
+
+void FinalEstimate::FitImu(Stages& stages, PoseGraph graph) {
+  doubts_.clear();
+  slips_.clear();
+  doubts_ = Uncertainty().Doubts(Poses());
+  slips_ = sensors_.FitImu(stages, graph, doubts_);
+  if (sensors_.Inertial()) TakePoses(std::move(graph.world_from_node));
+  if (slips_.empty() && history_.HasImuSamples()) doubts_ = Uncertainty().Doubts(Poses());
+}
+
+void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
+  if (Poses().empty()) return;
+  const bool uses_imu = stages.Declares(&Refiner::UsesImu);
+  PoseGraph graph = GraphWithLoops();
+  if (!stages.Declares(&Refiner::UsesPositionPriors)) graph.position_priors.clear();
+  const RefineRunResult result =
+      checked::RefineRun(stages, {graph, camera_, match, stages.Seed(0), doubts_,
+                                  uses_imu ? sensors_.Inertial() : std::nullopt});
+  lens_ = result.lens;
+  if (!result.slips.empty()) slips_ = result.slips;
+  if (!result.world_from_node.empty()) path_.graph.world_from_node = result.world_from_node;
+  if (result.imu) {
+    sensors_.TakeImu(*result.imu, Poses());
+  } else if (!result.world_from_node.empty() && sensors_.Inertial()) {
+    sensors_.Warn(fmt::format(
+        "the refine plugin {} does not use the IMU, which is fitted to its result instead",
+        stages.NameOf<Refiner>()));
+    for (auto* edges : {&graph.odometry, &graph.loops}) {
+      for (PoseEdge& edge : *edges) edge = AsPosed(edge, Poses());
+    }
+    graph.world_from_node = Poses();
+    FitImu(stages, graph);
+  }
+
+  // The world is the first camera's frame, wherever the plugins have moved that.
+  path_.graph.position_priors.clear();
+  const Similarity first_from_world =
+      Similarity{.scale = sensors_.FindMetres(Poses(), PiecesOfNodes())} *
+      Similarity{Poses()[0].rigid.inverse()};
+  for (Similarity& pose : path_.graph.world_from_node) pose = first_from_world * pose;
 }
 
 FinalResult FinalEstimate::Result(const FrameSightings& sightings) const {
@@ -166,7 +220,14 @@ FinalResult FinalEstimate::Result(const FrameSightings& sightings) const {
     result.pieces.push_back(piece);
     result.has_own_pose.push_back(frame.has_value());
   }
+  sensors_.Describe(Poses(), pieces, result);
   return result;
+}
+
+PoseGraph FinalEstimate::GraphWithLoops() const {
+  PoseGraph graph = path_.graph;
+  graph.loops = KeptOwnLoops();
+  return graph;
 }
 
 std::vector<PoseEdge> FinalEstimate::KeptOwnLoops() const {
@@ -174,15 +235,15 @@ std::vector<PoseEdge> FinalEstimate::KeptOwnLoops() const {
 }
 
 RunUncertainty FinalEstimate::Uncertainty() const {
-  PoseGraph graph = path_.graph;
-  graph.loops = KeptOwnLoops();
-  RunUncertainty uncertainty(history_, graph, PiecesOfNodes());
+  RunUncertainty uncertainty(history_, GraphWithLoops(), PiecesOfNodes());
   uncertainty.TakeAnswers(doubts_, slips_);
   return uncertainty;
 }
 
 std::vector<int> FinalEstimate::PiecesOfNodes() const {
-  const Pieces pieces(history_, KeptLoops(history_.Loops(), loop_weights_));
+  std::vector<PoseEdge> links = KeptLoops(history_.Loops(), loop_weights_);
+  for (const PoseEdge& tie : sensors_.Ties(Poses())) links.push_back(tie);
+  const Pieces pieces(history_, links);
   std::map<int, std::size_t> sizes;
   for (const Node& node : history_.Nodes()) ++sizes[pieces.Of(node.segment)];
   if (history_.LoadedMap() != nullptr) sizes[kMapSegment] = SIZE_MAX;

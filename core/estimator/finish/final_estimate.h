@@ -2,6 +2,7 @@
 
 #include "calls/stages.h"
 #include "finish/frame_sightings.h"
+#include "finish/sensor_fusion.h"
 #include "flowslam/refiner.h"
 #include "graph/loop_closing.h"
 #include "graph/run_uncertainty.h"
@@ -9,12 +10,14 @@
 namespace flowslam {
 
 /// The keyframes' poses over a whole run. They start from the odometry with its scale smoothed, and
-/// the two plugins may then improve them in turn.
+/// the plugins and other sensors may then improve them in turn.
 class FinalEstimate {
  public:
-  FinalEstimate(const History& history, const Camera& camera, bool smooth_scale);
+  FinalEstimate(const History& history, const Camera& camera, const OdometryOptions& options);
 
   void OptimizePoseGraph(Stages& stages);
+  void FitSensors(Stages& stages);
+  /// After this the world is the first camera's frame, and is in metres if a sensor gives them.
   void Refine(Stages& stages, const MatchService& match);
   /// Moves and bends the run so that it fits the loaded map, which stays as it is.
   void PlaceInMap(Stages& stages);
@@ -29,6 +32,9 @@ class FinalEstimate {
 
  private:
   void Close(Stages& stages, const NodePath& path, const std::vector<PoseEdge>& loops, bool to_map);
+  void TakePoses(std::vector<Similarity> world_from_node);
+  void FitImu(Stages& stages, PoseGraph graph);
+  PoseGraph GraphWithLoops() const;
   std::vector<PoseEdge> KeptOwnLoops() const;
   PoseGraph RigidGraph() const;
 
@@ -40,6 +46,7 @@ class FinalEstimate {
   std::vector<SlipQuery> doubts_;
   std::vector<SlipVariances> slips_;  ///< The Refiner's answers to those, if it gave any.
   std::string scale_doubt_;
+  SensorFusion sensors_;
 };
 
 }  // namespace flowslam

@@ -132,7 +132,7 @@ class FrameSightings::SpanPoser {
     constexpr double kLeastSigma = 1e-9;
     if (sightings.size() < kLeastSightings) return start;
     const PosePrior prior{FromNode(expected),
-                          UnseenMotionCovariance(sigma + kLeastSigma, kTurnSigmaRad)};
+                          IsotropicCovariance(sigma + kLeastSigma, kTurnSigmaRad)};
     const PoseFit fit =
         FitPose(std::array{HostMatches{Matches(sightings, position)}}, prior, {FromNode(start)});
     return (world_from_node_ * Similarity{fit.second_from_first.inverse()}).rigid;

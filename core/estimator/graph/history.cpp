@@ -40,6 +40,8 @@ void History::AddNode(const NewKeyframe& keyframe) {
   ChainToPrevious(node, unit);
   nodes_.back().live_unit = unit;
   nodes_.back().has_parallax = keyframe.has_parallax;
+  nodes_.back().time_s = keyframe.frame.frame.time_s;
+  nodes_.back().up = keyframe.up;
 }
 
 void History::BreakBefore(int node) {
@@ -106,6 +108,14 @@ Similarity History::PoseOf(int node) const {
 void History::AddFrame(const TrackedFrame& frame) {
   frames_.resize(frame.position + 1);
   frames_.back() = frame.pose;
+  frame_times_s_.resize(frames_.size(), frame.time_s);
+}
+
+void History::AddReadings(const Readings& readings) {
+  has_imu_samples_ |= !readings.imu.empty();
+  for (const PositionFix& fix : readings.fixes) {
+    if (fixes_.empty() || fix.time_s > fixes_.back().time_s) fixes_.push_back(fix);
+  }
 }
 
 void History::AddFindings(const std::vector<PoseEdge>& loops,

@@ -40,7 +40,13 @@ struct Node {
   double live_unit = 1;       ///< The length of its unit when its live pose was given out.
   bool revisit = false;       ///< As in Keyframe.
   bool has_parallax = false;  ///< Whether its step was triangulated.
+  double time_s = 0;
+  std::optional<Eigen::Vector3d> up = {};  ///< In its own frame, as the ground showed it.
 
+  /// Of the logarithm of its unit over the one before.
+  double UnitChangeVariance() const {
+    return refined ? scale.variance_of_matches : scale.change.variance;
+  }
   /// The step's covariance with the unit's uncertainty added, for a graph that has no scale
   /// variable.
   Matrix6d RigidCovariance() const {
@@ -58,9 +64,12 @@ class History {
   void MarkLatestAsRevisit() { nodes_.back().revisit = true; }
   /// Takes the Refiner's poses of the latest nodes, as soon as the last one has been added.
   void ApplyRefinement(const std::vector<Similarity>& world_from_node);
+  /// Gives the latest node out live in a unit that is `factor` times as short.
+  void ScaleLiveUnit(double factor) { nodes_.back().live_unit *= factor; }
   /// The loops are in live units, as the LoopCloser sees the keyframes.
   void AddLoops(const std::vector<PoseEdge>& loops);
   void AddFrame(const TrackedFrame& frame);
+  void AddReadings(const Readings& readings);
   /// These loops are in the units of their own nodes, and these frames were lost.
   void AddFindings(const std::vector<PoseEdge>& loops, const std::vector<FramePose>& frames);
 
@@ -81,6 +90,10 @@ class History {
   /// A frame with no pose keeps that of the one before, even if that is revised.
   const std::vector<std::optional<FramePose>>& Frames() const { return frames_; }
 
+  const std::vector<double>& FrameTimes() const { return frame_times_s_; }
+  const std::vector<PositionFix>& Fixes() const { return fixes_; }
+  bool HasImuSamples() const { return has_imu_samples_; }
+
   /// The step to a node as an edge from the node before: as the tracker measured it, and as it is
   /// now best known, given the ratio of the node's unit to the one before.
   PoseEdge MeasuredStep(int node) const;
@@ -97,6 +110,9 @@ class History {
   std::vector<Node> nodes_;
   std::vector<PoseEdge> loops_;
   std::vector<std::optional<FramePose>> frames_;
+  std::vector<double> frame_times_s_;
+  std::vector<PositionFix> fixes_;  ///< In the order of their times.
+  bool has_imu_samples_ = false;
 };
 
 /// The same edge, with `shift` added to the numbers of its nodes.

@@ -71,7 +71,7 @@ void LoopGraph::AddPath(const NodePath& path) {
     graph_.odometry.push_back({map_nodes_ - 1,
                                map_nodes_,
                                {},
-                               InvertSemiDefinite(UnseenMotionCovariance(kAnywhere, 1)),
+                               InvertSemiDefinite(IsotropicCovariance(kAnywhere, 1)),
                                1 / kUnlinkedVariance});
   }
   for (const PoseEdge& step : path.graph.odometry) {

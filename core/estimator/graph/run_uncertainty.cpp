@@ -66,10 +66,7 @@ RunUncertainty::RunUncertainty(const History& history, const PoseGraph& graph,
   const std::vector<bool> carries_scale = StepsThatCarryScale(nodes_);
   for (int node = 1; node < count; ++node) {
     const Node& to = nodes_[node];
-    scale_edges_.push_back({node - 1, node,
-                            carries_scale[node] ? (to.refined ? to.scale.variance_of_matches
-                                                              : to.scale.change.variance)
-                                                : 0});
+    scale_edges_.push_back({node - 1, node, carries_scale[node] ? to.UnitChangeVariance() : 0});
     turn_edges_.push_back({node - 1, node, TurnVariance(to.covariance)});
     sums_.emplace_back(sums_.back() +
                        Eigen::Array2d(scale_edges_.back().variance, turn_edges_.back().variance));

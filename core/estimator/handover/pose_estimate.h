@@ -10,19 +10,11 @@ struct PoseEstimate {
   int inliers = 0;
 };
 
-/// The covariance of a motion that the images did not show, from its deviations in length and in
-/// radians.
-inline Matrix6d UnseenMotionCovariance(double sigma, double sigma_rad) {
-  Vector6d sigmas;
-  sigmas << Eigen::Vector3d::Constant(sigma), Eigen::Vector3d::Constant(sigma_rad);
-  return sigmas.cwiseAbs2().asDiagonal();
-}
-
 /// After a cut the camera may be anywhere.
 inline Matrix6d CovarianceOfCut(double scene_inverse_depth) {
   constexpr double kSceneDepths = 10;
   constexpr double kTurnRad = 1;
-  return UnseenMotionCovariance(kSceneDepths / scene_inverse_depth, kTurnRad);
+  return IsotropicCovariance(kSceneDepths / scene_inverse_depth, kTurnRad);
 }
 
 }  // namespace flowslam

@@ -28,6 +28,7 @@ struct NewKeyframe {
   /// Present if it was posed from another keyframe than the one before. The step then follows from
   /// this, and from where the two were believed to be.
   std::optional<PoseEdge> link;
+  std::optional<Eigen::Vector3d> up = {};  ///< As in ScaleResult.
 };
 
 /// Where a frame is, relative to a keyframe.
@@ -53,6 +54,10 @@ struct TrackedFrame {
   std::optional<FramePose> pose;  ///< Absent if the frame holds the last one's.
   DenseMatches matches;           ///< From the node of that pose, unless it is the frame's own.
   std::optional<NewKeyframe> keyframe;  ///< Present if the frame became one.
+  int index = 0;                        ///< These two are as in Frame.
+  double time_s = 0;
+  /// From the latest keyframe, if the images have posed the frame and it did not become one.
+  std::optional<PoseEstimate> step = {};
 };
 
 }  // namespace flowslam

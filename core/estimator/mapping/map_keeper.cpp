@@ -78,10 +78,13 @@ void MapKeeper::RequireSavable() {
 void MapKeeper::Save(const std::filesystem::path& file, const FinalResult& result) {
   SavedMap map{.metric = result.metric,
                .views = ViewsOfPiece(result, 0),
-               .loop_plugin = stages_.NameOf<LoopCloser>()};
+               .loop_plugin = stages_.NameOf<LoopCloser>(),
+               .up = result.up,
+               .georeference = result.georeference};
   if (const SavedMap* loaded = history_.LoadedMap()) {
     map.metric = loaded->metric;
     map.keyframes = loaded->keyframes;
+    if (loaded->georeference) map.georeference = loaded->georeference;
   }
   SaveMemoryRequest request;
   for (int node = 0; node < std::ssize(history_.Nodes()); ++node) {

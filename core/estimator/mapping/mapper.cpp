@@ -41,7 +41,8 @@ Mapper::Mapper(OdometryOptions options, const OutputOptions& output, const Camer
              options_.second_look),
       keeper_(output, camera, history_, stages),
       sightings_(camera),
-      dissolves_(camera) {
+      dissolves_(camera),
+      follower_(stages, options_.max_live_metres_sigma) {
   tracked_.camera = live_.camera = camera;
 }
 
@@ -94,18 +95,25 @@ void Mapper::KeepLostFrame(const Frame& frame) {
 }
 
 RefineResult Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTimes& times) {
-  const StageTimer timer(times.refine);
   const int node = tracked_.node;
-  RefineResult result = checked::Refine(
-      stages_,
-      {tracked_, camera_, node > 0 ? std::optional(history_.MeasuredStep(node)) : std::nullopt,
-       keyframe.matches, keyframe.previous_depth, UnitInMetres(keyframe.scale), store_.Service(),
-       stages_.Seed(tracked_.frame.index), keyframe.turn_per_frame,
-       keyframe.previous_turn_per_frame});
+  const Node& latest = history_.Nodes().back();
+  const RefineRequest request{tracked_,
+                              camera_,
+                              node > 0 ? std::optional(history_.MeasuredStep(node)) : std::nullopt,
+                              keyframe.matches,
+                              keyframe.previous_depth,
+                              UnitInMetres(keyframe.scale),
+                              store_.Service(),
+                              stages_.Seed(tracked_.frame.index),
+                              keyframe.turn_per_frame,
+                              keyframe.previous_turn_per_frame,
+                              follower_.InertialStepTo(latest, times)};
+  RefineResult result = Timed(times.refine, [&] { return checked::Refine(stages_, request); });
   history_.ApplyRefinement(result.world_from_node);
   for (const int forgotten : result.forget) store_.Forget(forgotten);
 
-  const Node& latest = history_.Nodes().back();
+  follower_.AddKeyframe(latest, times);
+  history_.ScaleLiveUnit(follower_.MetresPerUnit());
   live_ = NextKeyframe(live_, keyframe, {latest.node_from_previous, latest.RigidCovariance()},
                        latest.live_unit);
   live_.node = node;
@@ -169,12 +177,22 @@ std::vector<PoseEdge> Mapper::AskLoopCloser(LoopQuestion question, Keyframe keyf
   return loops;
 }
 
-FrameResult Mapper::AddFrame(const TrackedFrame& frame) {
+/// The history stays in the unit that the run began with, and a loaded map in its own.
+Similarity Mapper::MapFromOdometry() const {
+  const double metres = follower_.MetresPerUnit();
+  return Similarity{.scale = LoadedMap() != nullptr ? 1 : metres} * correction_.MapFromWorld() *
+         Similarity{history_.Nodes().back().world_from_node.rigid, 1 / metres} *
+         Similarity{live_.world_from_camera.inverse()};
+}
+
+FrameResult Mapper::AddFrame(const TrackedFrame& frame, StageTimes& times) {
   history_.AddFrame(frame);
   sightings_.AddFrame(frame);
   FrameResult result = frame.result;
   if (history_.Nodes().empty()) return result;
 
+  follower_.AddFrame(frame, times);
+  follower_.Describe(result);
   const Node& latest = history_.Nodes().back();
   const double unit = latest.live_unit;
   if (frame.keyframe) {
@@ -190,9 +208,7 @@ FrameResult Mapper::AddFrame(const TrackedFrame& frame) {
   result.depth = result.depth.Scaled(unit);
   result.scale *= unit;
   if (result.height) *result.height *= unit;
-  result.map_from_odometry =
-      correction_.MapFromWorld() *
-      Similarity{latest.world_from_node.rigid * live_.world_from_camera.inverse()};
+  result.map_from_odometry = MapFromOdometry();
   result.placed = correction_.IsPlacedInMap() && result.status != FrameStatus::kLost &&
                   result.status != FrameStatus::kSkipped;
   result.keyframe = tracked_.node;
@@ -203,7 +219,8 @@ FinalResult Mapper::Finish() {
   History history = history_;
   std::optional<FinalEstimate> estimate;
   const auto adjust = [&] {
-    estimate.emplace(history, camera_, options_.smooth_scale).OptimizePoseGraph(stages_);
+    estimate.emplace(history, camera_, options_).OptimizePoseGraph(stages_);
+    estimate->FitSensors(stages_);
     estimate->Refine(stages_, store_.Service());
   };
   adjust();
@@ -219,8 +236,7 @@ FinalResult Mapper::Finish() {
 }
 
 FinalResult Mapper::FinishFromOdometry() const {
-  return keeper_.WithDenseModel(
-      FinalEstimate(history_, camera_, options_.smooth_scale).Result(sightings_));
+  return keeper_.WithDenseModel(FinalEstimate(history_, camera_, options_).Result(sightings_));
 }
 
 }  // namespace flowslam

@@ -7,6 +7,7 @@
 #include "mapping/dissolve_finder.h"
 #include "mapping/map_keeper.h"
 #include "second_look/second_look.h"
+#include "sensors/motion_follower.h"
 
 namespace flowslam {
 
@@ -15,6 +16,8 @@ class Mapper {
  public:
   Mapper(OdometryOptions options, const OutputOptions& output, const Camera& camera,
          Stages& stages);
+
+  void AddReadings(const Readings& readings) { history_.AddReadings(readings); }
 
   // A keyframe goes through these four in order.
   void AddKeyframe(const NewKeyframe& keyframe);
@@ -30,7 +33,7 @@ class Mapper {
   void KeepLostFrame(const Frame& frame);
 
   /// Records a frame, and gives its result in the live frame and unit.
-  FrameResult AddFrame(const TrackedFrame& frame);
+  FrameResult AddFrame(const TrackedFrame& frame, StageTimes& times);
 
   FinalResult Finish();
   FinalResult FinishFromOdometry() const;
@@ -42,6 +45,7 @@ class Mapper {
   using LoopQuestion = LoopResult (*)(Stages&, const LoopRequest&);
   void BreakAtDissolve(const NewKeyframe& keyframe);
   void ChoosePlaces(const NewKeyframe& keyframe);
+  Similarity MapFromOdometry() const;
   std::vector<PoseEdge> AskLoopCloser(LoopQuestion question, Keyframe keyframe,
                                       const PreparedFrame& prepared);
 
@@ -54,6 +58,7 @@ class Mapper {
   MapKeeper keeper_;
   FrameSightings sightings_;
   DissolveFinder dissolves_;
+  MotionFollower follower_;
   std::vector<LostFrame> lost_frames_;
 
   // The latest keyframe twice: by the tracker's steps alone, and by each step as first refined.

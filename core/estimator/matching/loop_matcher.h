@@ -1,7 +1,10 @@
 #pragma once
 
+#include <span>
+
 #include "calls/stages.h"
 #include "config/core_options.h"
+#include "flowslam/fundamental_solver.h"
 #include "flowslam/loop_closer.h"
 #include "flowslam/prepared_frame.h"
 

@@ -1,6 +1,11 @@
 #include "pipeline/frame_intake.h"
 
+#include <fmt/core.h>
+
 #include <opencv2/core.hpp>
+
+#include "contracts/rules.h"
+#include "flowslam/geodesy.h"
 
 namespace flowslam {
 
@@ -17,6 +22,33 @@ PreparedFrame FrameIntake::Take(PreparedFrame prepared) {
   }
   frame.mask = mask_;
   return prepared;
+}
+
+void RequireSoundReadings(const Readings& readings, int frame) {
+  // A comparison with a NaN is false too.
+  constexpr double kLargest = 1e6;
+  constexpr double kLatestS = 1e11;
+  const auto refuse = [&](const char* what, double time_s) {
+    throw InputError(fmt::format(
+        "the readings of frame {} have {} at {} s that is not finite, or is absurd; leave it out",
+        frame, what, time_s));
+  };
+  for (const auto& [time_s, gyroscope, accelerometer] : readings.imu) {
+    if (!(std::abs(time_s) < kLatestS && gyroscope.norm() + accelerometer.norm() < kLargest))
+      refuse("an IMU's sample", time_s);
+  }
+  for (const auto& [time_s, place, horizontal_m, vertical_m] : readings.fixes) {
+    if (!(std::abs(time_s) < kLatestS && IsOnEarth(place) && horizontal_m > 0 && vertical_m > 0 &&
+          horizontal_m + vertical_m < kLargest))
+      refuse("a fix", time_s);
+  }
+}
+
+void RequireSoundCalibration(const ImuCalibration& calibration) try {
+  checked::RequireImuEstimate({calibration});
+} catch (const ContractViolation& violation) {
+  throw InputError(
+      fmt::format("the IMU's calibration breaks the rule {}; correct it", violation.what()));
 }
 
 Frame Clone(const Frame& frame) {

@@ -17,6 +17,10 @@ class FrameIntake {
   cv::Mat1b mask_;  ///< Frames with the same mask share it, since keyframes keep theirs.
 };
 
+/// These throw InputError for values that no sensor gives.
+void RequireSoundReadings(const Readings& readings, int frame);
+void RequireSoundCalibration(const ImuCalibration& calibration);
+
 /// A frame with pixels of its own.
 Frame Clone(const Frame& frame);
 DenseMatches Clone(const DenseMatches& matches);

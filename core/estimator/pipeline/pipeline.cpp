@@ -10,6 +10,7 @@
 #include "matching/matching.h"
 #include "pipeline/frame_intake.h"
 #include "pipeline/heap.h"
+#include "sensors/world_axes.h"
 #include "tracking/tracker.h"
 
 namespace flowslam {
@@ -48,13 +49,15 @@ void RunSideBySide(const std::function<void()>& other, const std::function<void(
 struct Pipeline::State {
   State(const Config& config, const Camera& camera)
       : size(camera.width, camera.height),
+        world(OptionsOf<OutputOptions>(config).world),
         stages(config, camera),
         tracker(OptionsOf<OdometryOptions>(config), camera, stages),
         mapper(OptionsOf<OdometryOptions>(config), OptionsOf<OutputOptions>(config), camera,
                stages) {}
 
   /// One frame through all the stages. Flow keeps both cores busy; the others leave room.
-  FrameResult Process(PreparedFrame frame, const std::function<void()>& meanwhile) {
+  FrameResult Process(PreparedFrame frame, const Readings& readings,
+                      const std::function<void()>& meanwhile) {
     FrameResult result;
     StageTimes times{.prepare = frame.milliseconds};
     const auto map = [&](const std::optional<NewKeyframe>& keyframe) {
@@ -64,6 +67,8 @@ struct Pipeline::State {
       mapper.DetectLoops(*keyframe, times);                                    // LoopCloser
       mapper.CorrectLivePose(times);
     };
+    mapper.AddReadings(readings);
+    tracker.PredictMotion(frame.frame, readings, times);  // MotionPrior
     // FlowEstimator, UncertaintyModel
     Observation observation = tracker.MatchWithReference(frame, times);
     RunSideBySide(meanwhile, [&] {
@@ -75,7 +80,7 @@ struct Pipeline::State {
       map(tracked.keyframe);
       if (tracked.result.status == FrameStatus::kLost && !observation.is_in_transition)
         mapper.KeepLostFrame(frame.frame);
-      result = mapper.AddFrame(tracked);
+      result = mapper.AddFrame(tracked, times);
       result.matches = Clone(observation.dense);
     });
     result.milliseconds = times;
@@ -83,20 +88,26 @@ struct Pipeline::State {
   }
 
   FinalResult WithTrackersFindings(FinalResult result) const {
-    const ScaleResult& scale = tracker.LastScale();
-    if (!scale.doubt.empty()) result.scale_doubt = scale.doubt;
-    result.metric = tracker.Metric() && result.scale_doubt.empty();
-    result.metres_need_lens = scale.needs_lens;
+    if (const ScaleResult& scale = tracker.LastScale(); !result.metric) {
+      if (!scale.doubt.empty()) result.scale_doubt = scale.doubt;
+      result.metric = tracker.Metric() && result.scale_doubt.empty();
+      result.metres_need_lens = scale.needs_lens;
+    }
     // In a loaded map, lengths are the map's, whatever this run made of them.
     if (const SavedMap* map = mapper.LoadedMap(); map && std::ranges::count(result.pieces, 0) > 0) {
       result.metric = map->metric;
       result.scale_doubt.clear();
       result.metres_need_lens = false;
+      if (map->up) result.up = map->up;
+      // Where the map is on the earth is told only to a user who asks.
+      if (map->georeference && (result.gps || world == "enu"))
+        result.georeference = map->georeference;
     }
-    return result;
+    return InAxes(world, std::move(result));
   }
 
   cv::Size size;
+  std::string world;
   FrameIntake intake;
   Stages stages;
   Tracker tracker;
@@ -131,10 +142,25 @@ PreparedFrame Pipeline::Prepare(const Frame& frame) const {
   return checked::Prepare(state_->stages, copy, state_->tracker.NextFrameLooksSparse());
 }
 
-FrameResult Pipeline::Process(const Frame& frame) { return Process(Prepare(frame), {}); }
+FrameResult Pipeline::Process(const Frame& frame) { return Process(frame, Readings()); }
+
+FrameResult Pipeline::Process(const Frame& frame, const Readings& readings) {
+  return Process(Prepare(frame), readings, {});
+}
 
 FrameResult Pipeline::Process(const PreparedFrame& frame, const std::function<void()>& meanwhile) {
-  return state_->Process(state_->intake.Take(frame), meanwhile);
+  return Process(frame, {}, meanwhile);
+}
+
+FrameResult Pipeline::Process(const PreparedFrame& frame, const Readings& readings,
+                              const std::function<void()>& meanwhile) {
+  RequireSoundReadings(readings, frame.frame.index);
+  return state_->Process(state_->intake.Take(frame), readings, meanwhile);
+}
+
+void Pipeline::SetImuCalibration(const ImuCalibration& calibration) {
+  RequireSoundCalibration(calibration);
+  state_->tracker.SetImuCalibration(calibration);
 }
 
 FinalResult Pipeline::Finish() { return state_->WithTrackersFindings(state_->mapper.Finish()); }
@@ -148,7 +174,7 @@ void Pipeline::LoadMap(const std::filesystem::path& file) { state_->mapper.Keepe
 void Pipeline::RequireSavableMap() { state_->mapper.Keeper().RequireSavable(); }
 
 void Pipeline::SaveMap(const std::filesystem::path& file, const FinalResult& result) {
-  state_->mapper.Keeper().Save(file, result);
+  state_->mapper.Keeper().Save(file, InCameraAxes(result));
 }
 
 }  // namespace flowslam

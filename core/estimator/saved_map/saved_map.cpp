@@ -5,6 +5,7 @@
 #include <boost/crc.hpp>
 
 #include "disk/output_file.h"
+#include "flowslam/geodesy.h"
 #include "saved_map/database.h"
 
 namespace flowslam {
@@ -17,6 +18,7 @@ constexpr std::int64_t kApplicationId = 0x466C536C;  // "FlSl"
 struct SqlTable {
   const char* name;
   const char* columns;
+  int since_version = 1;
 
   std::string Definition() const { return fmt::format("CREATE TABLE {} ({})", name, columns); }
 };
@@ -28,7 +30,9 @@ constexpr std::array kTables{
     SqlTable{"views",
              "keyframe INTEGER, width INTEGER, height INTEGER, stride_px INTEGER, lens BLOB, "
              "typical_depth REAL, depth_png BLOB, colour_jpeg BLOB"},
-    SqlTable{"loop_memory", "part BLOB"}, SqlTable{"checksum", "crc32 INTEGER"}};
+    SqlTable{"loop_memory", "part BLOB"},
+    SqlTable{"axes", "up BLOB, georeference BLOB", 3},
+    SqlTable{"checksum", "crc32 INTEGER"}};
 
 void RequireSound(bool sound, const char* fault) {
   if (!sound) throw std::runtime_error(fault);
@@ -79,6 +83,7 @@ std::int64_t ChecksumOfValues(Database& database) {
     }
   };
   for (const SqlTable& table : std::span(kTables).first(kTables.size() - 1)) {
+    if (table.since_version > database.Integer("PRAGMA user_version")) continue;
     ForEachRow(database, table.name, [&](const Row& row) {
       for (const Database::Value& value : row) {
         crc.process_byte(value.index());
@@ -151,6 +156,33 @@ PlacedView ReadView(const Row& row, const std::vector<MapKeyframe>& keyframes,
           *pose};
 }
 
+void WriteAxes(Database& database, const SavedMap& map) {
+  std::array<double, 3> up{};
+  std::array<double, 7> place{};
+  if (map.up) Eigen::Vector3d::Map(up.data()) = *map.up;
+  if (map.georeference) {
+    const auto& [origin, enu_from_world] = *map.georeference;
+    Eigen::Matrix<double, 7, 1>::Map(place.data()) << origin.latitude_deg, origin.longitude_deg,
+        origin.altitude_m, Eigen::Quaterniond(enu_from_world).coeffs();
+  }
+  database.Run("INSERT INTO axes VALUES (?, ?)",
+               {map.up ? Database::Value(AsBytes(up)) : Database::Value(),
+                map.georeference ? Database::Value(AsBytes(place)) : Database::Value()});
+}
+
+void ReadAxes(const Row& row, SavedMap& map) {
+  if (!std::holds_alternative<std::monostate>(row[0])) {
+    map.up = Eigen::Vector3d(Numbers<3>(row[0]).data());
+    RequireSound(std::abs(map.up->norm() - 1) < 1e-6, "up is no direction");
+  }
+  if (std::holds_alternative<std::monostate>(row[1])) return;
+  const auto [latitude_deg, longitude_deg, altitude_m, qx, qy, qz, qw] = Numbers<7>(row[1]);
+  const Eigen::Quaterniond turn(qw, qx, qy, qz);
+  map.georeference = {{latitude_deg, longitude_deg, altitude_m}, turn.matrix()};
+  RequireSound(IsOnEarth(map.georeference->origin) && std::abs(turn.norm() - 1) < 1e-6,
+               "its origin is no place");
+}
+
 void WriteTables(Database& database, const SavedMap& map) {
   constexpr std::size_t kPartBytes = 1 << 20;
   // Nothing reads the file until it is whole, so it needs no journal.
@@ -167,6 +199,7 @@ void WriteTables(Database& database, const SavedMap& map) {
     database.Run("INSERT INTO loop_memory VALUES (?)", {rest.first(size)});
     rest = rest.subspan(size);
   }
+  WriteAxes(database, map);
   database.Run("INSERT INTO checksum VALUES (?)", {ChecksumOfValues(database)});
   database.Run("COMMIT");
 }
@@ -186,9 +219,10 @@ void RequireKnownVersion(Database& database, const std::filesystem::path& file) 
 }
 
 SavedMap ReadTables(Database& database) {
+  const std::int64_t version = database.Integer("PRAGMA user_version");
   // A view or a computed column in the place of a table could take any time and memory.
   for (const SqlTable& table : kTables) {
-    bool found = false;
+    bool found = table.since_version > version;
     database.Run("SELECT 1 FROM sqlite_master WHERE sql = ?", {table.Definition()},
                  [&](const Row& /*row*/) { found = true; });
     RequireSound(found, "a table is missing or changed");
@@ -202,13 +236,13 @@ SavedMap ReadTables(Database& database) {
   });
   ForEachRow(database, "keyframes",
              [&](const Row& row) { map.keyframes.push_back(ReadKeyframe(row)); });
-  const std::int64_t version = database.Integer("PRAGMA user_version");
   ForEachRow(database, "views",
              [&](const Row& row) { map.views.push_back(ReadView(row, map.keyframes, version)); });
   ForEachRow(database, "loop_memory", [&](const Row& row) {
     const auto part = std::get<Database::Bytes>(row[0]);
     map.loop_memory.bytes.insert(map.loop_memory.bytes.end(), part.begin(), part.end());
   });
+  if (version >= 3) ForEachRow(database, "axes", [&](const Row& row) { ReadAxes(row, map); });
   return map;
 }
 

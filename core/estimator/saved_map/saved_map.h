@@ -3,11 +3,12 @@
 #include <filesystem>
 
 #include "flowslam/loop_closer.h"
+#include "flowslam/results.h"
 #include "model/depth_view.h"
 
 namespace flowslam {
 
-inline constexpr int kMapVersion = 2;
+inline constexpr int kMapVersion = 3;
 
 struct MapKeyframe {
   int frame = 0;  ///< Its index in the run that made it.
@@ -24,6 +25,8 @@ struct SavedMap {
   std::vector<PlacedView> views;
   std::string loop_plugin;
   LoopMemory loop_memory;
+  std::optional<Eigen::Vector3d> up = {};  ///< These two are as in FinalResult.
+  std::optional<Georeference> georeference = {};
 };
 
 /// Throws InputError for a file that is no map, is damaged, or is of a newer version.

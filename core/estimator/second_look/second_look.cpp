@@ -127,7 +127,7 @@ void SecondLook::Record(int first, int second, const ViewLink& link) {
   if (from.lost != nullptr || to.lost != nullptr) {
     const double sigma_rad = std::sqrt(variance_rad2);
     edge.information = InvertSemiDefinite(
-        UnseenMotionCovariance(sigma_rad * from.node_from_place.scale / inverse_depth, sigma_rad));
+        IsotropicCovariance(sigma_rad * from.node_from_place.scale / inverse_depth, sigma_rad));
   }
   if (edge.first != edge.second) findings.loops.push_back(edge);
 }

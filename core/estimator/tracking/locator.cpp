@@ -316,7 +316,7 @@ void Locator::AddOtherHosts(LocalMap& map, const PreparedFrame& frame, const Pre
         std::sqrt(kDriftFactor * std::abs(first.drift_variance - best->drift_variance));
     HostMatches host{{},
                      first_from(*best).rigid,
-                     UnseenMotionCovariance(sigma_rad * unit / best->inverse_depth, sigma_rad),
+                     IsotropicCovariance(sigma_rad * unit / best->inverse_depth, sigma_rad),
                      best->plane_variance / (unit * unit)};
     for (const Match& match : ValidAt(matches, points)) {
       MapMatch& added = host.matches.emplace_back(WithDepth(match, best->depth, camera_));

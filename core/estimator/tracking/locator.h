@@ -11,6 +11,7 @@ struct Prediction {
   Eigen::Isometry3d world_from_camera;
   Matrix6d covariance;
   Eigen::Vector3d turn_per_frame;
+  bool is_measured = false;  ///< As in MotionResult.
 
   /// The same from a host, in that host's unit.
   PosePrior From(const Host& host) const {

@@ -1,9 +1,5 @@
 #include "tracking/motion_model.h"
 
-#include "handover/pose_estimate.h"
-
-#include <algorithm>
-
 namespace flowslam {
 
 double MotionModel::IntervalsUntil(const Frame& frame) const {
@@ -16,25 +12,14 @@ double MotionModel::IntervalsUntil(const Frame& frame) const {
   return usable(by_time) && std::abs(by_time / if_even - 1) > kJitterShare ? by_time : if_even;
 }
 
-Eigen::Isometry3d MotionModel::PredictFromLast(const Frame& frame) const {
-  // A velocity says little about what happens after more steps than this.
-  constexpr double kMaxIntervals = 10;
-  const double intervals = std::min(IntervalsUntil(frame), kMaxIntervals);
-  // On an arc, the chord points as the camera does half way along.
-  const Eigen::Vector3d turn = VectorFromRotation(step_.linear());
-  return MakePose(RotationFromVector(intervals * turn),
-                  RotationFromVector((intervals - 1) / 2 * turn) * step_.translation() * intervals);
-}
-
-Matrix6d MotionModel::Covariance(const Frame& frame, double inverse_depth) const {
-  // The velocity may change by this share of itself, and from rest by this angle of view.
-  constexpr double kChangeShare = 0.5;
-  constexpr double kJoltRad = 0.02;
-  const Eigen::Isometry3d motion = PredictFromLast(frame);
-  const double jolt_rad = kJoltRad * IntervalsUntil(frame) * (has_velocity_ ? 1 : 10);
-  return UnseenMotionCovariance(
-      kChangeShare * motion.translation().norm() + jolt_rad / inverse_depth,
-      kChangeShare * VectorFromRotation(motion.linear()).norm() + jolt_rad);
+MotionRequest MotionModel::RequestFor(const Frame& frame, const Readings& readings,
+                                      double inverse_depth) const {
+  return {frame,
+          readings,
+          last_.time_s,
+          has_velocity_ ? std::optional(step_) : std::nullopt,
+          IntervalsUntil(frame),
+          inverse_depth};
 }
 
 Eigen::Vector3d MotionModel::TurnPerFrame() const {

@@ -1,23 +1,17 @@
 #pragma once
 
-#include "flowslam/frame.h"
-#include "flowslam/geometry.h"
+#include "flowslam/motion_prior.h"
 
 namespace flowslam {
 
-/// Predicts that the camera keeps the velocity that it had between the last two tracked frames.
+/// The camera's latest motion, from which the MotionPrior predicts the next.
 class MotionModel {
  public:
   const Eigen::Isometry3d& LastFromReference() const { return last_from_reference_; }
 
-  /// The motion since the last tracked frame, however many were dropped, skipped or lost.
-  Eigen::Isometry3d PredictFromLast(const Frame& frame) const;
-  Eigen::Isometry3d PredictFromReference(const Frame& frame) const {
-    return PredictFromLast(frame) * last_from_reference_;
-  }
-  /// Of that prediction, in a scene at this inverse depth. It is wide, since it is only to settle
-  /// what the matches leave open.
-  Matrix6d Covariance(const Frame& frame, double inverse_depth) const;
+  /// Asks for the motion since the last tracked frame, however many were dropped, skipped or lost.
+  MotionRequest RequestFor(const Frame& frame, const Readings& readings,
+                           double inverse_depth) const;
 
   /// The motion between the last two tracked frames.
   const Eigen::Isometry3d& LastStep() const { return step_; }

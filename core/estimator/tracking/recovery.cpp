@@ -120,7 +120,9 @@ std::optional<NewKeyframe> Recovery::Improve(PreparedFrame& frame, const Predict
   }
   std::optional<Host> lost;
   if (last_lost_ && search.IsLost() && !WaitsOutBlur()) {
-    search.Expect(lost.emplace(map_.HostOf(*last_lost_)).world_from_camera.rigid);
+    lost.emplace(map_.HostOf(*last_lost_));
+    search.Expect(prediction.is_measured ? prediction.world_from_camera
+                                         : lost->world_from_camera.rigid);
     search.ForgetUsualInliers();
     search.TryAsPredicted(*lost);
     if (map_.HoldsSeveral() && !search.IsDone()) search.TryByCorners(*lost);

@@ -1,5 +1,6 @@
 #include "tracking/tracker.h"
 
+#include "contracts/motion.h"
 #include "flowslam/depth_fusion.h"
 #include "flowslam/linear_algebra.h"
 #include "flowslam/statistics.h"
@@ -46,16 +47,27 @@ Tracker::Tracker(const OdometryOptions& options, const Camera& camera, Stages& s
     : options_(options),
       camera_(camera),
       grid_(options.GridOver({camera.width, camera.height})),
+      stages_(stages),
       locator_(options, camera, stages),
       step_estimator_(options, camera, stages),
       map_(options, grid_),
       judge_(options.drop_moving_things),
       recovery_(camera, locator_, judge_, map_) {}
 
-Prediction Tracker::Predict(const Frame& frame) const {
+void Tracker::PredictMotion(const Frame& frame, const Readings& readings, StageTimes& times) {
+  const StageTimer timer(times.motion);
+  MotionRequest request = motion_.RequestFor(frame, readings, scene_inverse_depth_);
+  request.imu_calibration = imu_calibration_;
+  predicted_ = checked::Predict(stages_, request);
+  // A sensor may know the motion better than the images knew the pose that it starts from.
+  if (const auto& last = recovery_.LastPosed(); last && predicted_.is_measured)
+    predicted_.covariance += last->step.covariance;
+}
+
+Prediction Tracker::Predict() const {
   const Eigen::Isometry3d& reference = map_.Reference().world_from_camera.rigid;
-  return {reference * motion_.PredictFromReference(frame).inverse(),
-          motion_.Covariance(frame, scene_inverse_depth_), motion_.TurnPerFrame()};
+  return {reference * PredictedFromReference().inverse(), predicted_.covariance,
+          motion_.TurnPerFrame(), predicted_.is_measured};
 }
 
 ViewChange Tracker::ChangeOfView(const Eigen::Isometry3d& frame_from_reference) const {
@@ -108,17 +120,17 @@ KeyframeDecision Tracker::Decide(const Frame& frame, const Observation& observat
 
 Observation Tracker::MatchWithReference(PreparedFrame& frame, StageTimes& times) {
   if (frame.frame.grey.empty() || map_.Empty()) return {};
-  const Eigen::Isometry3d predicted = motion_.PredictFromReference(frame.frame);
+  const Eigen::Isometry3d predicted = PredictedFromReference();
   const bool sparsely = SparseMayDo(predicted);
   // After a dense frame, the next is probably one step from a new reference that is much like this.
   next_looks_sparse_ = SparseMayDo(sparsely ? motion_.LastStep() * predicted : motion_.LastStep());
-  return sparsely ? locator_.MatchSparsely(map_.Reference(), frame, Predict(frame.frame), times)
-                  : locator_.MatchDensely(map_.Reference(), frame, Predict(frame.frame), times);
+  return sparsely ? locator_.MatchSparsely(map_.Reference(), frame, Predict(), times)
+                  : locator_.MatchDensely(map_.Reference(), frame, Predict(), times);
 }
 
 void Tracker::Locate(PreparedFrame& frame, Observation& observation, StageTimes& times) {
   if (observation.host == nullptr) return;
-  const Prediction prediction = Predict(frame.frame);
+  const Prediction prediction = Predict();
   locator_.Solve(frame.frame, prediction, observation, times);
   if (observation.is_sparse &&
       !(judge_.IsAmple(observation) && IsSureOfTurn(observation, camera_) &&
@@ -134,7 +146,7 @@ std::optional<NewKeyframe> Tracker::Recover(PreparedFrame& frame, Observation& o
                                             const Relocaliser& relocalise, StageTimes& times) {
   if (observation.host == nullptr) return {};
   std::optional<NewKeyframe> earlier =
-      recovery_.Improve(frame, Predict(frame.frame), relocalise, observation, times);
+      recovery_.Improve(frame, Predict(), relocalise, observation, times);
   if (!earlier) return {};
   if (earlier->after_break) motion_.ForgetVelocity();
   if (stride_ > 0) errors_.LearnScale(earlier->scale);
@@ -148,11 +160,11 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
                                            const Observation& observation, StageTimes& times) {
   TrackedFrame tracked;
   if (frame.frame.grey.empty()) {
-    tracked = TrackSkippedFrame(frame.frame);
+    tracked = Carried(TrackSkippedFrame(frame.frame));
   } else if (map_.Empty()) {
     tracked = {.pose = FramePose{position_, 0}, .keyframe = NewKeyframe{frame, position_}};
   } else if (judge_.IsLost(observation)) {
-    tracked = TrackLostFrame(frame);
+    tracked = Carried(TrackLostFrame(frame));
   } else {
     const KeyframeDecision decision = Decide(frame.frame, observation);
     tracked = decision == KeyframeDecision::kTriangulate
@@ -167,6 +179,8 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
   tracked.result.metric = metric_;
   tracked.result.explained_share = observation.ExplainedShare();
   tracked.result.map_agreement = observation.map_agreement;
+  tracked.index = frame.frame.index;
+  tracked.time_s = frame.frame.time_s;
   tracked.position = position_++;
   return tracked;
 }
@@ -182,9 +196,9 @@ double Tracker::UnseenDistance() const {
 TrackedFrame Tracker::TrackSkippedFrame(const Frame& frame) const {
   constexpr double kTurnPerFrameRad = 0.05;
   const double intervals = motion_.IntervalsUntil(frame);
-  const double turn_rad = VectorFromRotation(motion_.PredictFromLast(frame).linear()).norm();
+  const double turn_rad = VectorFromRotation(predicted_.frame_from_last.linear()).norm();
   Matrix6d covariance =
-      UnseenMotionCovariance(intervals * UnseenDistance(), turn_rad + intervals * kTurnPerFrameRad);
+      IsotropicCovariance(intervals * UnseenDistance(), turn_rad + intervals * kTurnPerFrameRad);
   if (const auto& last = recovery_.LastPosed()) covariance += last->step.covariance;
   return {{.status = FrameStatus::kSkipped, .covariance = covariance}};
 }
@@ -193,12 +207,29 @@ TrackedFrame Tracker::TrackSkippedFrame(const Frame& frame) const {
 /// here.
 TrackedFrame Tracker::TrackLostFrame(const PreparedFrame& frame) {
   const Matrix6d covariance = CovarianceOfCut(scene_inverse_depth_);
-  recovery_.NoteLost({.frame = frame,
-                      .position = position_,
-                      .step = {motion_.LastFromReference(), covariance},
-                      .scale = {{0, kUnlinkedVariance}, {}},
-                      .after_break = true});
+  recovery_.NoteLost(
+      {.frame = frame,
+       .position = position_,
+       .step = {predicted_.is_measured ? PredictedFromReference() : motion_.LastFromReference(),
+                covariance},
+       .scale = {{0, kUnlinkedVariance}, {}},
+       .after_break = true});
   return {{.status = FrameStatus::kLost, .covariance = covariance}};
+}
+
+/// A sensor poses a frame that the images do not, until it is unsure by this angle of view.
+TrackedFrame Tracker::Carried(TrackedFrame unseen) const {
+  constexpr double kMostSigmaRad = 0.25;
+  if (!predicted_.is_measured || map_.Empty() ||
+      ScaleCovariance(predicted_.covariance, scene_inverse_depth_).trace() >
+          kMostSigmaRad * kMostSigmaRad) {
+    return unseen;
+  }
+  unseen.pose = {position_, map_.Reference().node, PredictedFromReference()};
+  unseen.result.carried = true;
+  unseen.result.covariance = predicted_.covariance;
+  unseen.result.scale = unseen.pose->camera_from_node.translation().norm();
+  return unseen;
 }
 
 TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& observation,
@@ -226,6 +257,7 @@ TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& o
 
   NewKeyframe keyframe = MakeKeyframe(frame, observation, step);
   keyframe.has_parallax = true;
+  keyframe.up = step.scale.up;
   errors_.LearnScale(keyframe.scale);
   keyframe.unit_variance = errors_.UnitVariance();
   TrackedFrame tracked{.result = ResultOfMotion(FrameStatus::kTracked, keyframe.step,
@@ -256,7 +288,7 @@ TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observa
     motion.second_from_first.translation() = turn * last.linear().transpose() * last.translation();
     motion.covariance =
         errors_.Covariance(TwoViewErrors(observation.SomeMatches(), {}, camera_, turn)) +
-        UnseenMotionCovariance(UnseenDistance(), 0);
+        IsotropicCovariance(UnseenDistance(), 0);
   }
   const bool unseen_parallax = !observation.fit &&
                                observation.solution.label != TwoViewLabel::kRotationOnly &&
@@ -286,6 +318,7 @@ TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observa
     tracked.pose = {position_, host.node, motion.second_from_first};
     tracked.matches = observation.dense;
   }
+  if (!carry_depth) tracked.step = keyframe.step;
   recovery_.NotePosed(std::move(keyframe));
   return tracked;
 }
@@ -328,7 +361,7 @@ NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation&
     const double drift = reference.drift_variance + host.drift_variance;
     keyframe.step.second_from_first = frame_from(reference).rigid;
     keyframe.step.covariance +=
-        UnseenMotionCovariance(std::sqrt(drift) / scene_inverse_depth_, std::sqrt(drift));
+        IsotropicCovariance(std::sqrt(drift) / scene_inverse_depth_, std::sqrt(drift));
     keyframe.scale.change = {-std::log(frame_from(reference).scale),
                              step.evidence.change.variance + drift};
     keyframe.scale.variance_of_matches += drift;

@@ -11,10 +11,12 @@
 namespace flowslam {
 
 /// The front end. Each frame is posed in a local map of keyframes, and becomes one itself once it
-/// has enough parallax for new depth. A frame goes through the first four methods in order.
+/// has enough parallax for new depth. A frame goes through the first five methods in order.
 class Tracker {
  public:
   Tracker(const OdometryOptions& options, const Camera& camera, Stages& stages);
+
+  void PredictMotion(const Frame& frame, const Readings& readings, StageTimes& times);
 
   /// Flow and its uncertainty from the reference. They are sparse unless the frame is expected to
   /// become a keyframe, and empty for the first frame and for a skipped one.
@@ -35,13 +37,19 @@ class Tracker {
   /// Takes what the Refiner has made of the latest keyframe.
   void TakeRefinement(const RefineResult& refined);
 
+  void SetImuCalibration(const ImuCalibration& calibration) { imu_calibration_ = calibration; }
+
   /// A guess, which any thread may ask for. It decides when work is done, and changes no result.
   bool NextFrameLooksSparse() const { return next_looks_sparse_; }
   bool Metric() const { return metric_; }
   const ScaleResult& LastScale() const { return last_scale_; }
 
  private:
-  Prediction Predict(const Frame& frame) const;
+  Eigen::Isometry3d PredictedFromReference() const {
+    return predicted_.frame_from_last * motion_.LastFromReference();
+  }
+  Prediction Predict() const;
+  TrackedFrame Carried(TrackedFrame unseen) const;
   ViewChange ChangeOfView(const Eigen::Isometry3d& frame_from_reference) const;
   KeyframeDecision Decide(const Frame& frame, const Observation& observation) const;
   bool SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const;
@@ -59,11 +67,14 @@ class Tracker {
   const OdometryOptions options_;
   const Camera camera_;
   const Grid grid_;
+  Stages& stages_;
   Locator locator_;
   const StepEstimator step_estimator_;
 
   LocalMap map_;
   MotionModel motion_;
+  std::optional<ImuCalibration> imu_calibration_;
+  MotionResult predicted_;  ///< For the current frame.
   ErrorModel errors_;
   ObservationJudge judge_;
   Recovery recovery_;

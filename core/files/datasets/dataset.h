@@ -43,6 +43,10 @@ struct Dataset {
   PhotoOrientation orientation;  ///< A Sequence chooses it.
   Bag bag;                       ///< A Sequence opens it. Without a topic for any other layout.
   std::string url;               ///< Of a stream. Unlike `path`, it has the password.
+  /// The logs of other sensors that lie beside the frames. Each is empty if there is none.
+  std::filesystem::path imu_log;
+  std::filesystem::path imu_calibration;
+  std::filesystem::path gps_log;
 
   bool IsLive() const { return layout == "stream" || layout == "camera"; }
 };

@@ -36,7 +36,8 @@ int LastDigit(const fs::path& folder) {
   return last >= '0' && last <= '9' ? last - '0' : 0;
 }
 
-/// Fills in the calibration and the truth that any layout may have, if it has none of its own.
+/// Fills in the calibration, the truth and the logs that any layout may have, if it has none of its
+/// own.
 void FindCommonFiles(const fs::path& root, Dataset& dataset) {
   if (fs::path found =
           FirstExisting(root, {"calib.txt", "sensor.yaml", "camera.yaml", "calib.yaml",
@@ -46,6 +47,10 @@ void FindCommonFiles(const fs::path& root, Dataset& dataset) {
     dataset.calibration = std::move(found);
   }
   if (dataset.truth.empty()) dataset.truth = FirstExisting(root, {"groundtruth.txt", "poses.txt"});
+  if (dataset.imu_log.empty())
+    dataset.imu_log = FirstExisting(root, {"imu.csv", "imu.txt", "oxts"});
+  dataset.imu_calibration = FirstExisting(root, {"imu.yaml", "camchain-imucam.yaml"});
+  dataset.gps_log = FirstExisting(root, {"gps.csv", "gps.gpx", "oxts"});
 }
 
 bool StartsWith(const fs::path& file, std::string_view start) {
@@ -87,6 +92,11 @@ bool FindVideo(const InputOptions& /*options*/, Dataset& dataset) {
   FindCommonFiles(dataset.path.parent_path(), dataset);
   dataset.truth.clear();  // It would be that of any video in the folder.
   dataset.times_source = "the container";
+  const std::string stem = dataset.path.stem();
+  if (const fs::path own =
+          FirstExisting(dataset.path.parent_path(), {stem + ".SRT", stem + ".srt", stem + ".gpx"});
+      !own.empty())
+    dataset.gps_log = own;
   return true;
 }
 
@@ -104,7 +114,13 @@ bool FindEuroc(const InputOptions& options, Dataset& dataset) {
       FirstExisting(camera, {"../camchain.yaml", "../../camchain.yaml", "../../dso/camchain.yaml"});
   dataset.truth =
       FirstExisting(camera, {"../state_groundtruth_estimate0/data.csv", "../mocap0/data.csv"});
+  dataset.imu_log = FirstExisting(camera, {"../imu0/data.csv"});
   FindCommonFiles(camera, dataset);
+  if (dataset.imu_calibration.empty()) {
+    dataset.imu_calibration = FirstExisting(
+        camera,
+        {"sensor.yaml", "../camchain.yaml", "../../camchain.yaml", "../../dso/camchain.yaml"});
+  }
   return true;
 }
 

@@ -195,6 +195,12 @@ TrajectoryScore ScoreFiles(const std::filesystem::path& estimate,
   RequireChoice("the score", options.truth_frame, "a frame of the truth", kTruthFrames);
   ReadRunSummary(estimate, options);
   Trajectory estimated = ReadTrajectory(estimate, options.estimate);
+  const auto drop_early = [&](auto& rows) {
+    rows.erase(rows.begin(), rows.begin() + std::min(options.first_row, rows.size()));
+  };
+  drop_early(estimated.world_from_camera);
+  drop_early(estimated.times);
+  drop_early(estimated.frames);
   Trajectory real = ReadTrajectory(truth, options.truth);
   SettleTimeUnits(estimated, real, options.time_offset_s);
   // KITTI's GPS is not triggered with the cameras, and evo does not read it.

@@ -25,8 +25,31 @@ bool NamesTime(const std::string& bare) {
          bare.find("stamp") != std::string::npos;
 }
 
-/// One of time, nanoseconds, frame, x, y, z, qx to qw, q0 to q4, lat, lon and alt, or nothing.
-std::string RoleOf(const std::string& name) {
+/// The first column of each role.
+std::map<std::string, std::size_t> Roles(std::span<const std::string> names) {
+  std::map<std::string, std::size_t> roles;
+  for (std::size_t column = 0; column < names.size(); ++column) {
+    std::string role = RoleOfColumn(names[column]);
+    // In "x y z x y z w", the second three are the quaternion's.
+    if (role == BareName(names[column]) && role.size() == 1 && roles.contains(role)) {
+      role.insert(0, "q");
+    }
+    roles.emplace(role, column);
+  }
+  return roles;
+}
+
+/// The header without the words of a title that stand before the first name.
+std::span<const std::string> NamesOfColumns(const Table& table) {
+  std::span<const std::string> names = table.header;
+  const std::size_t width = table.rows[0].fields.size();
+  while (names.size() > width && RoleOfColumn(names[0]).empty()) names = names.subspan(1);
+  return names.first(std::min(names.size(), width));
+}
+
+}  // namespace
+
+std::string RoleOfColumn(const std::string& name) {
   const std::string bare = BareName(name);
   if (bare.empty()) return "";
   if (IsOneOf(bare, {"nsec", "nsecs", "nanosec"}) || bare.ends_with("stampnanosec")) {
@@ -51,30 +74,6 @@ std::string RoleOf(const std::string& name) {
                            stem.ends_with("position") || stem.ends_with("translation");
   return is_position ? axis : "";
 }
-
-/// The first column of each role.
-std::map<std::string, std::size_t> Roles(std::span<const std::string> names) {
-  std::map<std::string, std::size_t> roles;
-  for (std::size_t column = 0; column < names.size(); ++column) {
-    std::string role = RoleOf(names[column]);
-    // In "x y z x y z w", the second three are the quaternion's.
-    if (role == BareName(names[column]) && role.size() == 1 && roles.contains(role)) {
-      role.insert(0, "q");
-    }
-    roles.emplace(role, column);
-  }
-  return roles;
-}
-
-/// The header without the words of a title that stand before the first name.
-std::span<const std::string> NamesOfColumns(const Table& table) {
-  std::span<const std::string> names = table.header;
-  const std::size_t width = table.rows[0].fields.size();
-  while (names.size() > width && RoleOf(names[0]).empty()) names = names.subspan(1);
-  return names.first(std::min(names.size(), width));
-}
-
-}  // namespace
 
 std::optional<QuaternionColumns> NamedQuaternion(const Table& table) {
   const std::map<std::string, std::size_t> roles = Roles(NamesOfColumns(table));

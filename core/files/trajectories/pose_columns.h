@@ -34,6 +34,9 @@ struct TrajectoryFormat {
 /// The first that recognises a table reads it.
 std::span<const TrajectoryFormat> TrajectoryFormats();
 
+/// One of time, nanoseconds, frame, x, y, z, qx to qw, q0 to q4, lat, lon and alt, or nothing.
+std::string RoleOfColumn(const std::string& name);
+
 /// The columns of a quaternion, if the header names all four.
 std::optional<QuaternionColumns> NamedQuaternion(const Table& table);
 

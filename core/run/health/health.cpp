@@ -51,7 +51,8 @@ Finding CheckOutcome(const RunLog& log) {
 
 Finding CheckUnposedFrames(const RunLog& log) {
   constexpr Limits kLimits{0.1, 0.5};
-  const int unposed = log.LostFrames() + log.Count(FrameStatus::kSkipped);
+  const int unposed =
+      static_cast<int>(std::ranges::count_if(log.frames, std::not_fn(&FrameRecord::HasOwnPose)));
   return {kLimits.Judge(unposed / std::max(1.0, static_cast<double>(log.frames.size()) - 1)),
           fmt::format("{} of the {} frames are lost or unreadable; look in frames.csv for which, "
                       "and use footage with more light or texture, or with slower motion",
@@ -205,7 +206,8 @@ Health AssessHealth(const RunLog& log) {
 
 std::string CheckSpeed(const RunLog& log) {
   constexpr double kFastestKmPerHour = 300;
-  if (!log.result.metric) return "";
+  // A sensor's metres cannot be in the wrong unit, and photos seldom have true times.
+  if (!log.result.metric || log.result.metres_sigma) return "";
   std::vector<double> speeds;
   for (std::size_t i = 1; i < log.frames.size(); ++i) {
     const double seconds = Seconds(log.frames[i].time - log.frames[i - 1].time);

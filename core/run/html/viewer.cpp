@@ -12,9 +12,9 @@
 namespace flowslam {
 namespace {
 
-/// To axes with z up. A camera is seldom rolled, so up is across all of the cameras' x axes. On a
-/// straight path, that leaves it to their y axes.
-Eigen::Matrix3d UprightFromWorld(const std::vector<ViewerPath>& paths) {
+/// A camera is seldom rolled, so up is across all of the cameras' x axes. On a straight path, that
+/// leaves it to their y axes.
+Eigen::Vector3d UpOfCameras(const std::vector<ViewerPath>& paths) {
   Eigen::Matrix3d level = 1e-6 * Eigen::Vector3d(1, 0, 1).asDiagonal();
   Eigen::Vector3d down = Eigen::Vector3d::Zero();
   for (const ViewerPath& path : paths) {
@@ -24,10 +24,13 @@ Eigen::Matrix3d UprightFromWorld(const std::vector<ViewerPath>& paths) {
       down += axes.col(1) + 0.5 * axes.col(2);
     }
   }
-  Eigen::Vector3d up = SymmetricEigenpairs(level).vectors.col(0);
-  if (up.dot(down) > 0) up = -up;
-  // The shortest turn from there to z. Its axis is across both, and any level one does if they are
-  // in line.
+  const Eigen::Vector3d up = SymmetricEigenpairs(level).vectors.col(0);
+  return up.dot(down) > 0 ? -up : up;
+}
+
+/// The shortest turn from up to z. Its axis is across both, and any level one does if they are in
+/// line.
+Eigen::Matrix3d UprightFromWorld(const Eigen::Vector3d& up) {
   const Eigen::Vector3d across(up.y(), -up.x(), 0);
   const Eigen::Vector3d axis = across.isZero(1e-9) ? Eigen::Vector3d::UnitX() : across.normalized();
   return RotationFromVector(std::atan2(across.norm(), up.z()) * axis);
@@ -66,9 +69,9 @@ Eigen::AlignedBox3d MainExtent(const std::vector<Eigen::Vector3d>& positions) {
 
 /// A similarity that sets the scene upright, in the range of 16-bit integers.
 Similarity ViewerFromWorld(const std::vector<MapPoint>& points,
-                           const std::vector<ViewerPath>& paths) {
+                           const std::vector<ViewerPath>& paths, const Eigen::Vector3d& up) {
   constexpr double kRange = 65'000;
-  const Eigen::Matrix3d upright = UprightFromWorld(paths);
+  const Eigen::Matrix3d upright = UprightFromWorld(up);
   Eigen::AlignedBox3d box;
   for (const MapPoint& point : points) box.extend(upright * point.position.cast<double>());
   for (const ViewerPath& path : paths) {
@@ -82,10 +85,12 @@ Similarity ViewerFromWorld(const std::vector<MapPoint>& points,
 
 }  // namespace
 
-std::string HtmlViewer(const std::vector<MapPoint>& points, const std::vector<ViewerPath>& paths) {
+std::string HtmlViewer(const std::vector<MapPoint>& points, const std::vector<ViewerPath>& paths,
+                       const std::optional<Eigen::Vector3d>& up) {
   constexpr std::size_t kMaxPathPoints = 5000;
   if (points.empty() && paths.empty()) return "";
-  const Similarity viewer_from_world = ViewerFromWorld(points, paths);
+  const Similarity viewer_from_world =
+      ViewerFromWorld(points, paths, up.value_or(UpOfCameras(paths)));
   std::vector<Eigen::Vector3d> positions;
   std::string position_bytes;
   std::string colour_bytes;

@@ -17,6 +17,8 @@ struct ViewerPath {
 inline constexpr std::size_t kMaxViewerPoints = 250'000;
 
 /// A figure that shows the points and the paths in 3D, with the script that turns and zooms it.
-std::string HtmlViewer(const std::vector<MapPoint>& points, const std::vector<ViewerPath>& paths);
+/// Without `up`, the cameras are taken to be upright.
+std::string HtmlViewer(const std::vector<MapPoint>& points, const std::vector<ViewerPath>& paths,
+                       const std::optional<Eigen::Vector3d>& up);
 
 }  // namespace flowslam

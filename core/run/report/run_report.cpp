@@ -64,7 +64,7 @@ std::string Viewer(const RunLog& log, const std::vector<Eigen::Vector3d>& shifts
   std::vector<ViewerPath> paths = PathsApart(log, shifts);
   if (!paths.empty() && log.result.segments == 1 && log.result.pieces[0] == 0)
     paths[0].label = "start";
-  return HtmlViewer(PointsApart(log.result.map, shifts), paths);
+  return HtmlViewer(PointsApart(log.result.map, shifts), paths, log.result.up);
 }
 
 /// The estimate and the truth in one frame, and the charts of them.
@@ -74,7 +74,10 @@ class Plots {
       : log_(log),
         score_(log.score.value_or(TrajectoryScore())),
         estimate_(Transformed(score_.truth_from_estimate, log.result.world_from_camera)),
-        view_(log.score ? score_.truth : estimate_),
+        view_(log.score ? score_.truth : estimate_,
+              log.result.up ? std::optional<Eigen::Vector3d>(
+                                  score_.truth_from_estimate.rigid.linear() * *log.result.up)
+                            : std::nullopt),
         unit_(log.result.metric || log.score ? "m" : "arbitrary units") {}
 
   Chart Path(const std::vector<Eigen::Vector3d>& shifts) const {

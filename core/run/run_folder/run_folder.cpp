@@ -9,6 +9,8 @@
 
 #include "images/image_writing.h"
 #include "report/run_report.h"
+#include "sensor_logs/imu_calibration_file.h"
+#include "summary/sensor_summary.h"
 #include "text/escaping.h"
 #include "trajectories/g2o.h"
 #include "trajectories/pose_text.h"
@@ -17,9 +19,15 @@ namespace flowslam {
 namespace {
 
 constexpr const char* kCameraFile = "camera.yaml";
+constexpr const char* kImuFile = "imu.yaml";
+constexpr const char* kTrackFile = "trajectory.geojson";
+// The columns of frames.csv only grow at their end, so the later stages have theirs there.
+constexpr std::size_t kEarlyStages = 8;
 constexpr const char* kMapFile = "map.flowslam";
 
-std::vector<std::string> RunFileNames(const OutputOptions& options) {
+std::vector<std::string> RunFileNames(const Config& config) {
+  const auto options = OptionsOf<OutputOptions>(config);
+  const auto input = OptionsOf<InputOptions>(config);
   std::vector<std::string> names{
       "trajectory.kitti.txt", "trajectory.tum.txt", "odometry.kitti.txt", "frames.csv",
       "config.yaml",          "summary.json",       "graph.g2o",          "map.ply",
@@ -27,6 +35,8 @@ std::vector<std::string> RunFileNames(const OutputOptions& options) {
   if (options.map) names.emplace_back(kMapFile);
   if (options.colmap) names.emplace_back("colmap");
   if (options.depth) names.insert(names.end(), {"depth", "depth_sigma"});
+  if (!input.imu.empty()) names.emplace_back(kImuFile);
+  if (!input.gps.empty()) names.emplace_back(kTrackFile);
   return names;
 }
 
@@ -66,19 +76,21 @@ std::string FormatKeyframes(const FinalResult& result) {
 }  // namespace
 
 RunFolder::RunFolder(const std::filesystem::path& path, bool force, const Config& config,
-                     const std::filesystem::path& calibration)
+                     std::vector<std::filesystem::path> calibrations)
     : config_(config),
       options_(OptionsOf<OutputOptions>(config)),
-      folder_(path, RunFileNames(options_), force, calibration),
+      folder_(path, RunFileNames(config), force, std::move(calibrations)),
       odometry_(folder_.Claim("odometry.kitti.txt")),
       frames_(folder_.Claim("frames.csv")) {
   WriteFile(folder_.Claim("config.yaml"), config.Dump());
   std::string header = "frame,time,status,inliers,scale,scale_source,metric,height";
-  for (const auto& [name, stage] : kStages) header += fmt::format(",{}_ms", name);
+  for (const auto& [name, stage] : std::span(kStages).first(kEarlyStages))
+    header += fmt::format(",{}_ms", name);
   frames_.Write(
       header +
       ",keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,"
-      "explained,map_agreement,placed,map_x,map_y,map_z,map_qx,map_qy,map_qz,map_qw,delay_ms\n");
+      "explained,map_agreement,placed,map_x,map_y,map_z,map_qx,map_qy,map_qz,map_qw,delay_ms,"
+      "motion_ms,metres_sigma,carried\n");
 }
 
 void RunFolder::WriteCamera(const Calibration& calibration) {
@@ -92,7 +104,7 @@ void RunFolder::Append(const InputFrame& input, const FrameResult& result,
       "{},{},{},{},{:.6g},{},{:d},{}", input.frame.index, FormatTimestamp(input.time),
       StatusName(result.status), result.inliers, result.scale, EscapeCsv(result.scale_source),
       result.metric, result.height ? fmt::format("{:.6g}", *result.height) : "");
-  for (const auto& [name, stage] : kStages) {
+  for (const auto& [name, stage] : std::span(kStages).first(kEarlyStages)) {
     row += fmt::format(",{:.2f}", result.milliseconds.*stage);
   }
   Vector6d sigmas = result.covariance.diagonal().cwiseSqrt();
@@ -102,6 +114,9 @@ void RunFolder::Append(const InputFrame& input, const FrameResult& result,
                      result.map_agreement ? fmt::format("{:.3f}", *result.map_agreement) : "");
   row += fmt::format(",{:d},{}", result.placed, PoseCells(result.MapFromCamera()));
   row += delay_ms ? fmt::format(",{:.1f}", *delay_ms) : ",";
+  row += fmt::format(",{:.2f},{},{:d}", result.milliseconds.motion,
+                     result.metres_sigma ? fmt::format("{:.4f}", *result.metres_sigma) : "",
+                     result.carried);
   odometry_.Write(KittiRow(result.world_from_camera) + '\n');
   frames_.Write(row + '\n');
   if (options_.colmap) colmap_.Add(input.frame, result);
@@ -137,6 +152,9 @@ void RunFolder::WriteResult(const RunLog& log) {
   WriteFile(folder_.Claim("trajectory.tum.txt"), tum);
   WriteFile(folder_.Claim("keyframes.csv"), FormatKeyframes(log.result));
   WriteFile(folder_.Claim("graph.g2o"), FormatG2o({log.result.graph}) + scale);
+  if (log.result.imu && !folder_.IsInput(kImuFile))
+    WriteFile(folder_.Claim(kImuFile), FormatImuEstimate(*log.result.imu));
+  if (log.result.gps) WriteFile(folder_.Claim(kTrackFile), FormatGeoJson(log));
   WriteDenseModel(log.result);
 }
 

@@ -10,16 +10,16 @@ namespace flowslam {
 /// The files of a run. The live ones grow a row at a time, so they survive a crash.
 class RunFolder {
  public:
-  /// `calibration` is the file that the run was given, if any.
+  /// `calibrations` are the files that the run was given.
   RunFolder(const std::filesystem::path& path, bool force, const Config& config,
-            const std::filesystem::path& calibration);
+            std::vector<std::filesystem::path> calibrations);
 
   /// Leaves camera.yaml as it is if that is the very file that the run was given.
   void WriteCamera(const Calibration& calibration);
 
   void Append(const InputFrame& input, const FrameResult& result, std::optional<double> delay_ms);
 
-  /// The final trajectories, the keyframes, the graph and the map.
+  /// The final trajectories, the keyframes, the graph, the map and what was found of the IMU.
   void WriteResult(const RunLog& log);
   /// Does nothing unless the config asks for it.
   void WriteColmapModel(const RunLog& log);

@@ -1,12 +1,16 @@
 #include "flowslam/dataset_reader.h"
 
+#include "sensor_logs/open_logs.h"
 #include "survey/survey.h"
 
 namespace flowslam {
 
 struct DatasetReader::State : Sequence {
   State(const InputOptions& options, const BagOpener& open_bag, const std::atomic<int>* stop)
-      : Sequence(options, open_bag, stop), warnings(Warnings()) {
+      : Sequence(options, open_bag, stop),
+        warnings(Warnings()),
+        sensors(OpenSensorLogs(options, Files())) {
+    std::ranges::copy(sensors.warnings, std::back_inserter(warnings));
     const Survey survey = SurveyFootage(options, *this, stop);
     if (!survey.lens_doubt.empty()) warnings.push_back(survey.lens_doubt);
     pinhole = Pinhole();
@@ -14,6 +18,7 @@ struct DatasetReader::State : Sequence {
 
   Camera pinhole;
   std::vector<std::string> warnings;
+  SensorLogs sensors;
 };
 
 DatasetReader::DatasetReader(const Config& config, const BagOpener& open_bag,
@@ -25,6 +30,7 @@ DatasetReader::~DatasetReader() = default;
 
 const Camera& DatasetReader::Pinhole() const { return state_->pinhole; }
 const std::vector<std::string>& DatasetReader::Warnings() const { return state_->warnings; }
+const SensorLogs& DatasetReader::Sensors() const { return state_->sensors; }
 const std::filesystem::path& DatasetReader::TruthFile() const { return state_->Files().truth; }
 int DatasetReader::ExpectedCount() const { return state_->Source().ExpectedCount(); }
 bool DatasetReader::IsLive() const { return state_->Files().IsLive(); }

@@ -13,6 +13,7 @@
 #include "pictures/panel_video.h"
 #include "report/report_samples.h"
 #include "run_folder/run_folder.h"
+#include "sensor_logs/open_logs.h"
 #include "survey/lens_check.h"
 #include "survey/preview.h"
 #include "survey/survey.h"
@@ -32,10 +33,17 @@ class Runner {
         request_(request),
         input_(OptionsOf<InputOptions>(config)),
         sequence_(input_, request.open_bag, request.stop),
+        sensors_(OpenSensorLogs(input_, sequence_.Files())),
         pipeline_(MakePipeline()),
         log_{sequence_.Files().path, sequence_.Files().layout, sequence_.Pinhole()} {
     // All that can be refused is refused before anything is written.
     truth_problem_ = CheckTruth(input_, sequence_.Files());
+    if (OptionsOf<OutputOptions>(config).world == "enu" && input_.gps.empty() &&
+        input_.map.empty()) {
+      throw InputError(
+          "--world enu needs to know where north is; pass --gps, or a map that was made with it, "
+          "or use --world level");
+    }
     if (IsSameFile(request.video, input_.path)) {
       throw InputError(
           fmt::format("--video {} is the input; choose another name", request.video.string()));
@@ -44,8 +52,10 @@ class Runner {
       video_ =
           std::make_unique<PanelVideo>(request.video, WorkingSize() * 2, input_.fps, request.force);
     }
-    folder_ = std::make_unique<RunFolder>(request.out, request.force, config,
-                                          sequence_.Files().calibration);
+    folder_ = std::make_unique<RunFolder>(
+        request.out, request.force, config,
+        std::vector<std::filesystem::path>{sequence_.Files().calibration,
+                                           sensors_.imu_calibration_source});
   }
 
   RunLog Run() {
@@ -65,6 +75,7 @@ class Runner {
         log_.frames[row].found_later =
             !log_.frames[row].HasOwnPose() && log_.result.has_own_pose[row];
       }
+      for (const std::string& warning : log_.result.warnings) Warn(warning);
       if (!failure_) Attempt([&] { JudgeLens(); });
       folder_->WriteResult(log_);
       if (!failure_) Attempt([&] { SaveMap(); });
@@ -90,6 +101,7 @@ class Runner {
     Pipeline pipeline(config_, sequence_.Pinhole());
     if (OptionsOf<OutputOptions>(config_).map) pipeline.RequireSavableMap();
     if (!input_.map.empty()) pipeline.LoadMap(input_.map);
+    if (sensors_.imu_calibration) pipeline.SetImuCalibration(*sensors_.imu_calibration);
     return pipeline;
   }
 
@@ -160,6 +172,9 @@ class Runner {
     }
     log_.calibration = sequence_.CalibrationInUse();
     for (const std::string& warning : sequence_.Warnings()) Warn(warning);
+    readings_ = std::exchange(sensors_.readings, {});
+    log_.sensors = sensors_;
+    for (const std::string& warning : sensors_.warnings) Warn(warning);
     Warn(truth_problem_);
   }
 
@@ -197,8 +212,8 @@ class Runner {
       }
       const Upcoming current = std::move(*next);
       const std::size_t ahead = current.prepared.guided ? 1 : kDecodedBesideKeyframe;
-      Record(current.input,
-             pipeline_.Process(current.prepared, [&] { next = PrepareNext(ahead); }));
+      Record(current.input, pipeline_.Process(current.prepared, std::exchange(readings_, {}),
+                                              [&] { next = PrepareNext(ahead); }));
     }
     NoteEarlyEnd("truncated");
   }
@@ -231,7 +246,7 @@ class Runner {
       const std::optional<InputFrame> input = sequence_.Next();
       if (!input) break;
       log_.dropped_frames = sequence_.Dropped();
-      Record(*input, pipeline_.Process(input->frame));
+      Record(*input, pipeline_.Process(input->frame, std::exchange(readings_, {})));
     }
     NoteEarlyEnd("stalled");
   }
@@ -252,6 +267,8 @@ class Runner {
     log_.frames.push_back({input.frame.index, input.time, result.status, result.inliers,
                            result.milliseconds, result.scale_source, result.explained_share,
                            result.map_agreement, result.placed, delay_ms});
+    log_.frames.back().metric = result.metric;
+    log_.frames.back().carried = result.carried;
     if (request_.on_frame) request_.on_frame(input, result, log_.camera);
     if (!result.scale_source.empty()) ++log_.scale_sources[result.scale_source];
     if (video_) {
@@ -265,10 +282,17 @@ class Runner {
   void Score() {
     const std::filesystem::path& truth = sequence_.Files().truth;
     if (truth.empty() || !truth_problem_.empty() || log_.frames.size() < 2) return;
-    const ScoreOptions options =
+    ScoreOptions options =
         ScoreOptionsFor(input_, sequence_.Files(), log_.result.metric ? "se3" : "sim3");
     try {
       log_.score = ScoreFiles(folder_->FinalTrajectory(), truth, options);
+      // Until a sensor has given its metres, the live poses are in another unit.
+      const auto first_metric = std::ranges::find(log_.frames, true, &FrameRecord::metric);
+      if (log_.result.metres_sigma && log_.frames.end() - first_metric > 2) {
+        options.first_row = first_metric - log_.frames.begin();
+      } else if (log_.result.metres_sigma) {
+        options.alignment = "sim3";
+      }
       log_.live_score = ScoreFiles(folder_->LiveTrajectory(), truth, options);
     } catch (const InputError& error) {
       Warn(error.what());
@@ -282,6 +306,8 @@ class Runner {
   Sequence sequence_;
   std::deque<InputFrame> decoded_;
   bool input_ended_ = false;
+  SensorLogs sensors_;
+  Readings readings_;  ///< Those that the pipeline has not had yet.
   Pipeline pipeline_;
   RunLog log_;
   ReportSamples samples_;

@@ -11,6 +11,7 @@
 #include "health/health.h"
 #include "lenses/calibration.h"
 #include "summary/run_pieces.h"
+#include "summary/sensor_summary.h"
 
 namespace flowslam {
 namespace {
@@ -161,8 +162,9 @@ int RunLog::Count(FrameStatus status) const {
 }
 
 int RunLog::LostFrames() const {
-  return Count(FrameStatus::kLost) -
-         static_cast<int>(std::ranges::count(frames, true, &FrameRecord::found_later));
+  return static_cast<int>(std::ranges::count_if(frames, [](const FrameRecord& frame) {
+    return frame.status == FrameStatus::kLost && !frame.found_later;
+  }));
 }
 
 int RunLog::AcceptedLoops() const {
@@ -249,6 +251,7 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
     summary["plugins"][kind] = {{"name", plugin.name}, {"version", plugin.version}};
   }
   if (log.result.lens) summary["refined_lens"] = LensToJson(*log.result.lens);
+  summary.update(SummariseSensors(log));
   if (log.score) summary["score"] = ToJson(*log.score);
   if (log.live_score) summary["live_score"] = ToJson(*log.live_score);
   return summary;
@@ -272,9 +275,9 @@ std::string DescribeFigures(const RunLog& log) {
   for (const auto& [source, frames] : log.scale_sources) {
     sources.push_back(fmt::format("{} {}", source, frames));
   }
-  text += fmt::format("scale        {}; frames by source: {}\n",
-                      log.result.metric ? "metres" : "arbitrary, not metres",
+  text += fmt::format("scale        {}; frames by source: {}\n", DescribeUnit(log.result),
                       sources.empty() ? "none" : fmt::to_string(fmt::join(sources, ", ")));
+  text += DescribeSensors(log);
   text += fmt::format("loops        {} closed, {} switched off\n", log.AcceptedLoops(),
                       std::ssize(log.result.loops) - log.AcceptedLoops());
   text += DescribeMaps(log);

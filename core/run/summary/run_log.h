@@ -10,7 +10,7 @@ namespace flowslam {
 /// The version of summary.json and of the files beside it.
 inline constexpr int kRunFolderVersion = 2;
 
-inline constexpr std::array<std::pair<const char*, double StageTimes::*>, 8> kStages{{
+inline constexpr std::array<std::pair<const char*, double StageTimes::*>, 9> kStages{{
     {"prepare", &StageTimes::prepare},
     {"flow", &StageTimes::flow},
     {"uncertainty", &StageTimes::uncertainty},
@@ -19,6 +19,7 @@ inline constexpr std::array<std::pair<const char*, double StageTimes::*>, 8> kSt
     {"depth", &StageTimes::depth},
     {"loop", &StageTimes::loop},
     {"refine", &StageTimes::refine},
+    {"motion", &StageTimes::motion},
 }};
 
 nlohmann::ordered_json Summarise(const RunLog& log, const Config& config);

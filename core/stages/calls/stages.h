@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include "calls/stage_timer.h"
 #include "config/core_options.h"
@@ -34,6 +35,12 @@ class Stages {
       check(request, result);
       return result;
     });
+  }
+
+  /// What a plugin declares of itself, as in Declares(&Refiner::UsesImu).
+  template <typename Interface>
+  bool Declares(bool (Interface::*method)() const) const {
+    return Guard<Interface>("to say what it uses", std::mem_fn(method));
   }
 
   template <typename Interface>

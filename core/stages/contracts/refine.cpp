@@ -42,12 +42,8 @@ void CheckResult(const RefineRunRequest& request, const RefineRunResult& result)
   }
   RequireSimilarities("a refined pose", result.world_from_node);
   if (result.lens) CheckLens(*result.lens);
-  if (!result.slips.empty())
-    RequireCount("the list of slips", result.slips.size(), request.doubts.size());
-  for (const auto& [log_scale, turn] : result.slips) {
-    RequireFinite("a slip's variance",
-                  log_scale >= 0 && turn >= 0 && std::isfinite(log_scale + turn));
-  }
+  RequireSlips(result.slips, request.doubts.size());
+  if (result.imu) RequireImuEstimate(*result.imu);
 }
 
 }  // namespace

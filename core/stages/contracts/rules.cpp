@@ -66,4 +66,30 @@ void RequireSimilarities(const char* what, const std::vector<Similarity>& poses)
   }
 }
 
+void RequireDirection(const char* what, const Eigen::Vector3d& direction) {
+  RequireFinite(what, std::abs(direction.norm() - 1) < 1e-4);
+}
+
+void RequireImuEstimate(const ImuEstimate& imu) {
+  const ImuCalibration& calibration = imu.calibration;
+  RequirePose("the IMU's mounting", calibration.imu_from_camera);
+  RequireDirection("up", imu.up);
+  RequireFinite("the IMU's estimate",
+                std::isfinite(calibration.time_offset_s + imu.gyroscope_bias.sum() +
+                              imu.accelerometer_bias.sum() + imu.unit_m.scale));
+  Eigen::VectorXd sigmas(15);
+  sigmas << calibration.mounting_sigma_rad, calibration.lever_arm_sigma_m,
+      calibration.time_offset_sigma_s, imu.gyroscope_bias_sigma, imu.accelerometer_bias_sigma,
+      imu.up_sigma_rad, imu.unit_m.log_variance;
+  for (const double sigma : sigmas) RequirePositive("a deviation of the IMU's estimate", sigma);
+}
+
+void RequireSlips(const std::vector<SlipVariances>& slips, std::size_t doubts) {
+  if (!slips.empty()) RequireCount("the list of slips", slips.size(), doubts);
+  for (const auto& [log_scale, turn] : slips) {
+    RequireFinite("a slip's variance",
+                  log_scale >= 0 && turn >= 0 && std::isfinite(log_scale + turn));
+  }
+}
+
 }  // namespace flowslam::checked

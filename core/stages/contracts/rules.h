@@ -4,8 +4,8 @@
 
 #include <opencv2/core/mat.hpp>
 #include <vector>
-#include "flowslam/geometry.h"
 #include "flowslam/plugin_error.h"
+#include "flowslam/refiner.h"
 
 namespace flowslam::checked {
 
@@ -16,6 +16,10 @@ void RequirePose(const char* what, const Eigen::Isometry3d& pose);
 void RequirePositive(const char* what, double value);
 void RequireSemiDefinite(const char* what, const Matrix6d& matrix);
 void RequireSimilarities(const char* what, const std::vector<Similarity>& poses);
+void RequireDirection(const char* what, const Eigen::Vector3d& direction);
+void RequireImuEstimate(const ImuEstimate& imu);
+/// None, or one for each doubt.
+void RequireSlips(const std::vector<SlipVariances>& slips, std::size_t doubts);
 
 // Of a matrix of floats. A NaN fails both.
 bool AllBelow(const cv::Mat& values, float bound);

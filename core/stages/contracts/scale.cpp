@@ -11,6 +11,7 @@ void CheckResult(const ScaleRequest& /*request*/, const ScaleResult& result) {
     RequirePositive("the scale's variance", cue->log_variance);
   }
   RequireFinite("the height", std::isfinite(result.height.value_or(0)));
+  if (result.up) RequireDirection("up", *result.up);
 }
 
 }  // namespace

@@ -39,7 +39,8 @@ ConfigSection ResolvePlugin(const std::string& kind, const std::vector<Layer>& l
 
 }  // namespace
 
-Config ResolveConfig(const std::vector<Layer>& layers, const PluginRegistry& registry) {
+Config ResolveConfig(const std::vector<Layer>& given, const PluginRegistry& registry) {
+  const std::vector<Layer> layers = WithSensorsPlugins(given);
   const Parameter seed{"seed", 0, "", {0, std::numeric_limits<int>::max()}, {}};
   Config config{0, DefaultCoreSections()};
   std::vector<std::string> keys = KindNames();

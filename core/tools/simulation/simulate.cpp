@@ -8,6 +8,8 @@
 #include "disk/output_folder.h"
 #include "images/image_writing.h"
 #include "rendering/renderer.h"
+#include "sensor_logs/imu_calibration_file.h"
+#include "simulation/simulated_sensors.h"
 #include "terminal/progress.h"
 #include "trajectories/pose_text.h"
 
@@ -15,7 +17,9 @@ namespace flowslam {
 
 int WriteSimulation(const Scene& scene, const std::filesystem::path& out,
                     const SimulationOptions& options) {
-  OutputFolder folder(out, {"image_0", "depth", "flow", "calib.txt", "times.txt", "poses.txt"},
+  OutputFolder folder(out,
+                      {"image_0", "depth", "flow", "calib.txt", "times.txt", "poses.txt", "imu.csv",
+                       "gps.csv", "imu_truth.yaml"},
                       options.force);
   const int frames = std::min(options.frames, static_cast<int>(scene.world_from_camera.size()));
   const int distinct = scene.lap_frames > 0 ? std::min(frames, scene.lap_frames) : frames;
@@ -57,6 +61,10 @@ int WriteSimulation(const Scene& scene, const std::filesystem::path& out,
                                                    camera.cx, camera.fy, camera.cy));
   WriteFile(folder.Claim("times.txt"), times);
   WriteFile(folder.Claim("poses.txt"), poses);
+  const auto [readings, truth] = RecordSensors(scene, frames, options.sensors);
+  WriteFile(folder.Claim("imu.csv"), FormatImuLog(readings.imu));
+  WriteFile(folder.Claim("gps.csv"), FormatGpsLog(readings.fixes));
+  WriteFile(folder.Claim("imu_truth.yaml"), FormatImuEstimate(truth));
   return frames;
 }
 
@@ -69,7 +77,8 @@ Simulation Simulate(const SimulationRequest& request) {
   if (request.laps && scene.lap_frames == 0) {
     throw InputError("only the street is a loop; leave out --laps");
   }
-  return {WriteSimulation(scene, request.out, {request.frames, request.dense_truth, request.force}),
+  return {WriteSimulation(scene, request.out,
+                          {request.frames, request.dense_truth, request.force, request.sensors}),
           scene.StartHeight(), scene.remark};
 }
 

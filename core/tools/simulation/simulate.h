@@ -10,6 +10,7 @@ struct SimulationOptions {
   int frames = std::numeric_limits<int>::max();  ///< At most.
   bool dense_truth = true;                       ///< Depth and flow, beside the poses.
   bool force = false;
+  SimulatedSensors sensors = {};
 };
 
 /// Renders a scene into a folder in the KITTI layout. Returns the number of frames.

@@ -60,6 +60,8 @@ const std::string& Fingerprinter::OfInput(const Config& config) {
   std::string all = OfPath(dataset.calibration) + OfPath(dataset.truth) +
                     (dataset.images.empty() ? Stamp(dataset.path) : "");
   if (dataset.images.empty() && fs::is_directory(dataset.path)) all += OfPath(dataset.path);
+  for (const fs::path& log : {dataset.imu_log, dataset.imu_calibration, dataset.gps_log})
+    all += OfPath(log);
   if (fs::is_directory(dataset.truth)) all += OfPath(dataset.truth / "data");
   for (std::size_t i = 0; i < dataset.images.size(); ++i) {
     all += std::to_string(dataset.times[i]) + Stamp(dataset.images[i]);

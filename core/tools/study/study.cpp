@@ -135,7 +135,7 @@ Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs
   if (!plain) {
     node.RequireKeys("a key of a sequence",
                      {"name", "input", "simulate", "length", "calib", "truth", "mask", "frames",
-                      "starts", "topic", "config", "set"});
+                      "starts", "topic", "imu", "imu_calib", "gps", "config", "set"});
   }
   Contribution contribution = ReadContribution(node, folder);
   StudySequence sequence{.starts = ReadStarts(node, starts)};
@@ -165,7 +165,8 @@ Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs
   if (const YamlNode* name = node.Find("name")) sequence.name = name->Text();
   Layer& input =
       contribution.overrides.emplace_back(Layer{{"input.path", sequence.path, node.where, {}}});
-  for (const std::string key : {"calib", "truth", "mask", "frames", "topic"}) {
+  for (const std::string key :
+       {"calib", "truth", "mask", "frames", "topic", "imu", "imu_calib", "gps"}) {
     if (const YamlNode* value = node.Find(key)) {
       input.push_back({"input." + key, value->Text(), value->where, data});
     }

@@ -28,12 +28,12 @@ class KeyframeFeeder {
       keyframe.previous_depth = previous_.depth;
     }
     // Tracking resumes from a frame that was first given as lost.
-    if (after_break) mapper_.AddFrame({.result = {FrameStatus::kLost}, .position = count_});
+    if (after_break) mapper_.AddFrame({.result = {FrameStatus::kLost}, .position = count_}, times_);
     mapper_.AddKeyframe(keyframe);
     mapper_.RefineLatestKeyframes(keyframe, times_);
     const FramePose pose{count_, static_cast<int>(count_)};
     previous_ = keyframe;
-    return mapper_.AddFrame({{}, count_++, pose, {}, keyframe}).world_from_camera;
+    return mapper_.AddFrame({{}, count_++, pose, {}, keyframe}, times_).world_from_camera;
   }
 
   FinalResult Finish() {

@@ -28,6 +28,7 @@ struct Suite {
 inline constexpr int kSuiteFrames = 6;
 inline constexpr double kDegreesPerRadian = 180 / std::numbers::pi;
 
+Suite SuiteOf(const Kind<MotionPrior>& kind);
 Suite SuiteOf(const Kind<FlowEstimator>& kind);
 Suite SuiteOf(const Kind<UncertaintyModel>& kind);
 Suite SuiteOf(const Kind<FundamentalSolver>& kind);

@@ -69,6 +69,9 @@ Eigen::Matrix3d Skew(const Eigen::Vector3d& vector);
 Eigen::Matrix3d RotationFromVector(const Eigen::Vector3d& rotation_vector);
 Eigen::Vector3d VectorFromRotation(const Eigen::Matrix3d& rotation);
 
+/// The J for which Exp(v + d) = Exp(v) Exp(J d), to first order in d.
+Eigen::Matrix3d RightJacobian(const Eigen::Vector3d& rotation_vector);
+
 /// The rotation closest to `matrix` in the Frobenius norm.
 Eigen::Matrix3d NearestRotation(const Eigen::Matrix3d& matrix);
 
@@ -85,6 +88,13 @@ Eigen::Isometry3d ScaleTranslation(Eigen::Isometry3d pose, double scale);
 /// The pose `share` of the way from one to another that is near it.
 Eigen::Isometry3d BlendPoses(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to,
                              double share);
+
+/// The covariance of a motion with these deviations on each axis, in length and in radians.
+inline Matrix6d IsotropicCovariance(double sigma, double sigma_rad) {
+  Vector6d sigmas;
+  sigmas << Eigen::Vector3d::Constant(sigma), Eigen::Vector3d::Constant(sigma_rad);
+  return sigmas.cwiseAbs2().asDiagonal();
+}
 
 /// The covariance of a pose whose translation is multiplied by `scale`.
 Matrix6d ScaleCovariance(Matrix6d covariance, double scale);

@@ -86,6 +86,9 @@ class LoopCloser : public Plugin {
   /// under a hundred of its nodes, numbered anew, with a sample of its loops. An empty result
   /// leaves the live pose as it is.
   virtual GraphResult OptimizeLive(const GraphRequest& /*request*/) { return {}; }
+
+  /// Whether Optimize heeds a graph's position priors. It is given none otherwise.
+  virtual bool UsesPositionPriors() const { return false; }
 };
 
 }  // namespace flowslam

@@ -44,6 +44,9 @@ class ParameterList {
            const std::string& help);
   /// A relative path in a config is taken from that config's folder.
   void Add(const std::string& name, std::filesystem::path& member, const std::string& help);
+  /// The same, but these words are kept as they are.
+  void Add(const std::string& name, std::filesystem::path& member,
+           const std::vector<std::string>& words, const std::string& help);
 
   const std::vector<Parameter>& Declared() const { return declared_; }
 

@@ -5,7 +5,7 @@
 
 namespace flowslam {
 
-/// The base of the six interfaces.
+/// The base of every interface.
 class Plugin {
  public:
   Plugin() = default;
@@ -31,7 +31,7 @@ constexpr PluginFactory MakePluginFactory() {
 
 }  // namespace flowslam
 
-/// Exports `Class`, which implements one of the six interfaces, as the plugin of this library.
+/// Exports `Class`, which implements one of the interfaces, as the plugin of this library.
 /// If it has a nested `Options` struct (see ParameterList), it is constructed from one.
 #define FLOWSLAM_PLUGIN(Class, plugin_name, plugin_version, plugin_summary)                       \
   extern "C" __attribute__((                                                                      \

@@ -33,6 +33,14 @@ inline double TranslationUnit(const PoseEdge& edge, double first_scale, double s
   return FollowsFirstUnit(edge) ? first_scale : second_scale / edge.first_from_second.scale;
 }
 
+/// Where a receiver has put a camera that is near a node.
+struct PositionPrior {
+  int node = 0;
+  Eigen::Vector3d position_in_node = Eigen::Vector3d::Zero();  ///< In that node's unit.
+  Eigen::Vector3d position_in_world = Eigen::Vector3d::Zero();
+  Eigen::Vector3d sigma = Eigen::Vector3d::Ones();  ///< Along the world's axes.
+};
+
 /// The first node is held fixed. Unless an odometry edge has scale information, so are all scales.
 struct PoseGraph {
   std::vector<Similarity> world_from_node;
@@ -46,6 +54,8 @@ struct PoseGraph {
   /// This many nodes at the start are held fixed. Those of a saved map are, and have no edges among
   /// themselves.
   int fixed_nodes = 1;
+  /// Any of these may be false. If there are some, they hold the graph, and no node is fixed.
+  std::vector<PositionPrior> position_priors = {};
 };
 
 }  // namespace flowslam

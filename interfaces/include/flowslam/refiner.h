@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "flowslam/dense_matches.h"
+#include "flowslam/imu.h"
 #include "flowslam/keyframe.h"
 #include "flowslam/lens_estimate.h"
 #include "flowslam/pose_graph.h"
@@ -45,6 +46,8 @@ struct RefineRequest {
   /// which is now better known, from the frames on both sides of it.
   Eigen::Vector3d turn_per_frame = Eigen::Vector3d::Zero();
   Eigen::Vector3d previous_turn_per_frame = Eigen::Vector3d::Zero();
+  /// The IMU over the step, once it is calibrated. Its world is the keyframe before, in its unit.
+  std::optional<InertialFit> inertial = {};
 };
 
 /// A smooth change of a depth map, such as an error of its poses calls for. The inverse depth r on
@@ -87,7 +90,8 @@ struct RefineRunRequest {
   Camera camera;
   MatchService match;
   std::uint64_t seed = 0;
-  std::vector<SlipQuery> doubts = {};  ///< The stretches that the odometry leaves weak.
+  std::vector<SlipQuery> doubts = {};        ///< The stretches that the odometry leaves weak.
+  std::optional<InertialFit> inertial = {};  ///< The IMU, as fitted to the graph's poses.
 };
 
 struct RefineRunResult {
@@ -95,6 +99,7 @@ struct RefineRunResult {
   std::optional<LensEstimate> lens;
   /// How well the refined poses hold across each doubt. Empty to let the odometry's doubts stand.
   std::vector<SlipVariances> slips = {};
+  std::optional<ImuEstimate> imu = {};  ///< For the refined poses, if the request had an IMU.
 };
 
 /// Improves the keyframes' poses with more views than the odometry's two.
@@ -108,6 +113,11 @@ class Refiner : public Plugin {
   /// Called for the final trajectory, after the pose graph. More keyframes may follow, and should
   /// be refined as if this call had not been made.
   virtual RefineRunResult RefineRun(const RefineRunRequest& /*request*/) { return {}; }
+
+  /// Whether it heeds a request's `inertial`, and a graph's position priors. It is given neither
+  /// otherwise.
+  virtual bool UsesImu() const { return false; }
+  virtual bool UsesPositionPriors() const { return false; }
 };
 
 }  // namespace flowslam

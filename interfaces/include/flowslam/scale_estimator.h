@@ -43,6 +43,8 @@ struct ScaleResult {
   std::string doubt;
   /// Whether the metres are measured in the images, and so are only as right as the focal length.
   bool needs_lens = false;
+  /// The normal of the ground in the second camera's frame, if it was found. Of length 1.
+  std::optional<Eigen::Vector3d> up = {};
 };
 
 /// Called once for each keyframe with parallax, in order, so it may keep state.

@@ -5,14 +5,6 @@
 namespace flowslam::pose_graph {
 namespace {
 
-/// Exp(v + d) = Exp(v) Exp(J d), to first order in d.
-Eigen::Matrix3d RightJacobian(const Eigen::Vector3d& vector) {
-  const double angle = std::max(vector.norm(), 1e-4);
-  const Eigen::Matrix3d skew = Skew(vector);
-  return Eigen::Matrix3d::Identity() - (1 - std::cos(angle)) / (angle * angle) * skew +
-         (angle - std::sin(angle)) / (angle * angle * angle) * skew * skew;
-}
-
 /// What the two poses say of the edge's motion, in the edge's unit.
 Eigen::Isometry3d FirstFromSecond(const PoseEdge& edge, const Similarity& first,
                                   const Similarity& second) {

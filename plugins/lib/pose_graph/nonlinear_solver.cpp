@@ -10,12 +10,14 @@ namespace {
 template <int kSize>
 Poses Solve(const PoseGraph& graph, const std::vector<double>& loop_weights, Poses poses,
             int max_iterations) {
-  std::vector<std::array<double, kSize>> changes(poses.size(), std::array<double, kSize>{});
+  std::vector<Vector7d> changes(poses.size(), Vector7d::Zero());
+  const NodeBlocks nodes{poses, changes};
   ceres::Problem problem;
-  for (int node = 0; node < graph.fixed_nodes; ++node) {
+  for (int node = 0; node < graph.fixed_nodes && graph.position_priors.empty(); ++node) {
     problem.AddParameterBlock(changes[node].data(), kSize);
     problem.SetParameterBlockConstant(changes[node].data());
   }
+  AddPositionPriors(graph.position_priors, nodes, problem);
   ForEachEdge(graph, loop_weights, [&](const PoseEdge& edge, double weight) {
     problem.AddResidualBlock(new EdgeCost<kSize>(edge, weight, poses), nullptr,
                              changes[edge.first].data(), changes[edge.second].data());
@@ -35,10 +37,7 @@ Poses Solve(const PoseGraph& graph, const std::vector<double>& loop_weights, Pos
   options.logging_type = ceres::SILENT;
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem, &summary);
-  for (std::size_t i = 0; i < poses.size(); ++i) {
-    poses[i] = Moved<kSize>(poses[i], changes[i].data()).pose;
-  }
-  return poses;
+  return nodes.Poses();
 }
 
 }  // namespace
@@ -51,8 +50,8 @@ double ChiSquare(const PoseEdge& edge, const Poses& poses) {
 
 Poses SolveNonlinear(const PoseGraph& graph, const std::vector<double>& loop_weights, Poses poses,
                      int max_iterations) {
-  return (ScalesAreFree(graph) ? Solve<7> : Solve<6>)(graph, loop_weights, std::move(poses),
-                                                      max_iterations);
+  const bool with_scales = ScalesAreFree(graph) || !graph.position_priors.empty();
+  return (with_scales ? Solve<7> : Solve<6>)(graph, loop_weights, std::move(poses), max_iterations);
 }
 
 }  // namespace flowslam::pose_graph

@@ -7,15 +7,6 @@
 namespace flowslam::scale_cues {
 namespace {
 
-std::optional<ScaleCue> StepFromPoints(const ScaleRequest& request) {
-  constexpr double kMaxTiltRad = 0.15;
-  constexpr double kSigma = 0.06;
-  const auto plane =
-      FitGround(request.unit_depth, request.camera, Eigen::Vector3d::UnitY(), kMaxTiltRad);
-  if (!plane) return {};
-  return ScaleCue{1 / plane->height, kSigma * kSigma};
-}
-
 /// Of the points that flow has put in the lane, the share that lie on this road. Nothing if there
 /// are few.
 std::optional<double> ShareOfPointsOnRoad(const ScaleRequest& request, const RoadAxes& axes,
@@ -43,12 +34,23 @@ std::optional<double> ShareOfPointsOnRoad(const ScaleRequest& request, const Roa
 }  // namespace
 
 std::optional<ScaleCue> Road::Measure(const ScaleRequest& request) {
+  up_.reset();
   std::optional<ScaleCue> step = photometric_ ? StepFromImages(request) : StepFromPoints(request);
   ++steps_;
   if (!step) return {};
   ++found_;
   step->scale *= camera_height_m_;
   return step;
+}
+
+std::optional<ScaleCue> Road::StepFromPoints(const ScaleRequest& request) {
+  constexpr double kMaxTiltRad = 0.15;
+  constexpr double kSigma = 0.06;
+  const auto plane =
+      FitGround(request.unit_depth, request.camera, Eigen::Vector3d::UnitY(), kMaxTiltRad);
+  if (!plane) return {};
+  up_ = request.second_from_first.linear() * -plane->down;
+  return ScaleCue{1 / plane->height, kSigma * kSigma};
 }
 
 std::optional<ScaleCue> Road::StepFromImages(const ScaleRequest& request) {
@@ -75,6 +77,7 @@ std::optional<ScaleCue> Road::StepFromImages(const ScaleRequest& request) {
     if (on_road.value_or(1) < kContradictingShare || (rough->is_short && !confirmed)) lane.reset();
     spanning_ += static_cast<int>(lane && rough->spans_path);
   }
+  if (lane) up_ = -RoadAxes(request.second_from_first, mounting_.RollRad() + lane->roll_rad).down;
   mounting_.Report(lane ? std::optional(lane->roll_rad) : std::nullopt);
   if (!lane) return {};
   const double turn_sigma =

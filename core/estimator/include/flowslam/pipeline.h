@@ -23,12 +23,20 @@ class Pipeline {
   /// last one's, as when it is left at 0, is numbered as the next. Throws PluginError or
   /// InputError.
   FrameResult Process(const Frame& frame);
+  /// The same, with what other sensors have measured since the frame before. An IMU needs a
+  /// MotionPrior that uses it, and both need the frames' true times.
+  FrameResult Process(const Frame& frame, const Readings& readings);
 
   /// Process in two steps, for speed. The second runs `meanwhile` beside its serial stages, which
   /// is the time to read and prepare the frame after. `meanwhile` may overwrite `frame`. If it
   /// throws, the frame is still processed in full, and then its exception is thrown on.
   PreparedFrame Prepare(const Frame& frame) const;
   FrameResult Process(const PreparedFrame& frame, const std::function<void()>& meanwhile);
+  FrameResult Process(const PreparedFrame& frame, const Readings& readings,
+                      const std::function<void()>& meanwhile);
+
+  /// What is known of the IMU beforehand. It is optional, and only a prior. Throws InputError.
+  void SetImuCalibration(const ImuCalibration& calibration);
 
   /// Smooths the scale, optimises the pose graph and refines the whole run, over the frames so far.
   /// More may follow. Throws PluginError or InputError.

@@ -5,8 +5,10 @@
 #include <string>
 #include "flowslam/dense_matches.h"
 #include "flowslam/depth_map.h"
+#include "flowslam/imu.h"
 #include "flowslam/lens_estimate.h"
 #include "flowslam/pose_graph.h"
+#include "flowslam/readings.h"
 
 namespace flowslam {
 
@@ -16,8 +18,8 @@ enum class FrameStatus {
   kSmallMotion,  ///< Posed by PnP alone.
   kRotation,     ///< Only its rotation is known.
   kAtRest,       ///< Holds the last pose, because nothing moved.
-  kLost,         ///< Holds the last pose, because nothing matched.
-  kSkipped,      ///< Holds the last pose, because it had no image.
+  kLost,         ///< Nothing matched. It holds the last pose, unless it is `carried`.
+  kSkipped,      ///< The same for a frame that had no image.
 };
 
 const char* StatusName(FrameStatus status);
@@ -32,6 +34,7 @@ struct StageTimes {
   double depth = 0;  ///< Triangulation, PnP and fusion.
   double loop = 0;
   double refine = 0;
+  double motion = 0;
 };
 
 /// All of its images are the caller's, to keep or to change.
@@ -61,6 +64,11 @@ struct FrameResult {
   /// Whether MapFromCamera() is in the frame of the loaded map, or with none in the first camera's.
   /// It is not for a frame that is lost or skipped, nor after a break until a place is recognised.
   bool placed = false;
+  /// Whether a sensor has given a pose to this frame, though it is lost or skipped.
+  bool carried = false;
+  /// The deviation of the metre, as a share, if an IMU has measured it. See `metric` too.
+  std::optional<double> metres_sigma = {};
+  std::optional<Eigen::Vector3d> up = {};  ///< In the odometry's frame, if an IMU has shown it.
 
   Eigen::Isometry3d MapFromCamera() const {
     return (map_from_odometry * Similarity{world_from_camera}).rigid;
@@ -99,6 +107,19 @@ struct UncertainStretch {
   double turn_sigma_rad = 0;
 };
 
+/// Where a world is on the earth.
+struct Georeference {
+  GeodeticPoint origin;
+  Eigen::Matrix3d enu_from_world = Eigen::Matrix3d::Identity();  ///< To east, north and up there.
+};
+
+/// How a receiver's fixes fit the final path.
+struct GpsFit {
+  int fixes = 0;  ///< That were used: at most one for each keyframe.
+  double median_error_m = 0;
+  double time_offset_s = 0;  ///< Added to a frame's time, it gives the receiver's.
+};
+
 struct FinalResult {
   std::vector<Eigen::Isometry3d> world_from_camera;  ///< One for each call of Process.
   bool metric = false;  ///< Whether lengths are in metres, and the evidence confirms them.
@@ -117,6 +138,20 @@ struct FinalResult {
   /// For each pose, false if it only repeats the one before. A frame that was lost live may have
   /// been found since.
   std::vector<bool> has_own_pose;
+
+  /// The deviation of the metre, as a share, if an IMU or GPS has measured it. Lengths are then
+  /// scaled by it, even if it is too large for `metric`.
+  std::optional<double> metres_sigma = {};
+  /// These two hold for piece 0. Up has length 1, and is from an IMU, GPS or the ground.
+  std::optional<Eigen::Vector3d> up = {};
+  std::optional<Georeference> georeference = {};
+  std::optional<ImuEstimate> imu = {};  ///< Absent unless an IMU was used.
+  std::optional<GpsFit> gps = {};
+  std::string imu_doubt = {};  ///< Why an IMU that was given is not used.
+  std::vector<std::string> warnings = {};
+  /// What output.world has made of the axes, which were the first camera's or the loaded map's.
+  std::string world = "camera";
+  Eigen::Matrix3d world_from_camera_axes = Eigen::Matrix3d::Identity();
 };
 
 }  // namespace flowslam

@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "flowslam/readings.h"
 #include "flowslam/trajectory.h"
 
 namespace flowslam {
@@ -35,6 +36,11 @@ struct Bag {
   bool rectified = false;  ///< Whether the images are already undistorted.
   std::vector<std::string> warnings;
   std::function<BagCursor()> read_from_start;
+
+  /// The bag's topics of sensor_msgs/Imu and NavSatFix, and all the readings of one of them.
+  std::vector<std::string> imu_topics = {};
+  std::vector<std::string> gps_topics = {};
+  std::function<Readings(const std::string& topic)> read_sensor = {};
 };
 
 /// `topic` is empty if the user named none. Throws InputError.

@@ -74,6 +74,7 @@ struct ScoreOptions {
   TrajectoryOptions estimate{.time_unit_setting = "--estimate-time-unit"};
   TrajectoryOptions truth{.time_unit_setting = "--truth-time-unit"};
   std::optional<RunCamera> camera;  ///< Without it, it is read from the estimate's run folder.
+  std::size_t first_row = 0;        ///< A run's poses before this one are left out.
 };
 
 /// A figure that the trajectories do not allow is absent, and a caveat says why.

@@ -5,6 +5,7 @@
 #include "flowslam/bag.h"
 #include "flowslam/config.h"
 #include "flowslam/input_frame.h"
+#include "flowslam/sensor_logs.h"
 
 namespace flowslam {
 
@@ -24,6 +25,8 @@ class DatasetReader {
   const Camera& Pinhole() const;
   /// What the input leaves open or holds and was not used, and why its lens may be wrong.
   const std::vector<std::string>& Warnings() const;
+  /// The IMU and the GPS that the config asks for. Give their readings with the first frame.
+  const SensorLogs& Sensors() const;
   /// Empty if the dataset has none.
   const std::filesystem::path& TruthFile() const;
   /// For a video this is what its header claims, or 0.

@@ -35,6 +35,8 @@ struct FrameRecord {
   bool placed = false;
   std::optional<double> delay_ms;  ///< From a live frame's arrival to its pose.
   bool found_later = false;  ///< Whether it was lost when it came, and has a final pose of its own.
+  bool metric = false;       ///< These two are as in FrameResult.
+  bool carried = false;
 
   /// False if it was given the pose of the frame before, for want of its own.
   bool HasOwnPose() const {
@@ -90,7 +92,8 @@ struct RunLog {
   double masked_share = 0;   ///< Of the frames' area, by the user's mask.
   std::string loaded_map;    ///< The files of --map and --save-map. Empty for none.
   std::string saved_map;
-  int dropped_frames = 0;  ///< Of a live source, which came while others were tracked.
+  int dropped_frames = 0;   ///< Of a live source, which came while others were tracked.
+  SensorLogs sensors = {};  ///< Without their readings.
 
   /// Whether it has all that the input gave, and its health has not failed.
   bool Succeeded() const {

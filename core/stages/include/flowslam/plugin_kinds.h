@@ -5,6 +5,7 @@
 #include <vector>
 #include "flowslam/fundamental_solver.h"
 #include "flowslam/loop_closer.h"
+#include "flowslam/motion_prior.h"
 #include "flowslam/refiner.h"
 #include "flowslam/scale_estimator.h"
 #include "flowslam/uncertainty_model.h"
@@ -28,6 +29,8 @@ struct Kind : PluginKind {
 /// The table, in the order in which a frame meets the kinds.
 template <typename Visit>
 void ForEachKind(Visit visit) {
+  visit(Kind<MotionPrior>("MotionPrior",
+                          {"size", "finite", "positive-definite", "positive", "pose"}));
   visit(Kind<FlowEstimator>("FlowEstimator", {"size", "finite", "positive"}));
   visit(Kind<UncertaintyModel>("UncertaintyModel", {"size", "finite", "positive-definite"}));
   visit(Kind<FundamentalSolver>("FundamentalSolver",

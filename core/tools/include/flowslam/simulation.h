@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <limits>
 #include <optional>
@@ -11,6 +12,18 @@ namespace flowslam {
 
 std::vector<std::string> SceneNames();
 
+/// The IMU and the receiver that are carried with the camera.
+struct SimulatedSensors {
+  double imu_noise = 1;  ///< These two are multiples of a good phone's.
+  double imu_bias = 1;
+  double imu_lag_s = 0.02;  ///< How late its stamps are.
+  /// Of imu_from_camera: a rotation vector in degrees, and a translation in metres.
+  std::array<double, 6> imu_mounting = {-70, 70, -70, 0.05, -0.02, 0.03};
+  double gps_noise_m = 1;  ///< Of each level axis. The altitude has twice as much.
+  double gps_lag_s = 0;
+  int seed = 0;
+};
+
 struct SimulationRequest {
   std::string scene;  ///< One of SceneNames.
   std::filesystem::path out;
@@ -19,6 +32,7 @@ struct SimulationRequest {
   int frames = std::numeric_limits<int>::max();  ///< At most.
   bool dense_truth = true;                       ///< Depth and flow, beside the poses.
   bool force = false;                            ///< Replace an earlier rendering.
+  SimulatedSensors sensors = {};
 };
 
 struct Simulation {
@@ -27,8 +41,8 @@ struct Simulation {
   std::string remark;          ///< What sets this variation apart, if anything does.
 };
 
-/// Renders a scene into a folder in the KITTI layout, as `flowslam simulate` does. Throws
-/// InputError.
+/// Renders a scene into a folder in the KITTI layout, with an IMU's and a receiver's logs, as
+/// `flowslam simulate` does. Throws InputError.
 Simulation Simulate(const SimulationRequest& request);
 
 }  // namespace flowslam

@@ -80,6 +80,8 @@ class PlaceRecogniser : public StandardLoopCloser {
   /// The nodes of the places that may be the query's, the most likely first. Those that are not
   /// eligible are passed over.
   virtual std::vector<int> FindPlaces(const PlaceQuery& query) = 0;
+
+  bool UsesPositionPriors() const override { return true; }
 };
 
 }  // namespace flowslam::loop_closing

@@ -2,7 +2,10 @@
 // the scales are fixed. A plugin that includes this file links Ceres itself.
 #pragma once
 
+#include <ceres/problem.h>
 #include <ceres/sized_cost_function.h>
+
+#include <span>
 
 #include "flowslam/toolkit/pose_graph/edge_error.h"
 
@@ -14,6 +17,16 @@ MovedNode Moved(const Similarity& start, const double* change) {
   std::copy_n(change, kSize, padded.data());
   return {start, padded};
 }
+
+/// Each node's start, and its change from there, which is its parameter block.
+struct NodeBlocks {
+  const std::vector<Similarity>& start;
+  std::vector<Vector7d>& changes;
+
+  double* Block(int node) const { return changes[node].data(); }
+  MovedNode Node(int node) const { return {start[node], changes[node]}; }
+  std::vector<Similarity> Poses() const;
+};
 
 /// An edge whose information is multiplied by `weight`.
 template <int kSize>
@@ -63,5 +76,25 @@ class ScalePriorCost : public ceres::SizedCostFunction<1, 7> {
   double whitener_;
   double start_error_;
 };
+
+/// The errors slopes * x + at_start, where x is several parameter blocks in a row.
+struct LinearErrors {
+  Eigen::MatrixXd slopes;
+  Eigen::VectorXd at_start;
+};
+
+class LinearCost : public ceres::CostFunction {
+ public:
+  LinearCost(LinearErrors errors, const std::vector<int>& block_sizes);
+  bool Evaluate(const double* const* blocks, double* residuals, double** jacobians) const override;
+
+ private:
+  LinearErrors errors_;
+};
+
+/// Adds the priors with a robust loss. What they leave open, as the roll about a straight road,
+/// stays as it is.
+void AddPositionPriors(std::span<const PositionPrior> priors, const NodeBlocks& nodes,
+                       ceres::Problem& problem);
 
 }  // namespace flowslam::pose_graph

@@ -14,6 +14,8 @@ class Road {
   /// The length in metres of each step in turn, if the road shows it.
   std::optional<ScaleCue> Measure(const ScaleRequest& request);
 
+  /// The road's normal in the second camera's frame, if the latest step was measured by it.
+  const std::optional<Eigen::Vector3d>& Up() const { return up_; }
   bool EverFound() const { return found_ > 0; }
   /// As in ScaleResult.
   std::string Doubt() const;
@@ -21,6 +23,7 @@ class Road {
  private:
   /// The step's length, in units of the camera's height.
   std::optional<ScaleCue> StepFromImages(const ScaleRequest& request);
+  std::optional<ScaleCue> StepFromPoints(const ScaleRequest& request);
 
   double camera_height_m_;
   bool photometric_;
@@ -29,6 +32,7 @@ class Road {
   int found_ = 0;
   int confirmed_ = 0;  ///< Of those found, the steps whose road the triangulated points lie on.
   int spanning_ = 0;   ///< And those that saw it on both sides of the path.
+  std::optional<Eigen::Vector3d> up_;
 };
 
 inline void DeclareGroundFit(ParameterList& list, std::string& ground_fit) {

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "flowslam/imu.h"
+#include "flowslam/readings.h"
+
+namespace flowslam {
+
+/// The other sensors of an input, as far as its config asks for them.
+struct SensorLogs {
+  Readings readings;  ///< All of them, for the first frame.
+  std::optional<ImuCalibration> imu_calibration;
+  /// The files or the topics that they are from. Each is empty for none.
+  std::string imu_source;
+  std::string imu_calibration_source;
+  std::string gps_source;
+  /// "imu" and "gps", if the input has one that was not asked for.
+  std::vector<std::string> unused;
+  std::vector<std::string> warnings;
+};
+
+}  // namespace flowslam

@@ -1,0 +1,1 @@
+flowslam_ship_plugin(imu flowslam::toolkit Ceres::ceres fmt::fmt)
