@@ -72,7 +72,9 @@ def test_readings_that_come_live_give_metres():
     command("simulate", "room", "--frames", "150", "--no-dense-truth", "--out", "room")
     dataset = flowslam.Dataset("room", imu="auto")
     log, given = dataset.readings.imu, 0
-    pipeline = flowslam.Pipeline(flowslam.Config("default", {"motion.plugin": "imu"}), dataset.camera)
+    pipeline = flowslam.Pipeline(
+        flowslam.Config("default", {"motion.plugin": "imu"}), dataset.camera
+    )
     for frame in dataset:
         arrived = np.searchsorted(log[:, 0], frame.time_s + 0.03)
         live = pipeline.process(frame, readings=flowslam.Readings(imu=log[given:arrived]))
@@ -87,7 +89,7 @@ def test_readings_that_come_live_give_metres():
 
 def test_a_study_switches_a_sensor_on_and_off(clip):
     Path("study.yaml").write_text(
-        f"version: 2\nsequences: [{clip}]\nvariants:\n  without: {{}}\n  with: {{input.gps: auto}}\n"
+        f"version: 2\nsequences: [{clip}]\nvariants:\n  plain: {{}}\n  gps: {{input.gps: auto}}\n"
     )
     command("ablate", "study.yaml", "--out", "study")
     summaries = [json.loads(file.read_text()) for file in Path("study").rglob("summary.json")]

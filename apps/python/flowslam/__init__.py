@@ -11,7 +11,15 @@ from . import _native, toolkit
 from .config import Config
 from .datasets import Dataset
 from .errors import InputError, PluginError
-from .geometry import Camera, Certainty, LensEstimate, PoseEdge, PoseGraph, PositionPrior, Similarity
+from .geometry import (
+    Camera,
+    Certainty,
+    LensEstimate,
+    PoseEdge,
+    PoseGraph,
+    PositionPrior,
+    Similarity,
+)
 from .images import DenseMatches, DepthMap, Frame, Grid, Matches
 from .mapping import (
     DepthCorrection,

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -141,26 +140,30 @@ def _read_sensor(file: BagFile, counts: Counter[Topic], name: str) -> Readings:
     with _blaming(file.path):
         stamped = len({_stamp_ns(each) for each in islice(file.messages(topic), 10)}) > 1
         timed = (
-            (1e-9 * (_stamp_ns(message) if stamped else message.recorded_ns), message.content)
+            (1e-9 * (_stamp_ns(message) if stamped else message.recorded_ns), message)
             for message in file.messages(topic)
         )
         if topic.type == "NavSatFix":
             return Readings(fixes=[fix for each in timed if (fix := _fix_of(*each))])
-        rows = np.fromiter((_imu_row(*each) for each in timed), np.dtype((float, 7)))
+        rows = np.fromiter((value for each in timed for value in _imu_row(*each)), float).reshape(
+            -1, 7
+        )
         rows = rows[np.isfinite(rows).all(axis=1)]
         return Readings(imu=rows[np.argsort(rows[:, 0], kind="stable")])
 
 
-def _imu_row(time_s: float, imu: Any) -> tuple[float, ...]:
+def _imu_row(time_s: float, message: Message) -> tuple[float, ...]:
     """A covariance that starts with -1 says that the sensor gives no such reading."""
+    imu = message.content
     if -1 in (imu.angular_velocity_covariance[0], imu.linear_acceleration_covariance[0]):
         return (math.nan,) * 7
     rate, force = imu.angular_velocity, imu.linear_acceleration
     return (time_s, rate.x, rate.y, rate.z, force.x, force.y, force.z)
 
 
-def _fix_of(time_s: float, message: Any) -> PositionFix | None:
+def _fix_of(time_s: float, recorded: Message) -> PositionFix | None:
     """None if the receiver had no fix. Its own deviation leaves out the antenna's distance."""
+    message = recorded.content
     least_sigma_m, unknown_m = 0.3, 1000.0
     place = GeodeticPoint(message.latitude, message.longitude, message.altitude)
     if message.status.status < 0 or not (abs(place.latitude_deg) + abs(place.longitude_deg) > 0):
