@@ -87,7 +87,8 @@ TEST_CASE("a stream that is too fast is tracked until Ctrl-C, and the dropped fr
   CHECK(summary.at("outcome") == "complete");
   CHECK(dropped > 0);
   CHECK(tracked + dropped == std::stoi(rows.back().fields.at(0)) + 1);
-  CHECK(std::stod(rows.back().fields.back()) > 0);  // The delay.
+  constexpr std::size_t kDelayColumn = 33;
+  CHECK(rows.back().Number(kDelayColumn) > 0);
   CHECK(std::ranges::count(outcome.out, '\n') == tracked);
   CheckContains(outcome.err, {fmt::format("{} frames dropped", dropped), "me:***@127.0.0.1"});
   for (const fs::path& file : fs::directory_iterator(stream.folder / "out")) {

@@ -158,9 +158,9 @@ TEST_CASE("a run writes each frame's deviations, its keyframes and the refined l
   CheckContains(
       ReadBytes(folder / "out/frames.csv"),
       {",refine_ms,keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,",
-       ",explained,map_agreement,placed,map_x,map_y,map_z,map_qx,map_qy,map_qz,map_qw,delay_ms\n"});
+       ",explained,map_agreement,placed,map_x,map_y,map_z,map_qx,map_qy,map_qz,map_qw,delay_ms,"});
   const TextRow last = ReadTable(folder / "out/frames.csv").back();
-  const std::size_t placed = last.fields.size() - 8;
+  const std::size_t placed = 25;
   CHECK(last.Number(placed) == 1);
   CHECK(last.Number(placed - 2) > 0.9);  // explained
   CHECK(last.Number(placed - 1) > 0.9);  // map_agreement

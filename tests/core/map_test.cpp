@@ -186,7 +186,7 @@ TEST_CASE("a map that is damaged, newer or another plugin's is refused by name")
     return MapRefusal(file);
   };
   CHECK(changed_by({}) == "accepted");
-  CheckContains(changed_by({"PRAGMA user_version = 3"}), {file, "version 3", "newer flowslam"});
+  CheckContains(changed_by({"PRAGMA user_version = 4"}), {file, "version 4", "newer flowslam"});
   CheckContains(changed_by({"PRAGMA application_id = 0"}), {file, "no flowslam map"});
   for (const Words& statements :
        {Words{"DELETE FROM keyframes WHERE rowid = 3"},

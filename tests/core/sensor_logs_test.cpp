@@ -197,7 +197,8 @@ TEST_CASE("an IMU's calibration is read from each tool's file, and from a run's 
         {Written(folder / "vins.yaml", "td: -0.01\nbody_T_cam0: {data: " + flat + "}"), -0.01},
         {Written(folder / "matrix.txt", "0 -1 0 0.1\n1 0 0 0.2\n0 0 1 0.3\n0 0 0 1\n"), 0},
         {Written(folder / "imu.yaml", FormatImuEstimate({{truth, 1.7e9 + 0.25}})), 1.7e9 + 0.25}}) {
-    CAPTURE(file.string());
+    const std::string name = file;
+    CAPTURE(name);
     const ImuCalibration read = ReadImuCalibration(file, 0).value();
     CHECK(read.imu_from_camera.isApprox(truth, 1e-6));
     CHECK(read.time_offset_s == offset_s);

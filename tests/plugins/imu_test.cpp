@@ -158,7 +158,6 @@ TEST_CASE("imu names a log that does not fit the video, and gives nothing from i
         {RecordingOf(shaken).readings, "stabilised"},
         {RecordingOf(SwayingFlight(1.6)).readings, "this recording's own"},
         {Readings(), "no readings"}}) {
-    CAPTURE(cause);
     const FittedImu fitted = FitImuTo(scene, readings);
     CheckContains(fitted.whole.doubt, {cause});
     CHECK(fitted.whole.world_from_node.empty());
@@ -208,7 +207,7 @@ TEST_CASE("a calibration is a prior, and is warned of where the data contradicts
   for (const auto& [given, part] :
        {std::pair(wrong[0], "mounting"), {wrong[1], "time offset"}, {wrong[2], "lever arm"}}) {
     const FittedImu fitted = FitImuTo(scene, readings, given);
-    REQUIRE_MESSAGE(fitted.whole.warnings.size() == 1, part, fitted.whole.doubt);
+    REQUIRE_MESSAGE(fitted.whole.warnings.size() == 1, fitted.whole.doubt);
     CheckContains(fitted.whole.warnings[0], {part});
     CHECK(std::abs(fitted.UnitM().scale / kTrueUnitM - 1) < 0.02);
   }

@@ -117,10 +117,12 @@ LoopErrors MeasuredRun::CheckLoops() const {
     if (loop.at("weight") < 0.5) continue;
     Eigen::Isometry3d measured = ScaleTranslation(edge->first_from_second.rigid, score.scale);
     if (edge->first < edge->second) measured = measured.inverse();
+    // A loop that is seen without depth measures only the rotation.
+    const bool has_translation = !edge->information.topLeftCorner<3, 3>().isZero();
     ++edge;
     const Eigen::Isometry3d error =
         (truth.at(loop.at("frame")) * measured).inverse() * truth.at(loop.at("earlier_frame"));
-    const double metres = error.translation().norm();
+    const double metres = has_translation ? error.translation().norm() : 0;
     const double degrees = VectorFromRotation(error.linear()).norm() * 180 / std::numbers::pi;
     errors.false_loops += static_cast<int>(metres > 2 || degrees > 3);
     errors.worst_m = std::max(errors.worst_m, metres);

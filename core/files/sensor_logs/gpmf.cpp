@@ -14,8 +14,8 @@ struct GpmfEntry {
   /// Of an entry whose type is a signed integer of 16 or 32 bits.
   double Integer(std::size_t index) const {
     const std::size_t size = type == 's' ? 2 : 4;
-    std::int64_t value = static_cast<signed char>(bytes[index * size]);
-    for (const char byte : bytes.substr(index * size + 1, size - 1))
+    std::int64_t value = (bytes[index * size] & 0x80) != 0 ? -1 : 0;
+    for (const char byte : bytes.substr(index * size, size))
       value = value * 256 + static_cast<unsigned char>(byte);
     return static_cast<double>(value);
   }
