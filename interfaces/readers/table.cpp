@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <boost/algorithm/string/case_conv.hpp>
 #include <boost/algorithm/string/trim.hpp>
 
@@ -45,6 +46,22 @@ std::vector<std::string> ColumnNames(std::string_view line, std::string_view sep
   return names;
 }
 
+/// Loggers often write the units in a row of their own, under the names. Returns whether it is one.
+bool AddUnits(std::vector<std::string> cells, std::vector<std::string>& header) {
+  constexpr std::array kPlainUnits{"",   "-", "s",   "sec", "ms",  "us", "ns", "m",
+                                   "ft", "°", "deg", "rad", "dps", "g",  "mg"};
+  for (std::string& cell : cells) {
+    boost::trim_if(cell, boost::is_any_of("[]()"));
+    if (cell.find('/') == std::string::npos && std::ranges::count(kPlainUnits, cell) == 0)
+      return false;
+  }
+  for (std::size_t i = 0; i < std::min(cells.size(), header.size()); ++i) {
+    if (!cells[i].empty() && cells[i] != "-" && header[i].find_first_of("[(") == std::string::npos)
+      header[i] += " [" + cells[i] + "]";
+  }
+  return true;
+}
+
 /// Of the lines above the values, the last that names as many columns as there are, or else the
 /// last that says anything.
 std::vector<std::string> FindHeader(std::string_view above, const Table& table) {
@@ -57,6 +74,8 @@ std::vector<std::string> FindHeader(std::string_view above, const Table& table) 
     std::vector<std::string> names = ColumnNames(line, columns == 1 ? ""
                                                        : has_commas ? ",;"
                                                                     : " \t,;|");
+    if (columns > 1 && names.size() > 1 && header.size() == columns && AddUnits(names, header))
+      continue;
     if (names.size() == columns || (!names.empty() && header.size() != columns)) {
       header = std::move(names);
     }

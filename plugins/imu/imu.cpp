@@ -11,10 +11,10 @@ class Imu : public MotionPrior {
   struct Options : motion::ImuNoise {
     void Declare(ParameterList& list) {
       list.Add("gyroscope_noise", gyroscope, {1e-6, 1},
-               "The density of the gyroscope's noise, in rad/s per root of a hertz. It covers "
-               "vibration too, so it is several times a data sheet's");
+               "The density of the gyroscope's noise, in rad/s per root of a hertz. Raise it "
+               "for a gyroscope that is worse than a phone's");
       list.Add("accelerometer_noise", accelerometer, {1e-5, 10},
-               "The same for the accelerometer, in m/s^2");
+               "The same for the accelerometer, in m/s^2. Vibration is measured, and added");
       list.Add("gyroscope_walk", gyroscope_walk, {1e-9, 1},
                "How far the gyroscope's bias wanders in a second, in rad/s");
       list.Add("accelerometer_walk", accelerometer_walk, {1e-8, 1},

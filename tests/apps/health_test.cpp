@@ -94,7 +94,7 @@ TEST_CASE("a focal length that is half as long again is contradicted by one corn
 }
 
 TEST_CASE("a path that an overlay stops dead, or holds back at the start, is doubted") {
-  for (const int seed : {9, 30}) {
+  for (const int seed : {9, 30, 46}) {
     const RunLog log = SpoiltDrive("overlay", seed).Run();
     REQUIRE(log.health.verdict == Verdict::kDoubtful);
     CheckContains(log.health.reasons.back(), {"stands still"});

@@ -68,6 +68,8 @@ TEST_CASE("an IMU's table is read by its header, in any order and in the usual u
         "y,field.linear_acceleration.z\n"
         "1500000000000000000,1400000000000000000,imu,0,0,0,1,0,0,9\n1500000000500000000,"
         "1400000000010000000,imu,0.1,-0.2,0.3,1,1,-2,9.5\n",
+        "time,gx,gy,gz,ax,ay,az\nms,deg/s,deg/s,deg/s,g,g,g\n0,0,0,0,0,0,1\n"
+        "10,5.72958,-11.45916,17.18873,0.101972,-0.203943,0.968730\n",
         // The two sensors take turns.
         "time,gyro_x,gyro_y,gyro_z,acc_x,acc_y,acc_z\n0,0,0,0,0,0,9\n0.005,,,,0,-1,9\n0.01,0.1,-0."
         "2,0.3,,,\n0.015,NaN,NaN,NaN,2,-3,10\n"}) {

@@ -40,7 +40,7 @@ def preintegrate(
     to_s: float,
     biases: InertialState | None = None,
     *,
-    gyroscope_noise: float = 5e-4,
+    gyroscope_noise: float = 2e-4,
     accelerometer_noise: float = 0.01,
 ) -> Preintegration:
     """Sums up an IMU's rows, as in Readings, between two of its own times.

@@ -134,7 +134,7 @@ Finding CheckWeakStretches(const std::vector<WeakStretch>& stretches) {
 /// path that has been taken over by something that moves with the camera.
 Finding CheckDeadStops(const RunLog& log) {
   constexpr Limits kLimits{0.1};
-  // The speed and the standstill must each last this long.
+  // The speed and the standstill must each last this long, the speed as far as the run reaches.
   constexpr int kLeastSteps = 3;
   // Step lengths that count as moving and as standing, as shares of the typical step.
   constexpr double kStill = 0.3;
@@ -145,8 +145,9 @@ Finding CheckDeadStops(const RunLog& log) {
   if (steps.sum() <= 0) return {};
   steps /= steps.square().sum() / steps.sum();
   const auto at_speed = [&](int first) {
-    return first >= 0 && first + kLeastSteps <= count &&
-           steps.segment<kLeastSteps>(first).minCoeff() > kAtSpeed;
+    const int end = std::min(first + kLeastSteps, count);
+    first = std::max(first, 1);
+    return first < end && steps.segment(first, end - first).minCoeff() > kAtSpeed;
   };
   int stopped = 0;
   for (int first = 0, end = 0; first < count; first = ++end) {

@@ -9,7 +9,7 @@ namespace flowslam::motion {
 
 /// Densities of white noise, and of the biases' random walks, each per root of a hertz.
 struct ImuNoise {
-  double gyroscope = 5e-4;           ///< rad/s
+  double gyroscope = 2e-4;           ///< rad/s
   double accelerometer = 0.01;       ///< m/s^2
   double gyroscope_walk = 5e-5;      ///< rad/s^2
   double accelerometer_walk = 2e-3;  ///< m/s^3
