@@ -87,16 +87,11 @@ void SlidingWindow::AddInertialStep(const RefineRequest& request) {
   constexpr int kHeldSteps = 2;
   std::optional<InertialFit>& fit = estimate_.inertial;
   std::vector<Preintegration> steps = fit ? fit->steps : std::vector<Preintegration>();
-  fit = request.inertial;
-  if (!fit) return;
+  fit.reset();
+  if (!request.inertial) return;
+  fit = request.inertial->In(estimate_.world_from_node.end()[-2]);
   if (std::ssize(steps) == options_.window + kHeldSteps) steps.erase(steps.begin());
   fit->steps.insert(fit->steps.begin(), steps.begin(), steps.end());
-  fit->states.clear();
-  const Similarity& world_from_previous = estimate_.world_from_node.end()[-2];
-  for (ImuEstimate* imu : {&fit->estimate, &fit->prior}) {
-    imu->up = world_from_previous.rigid.linear() * imu->up;
-    imu->unit_m.scale /= world_from_previous.scale;
-  }
 }
 
 void SlidingWindow::AdjustFrom(int first_free_node, const Camera& camera) {

@@ -2,15 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <numbers>
-
 #include "flowslam/statistics.h"
 #include "rate_match.h"
 
 namespace flowslam::imu {
 namespace {
 
-constexpr double kDegrees = 180 / std::numbers::pi;
 // Two sensors that turn alike leave no more than this share of the variance unexplained.
 constexpr double kMostUnexplained = 0.15;
 // Within these deviations, least squares will find the mounting and the clock.
@@ -68,7 +65,7 @@ std::string DoubtOfGainAndAxes(const RateMatch& match) {
   if (std::abs(std::log(match.Gain())) > std::log(kMostGain)) {
     return fmt::format(
         "its gyroscope reads {:.3g} times the camera's turning; {}", match.Gain(),
-        std::abs(std::log(match.Gain() / kDegrees)) < std::log(kMostGain)
+        std::abs(std::log(match.Gain() / kDegreesPerRadian)) < std::log(kMostGain)
             ? "if its unit is degrees a second, say so in its header or with input.gyroscope_unit"
             : "check its unit and the focal length, and that the picture is not stabilised");
   }
@@ -80,7 +77,7 @@ std::string DoubtOfDisagreement(double disagreement) {
   return fmt::format(
       "its gyroscope is {:.1f} degrees a second off the camera's turning, wherever its clock is "
       "put; give this recording's own log, and a picture that is not stabilised or on a gimbal",
-      kDegrees * disagreement);
+      kDegreesPerRadian * disagreement);
 }
 
 GyroscopeFit FitFromCalibration(const ImuCalibration& given, const RateMatch& match) {
@@ -123,7 +120,7 @@ GyroscopeFit FitFromTurns(const ClockSearch& search, const std::optional<ImuCali
     fit.warnings.push_back(fmt::format(
         "the IMU's calibration is not used, since the data puts its mounting {:.1f} degrees from "
         "there; check which way round the file's transform is, or leave the file out",
-        kDegrees * gap.norm()));
+        kDegreesPerRadian * gap.norm()));
   }
   const double lag_s = match.TimeOffsetS() - given->time_offset_s;
   if (given->time_offset_sigma_s >= ImuCalibration().time_offset_sigma_s) return fit;

@@ -62,8 +62,8 @@ class Imu : public MotionPrior {
 
   IntegrateResult Integrate(const IntegrateRequest& request) override {
     if (!IsCalibrated() || !window_->IsSettled()) return {};
-    InertialPath step{.times_s = {request.first_time_s, request.second_time_s},
-                      .fit = {window_->Estimate(), window_->Estimate()}};
+    const ImuEstimate imu = window_->Estimate();
+    InertialPath step{.times_s = {request.first_time_s, request.second_time_s}, .fit = {imu, imu}};
     step.Integrate(log_, noise_);
     return {step.fit};
   }

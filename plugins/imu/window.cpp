@@ -93,11 +93,8 @@ void Window::ForgetFirst() {
 }
 
 ImuEstimate Window::Estimate() const {
-  const Similarity& own = path_.graph.world_from_node.back();
-  ImuEstimate imu = path_.fit.estimate;
-  imu.up = latest_.world_from_camera.linear() * own.rigid.linear().transpose() * imu.up;
-  imu.unit_m.scale *= own.scale;
-  return imu;
+  return path_.fit.estimate.In(Similarity{latest_.world_from_camera} *
+                               path_.graph.world_from_node.back().Inverse());
 }
 
 MotionResult Window::Predict(double from_s, const Eigen::Isometry3d& world_from_camera,

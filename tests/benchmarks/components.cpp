@@ -1,4 +1,3 @@
-#include <numbers>
 #include <opencv2/calib3d.hpp>
 
 #include "contracts/flow.h"
@@ -93,7 +92,7 @@ void BenchmarkSolver(const Path& data) {
                   }).second_from_first.rotation();
       const Eigen::Matrix3d error = truth[previous.frame.index].linear().transpose() *
                                     truth[first.frame.index].linear() * rotation;
-      errors[i].push_back(VectorFromRotation(error).norm() * 180 / std::numbers::pi);
+      errors[i].push_back(VectorFromRotation(error).norm() * kDegreesPerRadian);
     }
   }
   ResultsTable table("solver", {"Solver", "Mean rotation error (deg)", "Median", "ms a pair",

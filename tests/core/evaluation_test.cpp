@@ -27,8 +27,7 @@ TEST_CASE("drift, ATE and RPE have their hand-computed values") {
   CHECK(longer.rpe_m.value_or(0) == doctest::Approx(0.02));
   CHECK(longer.ate_m == doctest::Approx(0.02 * std::sqrt(149.0 * 299 / 6)));
   const TrajectoryScore turning = ScoreTrajectory(Arc(150, 1, 1e-4), Arc(150, 1, 0), "none");
-  CHECK(turning.r_rel_deg_per_100m.value_or(0) ==
-        doctest::Approx(101 * 1e-4 * 180 / std::numbers::pi));
+  CHECK(turning.r_rel_deg_per_100m.value_or(0) == doctest::Approx(101 * 1e-4 * kDegreesPerRadian));
 }
 
 TEST_CASE("alignment removes exactly the transform that it is allowed to") {

@@ -28,7 +28,7 @@ TEST_CASE("a slip is found with its size and place, and a slow drift is only a s
   CHECK(scale.size == doctest::Approx(25));
   CHECK((scale.first <= 100 && scale.last >= 100));
   const Slip turn = WorstTurnSlip(slipped, truth, 30);
-  CHECK(turn.size == doctest::Approx(0.1 * 180 / std::numbers::pi));
+  CHECK(turn.size == doctest::Approx(0.1 * kDegreesPerRadian));
   CHECK((turn.first <= 50 && turn.last >= 60));
   CHECK(WorstScaleSlip(slipped, AtSteadyPace(slipped), 30).size == doctest::Approx(25));
 
@@ -62,7 +62,7 @@ TEST_CASE("a gyroscope's orientations show a slip, whatever its mounting, bias a
   const Slip slip =
       WorstTurnSlip(estimate.world_from_camera,
                     OrientationsByGyroscope(Written(folder / "imu.csv", log), estimate), 30);
-  CHECK(std::abs(slip.size - 0.07 * 180 / std::numbers::pi) < 0.05);
+  CHECK(std::abs(slip.size - 0.07 * kDegreesPerRadian) < 0.05);
 }
 
 }  // namespace flowslam::testing

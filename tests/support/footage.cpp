@@ -3,8 +3,6 @@
 #include <fmt/core.h>
 #include <tbb/parallel_for.h>
 
-#include <numbers>
-
 #include "disk/output_file.h"
 #include "images/image_writing.h"
 #include "lenses/calibration.h"
@@ -44,7 +42,7 @@ double Footage::TurnErrorDeg(const RunLog& log, int from, int to) const {
     return poses.at(from).linear().transpose() * poses.at(to).linear();
   };
   return VectorFromRotation(turn(truth).transpose() * turn(log.result.world_from_camera)).norm() *
-         180 / std::numbers::pi;
+         kDegreesPerRadian;
 }
 
 RunLog RunOnFrames(const std::vector<cv::Mat1b>& frames, const Camera& camera,

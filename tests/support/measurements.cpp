@@ -4,7 +4,6 @@
 
 #include <future>
 #include <map>
-#include <numbers>
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/videoio.hpp>
 
@@ -123,7 +122,7 @@ LoopErrors MeasuredRun::CheckLoops() const {
     const Eigen::Isometry3d error =
         (truth.at(loop.at("frame")) * measured).inverse() * truth.at(loop.at("earlier_frame"));
     const double metres = has_translation ? error.translation().norm() : 0;
-    const double degrees = VectorFromRotation(error.linear()).norm() * 180 / std::numbers::pi;
+    const double degrees = VectorFromRotation(error.linear()).norm() * kDegreesPerRadian;
     errors.false_loops += static_cast<int>(metres > 2 || degrees > 3);
     errors.worst_m = std::max(errors.worst_m, metres);
     errors.worst_deg = std::max(errors.worst_deg, degrees);

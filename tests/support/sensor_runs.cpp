@@ -83,8 +83,7 @@ ImuScore ScoreImuRun(const MeasuredRun& run, const Eigen::Vector3d& up) {
   score.scale_percent = 100 * (1 / truth_from_run.col(0).norm() - 1);
   if (const nlohmann::json& found = run.summary.at("up"); !found.is_null()) {
     const Eigen::Vector3d in_run(found.at(0), found.at(1), found.at(2));
-    score.up_deg =
-        std::acos((truth_from_run * in_run).normalized().dot(up)) * 180 / std::numbers::pi;
+    score.up_deg = std::acos((truth_from_run * in_run).normalized().dot(up)) * kDegreesPerRadian;
   }
   const auto columns = run.FrameColumns();
   const Words& metric = columns.at("metric");
@@ -97,12 +96,14 @@ ImuScore ScoreImuRun(const MeasuredRun& run, const Eigen::Vector3d& up) {
 
 double MountingErrorDeg(const MeasuredRun& run, const std::filesystem::path& calibration) {
   const auto mounting = [](const std::filesystem::path& file) -> Eigen::Matrix3d {
-    return ReadImuCalibration(file, 0).value_or(ImuCalibration()).imu_from_camera.linear();
+    const std::optional<ImuCalibration> read = ReadImuCalibration(file, 0);
+    if (!read) throw std::runtime_error(file.string() + " has no mounting");
+    return read->imu_from_camera.linear();
   };
   return VectorFromRotation(mounting(run.folder / "run/imu.yaml").transpose() *
                             mounting(calibration))
              .norm() *
-         180 / std::numbers::pi;
+         kDegreesPerRadian;
 }
 
 double DistanceFromFixesM(const MeasuredRun& run, const std::filesystem::path& photos) {
@@ -112,8 +113,10 @@ double DistanceFromFixesM(const MeasuredRun& run, const std::filesystem::path& p
   const std::vector<std::filesystem::path> files = ListFiles(photos, {".jpg"});
   double sum = 0;
   for (std::size_t i = 0; i < files.size(); ++i) {
+    const std::optional<PositionFix> fix = FixOfPhoto(files[i], 0);
+    if (!fix) throw std::runtime_error(files[i].string() + " has no fix");
     sum += (earth_from_run * run.trajectory.world_from_camera.at(i).translation() -
-            EarthFromLocal(FixOfPhoto(files[i], 0).value_or(PositionFix()).place).translation())
+            EarthFromLocal(fix->place).translation())
                .squaredNorm();
   }
   return std::sqrt(sum / static_cast<double>(files.size()));

@@ -1,7 +1,5 @@
 #include "tests/support/slips.h"
 
-#include <numbers>
-
 namespace flowslam::testing {
 namespace {
 
@@ -53,7 +51,7 @@ Slip WorstTurnSlip(const Poses& estimate, const Poses& truth, int window) {
     const Eigen::Matrix3d estimated =
         estimate[first].linear().transpose() * estimate[last].linear();
     const Eigen::Matrix3d actual = truth[first].linear().transpose() * truth[last].linear();
-    return VectorFromRotation(estimated.transpose() * actual).norm() * 180 / std::numbers::pi;
+    return VectorFromRotation(estimated.transpose() * actual).norm() * kDegreesPerRadian;
   });
 }
 

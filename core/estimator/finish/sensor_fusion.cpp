@@ -54,16 +54,16 @@ SensorFusion::SensorFusion(const History& history, double max_metres_sigma)
     unit_by_cues_ = {1, kCueSigma * kCueSigma};
 }
 
+Eigen::Vector3d SensorFusion::UpByImu(const std::vector<Similarity>& world_from_node) const {
+  return world_from_node[world_from_node.size() / 2].rigid.linear() * up_in_middle_node_;
+}
+
 /// The surest comes first. The last is the guess that cameras are upright.
 std::vector<UpEvidence> SensorFusion::EvidenceOfUp(const std::vector<Similarity>& world_from_node,
                                                    const std::vector<int>& pieces,
                                                    int piece) const {
   std::vector<UpEvidence> evidence;
-  if (inertial_) {
-    evidence.push_back(
-        {world_from_node[world_from_node.size() / 2].rigid.linear() * up_in_middle_node_,
-         inertial_->estimate.up_sigma_rad});
-  }
+  if (inertial_) evidence.push_back({UpByImu(world_from_node), inertial_->estimate.up_sigma_rad});
   std::vector<Eigen::Vector3d> normals;
   Eigen::Vector3d upright = Eigen::Vector3d::Zero();
   for (std::size_t node = 0; node < pieces.size(); ++node) {
@@ -250,8 +250,7 @@ void SensorFusion::Describe(const std::vector<Similarity>& world_from_node,
   if (pieces.empty()) return;
   if (inertial_) {
     result.imu = inertial_->estimate;
-    result.imu->up =
-        world_from_node[world_from_node.size() / 2].rigid.linear() * up_in_middle_node_;
+    result.imu->up = UpByImu(world_from_node);
     result.imu->unit_m.scale = 1;
   }
   const UpEvidence surest = EvidenceOfUp(world_from_node, pieces, 0).front();

@@ -38,6 +38,7 @@ class SensorFusion {
   void Warn(std::string warning) { warnings_.push_back(std::move(warning)); }
 
  private:
+  Eigen::Vector3d UpByImu(const std::vector<Similarity>& world_from_node) const;
   std::vector<UpEvidence> EvidenceOfUp(const std::vector<Similarity>& world_from_node,
                                        const std::vector<int>& pieces, int piece) const;
   std::pair<FixAlignment, std::map<int, FixPair>> Align(

@@ -8,15 +8,10 @@ std::optional<InertialFit> MotionFollower::InertialStepTo(const Node& node,
                                                           StageTimes& times) const {
   if (!keyframe_ || !stages_.Declares(&Refiner::UsesImu)) return {};
   const StageTimer timer(times.motion);
-  std::optional<InertialFit> fit =
+  const std::optional<InertialFit> fit =
       checked::Integrate(stages_, {keyframe_->time_s, node.time_s}, node.frame_index).fit;
   if (!fit) return {};
-  fit->states.clear();
-  for (ImuEstimate* imu : {&fit->estimate, &fit->prior}) {
-    imu->up = world_from_keyframe_.rigid.linear().transpose() * imu->up;
-    imu->unit_m.scale *= world_from_keyframe_.scale;
-  }
-  return fit;
+  return fit->In(world_from_keyframe_.Inverse());
 }
 
 void MotionFollower::AddKeyframe(const Node& node, StageTimes& times) {

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <numbers>
-
 #include "flowslam/error.h"
 #include "flowslam/linear_algebra.h"
 #include "flowslam/suggestion.h"
@@ -12,10 +10,8 @@
 namespace flowslam {
 namespace {
 
-constexpr double kDegrees = 180 / std::numbers::pi;
-
 double AngleDeg(const Eigen::Isometry3d& pose) {
-  return VectorFromRotation(pose.linear()).norm() * kDegrees;
+  return VectorFromRotation(pose.linear()).norm() * kDegreesPerRadian;
 }
 
 std::vector<double> Distances(const Poses& poses) {
@@ -197,7 +193,7 @@ TrajectoryScore ScoreTrajectory(const Trajectory& estimate, const Trajectory& tr
   }
 
   const AxesFit axes = FitAxes(pairs);
-  const double axes_deg = VectorFromRotation(axes.truth_from_estimate).norm() * kDegrees;
+  const double axes_deg = VectorFromRotation(axes.truth_from_estimate).norm() * kDegreesPerRadian;
   const bool fit = options.truth_frame == "fit";
   if (fit) {
     score.truth = Turned(score.truth, axes.truth_from_estimate);

@@ -2,16 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <numbers>
-
 #include "calibrations/lens_keys.h"
 #include "flowslam/files.h"
 #include "trajectories/pose_fields.h"
 
 namespace flowslam {
 namespace {
-
-constexpr double kDegreesInRadian = 180 / std::numbers::pi;
 
 Eigen::Isometry3d MountingOf(const std::vector<double>& values, const std::string& where) {
   constexpr double kLongestLeverM = 100;
@@ -58,7 +54,7 @@ void ReadDeviations(const YamlNode& map, ImuCalibration& calibration) {
     if (const YamlNode* given = map.Find(key))
       sigmas = (Eigen::Vector3d(NumbersOf(*given, 3).data()) * unit).cwiseMax(sigmas).cwiseMin(1);
   };
-  widen("mounting_sigma_deg", 1 / kDegreesInRadian, calibration.mounting_sigma_rad);
+  widen("mounting_sigma_deg", 1 / kDegreesPerRadian, calibration.mounting_sigma_rad);
   widen("lever_arm_sigma_m", 1, calibration.lever_arm_sigma_m);
   if (const YamlNode* given = map.Find("time_offset_sigma_s"))
     calibration.time_offset_sigma_s =
@@ -125,7 +121,7 @@ std::string FormatImuEstimate(const ImuEstimate& imu) {
                     "# The biases change from one recording to the next, and are not read back.\n"
                     "gyroscope_bias_rad_s: {}\ngyroscope_bias_sigma_rad_s: {}\n"
                     "accelerometer_bias_m_s2: {}\naccelerometer_bias_sigma_m_s2: {}\n",
-                    ListOf(kDegreesInRadian * calibration.mounting_sigma_rad),
+                    ListOf(kDegreesPerRadian * calibration.mounting_sigma_rad),
                     ListOf(calibration.lever_arm_sigma_m), calibration.time_offset_s,
                     calibration.time_offset_sigma_s, ListOf(imu.gyroscope_bias),
                     ListOf(imu.gyroscope_bias_sigma), ListOf(imu.accelerometer_bias),

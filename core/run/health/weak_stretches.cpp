@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <numbers>
-
 #include "graph/run_uncertainty.h"
 
 namespace flowslam {
@@ -12,7 +10,7 @@ namespace {
 std::string DescribeUncertainty(const UncertainStretch& stretch) {
   if (stretch.scale_sigma / kWeakScaleSigma < stretch.turn_sigma_rad / kWeakTurnSigmaRad) {
     return fmt::format("the orientation is uncertain by {:.1f} degrees",
-                       stretch.turn_sigma_rad * 180 / std::numbers::pi);
+                       stretch.turn_sigma_rad * kDegreesPerRadian);
   }
   if (std::pow(stretch.scale_sigma, 2) >= kUnlinkedVariance)
     return "nothing ties the scale after them to that before";

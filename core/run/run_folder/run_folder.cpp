@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
-#include <numbers>
 #include <opencv2/imgproc.hpp>
 #include <utility>
 
@@ -108,7 +107,7 @@ void RunFolder::Append(const InputFrame& input, const FrameResult& result,
     row += fmt::format(",{:.2f}", result.milliseconds.*stage);
   }
   Vector6d sigmas = result.covariance.diagonal().cwiseSqrt();
-  sigmas.tail<3>() *= 180 / std::numbers::pi;
+  sigmas.tail<3>() *= kDegreesPerRadian;
   row += fmt::format(",{},{:.4g}", result.keyframe, fmt::join(std::span(sigmas.data(), 6), ","));
   row += fmt::format(",{:.3f},{}", result.explained_share,
                      result.map_agreement ? fmt::format("{:.3f}", *result.map_agreement) : "");

@@ -3,14 +3,11 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
-#include <numbers>
 
 #include "flowslam/geodesy.h"
 
 namespace flowslam {
 namespace {
-
-constexpr double kDegreesOfRadian = 180 / std::numbers::pi;
 
 std::vector<double> ValuesOf(const Eigen::VectorXd& vector) {
   return {vector.begin(), vector.end()};
@@ -32,13 +29,13 @@ nlohmann::ordered_json ImuToJson(const RunLog& log) {
     json["imu_from_camera"].push_back(ValuesOf(calibration.imu_from_camera.matrix().row(row)));
   json.update({{"time_offset_s", calibration.time_offset_s},
                {"time_offset_sigma_s", calibration.time_offset_sigma_s},
-               {"mounting_sigma_deg", ValuesOf(kDegreesOfRadian * calibration.mounting_sigma_rad)},
+               {"mounting_sigma_deg", ValuesOf(kDegreesPerRadian * calibration.mounting_sigma_rad)},
                {"lever_arm_sigma_m", ValuesOf(calibration.lever_arm_sigma_m)},
                {"gyroscope_bias_rad_s", ValuesOf(imu.gyroscope_bias)},
                {"gyroscope_bias_sigma_rad_s", ValuesOf(imu.gyroscope_bias_sigma)},
                {"accelerometer_bias_m_s2", ValuesOf(imu.accelerometer_bias)},
                {"accelerometer_bias_sigma_m_s2", ValuesOf(imu.accelerometer_bias_sigma)},
-               {"up_sigma_deg", kDegreesOfRadian * imu.up_sigma_rad}});
+               {"up_sigma_deg", kDegreesPerRadian * imu.up_sigma_rad}});
   return json;
 }
 
@@ -51,8 +48,8 @@ std::string DescribeImu(const RunLog& log) {
       log.sensors.imu_source,
       log.sensors.imu_calibration ? ", with " + log.sensors.imu_calibration_source : "",
       1000 * calibration.time_offset_s, 1000 * calibration.time_offset_sigma_s,
-      kDegreesOfRadian * calibration.mounting_sigma_rad.norm(),
-      kDegreesOfRadian * log.result.imu->up_sigma_rad);
+      kDegreesPerRadian * calibration.mounting_sigma_rad.norm(),
+      kDegreesPerRadian * log.result.imu->up_sigma_rad);
 }
 
 }  // namespace

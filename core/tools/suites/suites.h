@@ -1,7 +1,5 @@
 #pragma once
 
-#include <numbers>
-
 #include "calls/stages.h"
 #include "flowslam/plugin_kinds.h"
 #include "suites/fixtures.h"
@@ -26,8 +24,6 @@ struct Suite {
 };
 
 inline constexpr int kSuiteFrames = 6;
-inline constexpr double kDegreesPerRadian = 180 / std::numbers::pi;
-
 Suite SuiteOf(const Kind<MotionPrior>& kind);
 Suite SuiteOf(const Kind<FlowEstimator>& kind);
 Suite SuiteOf(const Kind<UncertaintyModel>& kind);

@@ -14,8 +14,11 @@
 
 #include <Eigen/Core>
 #include <Eigen/Geometry>
+#include <numbers>
 
 namespace flowslam {
+
+inline constexpr double kDegreesPerRadian = 180 / std::numbers::pi;
 
 using Vector6d = Eigen::Matrix<double, 6, 1>;
 using Matrix6d = Eigen::Matrix<double, 6, 6>;

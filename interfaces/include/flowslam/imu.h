@@ -32,6 +32,14 @@ struct ImuEstimate {
   Eigen::Vector3d up = -Eigen::Vector3d::UnitY();  ///< In the world, of length 1.
   double up_sigma_rad = 1;
   ScaleCue unit_m = {1, 1e12};  ///< The length of the world's unit in metres.
+
+  /// The same, as another world has it.
+  ImuEstimate In(const Similarity& other_from_world) const {
+    ImuEstimate other = *this;
+    other.up = other_from_world.rigid.linear() * up;
+    other.unit_m.scale /= other_from_world.scale;
+    return other;
+  }
 };
 
 /// The IMU as a camera took its frame.
@@ -43,8 +51,9 @@ struct InertialState {
 
 /// The readings between two frames, summed up after Forster et al. For the IMU's orientations B,
 /// positions q and velocities v at those frames, the duration T and gravity g:
-///   rotation = B1' B2,  velocity = B1' (v2 - v1 - g T),  position = B1' (q2 - q1 - v1 T - g T^2 /
-///   2)
+///   rotation = B1' B2
+///   velocity = B1' (v2 - v1 - g T)
+///   position = B1' (q2 - q1 - v1 T - g T^2 / 2)
 struct Preintegration {
   using Matrix9d = Eigen::Matrix<double, 9, 9>;
 
@@ -71,6 +80,11 @@ struct InertialFit {
   std::vector<Preintegration> steps;  ///< From each node to the next.
   /// One for each node, or none to let the poses and the estimate give them.
   std::vector<InertialState> states = {};
+
+  /// The same as another world has it, without the states.
+  InertialFit In(const Similarity& other_from_world) const {
+    return {estimate.In(other_from_world), prior.In(other_from_world), steps};
+  }
 };
 
 }  // namespace flowslam

@@ -163,8 +163,8 @@ InertialFit InertialTerms::Moved(int node) const {
 
 ImuEstimate InertialTerms::Assessed(const pose_graph::Posterior& posterior, int node,
                                     const Eigen::VectorXd& size_gradient) const {
-  // No motion shows an error in the accelerometer's own gain.
-  constexpr double kGainSigma = 0.005;
+  // No motion shows an error in the accelerometer's own gain, which data sheets put at this.
+  constexpr double kGainSigma = 0.01;
   ImuEstimate imu = Moved(node).estimate;
   Eigen::MatrixXd gradients(size_gradient.size(), Shared::kSize + 9);
   gradients << posterior.GradientsOf(shared_.data(), Shared::kSize),
