@@ -28,6 +28,14 @@ void AddRunOptions(CommandLine& line) {
                 "Where that IMU sits, if you know: Kalibr's, EuRoC's, or a run's imu.yaml");
   line.AddValue("gps", "FILE|TOPIC|auto",
                 "A receiver's fixes, for metres and a place on the earth");
+  line.AddValue("depth", "FOLDER|TOPIC|auto",
+                "A depth camera's images, for metres from the first frame");
+  line.AddValue("depth-unit", "METRES",
+                "One step in those images (default: the dataset's, or 0.001)");
+  line.AddValue("right", "FOLDER|TOPIC|auto|half",
+                "A second camera, for the same. It may be a video, or each frame's other half");
+  line.AddValue("right-calib", "FILE",
+                "That camera's lens and place (default: the dataset's, or in --calib)");
   line.AddValue(
       "world", "camera|level|enu",
       "The final results' axes: the first camera's (default), z up, or east, north and up");
@@ -56,6 +64,10 @@ std::vector<Setting> SettingsOfRun(const CommandLine& line) {
                                     {"imu", "input.imu"},
                                     {"imu-calib", "input.imu_calib"},
                                     {"gps", "input.gps"},
+                                    {"depth", "input.depth"},
+                                    {"depth-unit", "input.depth_unit_m"},
+                                    {"right", "input.right"},
+                                    {"right-calib", "input.right_calib"},
                                     {"world", "output.world"},
                                     {"truth", "input.truth"},
                                     {"map", "input.map"},

@@ -17,6 +17,10 @@ void AddSensorOptions(CommandLine& line) {
   line.AddValue("gps-noise", "M", "The receiver's error on each level axis (default: 1)");
   line.AddValue("gps-lag", "S", "How many seconds late its stamps are (default: 0)");
   line.AddValue("sensor-seed", "N", "Other noise and biases (default: the variation)");
+  line.AddFlag("stereo", "Also write a second camera, as image_1");
+  line.AddValue("baseline", "M", "Its distance to the right (default: one that suits the scene)");
+  line.AddFlag("rgbd", "Also write a noisy depth camera's millimetres, as sensor_depth");
+  line.AddValue("depth-noise", "X", "Its noise, as a multiple of a Kinect's (default: 1)");
 }
 
 SimulatedSensors SensorsOf(const CommandLine& line) {
@@ -27,6 +31,10 @@ SimulatedSensors SensorsOf(const CommandLine& line) {
   sensors.gps_noise_m = line.Number("gps-noise", sensors.gps_noise_m, {0, 1000});
   sensors.gps_lag_s = line.Number("gps-lag", sensors.gps_lag_s, {-4e9, 4e9});
   sensors.seed = line.Count("sensor-seed", line.Count("variation", 1, 1000), 1'000'000);
+  sensors.second_camera = line.Has("stereo") || line.Has("baseline");
+  sensors.baseline_m = line.Number("baseline", 0, {0, 5});
+  sensors.depth_camera = line.Has("rgbd") || line.Has("depth-noise");
+  sensors.depth_noise = line.Number("depth-noise", sensors.depth_noise, {0, 1000});
   if (!line.Has("imu-mounting")) return sensors;
   std::string text = line.Value("imu-mounting");
   std::ranges::replace(text, ',', ';');

@@ -36,6 +36,10 @@ void DepthMap::Overwrite(const DepthMap& better) {
   }
 }
 
+void DepthMap::ForgetMasked(const cv::Mat1b& mask) {
+  if (!Empty() && !mask.empty()) variance.setTo(kUnknown, SampleOnGrid(mask, grid) == 0);
+}
+
 double DepthMap::InverseDepthQuantile(double share) const {
   std::vector<double> values;
   for (int row = 0; row < grid.rows; row += 2) {

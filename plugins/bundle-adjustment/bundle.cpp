@@ -46,6 +46,29 @@ float WeightOfSizeChange(const Point& point, const Eigen::Isometry3d& view_from_
   return static_cast<float>(CauchyWeight(change * change, kWidth * kWidth));
 }
 
+// A pose has six unknowns. Several times as many sightings are needed for a wrong view to stand
+// out.
+constexpr int kMinSightings = 20;
+
+std::optional<View> ViewOf(const std::vector<Point>& points, int node, const DenseMatches& matches,
+                           const Eigen::Isometry3d& view_from_host) {
+  std::vector<Sighting> sightings(points.size());
+  int seen = 0;
+  double weights = 0;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (matches.valid(points[i].node) == 0) continue;
+    const Match found = matches.At(points[i].node.x, points[i].node.y);
+    const Eigen::Matrix2f upper = Whitener(found.information).cast<float>();
+    sightings[i] = {found.second.cast<float>(),
+                    {upper(0, 0), upper(0, 1), upper(1, 1)},
+                    WeightOfSizeChange(points[i], view_from_host)};
+    ++seen;
+    weights += sightings[i].weight;
+  }
+  if (seen < kMinSightings) return {};
+  return View{node, std::make_shared<std::vector<Sighting>>(std::move(sightings)), weights};
+}
+
 }  // namespace
 
 cv::Mat1b Bundle::Nodes() const {
@@ -100,29 +123,23 @@ bool Bundle::HasView(int node) const {
 
 bool Bundle::MatchView(int node, const std::vector<Similarity>& world_from_node,
                        double tolerance_px, const MatchService& match) {
-  // A pose has six unknowns. Several times as many sightings are needed for a wrong view to stand
-  // out.
-  constexpr int kMinSightings = 20;
   if (points.size() < kMinSightings) return false;
   const Eigen::Isometry3d view_from_host =
       ViewFromHost(world_from_node[node], world_from_node[host]);
   const DenseMatches matches = match({host, node, view_from_host, Nodes(), tolerance_px, Depth()});
-  std::vector<Sighting> sightings(points.size());
-  int seen = 0;
-  double weights = 0;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (matches.valid(points[i].node) == 0) continue;
-    const Match found = matches.At(points[i].node.x, points[i].node.y);
-    const Eigen::Matrix2f upper = Whitener(found.information).cast<float>();
-    sightings[i] = {found.second.cast<float>(),
-                    {upper(0, 0), upper(0, 1), upper(1, 1)},
-                    WeightOfSizeChange(points[i], view_from_host)};
-    ++seen;
-    weights += sightings[i].weight;
+  const std::optional<View> view = ViewOf(points, node, matches, view_from_host);
+  if (view) views.push_back(*view);
+  return view.has_value();
+}
+
+void Bundle::AddMeasured(const DepthMap& depth, const std::optional<SecondView>& second_view) {
+  if (second_view) {
+    const auto& [matches, pose] = *second_view;
+    if (const auto view = ViewOf(points, host, matches, pose)) second_camera = {*view, pose};
+  } else if (!depth.Empty()) {
+    for (const Point& point : points)
+      measured.push_back({depth.inverse_depth(point.node), depth.variance(point.node)});
   }
-  if (seen < kMinSightings) return false;
-  views.push_back({node, std::make_shared<std::vector<Sighting>>(std::move(sightings)), weights});
-  return true;
 }
 
 Bundle SelectPoints(int host, const DenseMatches& matches, const DepthMap& depth, int tiles) {

@@ -34,6 +34,18 @@ struct View {
   double weight = 1;  ///< Multiplies its cost.
 };
 
+/// A point's inverse depth as the DepthSource gave it.
+struct MeasuredPoint {
+  float inverse_depth = 0;
+  float variance = DepthMap::kUnknown;
+};
+
+/// A camera that is fixed beside a bundle's host.
+struct RigView {
+  View view;
+  Eigen::Isometry3d view_from_host;  ///< In the host's unit.
+};
+
 /// The rays from one keyframe, its host, and the keyframes that see them too.
 struct Bundle {
   int host = 0;
@@ -46,6 +58,9 @@ struct Bundle {
   double relief = 0;
   /// Whether the window's result now stands in for its points and views, which are gone.
   bool retired = false;
+  /// At most one of these two is there. The first has one entry for each point.
+  std::vector<MeasuredPoint> measured = {};
+  std::optional<RigView> second_camera = {};
 
   /// A mask of the points' nodes on the grid.
   cv::Mat1b Nodes() const;
@@ -55,11 +70,20 @@ struct Bundle {
   /// estimates.
   DepthCorrection Correction(const Camera& camera, std::size_t max_points) const;
   bool HasView(int node) const;
+  /// The keyframes' views, and last the second camera's.
+  std::vector<View*> AllViews() {
+    std::vector<View*> all;
+    for (View& view : views) all.push_back(&view);
+    if (second_camera) all.push_back(&second_camera->view);
+    return all;
+  }
 
   /// Asks for the points' matches in `node`, and adds them unless there are too few to be of use.
   /// Returns whether it did.
   bool MatchView(int node, const std::vector<Similarity>& world_from_node, double tolerance_px,
                  const MatchService& match);
+  /// Adds the second view if there is one, and otherwise the depth. That may be empty.
+  void AddMeasured(const DepthMap& depth, const std::optional<SecondView>& second_view);
 };
 
 /// Takes, from each of about `tiles` tiles, the best match that has a depth. The bundle has no

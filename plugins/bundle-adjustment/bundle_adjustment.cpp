@@ -33,6 +33,7 @@ class BundleAdjustment : public Refiner {
   }
 
   bool UsesImu() const override { return true; }
+  bool UsesMeasuredDepth() const override { return true; }
   bool UsesPositionPriors() const override { return options_.whole_run; }
 
  private:

@@ -56,6 +56,14 @@ struct ViewTerms {
 struct DepthEquation {
   double hessian = 0;
   double gradient = 0;
+  double cost = 0;  ///< Of its priors.
+
+  void AddPrior(const Loss& loss, double error) {
+    const double weight = loss.Weight(error * error);
+    hessian += weight;
+    gradient += weight * error;
+    cost += loss.Cost(error * error);
+  }
 
   void Add(double weight, const Eigen::Vector2d& slope, const Eigen::Vector2d& error) {
     hessian += weight * slope.squaredNorm();
@@ -72,13 +80,16 @@ class Eliminator {
         points_(static_cast<int>(std::min(bundle.points.size(), options.max_points))) {
     const auto all = static_cast<double>(bundle.points.size());
     prior_worth_ = WorthOfOne(all, points_ / all);
-    for (const View& view : bundle.views) {
-      views_.push_back(
-          {*view.sightings,
-           ViewFromHost(cameras.world_from_node[view.node], cameras.world_from_node[bundle.host]),
-           cameras.turns_per_frame[view.node],
-           {view.noise, view.weight * WorthOfOne(view.seen, points_ / all)}});
-    }
+    const auto add = [&](const View& view, const Eigen::Isometry3d& view_from_host) {
+      views_.push_back({*view.sightings,
+                        view_from_host,
+                        cameras.turns_per_frame[view.node],
+                        {view.noise, view.weight * WorthOfOne(view.seen, points_ / all)}});
+    };
+    for (const View& view : bundle.views)
+      add(view,
+          ViewFromHost(cameras.world_from_node[view.node], cameras.world_from_node[bundle.host]));
+    if (bundle.second_camera) add(bundle.second_camera->view, bundle.second_camera->view_from_host);
   }
 
   ReducedCost Reduce() {
@@ -98,7 +109,11 @@ class Eliminator {
       result.gradient(places) += views_[view].gradient;
       result.hessian(places, places) += views_[view].hessian;
     }
-    return result;
+    if (!bundle_.second_camera) return result;
+    // That camera does not move, so its six rows and columns go.
+    std::vector<int> kept(size - 6);
+    for (int i = 0; i < size - 6; ++i) kept[i] = i < size - kViewSize ? i : i + 6;
+    return {result.cost, result.gradient(kept), result.hessian(kept, kept)};
   }
 
   /// The squared errors of each view's sightings.
@@ -124,7 +139,7 @@ class Eliminator {
 
   /// A Gauss-Newton step on one inverse depth.
   void ImproveDepth(int point, const HostRay& host) {
-    DepthEquation equation = Prior(bundle_.points[point]);
+    DepthEquation equation = Priors(point);
     for (const ViewTerms& view : views_) {
       if (const auto seen = Reproject(point, view, host)) {
         equation.Add(view.sightings[point].weight * view.loss.Weight(seen->Error().squaredNorm()),
@@ -142,8 +157,8 @@ class Eliminator {
 
   void AddPoint(int index, const HostRay& host) {
     const Point& point = bundle_.points[index];
-    DepthEquation equation = Prior(point);
-    cost_ += PriorLoss(point).Cost(std::pow(point.inverse_depth - point.prior, 2));
+    DepthEquation equation = Priors(index);
+    cost_ += equation.cost;
     auto coupling = couplings_.col(index);
     for (int i = 0; i < std::ssize(views_); ++i) {
       ViewTerms& view = views_[i];
@@ -168,15 +183,18 @@ class Eliminator {
     depth_gradients_[index] = equation.gradient / std::sqrt(equation.hessian);
   }
 
-  Loss PriorLoss(const Point& point) const {
+  /// The odometry's depth, and the DepthSource's.
+  DepthEquation Priors(int index) const {
+    const Point& point = bundle_.points[index];
     const double sigma = prior_share_ * (std::abs(point.prior) + bundle_.typical_inverse_depth);
-    return {sigma * sigma + kPriorVarianceFactor * point.prior_variance, prior_worth_};
-  }
-
-  DepthEquation Prior(const Point& point) const {
-    const double error = point.inverse_depth - point.prior;
-    const double weight = PriorLoss(point).Weight(error * error);
-    return {weight, weight * error};
+    DepthEquation equation;
+    equation.AddPrior({sigma * sigma + kPriorVarianceFactor * point.prior_variance, prior_worth_},
+                      point.inverse_depth - point.prior);
+    if (!bundle_.measured.empty() && bundle_.measured[index].variance < DepthMap::kUnknown) {
+      const auto [inverse_depth, variance] = bundle_.measured[index];
+      equation.AddPrior({variance, prior_worth_}, point.inverse_depth - inverse_depth);
+    }
+    return equation;
   }
 
   std::optional<Reprojection> Reproject(int point, const ViewTerms& view,
@@ -211,8 +229,9 @@ ReducedCost EliminateDepths(Bundle& bundle, const Cameras& cameras, const PointO
 
 void MeasureNoise(Bundle& bundle, const Cameras& cameras, const PointOptions& options) {
   std::vector<std::vector<double>> squares = Eliminator(bundle, cameras, options).Squares();
+  const std::vector<View*> views = bundle.AllViews();
   for (std::size_t i = 0; i < squares.size(); ++i) {
-    if (!squares[i].empty()) bundle.views[i].noise = Median(std::move(squares[i])) / kMedianSquare;
+    if (!squares[i].empty()) views[i]->noise = Median(std::move(squares[i])) / kMedianSquare;
   }
 }
 

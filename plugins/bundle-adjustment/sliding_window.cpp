@@ -10,7 +10,13 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   std::vector<Similarity>& poses = estimate_.world_from_node;
   measured_.turns_per_frame.push_back(request.turn_per_frame);
   revisits_.push_back(request.keyframe.revisit);
-  if (!request.step) return poses = {Similarity()};
+  const DepthMap previous_depth = std::exchange(measured_depth_, request.measured_depth);
+  const std::optional<SecondView> previous_view = std::exchange(second_view_, request.second_view);
+  if (!request.step) {
+    poses = {Similarity()};
+    FollowMetricCue(request);
+    return poses;
+  }
 
   const int node = request.keyframe.node;
   const int first_free_node = std::max(1, node + 1 - options_.window);
@@ -22,6 +28,7 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
     measured_.breaks.push_back(node - 1);
 
   AddBundleOfPrevious(request);
+  measured_.bundles.back().AddMeasured(previous_depth, previous_view);
   MatchNeighbours(request);
   AddInertialStep(request);
   AdjustFrom(first_free_node, request.camera);
@@ -132,7 +139,7 @@ void SlidingWindow::RetireRevisit(int host) {
 /// The keyframes before the window fix its scale, so a cue cannot act within it. Instead it tells
 /// how long the unit of all the poses now is.
 void SlidingWindow::FollowMetricCue(const RefineRequest& request) {
-  unit_m_.log_variance += 1 / measured_.odometry.back().log_scale_information;
+  if (request.step) unit_m_.log_variance += 1 / request.step->log_scale_information;
   if (!request.unit_m) return;
   measured_.cues.push_back({request.keyframe.node, *request.unit_m});
   unit_m_ = scale_cues::UpdateWithCue(

@@ -30,7 +30,10 @@ class SlidingWindow {
   Measurements measured_;
   Estimate estimate_;  ///< Its unit stays what it was at the start, whatever the metric cues say.
   std::vector<bool> revisits_;  ///< As in Keyframe, for each.
-  int segment_ = 0;             ///< Of the latest keyframe.
+  /// These three are of the latest keyframe.
+  DepthMap measured_depth_;
+  std::optional<SecondView> second_view_;
+  int segment_ = 0;
   ScaleCue unit_m_{1, 1e4};  ///< The length of the estimate's unit, which is 1 until the first cue.
 };
 

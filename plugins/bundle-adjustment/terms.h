@@ -6,7 +6,7 @@
 
 namespace flowslam::bundle_adjustment {
 
-/// The length of a keyframe's unit in metres, as the ScaleEstimator measured it.
+/// The length of a keyframe's unit in metres, as a cue has measured it.
 struct MetricCue {
   int node = 0;
   ScaleCue unit_m;

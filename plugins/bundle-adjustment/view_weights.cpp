@@ -22,9 +22,8 @@ double WeighViews(const Terms& terms, const Estimate& estimate) {
   }
   const double typical = std::max(Median(all), kLeastNoise);
   for (Bundle& bundle : terms.bundles) {
-    for (View& view : bundle.views) {
-      view.noise = std::max(view.noise, kLeastShareOfTypical * typical);
-    }
+    for (View* view : bundle.AllViews())
+      view->noise = std::max(view->noise, kLeastShareOfTypical * typical);
   }
   return typical;
 }

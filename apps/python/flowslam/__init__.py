@@ -10,6 +10,7 @@ from . import _system_libraries  # noqa: F401  It must come before the C++ code 
 from . import _native, toolkit
 from .config import Config
 from .datasets import Dataset
+from .depth import DepthRequest, DepthResult, DepthSource
 from .errors import InputError, PluginError
 from .geometry import (
     Camera,
@@ -39,9 +40,11 @@ from .mapping import (
     RefineRunRequest,
     RefineRunResult,
     SaveMemoryRequest,
+    SecondView,
     SlipQuery,
     SlipVariances,
 )
+from .masks import Masker, MaskRequest, MaskResult
 from .motion import (
     IntegrateRequest,
     IntegrateResult,
@@ -111,6 +114,9 @@ __all__ = [
     "DenseMatches",
     "DepthCorrection",
     "DepthMap",
+    "DepthRequest",
+    "DepthResult",
+    "DepthSource",
     "FinalKeyframe",
     "FinalResult",
     "FlowEstimator",
@@ -142,6 +148,9 @@ __all__ = [
     "LoopRequest",
     "LoopResult",
     "MapPoints",
+    "MaskRequest",
+    "MaskResult",
+    "Masker",
     "MatchQuery",
     "Matches",
     "MotionPrior",
@@ -174,6 +183,7 @@ __all__ = [
     "ScaleEstimator",
     "ScaleRequest",
     "ScaleResult",
+    "SecondView",
     "Similarity",
     "SlipQuery",
     "SlipVariances",

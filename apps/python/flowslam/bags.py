@@ -24,6 +24,7 @@ except ModuleNotFoundError as missing:
     ) from missing
 
 _MOST_READINGS = 2_000_000
+_IMAGES = ("Image", "CompressedImage")
 
 
 @dataclass
@@ -52,17 +53,20 @@ class Bag:
     imu_topics: list[str]
     gps_topics: list[str]
     read_sensor: Callable[[str], Readings]
+    depth_topics: list[str]
+    camera_topics: list[str]
     camera_info: str = ""
     camera_info_topic: str = ""
     warnings: list[str] = field(default_factory=list)
 
 
 def open_bag(path: Path, wanted_topic: str) -> Bag:
-    """`wanted_topic` may be empty if the bag has only one topic of images."""
+    """`wanted_topic` may be empty if the bag has only one topic of a camera's images."""
     with _blaming(path):
         file = open_bag_file(path)
         counts = +file.count_messages()
         topic = _choose_images(path, counts, wanted_topic)
+        others = sorted(each.name for each in counts if each.type in _IMAGES and each != topic)
         stamps = [_stamp_ns(message) for message in islice(file.messages(topic), 10)]
         stamped = len(set(stamps)) > 1
         bag = Bag(
@@ -74,6 +78,8 @@ def open_bag(path: Path, wanted_topic: str) -> Bag:
             imu_topics=sorted(each.name for each in counts if each.type == "Imu"),
             gps_topics=sorted(each.name for each in counts if each.type == "NavSatFix"),
             read_sensor=lambda name: _read_sensor(file, counts, name),
+            depth_topics=[name for name in others if _is_depth(name)],
+            camera_topics=[name for name in others if not _is_depth(name)],
         )
         if not stamped:
             bag.warnings.append(
@@ -98,15 +104,22 @@ def _blaming(path: Path) -> Iterator[None]:
         ) from error
 
 
+def _is_depth(name: str) -> bool:
+    return "depth" in re.split("[/_]", name.lower().replace("compresseddepth", "depth"))
+
+
 def _choose_images(path: Path, counts: Counter[Topic], wanted: str) -> Topic:
-    images = sorted(topic for topic in counts if topic.type in ("Image", "CompressedImage"))
+    images = sorted(topic for topic in counts if topic.type in _IMAGES)
     if not images:
         others = ", ".join(sorted({topic.name for topic in counts})[:20]) or "none"
         raise InputError(
             f"{path} has no images; record a topic of sensor_msgs/Image or CompressedImage. "
             f"Its topics are: {others}"
         )
-    named = [topic for topic in images if not wanted or topic.name.strip("/") == wanted.strip("/")]
+    if wanted:
+        named = [topic for topic in images if topic.name.strip("/") == wanted.strip("/")]
+    else:
+        named = [topic for topic in images if not _is_depth(topic.name)] or images
     if len(named) == 1:
         return named[0]
     cause = f"has no images on {wanted}" if wanted else "has several topics of images"
@@ -210,8 +223,8 @@ def _calibration_text(message: Message) -> str:
     """A CameraInfo as a calibration file, for the binned region that the images show."""
     info = message.content
     # ROS 1 names the arrays in capitals.
-    d, k, p = (
-        getattr(info, name if hasattr(info, name) else name.upper()).tolist() for name in "dkp"
+    d, k, r, p = (
+        getattr(info, name if hasattr(info, name) else name.upper()).tolist() for name in "dkrp"
     )
     if k[0] == 0:
         return ""
@@ -223,6 +236,8 @@ def _calibration_text(message: Message) -> str:
         for axis, offset in enumerate((region.x_offset, region.y_offset)):
             focal, centre = axis * columns + axis, axis * columns + 2
             matrix[focal] /= binning[axis]
+            if columns == 4:
+                matrix[centre + 1] /= binning[axis]
             # A binned pixel lies in the middle of those that it sums.
             matrix[centre] = (matrix[centre] - offset - (binning[axis] - 1) / 2) / binning[axis]
         return matrix
@@ -232,7 +247,8 @@ def _calibration_text(message: Message) -> str:
             "image_width": (region.width or info.width) // binning[0],
             "image_height": (region.height or info.height) // binning[1],
             "camera_matrix": for_images(k),
-            "projection_matrix": for_images(p if p[0] else k),
+            "projection_matrix": for_images(p if p[0] else [*k[:3], 0, *k[3:6], 0, *k[6:], 0]),
+            "rectification_matrix": r if any(r) else np.eye(3).ravel().tolist(),
             "distortion_model": info.distortion_model or "plumb_bob",
             "distortion_coefficients": d or [0.0] * 5,
         }

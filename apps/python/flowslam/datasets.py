@@ -2,11 +2,12 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from . import _native
 from .config import Config, PathLike, input_settings, resolve
-from .geometry import Camera
+from .geometry import Camera, Floats
 from .images import Frame
 from .plugin import Value
 from .sensors import ImuCalibration, Readings
@@ -28,7 +29,7 @@ class Dataset:
     Args:
         path: A file, a folder, a device or a URL.
         config: Only its `input` section counts.
-        **options: Parameters of that section, such as calib, frames, mask, topic, imu and gps.
+        **options: Parameters of that section, such as calib, frames, mask, topic, imu and depth.
     """
 
     camera: Camera
@@ -39,6 +40,8 @@ class Dataset:
     readings: Readings
     """The whole logs that `imu` and `gps` ask for. Give them to a Pipeline with the first frame."""
     imu_calibration: ImuCalibration | None
+    second_from_camera: Floats | None
+    """Where the camera is that `right` asks for."""
 
     def __init__(
         self, path: PathLike, config: Config | PathLike = "default", **options: Value | PathLike
@@ -49,17 +52,23 @@ class Dataset:
         self.camera = reader.camera()
         self.truth_file = Path(reader.truth_file()) if reader.truth_file() else None
         self.expected_count = reader.expected_count()
-        self.readings, self.imu_calibration = reader.sensors()
+        self.readings, self.imu_calibration, self.second_from_camera = reader.sensors()
         for warning in reader.warnings():
             warnings.warn(warning, stacklevel=2)
 
     def __iter__(self) -> Iterator[Frame]:
         """Each pass starts anew. An unreadable frame has no pixels, and a Pipeline skips it."""
+        return (frame for frame, _ in self.with_readings())
+
+    def with_readings(self) -> Iterator[tuple[Frame, Readings]]:
+        """Each frame with its depth or its second camera. The first also has the whole logs."""
+        logs = [self.readings]
         reader, stop = self._unread.pop() if self._unread else self._open()
-        for frame, problem in read_on_thread(reader.next, stop, ahead=not reader.is_live()):
+        for frame, images, problem in read_on_thread(reader.next, stop, ahead=not reader.is_live()):
             if problem:
                 warnings.warn(problem, stacklevel=2)
-            yield frame
+            first = logs.pop() if logs else Readings()
+            yield frame, replace(images, imu=first.imu, fixes=first.fixes)
         if reader.truncation():
             warnings.warn(reader.truncation(), stacklevel=2)
 

@@ -56,6 +56,15 @@ class MatchQuery:
 
 
 @dataclass(eq=False)
+class SecondView:
+    """A keyframe's matches in a second camera, which has the same pinhole."""
+
+    matches: DenseMatches
+    second_from_camera: Floats
+    """In the keyframe's unit."""
+
+
+@dataclass(eq=False)
 class RefineRequest:
     """A new keyframe, as the odometry alone placed it."""
 
@@ -77,6 +86,10 @@ class RefineRequest:
     previous_turn_per_frame: Floats
     inertial: InertialFit | None = None
     """The IMU over the step, once it is calibrated. Its world is the keyframe before."""
+    measured_depth: DepthMap | None = None
+    """What the DepthSource alone gave for this keyframe, in its unit."""
+    second_view: SecondView | None = None
+    """Present if that depth is from one."""
 
 
 @dataclass(eq=False)
@@ -151,6 +164,8 @@ class Refiner(Plugin):
     """Whether it heeds a request's `inertial`. It is given none otherwise."""
     uses_position_priors: ClassVar[bool] = False
     """The same for a graph's position priors."""
+    uses_measured_depth: ClassVar[bool] = False
+    """Whether it heeds a request's `measured_depth`. A run that has some warns otherwise."""
 
     @abstractmethod
     def refine(self, request: RefineRequest) -> RefineResult:

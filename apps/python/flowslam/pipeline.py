@@ -1,6 +1,7 @@
 """SLAM one frame at a time."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
 from dataclasses import replace
@@ -11,14 +12,14 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._overlap import overlap
 from .config import Config, PathLike, resolve
-from .geometry import Camera
+from .geometry import Camera, Floats
 from .images import Frame, grey_or_bgr
 from .results import FinalResult, FrameResult
 from .sensors import ImuCalibration, Readings
 
 
 class Pipeline:
-    """Monocular SLAM with the plugins of a config.
+    """SLAM with the plugins of a config.
 
     Its methods release the GIL, and raise InputError or PluginError. Calls from several threads
     take turns.
@@ -33,6 +34,7 @@ class Pipeline:
         camera: Of the images, which must be free of distortion. A Dataset gives such images.
         map: A saved map in which to find the camera.
         imu_calibration: What is known of the IMU beforehand. It is only a prior.
+        second_from_camera: 4x4, in metres: where the camera of the readings' second frames is.
     """
 
     def __init__(
@@ -42,6 +44,7 @@ class Pipeline:
         *,
         map: PathLike | None = None,
         imu_calibration: ImuCalibration | None = None,
+        second_from_camera: Floats | None = None,
     ) -> None:
         self._lock = threading.Lock()
         self._native = _native.Pipeline(resolve(config), camera)
@@ -49,6 +52,8 @@ class Pipeline:
             self._native.load_map(map)
         if imu_calibration is not None:
             self._native.set_imu_calibration(imu_calibration)
+        if second_from_camera is not None:
+            self._native.set_second_camera(second_from_camera)
 
     def process(
         self,
@@ -64,8 +69,9 @@ class Pipeline:
             image: A Frame, or uint8 of the camera's size: HxW, or HxWx3 as blue, green and red.
             time_s: Give it if frames may be dropped, so that motion is predicted across the gap.
             mask: HxW, and zero where pixels must be ignored.
-            readings: Of other sensors, since the frame before. They need the frames' true times,
-                and an IMU needs a config with `motion.plugin: imu`.
+            readings: Of other sensors, since the frame before. An IMU and GPS need the frames'
+                true times. An IMU needs `motion.plugin: imu`, and depth or a second camera needs
+                `depth.plugin: sensor` or `stereo`.
         """
         frame = _frame_of(image, time_s, mask)
         with self._lock:
@@ -73,7 +79,7 @@ class Pipeline:
 
     def process_each(
         self,
-        images: Iterable[ArrayLike | Frame | tuple[ArrayLike | Frame, float]],
+        images: Iterable[ArrayLike | Frame | tuple[ArrayLike | Frame, float | Readings]],
         *,
         mask: ArrayLike | None = None,
         readings: Readings | None = None,
@@ -88,22 +94,29 @@ class Pipeline:
             ...     print(frame.status)
 
         Args:
-            images: Such as a Dataset. Each is an image, or a tuple of an image and its `time_s`.
+            images: Such as a Dataset. Each is an image, or a tuple of an image and its `time_s` or
+                its readings, as `Dataset.with_readings` gives.
             mask: For all of the images.
             readings: Whole logs, such as a Dataset's. They go with the first image.
         """
-        unread = [readings] if readings else []
+        logs = [readings] if readings else []
+        waiting: deque[Readings] = deque()
+
+        def frames() -> Iterator[Frame]:
+            for item in images:
+                image, more = item if isinstance(item, tuple) else (item, None)
+                own, time_s = (more, None) if isinstance(more, Readings) else (Readings(), more)
+                if logs:
+                    own = replace(logs.pop(), depth_m=own.depth_m, second_camera=own.second_camera)
+                # Copies, since the source may read the next image into the same buffer.
+                waiting.append(deepcopy(own))
+                yield deepcopy(_frame_of(image, time_s, mask))
 
         def process(frame: _native.PreparedFrame, meanwhile: Callable[[], None]) -> FrameResult:
             with self._lock:
-                return self._native.process_prepared(
-                    frame, unread.pop() if unread else Readings(), meanwhile
-                )
+                return self._native.process_prepared(frame, waiting.popleft(), meanwhile)
 
-        timed = (item if isinstance(item, tuple) else (item, None) for item in images)
-        # A copy, since the source may read the next image into the same buffer.
-        frames = (deepcopy(_frame_of(image, time_s, mask)) for image, time_s in timed)
-        return overlap(frames, self._native.prepare, process)
+        return overlap(frames(), self._native.prepare, process)
 
     def finish(self, *, save_map: PathLike | None = None) -> FinalResult:
         """Optimises and refines the whole run so far. More frames may follow.

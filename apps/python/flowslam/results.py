@@ -24,6 +24,8 @@ class StageTimes:
     loop: float
     refine: float
     motion: float = 0.0
+    mask: float = 0.0
+    depth_source: float = 0.0
 
 
 @dataclass(eq=False)
@@ -64,6 +66,8 @@ class FrameResult:
     """The deviation of the metre, as a share, if an IMU has measured it. See `metric` too."""
     up: Floats | None = None
     """In the odometry's frame, if an IMU has shown it."""
+    mask: Mask | None = None
+    """The frame's, with what the Masker has added."""
 
     @property
     def map_from_camera(self) -> Floats:
@@ -157,3 +161,7 @@ class FinalResult:
     world: Literal["camera", "level", "enu"] = "camera"
     """What output.world has made of the axes."""
     world_from_camera_axes: Floats = field(default_factory=lambda: np.eye(3))
+    measured_keyframes: int = 0
+    """Those that the DepthSource gave a depth."""
+    depth_doubt: str = ""
+    """What is wrong with that depth, and what to do."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .geometry import Floats, identity
+from .images import Frame
 from .tracking import ScaleCue
 
 
@@ -33,15 +34,19 @@ class PositionFix:
 
 @dataclass(eq=False)
 class Readings:
-    """What has come since the frame before, each sensor by its own clock.
+    """What other sensors have measured since the frame before.
 
-    Each reading is given once, in the order of its times, and may come early: a file's log is given
-    whole, with the first frame.
+    An IMU and a receiver each keep their own clock. Each of their readings is given once, in the
+    order of its times, and may come early: a file's log is given whole, with the first frame.
     """
 
     imu: Floats = field(default_factory=lambda: np.zeros((0, 7)))
     """Nx7: the time in seconds, the gyroscope in rad/s, and the accelerometer in m/s^2."""
     fixes: list[PositionFix] = field(default_factory=list)
+    depth_m: Floats | None = None
+    """HxW, along the optical axis, at each of the frame's pixels. 0 or NaN is a hole."""
+    second_camera: Frame | None = None
+    """Taken at the same moment, and undistorted to the same pinhole as the frame."""
 
 
 @dataclass(eq=False)

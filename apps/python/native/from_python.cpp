@@ -28,14 +28,14 @@ void FromPython::Read(std::vector<std::uint8_t>& bytes) const {
   bytes.assign(data, data + array.size());
 }
 
-void FromPython::Read(TwoViewLabel& label) const {
+int FromPython::PlaceAmong(std::span<const char* const> names) const {
   const auto name = As<std::string>(value_, name_);
-  const auto* found = std::ranges::find(kLabelNames, name);
-  if (found == kLabelNames.end()) {
-    throw BadValue("type",
-                   name_ + " is '" + name + "', not general, planar, rotation-only or failed");
-  }
-  label = static_cast<TwoViewLabel>(found - kLabelNames.begin());
+  const auto found = std::ranges::find(names, name);
+  if (found != names.end()) return static_cast<int>(found - names.begin());
+  std::string choices = names.front();
+  for (std::size_t i = 1; i < names.size(); ++i)
+    choices += (i + 1 < names.size() ? ", " : " or ") + std::string(names[i]);
+  throw BadValue("type", name_ + " is '" + name + "', not " + choices);
 }
 
 void FromPython::Read(Eigen::Isometry3d& pose) const {

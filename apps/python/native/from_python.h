@@ -25,7 +25,6 @@ class FromPython {
   void Read(std::filesystem::path& path) const;
   void Read(std::vector<std::uint8_t>& bytes) const;
   void Read(LoopMemory& memory) const { Read(memory.bytes); }
-  void Read(TwoViewLabel& label) const;
   void Read(Eigen::Isometry3d& pose) const;
   void Read(std::vector<bool>& flags) const;
   void Read(std::vector<Match>& matches) const;
@@ -33,6 +32,11 @@ class FromPython {
   void Read(Frame& frame) const;
   void Read(Trajectory& trajectory) const;
   void Read(cv::Mat1b& mask) const { mask = MaskFromPython(value_, name_); }
+
+  template <IsNamedEnum Enum>
+  void Read(Enum& value) const {
+    value = static_cast<Enum>(PlaceAmong(NamesOf(value)));
+  }
 
   template <typename Pixel>
   void Read(cv::Mat_<Pixel>& image) const {
@@ -93,6 +97,7 @@ class FromPython {
     RequireConsistent(record);
   }
 
+  int PlaceAmong(std::span<const char* const> names) const;
   py::object Field(const char* class_name, const char* field) const;
 
   // C++ code indexes these without a check, so their parts must fit each other.

@@ -83,6 +83,10 @@ void BindPipeline(py::module_& module) {
            [](Pipeline& pipeline, py::handle given) {
              pipeline.SetImuCalibration(Read<ImuCalibration>(given, "imu_calibration"));
            })
+      .def("set_second_camera",
+           [](Pipeline& pipeline, py::handle given) {
+             pipeline.SetSecondCamera(Read<Eigen::Isometry3d>(given, "second_from_camera"));
+           })
       .def("load_map", [](Pipeline& pipeline, py::handle given) {
         const auto file = Read<Path>(given, "the map");
         WithoutGil([&] { pipeline.LoadMap(file); });
@@ -100,7 +104,8 @@ void BindDataset(py::module_& module) {
       .def("sensors",
            [](const DatasetReader& reader) {
              return py::make_tuple(ToPython()(reader.Sensors().readings),
-                                   ToPython()(reader.Sensors().imu_calibration));
+                                   ToPython()(reader.Sensors().imu_calibration),
+                                   ToPython()(reader.Sensors().second_from_camera));
            })
       .def("truth_file",
            [](const DatasetReader& reader) { return TextToPython(reader.TruthFile()); })
@@ -111,7 +116,8 @@ void BindDataset(py::module_& module) {
       .def("next", [](DatasetReader& reader) -> py::object {
         const std::optional<InputFrame> input = WithoutGil([&] { return reader.Next(); });
         if (!input) return py::none();
-        return py::make_tuple(ToPython()(input->frame), TextToPython(input->problem));
+        return py::make_tuple(ToPython()(input->frame), ToPython()(input->readings),
+                              TextToPython(input->problem));
       });
 }
 

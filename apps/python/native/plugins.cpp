@@ -43,6 +43,12 @@ template <typename Interface>
 struct Binding;
 
 template <>
+struct Binding<Masker> : Adapter<Masker> {
+  using Adapter::Adapter;
+  MaskResult Mask(const MaskRequest& request) override { return Call<MaskResult>("mask", request); }
+};
+
+template <>
 struct Binding<MotionPrior> : Adapter<MotionPrior> {
   using Adapter::Adapter;
   MotionResult Predict(const MotionRequest& request) override {
@@ -88,6 +94,16 @@ struct Binding<FundamentalSolver> : Adapter<FundamentalSolver> {
 };
 
 template <>
+struct Binding<DepthSource> : Adapter<DepthSource> {
+  using Adapter::Adapter;
+  DepthResult Estimate(const DepthRequest& request) override {
+    return Call<DepthResult>("estimate", request);
+  }
+  bool UsesDepthImages() const override { return Declares("uses_depth_images"); }
+  bool UsesSecondCamera() const override { return Declares("uses_second_camera"); }
+};
+
+template <>
 struct Binding<ScaleEstimator> : Adapter<ScaleEstimator> {
   using Adapter::Adapter;
   ScaleResult Estimate(const ScaleRequest& request) override {
@@ -105,6 +121,7 @@ struct Binding<Refiner> : Adapter<Refiner> {
     return Call<RefineRunResult>("refine_run", request);
   }
   bool UsesImu() const override { return Declares("uses_imu"); }
+  bool UsesMeasuredDepth() const override { return Declares("uses_measured_depth"); }
   bool UsesPositionPriors() const override { return Declares("uses_position_priors"); }
 };
 

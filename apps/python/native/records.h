@@ -5,7 +5,9 @@
 #include <boost/preprocessor/stringize.hpp>
 #include <boost/preprocessor/variadic/to_seq.hpp>
 
+#include "flowslam/depth_source.h"
 #include "flowslam/loop_closer.h"
+#include "flowslam/masker.h"
 #include "flowslam/motion_prior.h"
 #include "flowslam/pnp.h"
 #include "flowslam/refiner.h"
@@ -75,7 +77,7 @@ FLOWSLAM_RECORD(ScaleResult, estimate, source, metric, absolute, relative, heigh
 // sensors.py
 FLOWSLAM_RECORD(GeodeticPoint, latitude_deg, longitude_deg, altitude_m)
 FLOWSLAM_RECORD(PositionFix, time_s, place, horizontal_sigma_m, vertical_sigma_m)
-FLOWSLAM_RECORD(Readings, imu, fixes)
+FLOWSLAM_RECORD(Readings, imu, fixes, depth_m, second_camera)
 FLOWSLAM_RECORD(ImuCalibration, imu_from_camera, time_offset_s, mounting_sigma_rad,
                 lever_arm_sigma_m, time_offset_sigma_s)
 FLOWSLAM_RECORD(ImuEstimate, calibration, gyroscope_bias, gyroscope_bias_sigma, accelerometer_bias,
@@ -87,12 +89,22 @@ FLOWSLAM_RECORD(InertialFit, estimate, prior, steps, states)
 FLOWSLAM_RECORD(Georeference, origin, enu_from_world)
 FLOWSLAM_RECORD(GpsFit, fixes, median_error_m, time_offset_s)
 
+// depth.py
+FLOWSLAM_RECORD(DepthRequest, frame, readings, camera, grid, second_from_camera,
+                match_second_camera, seed)
+FLOWSLAM_RECORD(DepthResult, depth, unit, scale_sigma, shift_sigma, second_view, doubt)
+
+// masks.py
+FLOWSLAM_RECORD(MaskRequest, frame, camera, seed)
+FLOWSLAM_RECORD(MaskResult, mask)
+
 // mapping.py
+FLOWSLAM_RECORD(SecondView, matches, second_from_camera)
 FLOWSLAM_RECORD(Keyframe, node, frame, depth, world_from_camera, travelled, log_scale_variance,
                 segment, covariance, camera, revisit)
 FLOWSLAM_RECORD(MatchQuery, first, second, second_from_first, wanted, tolerance_px, depth)
 FLOWSLAM_RECORD(RefineRequest, keyframe, camera, step, matches, previous_depth, unit_m, match, seed,
-                turn_per_frame, previous_turn_per_frame, inertial)
+                turn_per_frame, previous_turn_per_frame, inertial, measured_depth, second_view)
 FLOWSLAM_RECORD(DepthCorrection, gain, plane)
 FLOWSLAM_RECORD(RefineResult, world_from_node, forget, depth_correction, lens)
 FLOWSLAM_RECORD(SlipQuery, before, first, last, after)
@@ -121,17 +133,18 @@ FLOWSLAM_RECORD(MotionRunRequest, graph, times_s, doubts)
 FLOWSLAM_RECORD(MotionRunResult, world_from_node, fit, slips, doubt, warnings)
 
 // results.py
-FLOWSLAM_RECORD(StageTimes, prepare, flow, uncertainty, solver, scale, depth, loop, refine, motion)
+FLOWSLAM_RECORD(StageTimes, prepare, flow, uncertainty, solver, scale, depth, loop, refine, motion,
+                mask, depth_source)
 FLOWSLAM_RECORD(FrameResult, status, world_from_camera, covariance, depth, metric, inliers, scale,
                 scale_source, height, matches, milliseconds, map_from_odometry, keyframe,
-                explained_share, map_agreement, placed, carried, metres_sigma, up)
+                explained_share, map_agreement, placed, carried, metres_sigma, up, mask)
 FLOWSLAM_RECORD(Loop, frame, earlier_frame, weight, to_map)
 FLOWSLAM_RECORD(FinalKeyframe, frame, segment, world_from_camera, piece, scale_sigma)
 FLOWSLAM_RECORD(UncertainStretch, first_frame, last_frame, scale_sigma, turn_sigma_rad)
 FLOWSLAM_RECORD(FinalResult, world_from_camera, metric, loops, graph, map, keyframes, lens,
                 segments, scale_doubt, metres_need_lens, pieces, weak_stretches, has_own_pose,
                 metres_sigma, up, georeference, imu, gps, imu_doubt, warnings, world,
-                world_from_camera_axes)
+                world_from_camera_axes, measured_keyframes, depth_doubt)
 
 // scores.py
 FLOWSLAM_PART_OF_RECORD(TrajectoryScore, alignment, association, matched_poses, coverage, path_m,
@@ -142,10 +155,18 @@ FLOWSLAM_PART_OF_RECORD(TrajectoryScore, alignment, association, matched_poses, 
 // bags.py
 FLOWSLAM_RECORD(BagImage, time, data, encoding, compressed, width, height, step, big_endian)
 FLOWSLAM_PART_OF_RECORD(Bag, topic, count, times_source, camera_info, camera_info_topic, rectified,
-                        warnings, imu_topics, gps_topics)
+                        warnings, imu_topics, gps_topics, depth_topics, camera_topics)
 
-/// The names of a TwoViewLabel's values, in their order.
-inline constexpr std::array kLabelNames{"general", "planar", "rotation-only", "failed"};
+// The names of an enum's values, in their order.
+constexpr auto NamesOf(TwoViewLabel /*any*/) {
+  return std::array{"general", "planar", "rotation-only", "failed"};
+}
+constexpr auto NamesOf(DepthUnit /*any*/) {
+  return std::array{"metres", "up-to-scale", "up-to-scale-and-shift"};
+}
+
+template <typename T>
+concept IsNamedEnum = std::is_same_v<T, TwoViewLabel> || std::is_same_v<T, DepthUnit>;
 
 template <typename T>
 concept IsRecord = requires {

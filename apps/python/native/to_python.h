@@ -11,8 +11,8 @@ class ToPython {
   py::object operator()(const std::filesystem::path& path) const;
   py::object operator()(const LoopMemory& memory) const;
   py::object operator()(FrameStatus status) const { return py::str(StatusName(status)); }
-  py::object operator()(TwoViewLabel label) const {
-    return py::str(kLabelNames.at(static_cast<std::size_t>(label)));
+  py::object operator()(IsNamedEnum auto value) const {
+    return py::str(NamesOf(value).at(static_cast<std::size_t>(value)));
   }
   py::object operator()(const Eigen::Isometry3d& pose) const { return (*this)(pose.matrix()); }
   py::object operator()(const std::vector<Eigen::Isometry3d>& poses) const;

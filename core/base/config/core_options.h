@@ -114,6 +114,12 @@ struct InputOptions {
   std::filesystem::path gps;
   std::string gps_time_unit = "auto";
   double gps_time_offset_s = 0;
+  std::filesystem::path depth;
+  double depth_unit_m = 0;
+  std::filesystem::path right;
+  std::filesystem::path right_calib;
+  double baseline_m = 0;
+  std::string half = "auto";
 
   void Declare(ParameterList& list) {
     list.Add("path", path, "The video, folder, bag, camera or URL, as the argument of `run`");
@@ -171,6 +177,25 @@ struct InputOptions {
     list.Add("gps_time_offset_s", gps_time_offset_s, {-1e10, 1e10},
              "Added to the fixes' times, to bring them to the frames' clock. What is left is found "
              "from the path's shape");
+    list.Add("depth", depth, {"auto"},
+             "A folder or a list of depth images, a bag's topic, or `auto` for the input's own, as "
+             "--depth");
+    list.Add(
+        "depth_unit_m", depth_unit_m, {0, 1e3},
+        "The length of one step in those images, as --depth-unit. 0 takes the dataset's, or else "
+        "a millimetre for integers and a metre for floats");
+    list.Add("right", right, {"auto", "half"},
+             "A second camera's folder, video or topic, as --right. `auto` is the input's own, and "
+             "`half` the other half of each frame");
+    list.Add("right_calib", right_calib,
+             "That camera's lens and its place, as --right-calib. If empty, they are sought in the "
+             "dataset and in the first camera's calibration");
+    list.Add("baseline_m", baseline_m, {0, 1e3},
+             "How far it is to the right of the first, for a pair that is rectified. 0 takes the "
+             "calibration's");
+    list.Add("half", half, {"auto", "left", "right", "top", "bottom"},
+             "The half of each frame that is the camera's. `auto` is the whole frame, or the left "
+             "half with --right half");
   }
 };
 

@@ -163,6 +163,13 @@ void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
   lens_ = result.lens;
   if (!result.slips.empty()) slips_ = result.slips;
   if (!result.world_from_node.empty()) path_.graph.world_from_node = result.world_from_node;
+  if (!result.world_from_node.empty() && history_.HasMeasuredDepth() &&
+      !stages.Declares(&Refiner::UsesMeasuredDepth)) {
+    sensors_.Warn(
+        fmt::format("the refine plugin {} does not use the measured depth, so the scale may drift "
+                    "from it; choose one that does",
+                    stages.NameOf<Refiner>()));
+  }
   if (result.imu) {
     sensors_.TakeImu(*result.imu, Poses());
   } else if (!result.world_from_node.empty() && sensors_.Inertial()) {

@@ -221,7 +221,7 @@ double SensorFusion::FindMetres(const std::vector<Similarity>& world_from_node,
     metres_sigma_.reset();
     return unit_by_cues_->scale;
   }
-  if (unit_by_cues_) add(*unit_by_cues_, "the camera's height or the odometer");
+  if (unit_by_cues_) add(*unit_by_cues_, "the depth, the camera's height or the odometer");
   return unit_m.scale;
 }
 

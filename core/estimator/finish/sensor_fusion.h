@@ -53,7 +53,7 @@ class SensorFusion {
   Eigen::Vector3d up_in_middle_node_;  ///< The IMU's, which holds however the world is moved.
   std::vector<std::pair<int, int>> tied_by_fixes_;
   std::vector<std::pair<int, int>> tied_by_imu_;
-  std::optional<ScaleCue> unit_by_cues_;  ///< The ScaleEstimator's metres, if it gave any.
+  std::optional<ScaleCue> unit_by_cues_;  ///< The metres of the keyframes' own cues, if any.
   std::optional<double> metres_sigma_;
   std::string imu_doubt_;
   std::vector<std::string> warnings_;

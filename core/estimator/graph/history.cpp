@@ -42,6 +42,7 @@ void History::AddNode(const NewKeyframe& keyframe) {
   nodes_.back().has_parallax = keyframe.has_parallax;
   nodes_.back().time_s = keyframe.frame.frame.time_s;
   nodes_.back().up = keyframe.up;
+  has_measured_depth_ |= !keyframe.measured_depth.Empty();
 }
 
 void History::BreakBefore(int node) {

@@ -93,6 +93,7 @@ class History {
   const std::vector<double>& FrameTimes() const { return frame_times_s_; }
   const std::vector<PositionFix>& Fixes() const { return fixes_; }
   bool HasImuSamples() const { return has_imu_samples_; }
+  bool HasMeasuredDepth() const { return has_measured_depth_; }
 
   /// The step to a node as an edge from the node before: as the tracker measured it, and as it is
   /// now best known, given the ratio of the node's unit to the one before.
@@ -113,6 +114,7 @@ class History {
   std::vector<double> frame_times_s_;
   std::vector<PositionFix> fixes_;  ///< In the order of their times.
   bool has_imu_samples_ = false;
+  bool has_measured_depth_ = false;
 };
 
 /// The same edge, with `shift` added to the numbers of its nodes.

@@ -3,6 +3,7 @@
 
 #include "flowslam/pose_graph.h"
 #include "flowslam/prepared_frame.h"
+#include "flowslam/refiner.h"
 #include "flowslam/results.h"
 #include "handover/pose_estimate.h"
 #include "handover/scale_evidence.h"
@@ -29,6 +30,9 @@ struct NewKeyframe {
   /// this, and from where the two were believed to be.
   std::optional<PoseEdge> link;
   std::optional<Eigen::Vector3d> up = {};  ///< As in ScaleResult.
+  Readings images = {};          ///< Of other sensors, until the DepthSource has had them.
+  DepthMap measured_depth = {};  ///< These two are as in RefineRequest.
+  std::optional<SecondView> second_view = {};
 };
 
 /// Where a frame is, relative to a keyframe.

@@ -18,9 +18,14 @@ std::string NoMemoryReason(const Stages& stages) {
 
 void MapKeeper::KeepView(const NewKeyframe& next) {
   const std::vector<Node>& nodes = history_.Nodes();
+  const DepthMap measured = std::exchange(measured_depth_, next.measured_depth);
   if (nodes.empty() || nodes.back().revisit || options_.map_points == 0) return;
+  // A node counts if the flow or the DepthSource has just seen it.
+  DenseMatches seen = next.matches;
+  if (!measured.Empty() && !seen.valid.empty())
+    seen.valid = cv::Mat1b(seen.valid | (measured.variance < DepthMap::kUnknown));
   const auto view =
-      PackDepthView(static_cast<int>(nodes.size()) - 1, next.matches,
+      PackDepthView(static_cast<int>(nodes.size()) - 1, seen,
                     next.previous_depth.Scaled(nodes.back().live_unit), options_.map_max_sigma);
   if (view) views_.push_back(*view);
 }

@@ -34,6 +34,7 @@ class MapKeeper {
   History& history_;
   Stages& stages_;
   std::vector<DepthView> views_;  ///< In their keyframes' live units.
+  DepthMap measured_depth_;       ///< Of the latest keyframe.
   int first_node_ = 0;
   int first_segment_ = 0;
 };

@@ -107,7 +107,9 @@ RefineResult Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTim
                               stages_.Seed(tracked_.frame.index),
                               keyframe.turn_per_frame,
                               keyframe.previous_turn_per_frame,
-                              follower_.InertialStepTo(latest, times)};
+                              follower_.InertialStepTo(latest, times),
+                              keyframe.measured_depth,
+                              keyframe.second_view};
   RefineResult result = Timed(times.refine, [&] { return checked::Refine(stages_, request); });
   history_.ApplyRefinement(result.world_from_node);
   for (const int forgotten : result.forget) store_.Forget(forgotten);

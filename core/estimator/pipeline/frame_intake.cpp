@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <opencv2/core.hpp>
+#include <opencv2/imgproc.hpp>
 
+#include "contracts/mask.h"
 #include "contracts/rules.h"
 #include "flowslam/geodesy.h"
+#include "matching/matching.h"
 
 namespace flowslam {
 
@@ -24,7 +26,41 @@ PreparedFrame FrameIntake::Take(PreparedFrame prepared) {
   return prepared;
 }
 
-void RequireSoundReadings(const Readings& readings, int frame) {
+void AddMask(Frame& frame, const Camera& camera, Stages& stages, StageTimes& times) {
+  if (frame.grey.empty()) return;
+  const StageTimer timer(times.mask);
+  const cv::Mat1b given = checked::Mask(stages, {frame, camera, stages.Seed(frame.index)}).mask;
+  if (given.empty()) return;
+  cv::Mat1b mask = ClearOfPatches(given != 0);
+  if (!frame.mask.empty()) mask.setTo(0, frame.mask == 0);
+  frame.mask = mask;
+}
+
+void RequireSize(const Frame& frame, const std::string& name, cv::Size size) {
+  for (const cv::Size own : {frame.grey.size(), frame.colour.size(), frame.mask.size()}) {
+    if (own.empty() || own == size) continue;
+    throw InputError(fmt::format("{} is {}x{}, but the camera is {}x{}; resize one to the other",
+                                 name, own.width, own.height, size.width, size.height));
+  }
+}
+
+void RequireSoundRig(const Eigen::Isometry3d& second_from_camera) try {
+  checked::RequirePose("its pose", second_from_camera);
+  checked::RequirePositive("its distance", second_from_camera.translation().norm());
+} catch (const ContractViolation& violation) {
+  throw InputError(
+      fmt::format("the second camera breaks the rule {}; correct it", violation.what()));
+}
+
+void RequireSoundReadings(const Readings& readings, int frame, cv::Size size) {
+  if (readings.second_camera)
+    RequireSize(*readings.second_camera, fmt::format("the second camera's frame {}", frame), size);
+  if (const cv::Size own = readings.depth_m.size(); !own.empty() && own != size) {
+    throw InputError(
+        fmt::format("the depth of frame {} is {}x{}, but the camera is {}x{}; register it to the "
+                    "frame's pixels",
+                    frame, own.width, own.height, size.width, size.height));
+  }
   // A comparison with a NaN is false too.
   constexpr double kLargest = 1e6;
   constexpr double kLatestS = 1e11;

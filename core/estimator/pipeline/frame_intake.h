@@ -1,5 +1,6 @@
 #pragma once
 
+#include "calls/stages.h"
 #include "flowslam/prepared_frame.h"
 #include "flowslam/results.h"
 
@@ -17,8 +18,14 @@ class FrameIntake {
   cv::Mat1b mask_;  ///< Frames with the same mask share it, since keyframes keep theirs.
 };
 
+/// Adds what the Masker leaves out to a frame's mask.
+void AddMask(Frame& frame, const Camera& camera, Stages& stages, StageTimes& times);
+
 /// These throw InputError for values that no sensor gives.
-void RequireSoundReadings(const Readings& readings, int frame);
+void RequireSoundReadings(const Readings& readings, int frame, cv::Size size);
+void RequireSoundRig(const Eigen::Isometry3d& second_from_camera);
+/// Throws InputError unless each of its images has this size, or is empty.
+void RequireSize(const Frame& frame, const std::string& name, cv::Size size);
 void RequireSoundCalibration(const ImuCalibration& calibration);
 
 /// A frame with pixels of its own.

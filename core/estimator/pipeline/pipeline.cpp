@@ -48,7 +48,7 @@ void RunSideBySide(const std::function<void()>& other, const std::function<void(
 
 struct Pipeline::State {
   State(const Config& config, const Camera& camera)
-      : size(camera.width, camera.height),
+      : camera(camera),
         world(OptionsOf<OutputOptions>(config).world),
         stages(config, camera),
         tracker(OptionsOf<OdometryOptions>(config), camera, stages),
@@ -68,6 +68,7 @@ struct Pipeline::State {
       mapper.CorrectLivePose(times);
     };
     mapper.AddReadings(readings);
+    AddMask(frame.frame, camera, stages, times);          // Masker
     tracker.PredictMotion(frame.frame, readings, times);  // MotionPrior
     // FlowEstimator, UncertaintyModel
     Observation observation = tracker.MatchWithReference(frame, times);
@@ -75,24 +76,22 @@ struct Pipeline::State {
       tracker.Locate(frame, observation, times);  // FundamentalSolver, the local map
       map(tracker.Recover(
           frame, observation, [&] { return mapper.Relocalise(frame, times); }, times));
-      // ScaleEstimator, depth fusion
+      // ScaleEstimator, DepthSource, depth fusion
       const TrackedFrame tracked = tracker.EstimatePoseAndDepth(frame, observation, times);
       map(tracked.keyframe);
       if (tracked.result.status == FrameStatus::kLost && !observation.is_in_transition)
         mapper.KeepLostFrame(frame.frame);
       result = mapper.AddFrame(tracked, times);
       result.matches = Clone(observation.dense);
+      result.mask = frame.frame.mask.clone();
+      result.depth.ForgetMasked(result.mask);
     });
     result.milliseconds = times;
     return result;
   }
 
   FinalResult WithTrackersFindings(FinalResult result) const {
-    if (const ScaleResult& scale = tracker.LastScale(); !result.metric) {
-      if (!scale.doubt.empty()) result.scale_doubt = scale.doubt;
-      result.metric = tracker.Metric() && result.scale_doubt.empty();
-      result.metres_need_lens = scale.needs_lens;
-    }
+    tracker.Describe(result);
     // In a loaded map, lengths are the map's, whatever this run made of them.
     if (const SavedMap* map = mapper.LoadedMap(); map && std::ranges::count(result.pieces, 0) > 0) {
       result.metric = map->metric;
@@ -106,7 +105,9 @@ struct Pipeline::State {
     return InAxes(world, std::move(result));
   }
 
-  cv::Size size;
+  cv::Size Size() const { return {camera.width, camera.height}; }
+
+  Camera camera;
   std::string world;
   FrameIntake intake;
   Stages stages;
@@ -129,12 +130,7 @@ Pipeline& Pipeline::operator=(Pipeline&& other) noexcept = default;
 Pipeline::~Pipeline() = default;
 
 PreparedFrame Pipeline::Prepare(const Frame& frame) const {
-  for (const cv::Size size : {frame.grey.size(), frame.colour.size(), frame.mask.size()}) {
-    if (size.empty() || size == state_->size) continue;
-    throw InputError(
-        fmt::format("frame {} is {}x{}, but the camera is {}x{}; resize one to the other",
-                    frame.index, size.width, size.height, state_->size.width, state_->size.height));
-  }
+  RequireSize(frame, fmt::format("frame {}", frame.index), state_->Size());
   Frame copy = Clone(frame);
   if (copy.grey.empty() && !copy.colour.empty()) {
     cv::cvtColor(copy.colour, copy.grey, cv::COLOR_BGR2GRAY);
@@ -154,13 +150,18 @@ FrameResult Pipeline::Process(const PreparedFrame& frame, const std::function<vo
 
 FrameResult Pipeline::Process(const PreparedFrame& frame, const Readings& readings,
                               const std::function<void()>& meanwhile) {
-  RequireSoundReadings(readings, frame.frame.index);
+  RequireSoundReadings(readings, frame.frame.index, state_->Size());
   return state_->Process(state_->intake.Take(frame), readings, meanwhile);
 }
 
 void Pipeline::SetImuCalibration(const ImuCalibration& calibration) {
   RequireSoundCalibration(calibration);
   state_->tracker.SetImuCalibration(calibration);
+}
+
+void Pipeline::SetSecondCamera(const Eigen::Isometry3d& second_from_camera) {
+  RequireSoundRig(second_from_camera);
+  state_->tracker.SetSecondCamera(second_from_camera);
 }
 
 FinalResult Pipeline::Finish() { return state_->WithTrackersFindings(state_->mapper.Finish()); }

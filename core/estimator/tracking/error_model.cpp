@@ -15,15 +15,18 @@ void ErrorModel::LearnLens(const FitErrors& step) {
 }
 
 void ErrorModel::LearnScale(const ScaleEvidence& step) {
-  // The bias is a mean over about the last three cues.
-  constexpr double kBiasGain = 0.3;
   // The first step defines the unit of length, so it has no error in scale.
   unit_variance_ += has_unit_ ? step.change.variance : 0;
   has_unit_ = true;
-  if (!step.value) return;
-  unit_variance_ = 1 / (1 / step.value->variance + (metric_ ? 1 / unit_variance_ : 0));
-  cue_bias_ += kBiasGain * (step.value->mean - cue_bias_);
-  metric_ = true;
+  if (step.value) LearnMetre(*step.value);
+}
+
+void ErrorModel::LearnMetre(const ScaleEvidence::Gaussian& cue) {
+  // The bias is a mean over about the last three cues.
+  constexpr double kBiasGain = 0.3;
+  unit_variance_ = 1 / (1 / cue.variance + (metric_ ? 1 / unit_variance_ : 0));
+  cue_bias_ += kBiasGain * (cue.mean - cue_bias_);
+  has_unit_ = metric_ = true;
 }
 
 Matrix6d ErrorModel::Covariance(const FitErrors& fit) const {

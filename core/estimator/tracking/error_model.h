@@ -12,6 +12,8 @@ class ErrorModel {
   void LearnLens(const FitErrors& step);
   /// Takes the evidence of each keyframe from the first that has depth.
   void LearnScale(const ScaleEvidence& step);
+  /// Takes a metric cue that was not in that evidence.
+  void LearnMetre(const ScaleEvidence::Gaussian& cue);
 
   /// A fit's own covariance, and what the calibration's error adds.
   Matrix6d Covariance(const FitErrors& fit) const;

@@ -57,6 +57,7 @@ Host LocalMap::HostOf(const NewKeyframe& keyframe) const {
   host.node = static_cast<int>(drift_variances_.size());
   host.plane_variance = keyframe.plane_variance;
   host.turn_per_frame = keyframe.turn_per_frame;
+  host.measured_depth = keyframe.measured_depth;
   if (Empty()) return host;
   host.world_from_camera.rigid =
       Reference().world_from_camera.rigid * keyframe.step.second_from_first.inverse();

@@ -27,6 +27,7 @@ struct Host {
   double sharpness = 0;
   Eigen::Vector3d turn_per_frame = Eigen::Vector3d::Zero();
   std::optional<CornerSet> corners;  ///< Found when they are first needed.
+  DepthMap measured_depth = {};      ///< As in RefineRequest.
 
   /// Sets the depth, and the two figures that sum it up.
   void SetDepth(DepthMap better);

@@ -27,6 +27,7 @@ class MotionModel {
   /// `frame` is the last one that was tracked, or one from which tracking starts anew.
   void SetReference(const Frame& frame);
   void ForgetVelocity();
+  void MultiplyLengths(double factor) { step_.translation() *= factor; }
 
  private:
   struct Moment {

@@ -50,11 +50,13 @@ Tracker::Tracker(const OdometryOptions& options, const Camera& camera, Stages& s
       stages_(stages),
       locator_(options, camera, stages),
       step_estimator_(options, camera, stages),
+      depth_feed_(camera, grid_, stages),
       map_(options, grid_),
       judge_(options.drop_moving_things),
       recovery_(camera, locator_, judge_, map_) {}
 
 void Tracker::PredictMotion(const Frame& frame, const Readings& readings, StageTimes& times) {
+  images_ = depth_feed_.ImagesOf(readings, frame);
   const StageTimer timer(times.motion);
   MotionRequest request = motion_.RequestFor(frame, readings, scene_inverse_depth_);
   request.imu_calibration = imu_calibration_;
@@ -87,7 +89,7 @@ ViewChange Tracker::ChangeOfView(const Eigen::Isometry3d& frame_from_reference) 
           .next_approach = std::abs(next.z()) * reference.near_inverse_depth,
           // Without depth only the turn is measured, so the camera may have gone any distance.
           .next_baseline_m = reference.inverse_depth == 0 ? INFINITY
-                             : metric_                    ? next.norm()
+                             : IsMetric()                 ? next.norm()
                                                           : 0};
 }
 
@@ -138,6 +140,10 @@ void Tracker::Locate(PreparedFrame& frame, Observation& observation, StageTimes&
     observation = locator_.MatchDensely(map_.Reference(), frame, prediction, times);
     locator_.Solve(frame.frame, prediction, observation, times);
   }
+  if (!observation.is_sparse) {
+    const StageTimer timer(times.depth_source);
+    depth_feed_.Check(observation.host->measured_depth, observation.ideal, observation.solution);
+  }
   if (!judge_.IsLost(observation))
     locator_.AddOtherHosts(map_, frame, prediction, observation, times);
 }
@@ -149,9 +155,13 @@ std::optional<NewKeyframe> Tracker::Recover(PreparedFrame& frame, Observation& o
       recovery_.Improve(frame, Predict(), relocalise, observation, times);
   if (!earlier) return {};
   if (earlier->after_break) motion_.ForgetVelocity();
-  if (stride_ > 0) errors_.LearnScale(earlier->scale);
-  AddToMap(*earlier);
+  if (HasUnit()) errors_.LearnScale(earlier->scale);
+  AddToMap(*earlier, times);
   observation.host = &map_.Reference();
+  if (!earlier->measured_depth.Empty()) {
+    observation = {observation.host, observation.prior, observation.dense};
+    locator_.Solve(frame.frame, Predict(), observation, times);
+  }
   judge_ = judge_.Fresh();
   return earlier;
 }
@@ -162,7 +172,8 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
   if (frame.frame.grey.empty()) {
     tracked = Carried(TrackSkippedFrame(frame.frame));
   } else if (map_.Empty()) {
-    tracked = {.pose = FramePose{position_, 0}, .keyframe = NewKeyframe{frame, position_}};
+    tracked = {.pose = FramePose{position_, 0},
+               .keyframe = NewKeyframe{.frame = frame, .position = position_, .images = images_}};
   } else if (judge_.IsLost(observation)) {
     tracked = Carried(TrackLostFrame(frame));
   } else {
@@ -175,8 +186,11 @@ TrackedFrame Tracker::EstimatePoseAndDepth(const PreparedFrame& frame,
                                      times);
   }
   if (observation.host != nullptr) judge_.Learn(observation, tracked.keyframe.has_value());
-  if (tracked.keyframe) Timed(times.depth, [&] { AddToMap(*tracked.keyframe); });
-  tracked.result.metric = metric_;
+  if (tracked.keyframe) {
+    AddToMap(*tracked.keyframe, times);
+    tracked.result.depth = tracked.keyframe->depth;
+  }
+  tracked.result.metric = IsMetric();
   tracked.result.explained_share = observation.ExplainedShare();
   tracked.result.map_agreement = observation.map_agreement;
   tracked.index = frame.frame.index;
@@ -213,7 +227,8 @@ TrackedFrame Tracker::TrackLostFrame(const PreparedFrame& frame) {
        .step = {predicted_.is_measured ? PredictedFromReference() : motion_.LastFromReference(),
                 covariance},
        .scale = {{0, kUnlinkedVariance}, {}},
-       .after_break = true});
+       .after_break = true,
+       .images = images_});
   return {{.status = FrameStatus::kLost, .covariance = covariance}};
 }
 
@@ -249,7 +264,7 @@ TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& o
     if (!observation.moving_nodes.empty()) moving |= observation.moving_nodes;
     step.host_depth.variance.setTo(DepthMap::kUnknown, moving);
   }
-  metric_ |= step.scale.metric;
+  has_metric_steps_ |= step.scale.metric;
   last_scale_ = step.scale;
   stride_ = step.motion.second_from_first.translation().norm();
   speed_ *= step.unit_change;
@@ -311,7 +326,7 @@ TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observa
       ResultOfMotion(status, keyframe.step, keyframe.depth, keyframe.unit_variance)};
   if (observation.fit) tracked.result.scale_source = "pnp";
   if (carry_depth) {
-    if (stride_ > 0) errors_.LearnScale(keyframe.scale);
+    if (HasUnit()) errors_.LearnScale(keyframe.scale);
     tracked.keyframe = keyframe;
     tracked.pose = {position_, map_.Reference().node + 1};
   } else if (status != FrameStatus::kAtRest) {
@@ -343,7 +358,8 @@ NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation&
                        .previous_depth = step.unit_change == 1
                                              ? step.host_depth
                                              : step.host_depth.Scaled(1 / step.unit_change),
-                       .plane_variance = step.plane_variance};
+                       .plane_variance = step.plane_variance,
+                       .images = images_};
   for (const Host* other : observation.other_hosts) {
     DepthMap filled = PropagateDepth(other->depth.Scaled(frame_from(*other).scale), camera_,
                                      frame_from(*other).rigid);
@@ -374,13 +390,38 @@ NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation&
   return keyframe;
 }
 
-void Tracker::AddToMap(NewKeyframe& keyframe) {
+void Tracker::AddMeasuredDepth(NewKeyframe& keyframe, StageTimes& times) {
+  const bool had_cue = keyframe.scale.value.has_value();
+  const KnownUnit unit{IsMetric() ? std::optional(errors_.UnitVariance()) : std::nullopt,
+                       scene_inverse_depth_};
+  const double factor = depth_feed_.AddTo(keyframe, unit, times);
+  stride_ *= factor;
+  speed_ *= factor;
+  motion_.MultiplyLengths(factor);
+  if (had_cue || !keyframe.scale.value) return;
+  errors_.LearnMetre(*keyframe.scale.value);
+  keyframe.unit_variance = errors_.UnitVariance();
+}
+
+void Tracker::AddToMap(NewKeyframe& keyframe, StageTimes& times) {
+  AddMeasuredDepth(keyframe, times);
+  const StageTimer timer(times.depth);
   map_.Add(keyframe);
   const Host& reference = map_.Reference();
   keyframe.points = reference.points;
   if (reference.inverse_depth > 0) scene_inverse_depth_ = reference.inverse_depth;
   motion_.SetReference(keyframe.frame.frame);
   recovery_.NoteKeyframe();
+}
+
+void Tracker::Describe(FinalResult& result) const {
+  if (!result.metric) {
+    const bool by_steps_alone = !depth_feed_.GivesMetres();
+    if (by_steps_alone && !last_scale_.doubt.empty()) result.scale_doubt = last_scale_.doubt;
+    result.metric = IsMetric() && result.scale_doubt.empty();
+    result.metres_need_lens = by_steps_alone && last_scale_.needs_lens;
+  }
+  depth_feed_.Describe(result);
 }
 
 void Tracker::TakeRefinement(const RefineResult& refined) {

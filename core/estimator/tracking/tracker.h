@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "depth/depth_feed.h"
 #include "handover/tracked_frame.h"
 #include "tracking/keyframe_policy.h"
 #include "tracking/motion_model.h"
@@ -38,11 +39,12 @@ class Tracker {
   void TakeRefinement(const RefineResult& refined);
 
   void SetImuCalibration(const ImuCalibration& calibration) { imu_calibration_ = calibration; }
+  void SetSecondCamera(const Eigen::Isometry3d& pose) { depth_feed_.SetSecondCamera(pose); }
 
   /// A guess, which any thread may ask for. It decides when work is done, and changes no result.
   bool NextFrameLooksSparse() const { return next_looks_sparse_; }
-  bool Metric() const { return metric_; }
-  const ScaleResult& LastScale() const { return last_scale_; }
+  /// Adds what the ScaleEstimator and the DepthSource say of the run's metres.
+  void Describe(FinalResult& result) const;
 
  private:
   Eigen::Isometry3d PredictedFromReference() const {
@@ -50,6 +52,8 @@ class Tracker {
   }
   Prediction Predict() const;
   TrackedFrame Carried(TrackedFrame unseen) const;
+  bool HasUnit() const { return stride_ > 0 || depth_feed_.GivesMetres(); }
+  bool IsMetric() const { return has_metric_steps_ || depth_feed_.GivesMetres(); }
   ViewChange ChangeOfView(const Eigen::Isometry3d& frame_from_reference) const;
   KeyframeDecision Decide(const Frame& frame, const Observation& observation) const;
   bool SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const;
@@ -62,7 +66,8 @@ class Tracker {
                                 bool carry_depth, StageTimes& times);
   NewKeyframe MakeKeyframe(const PreparedFrame& frame, const Observation& observation,
                            const Step& step);
-  void AddToMap(NewKeyframe& keyframe);
+  void AddMeasuredDepth(NewKeyframe& keyframe, StageTimes& times);
+  void AddToMap(NewKeyframe& keyframe, StageTimes& times);
 
   const OdometryOptions options_;
   const Camera camera_;
@@ -70,11 +75,13 @@ class Tracker {
   Stages& stages_;
   Locator locator_;
   const StepEstimator step_estimator_;
+  DepthFeed depth_feed_;
 
   LocalMap map_;
   MotionModel motion_;
   std::optional<ImuCalibration> imu_calibration_;
-  MotionResult predicted_;  ///< For the current frame.
+  MotionResult predicted_;  ///< These two are of the current frame.
+  Readings images_;
   ErrorModel errors_;
   ObservationJudge judge_;
   Recovery recovery_;
@@ -82,7 +89,7 @@ class Tracker {
   double stride_ = 0;               ///< The length of the latest step that had parallax.
   double speed_ = 0;                ///< The length a frame, over the latest few of those.
   std::size_t position_ = 0;        ///< Of the current frame in the trajectory.
-  bool metric_ = false;
+  bool has_metric_steps_ = false;
   ScaleResult last_scale_;
   std::atomic<bool> next_looks_sparse_ = false;
 };

@@ -55,6 +55,8 @@ Dataset FindDataset(const InputOptions& options) {
     dataset.published_lenses.clear();
   }
   if (!options.truth.empty()) dataset.truth = options.truth;
+  dataset.half = options.half != "auto" ? options.half : options.right == "half" ? "left" : "";
+  if (dataset.half == "right" || dataset.half == "bottom") dataset.camera_index = 1;
   return dataset;
 }
 

@@ -47,6 +47,10 @@ struct Dataset {
   std::filesystem::path imu_log;
   std::filesystem::path imu_calibration;
   std::filesystem::path gps_log;
+  std::filesystem::path depth_images;  ///< A folder, or a list with their times.
+  std::filesystem::path second_camera;
+  double published_baseline_m = 0;  ///< As for the lens.
+  std::string half;  ///< The half of each stored frame that is the camera's. Empty for the whole.
 
   bool IsLive() const { return layout == "stream" || layout == "camera"; }
 };

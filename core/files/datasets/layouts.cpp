@@ -51,6 +51,22 @@ void FindCommonFiles(const fs::path& root, Dataset& dataset) {
     dataset.imu_log = FirstExisting(root, {"imu.csv", "imu.txt", "oxts"});
   dataset.imu_calibration = FirstExisting(root, {"imu.yaml", "camchain-imucam.yaml"});
   dataset.gps_log = FirstExisting(root, {"gps.csv", "gps.gpx", "oxts"});
+  dataset.depth_images = FirstExisting(root, {"sensor_depth", "depth.txt", "depth"});
+}
+
+/// Rigs number their cameras in pairs, or name them by their sides.
+fs::path OtherOfPair(const fs::path& camera) {
+  std::string name = camera.filename();
+  if (const std::size_t left = name.find("left"); left != std::string::npos) {
+    name.replace(left, 4, "right");
+  } else if (const std::size_t front = name.find("lcam"); front != std::string::npos) {
+    name[front] = 'r';
+  } else if (name.starts_with("cam") || name.starts_with("image_")) {
+    name.back() = static_cast<char>('0' + (LastDigit(camera) ^ 1));
+  } else {
+    return {};
+  }
+  return FirstExisting(camera.parent_path(), {name});
 }
 
 bool StartsWith(const fs::path& file, std::string_view start) {
@@ -115,6 +131,7 @@ bool FindEuroc(const InputOptions& options, Dataset& dataset) {
   dataset.truth =
       FirstExisting(camera, {"../state_groundtruth_estimate0/data.csv", "../mocap0/data.csv"});
   dataset.imu_log = FirstExisting(camera, {"../imu0/data.csv"});
+  dataset.second_camera = OtherOfPair(camera);
   FindCommonFiles(camera, dataset);
   if (dataset.imu_calibration.empty()) {
     dataset.imu_calibration = FirstExisting(
@@ -137,6 +154,7 @@ bool FindKitti(const InputOptions& options, Dataset& dataset) {
   const fs::path root = camera.parent_path();
   dataset.camera_index = LastDigit(camera);
   dataset.images = ListImages(camera, options.mask);
+  dataset.second_camera = OtherOfPair(camera);
   TimeImages(FirstExisting(root, {"times.txt"}), options, dataset);
   dataset.calibration = FirstExisting(root, {"../calib_cam_to_cam.txt"});
   dataset.truth = FirstExisting(root, {"../../poses/" + root.filename().string() + ".txt"});
@@ -151,6 +169,7 @@ bool FindKittiRaw(const InputOptions& options, Dataset& dataset) {
   const fs::path root = camera.parent_path();
   dataset.camera_index = LastDigit(camera);
   dataset.images = ListImages(FirstExisting(camera, {"data", "."}), options.mask);
+  dataset.second_camera = OtherOfPair(camera);
   TimeImages(FirstExisting(camera, {"../times.txt", "timestamps.txt"}), options, dataset);
   dataset.calibration = FirstExisting(root, {"../calib_cam_to_cam.txt"});
   FindCommonFiles(root, dataset);
@@ -170,16 +189,20 @@ bool FindTartanAir(const InputOptions& options, Dataset& dataset) {
   TimeImages(FirstExisting(root, {"times.txt"}), options, dataset);
   dataset.published_lenses = {{"TartanAir's manual", {640, 480, 320, 320, 320, 240}},
                               {"TartanAir's manual", {640, 640, 320, 320, 320, 320}}};
+  dataset.second_camera = OtherOfPair(camera);
+  dataset.published_baseline_m = 0.25;
   FindCommonFiles(root, dataset);
   return true;
 }
 
 bool FindImages(const InputOptions& options, Dataset& dataset) {
-  const fs::path inner = FirstExisting(dataset.path, {"images", "rgb", "frames", "image_left"});
+  const fs::path inner =
+      FirstExisting(dataset.path, {"images", "rgb", "frames", "image_left", "left"});
   const bool is_inner =
       inner.empty() && (dataset.path.filename() == "images" || dataset.path.filename() == "rgb");
   const fs::path root = is_inner ? dataset.path.parent_path() : dataset.path;
   dataset.images = ListImages(inner.empty() ? dataset.path : inner, options.mask);
+  dataset.second_camera = OtherOfPair(inner.empty() ? dataset.path : inner);
   TimeImages(FirstExisting(root, {"times.txt"}), options, dataset);
   FindCommonFiles(root, dataset);
   return true;

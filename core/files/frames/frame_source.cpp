@@ -107,12 +107,51 @@ class BagSource : public FrameSource {
   std::string damage_;
 };
 
-}  // namespace
+class HalfSource : public FrameSource {
+ public:
+  HalfSource(std::unique_ptr<FrameSource> whole, const std::string& half)
+      : whole_(std::move(whole)),
+        is_stacked_(half == "top" || half == "bottom"),
+        is_second_(half == "right" || half == "bottom") {}
 
-std::unique_ptr<FrameSource> OpenFrames(const Dataset& dataset, const FrameRange& range) {
+  std::optional<RawFrame> Next() override {
+    std::optional<RawFrame> frame = whole_->Next();
+    if (!frame || frame->image.empty()) return frame;
+    const cv::Mat stored = frame->image;
+    const cv::Size half = is_stacked_ ? cv::Size(stored.cols, stored.rows / 2)
+                                      : cv::Size(stored.cols / 2, stored.rows);
+    frame->image = stored({{}, half}).clone();
+    frame->other_half = stored({cv::Point(stored.size() - half), half}).clone();
+    if (is_second_) std::swap(frame->image, frame->other_half);
+    return frame;
+  }
+
+  void Skip() override { whole_->Skip(); }
+  int ExpectedCount() const override { return whole_->ExpectedCount(); }
+  double PixelAspect() const override { return whole_->PixelAspect(); }
+  std::string Truncation() const override { return whole_->Truncation(); }
+
+ private:
+  std::unique_ptr<FrameSource> whole_;
+  bool is_stacked_;
+  bool is_second_;
+};
+
+std::unique_ptr<FrameSource> OpenWholeFrames(const Dataset& dataset, const FrameRange& range) {
   if (dataset.layout == "video") return std::make_unique<VideoSource>(dataset.path, range);
   if (dataset.layout == "ROS bag") return std::make_unique<BagSource>(dataset, range);
   return std::make_unique<ImageSource>(dataset, range);
+}
+
+}  // namespace
+
+std::unique_ptr<FrameSource> InHalves(std::unique_ptr<FrameSource> frames, const Dataset& dataset) {
+  if (dataset.half.empty()) return frames;
+  return std::make_unique<HalfSource>(std::move(frames), dataset.half);
+}
+
+std::unique_ptr<FrameSource> OpenFrames(const Dataset& dataset, const FrameRange& range) {
+  return InHalves(OpenWholeFrames(dataset, range), dataset);
 }
 
 }  // namespace flowslam

@@ -15,6 +15,7 @@ struct RawFrame {
   std::string name;  ///< For messages.
   cv::Mat image;     ///< Empty if it could not be read.
   std::optional<std::chrono::steady_clock::time_point> arrival = {};  ///< From a live source.
+  cv::Mat other_half = {};  ///< Of the stored frame, if `image` is only one half.
 };
 
 /// The selected frames of a dataset, decoded one at a time.
@@ -32,6 +33,9 @@ class FrameSource {
   /// After the last frame: why the input ended early, or nothing.
   virtual std::string Truncation() const { return ""; }
 };
+
+/// The frames with only their half that the dataset names, if it names one.
+std::unique_ptr<FrameSource> InHalves(std::unique_ptr<FrameSource> frames, const Dataset& dataset);
 
 /// The frames of any dataset that is not live. It must outlive them.
 std::unique_ptr<FrameSource> OpenFrames(const Dataset& dataset, const FrameRange& range);

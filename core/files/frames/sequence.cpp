@@ -83,14 +83,60 @@ Sequence::Sequence(const InputOptions& options, const BagOpener& open_bag,
                    const std::atomic<int>* stop)
     : dataset_(WithBag(WithOrientation(FindDataset(options), options), options, open_bag)),
       range_(FrameRange::Parse(options.frames)),
-      source_(dataset_.IsLive() ? OpenLiveFrames(dataset_, options, stop)
+      source_(dataset_.IsLive() ? InHalves(OpenLiveFrames(dataset_, options, stop), dataset_)
                                 : OpenFrames(dataset_, range_)),
       size_(ReadAhead()),
       max_side_px_(options.max_side_px),
       calibration_(ChooseCalibration(dataset_, options, {size_, source_->PixelAspect()})),
       mask_(options.mask.empty() ? cv::Mat1b() : ReadMask(options.mask, size_)),
       rectifier_(calibration_, max_side_px_, mask_) {
+  OpenOtherImages(options, open_bag);
   if (dataset_.IsLive()) ahead_.clear();  // It will be stale by the time that tracking starts.
+}
+
+void Sequence::OpenOtherImages(const InputOptions& options, const BagOpener& open_bag) {
+  if (!options.depth.empty() && !options.right.empty())
+    throw InputError("a run takes its depth from one source; leave out --depth or --right");
+  if (dataset_.IsLive() &&
+      (!options.depth.empty() || (!options.right.empty() && options.right != "half"))) {
+    throw InputError(fmt::format(
+        "{} is live, so no other images can be paired with its frames; use --right half, or give "
+        "them to a Pipeline as readings",
+        dataset_.path.string()));
+  }
+  if (!options.depth.empty()) depth_.emplace(options, dataset_, open_bag);
+  if (!options.right.empty()) second_camera_.emplace(options, dataset_, calibration_, open_bag);
+  // What is wrong with all of those images shows in the first, before anything is written.
+  OtherImagesOf(
+      *std::ranges::find(ahead_, size_, [](const RawFrame& frame) { return frame.image.size(); }));
+}
+
+Readings Sequence::OtherImagesOf(const RawFrame& frame) {
+  Readings readings;
+  if (depth_) readings.depth_m = depth_->For(frame, rectifier_);
+  if (second_camera_)
+    readings.second_camera = second_camera_->For(frame, calibration_, rectifier_.Pinhole());
+  return readings;
+}
+
+void Sequence::DescribeImages(SensorLogs& logs) const {
+  if (depth_) depth_->Describe(logs);
+  if (second_camera_) second_camera_->Describe(logs);
+  if (!depth_ && !OwnDepth(dataset_).empty()) logs.unused.emplace_back("depth");
+  if (!second_camera_ && !OwnSecondCamera(dataset_).empty()) logs.unused.emplace_back("right");
+}
+
+std::vector<std::string> Sequence::MissingImages() const {
+  std::vector<std::string> warnings;
+  for (const auto& [what, count] : {std::pair("depth image", without_depth_),
+                                    {"image from the second camera", without_second_camera_}}) {
+    if (count == 0) continue;
+    warnings.push_back(
+        fmt::format("{} of the {} frames have no readable {}, and are tracked without; check its "
+                    "files and their times",
+                    count, given_, what));
+  }
+  return warnings;
 }
 
 Camera Sequence::Pinhole() const {
@@ -164,6 +210,9 @@ std::optional<InputFrame> Sequence::Next() {
                                 raw.image.cols, raw.image.rows, size_.width, size_.height);
   } else {
     input.frame = rectifier_.Rectify(to_bytes_(raw.image));
+    input.readings = OtherImagesOf(raw);
+    without_depth_ += static_cast<int>(depth_ && input.readings.depth_m.empty());
+    without_second_camera_ += static_cast<int>(second_camera_ && !input.readings.second_camera);
   }
   input.frame.index = raw.index;
   input.frame.time_s = Seconds(raw.time);

@@ -4,7 +4,8 @@
 
 #include <atomic>
 #include "flowslam/input_frame.h"
-#include "frames/frame_source.h"
+#include "frames/depth_images.h"
+#include "frames/second_camera.h"
 #include "images/bit_depth.h"
 #include "lenses/rectifier.h"
 
@@ -41,11 +42,18 @@ class Sequence {
   /// The frames before the latest that a live source sent, but that Next never gave.
   int Dropped() const { return dropped_; }
 
+  /// Adds what is known of the depth and the second camera.
+  void DescribeImages(SensorLogs& logs) const;
+  /// Names those of the two that some frames so far have lacked.
+  std::vector<std::string> MissingImages() const;
+
   /// The same frames from their start, as they are stored. The sequence must outlive them.
   std::unique_ptr<FrameSource> ReadAgain() const { return OpenFrames(dataset_, range_); }
 
  private:
   cv::Size ReadAhead();
+  void OpenOtherImages(const InputOptions& options, const BagOpener& open_bag);
+  Readings OtherImagesOf(const RawFrame& frame);
 
   Dataset dataset_;
   FrameRange range_;
@@ -57,6 +65,10 @@ class Sequence {
   cv::Mat1b mask_;
   Rectifier rectifier_;
   BitDepthReducer to_bytes_;
+  std::optional<DepthImages> depth_;
+  std::optional<SecondCamera> second_camera_;
+  int without_depth_ = 0;
+  int without_second_camera_ = 0;
   int given_ = 0;
   int dropped_ = 0;
 };

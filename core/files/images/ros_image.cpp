@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cstring>
 #include <opencv2/imgproc.hpp>
 
 #include "images/image_file.h"
@@ -74,12 +75,13 @@ cv::Mat CopyRows(const BagImage& message, const RosEncoding& encoding) {
     return {};
   }
   cv::Mat image(rows, message.width, encoding.type);
-  const bool swap =
-      image.depth() == CV_16U && message.big_endian != (std::endian::native == std::endian::big);
+  const auto word = static_cast<std::int64_t>(image.elemSize1());
+  const bool swap = word > 1 && message.big_endian != (std::endian::native == std::endian::big);
   for (int row = 0; row < rows; ++row) {
     std::uint8_t* bytes = image.ptr(row);
     std::copy_n(message.data.begin() + std::int64_t{message.step} * row, row_bytes, bytes);
-    for (std::int64_t i = 0; swap && i < row_bytes; i += 2) std::swap(bytes[i], bytes[i + 1]);
+    for (std::int64_t i = 0; swap && i < row_bytes; i += word)
+      std::reverse(bytes + i, bytes + i + word);
   }
   return image;
 }
@@ -88,7 +90,8 @@ cv::Mat CopyRows(const BagImage& message, const RosEncoding& encoding) {
 /// bgr8". Colour is stored in the usual order, but a Bayer pattern is compressed as it is.
 cv::Mat Decompress(const BagImage& message, const std::string& name) {
   if (message.encoding.find("compressedDepth") != std::string::npos) {
-    throw InputError(name + " holds depth; name a camera's images with --topic");
+    throw InputError(name +
+                     " holds depth; name a camera's images with --topic, and this with --depth");
   }
   const cv::Mat image = DecodeImageBytes(message.data, name);
   const std::string original = message.encoding.substr(0, message.encoding.find(';'));
@@ -97,7 +100,33 @@ cv::Mat Decompress(const BagImage& message, const std::string& name) {
   return mosaic ? ToBgrOrGrey(image, *encoding) : image;
 }
 
+/// A header of a number and two floats a and b comes before a PNG. For a depth that was of floats,
+/// a value v above 0 stands for a / (v - b) metres.
+cv::Mat DecompressDepth(const BagImage& message, const std::string& name) {
+  constexpr std::size_t kHeaderBytes = 12;
+  if (message.encoding.find("compressedDepth") == std::string::npos)
+    return DecodeImageBytes(message.data, name);
+  if (message.encoding.find("rvl") != std::string::npos)
+    throw InputError(name +
+                     " is compressed as RVL, which cannot be read; record it as PNG, or plain");
+  if (message.data.size() <= kHeaderBytes) return {};
+  cv::Mat codes = DecodeImageBytes({message.data.begin() + kHeaderBytes, message.data.end()}, name);
+  if (!message.encoding.starts_with("32FC1") || codes.type() != CV_16UC1) return codes;
+  std::array<float, 3> header{};
+  std::memcpy(header.data(), message.data.data(), kHeaderBytes);
+  cv::Mat1f depth_m = codes;
+  for (float& value : depth_m) value = value == 0 ? 0 : header[1] / (value - header[2]);
+  return depth_m;
+}
+
 }  // namespace
+
+cv::Mat DecodeRosDepth(const BagImage& message, const std::string& name) {
+  if (message.compressed) return DecompressDepth(message, name);
+  if (message.encoding != "32FC1") return DecodeRosImage(message, name);
+  RequireImageWithinLimit(name, message.width, message.height);
+  return CopyRows(message, {"32FC1", CV_32FC1});
+}
 
 cv::Mat DecodeRosImage(const BagImage& message, const std::string& name) {
   if (message.compressed) return Decompress(message, name);

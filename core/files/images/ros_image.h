@@ -10,4 +10,7 @@ namespace flowslam {
 /// starts with `name`, if the encoding is unknown or the image is too large.
 cv::Mat DecodeRosImage(const BagImage& message, const std::string& name);
 
+/// The same for depth: integers as they are, or floats in metres.
+cv::Mat DecodeRosDepth(const BagImage& message, const std::string& name);
+
 }  // namespace flowslam

@@ -4,6 +4,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "images/image_file.h"
+#include "matching/matching.h"
 
 namespace flowslam {
 
@@ -35,34 +36,33 @@ cv::Size ShrunkToFit(cv::Size size, int max_side_px) {
   return {std::max(1, cvRound(size.width * shrink)), std::max(1, cvRound(size.height * shrink))};
 }
 
-Rectifier::Rectifier(const Calibration& calibration, int max_side_px, const cv::Mat1b& mask) {
-  const cv::Size size =
-      ShrunkToFit({calibration.camera.width, calibration.camera.height}, max_side_px);
-  camera_ = Resized(calibration.camera, size);
-
-  // The pinhole keeps the focal length, so the middle of the image keeps its sharpness.
-  const cv::Matx33d matrix(camera_.fx, 0, camera_.cx, 0, camera_.fy, camera_.cy, 0, 0, 1);
+Rectifier::Rectifier(const Calibration& calibration, int max_side_px, const cv::Mat1b& mask,
+                     const std::optional<Camera>& pinhole)
+    : shrunk_(ShrunkToFit({calibration.camera.width, calibration.camera.height}, max_side_px)),
+      // The pinhole keeps the focal length, so the middle of the image keeps its sharpness.
+      camera_(pinhole.value_or(Resized(calibration.camera, shrunk_))) {
+  const auto matrix = [](const Camera& camera) {
+    return cv::Matx33d(camera.fx, 0, camera.cx, 0, camera.fy, camera.cy, 0, 0, 1);
+  };
+  const Camera own = Resized(calibration.camera, shrunk_);
+  const cv::Size size(camera_.width, camera_.height);
   if (calibration.lens == Lens::kEquidistant) {
-    cv::fisheye::initUndistortRectifyMap(matrix, calibration.distortion, cv::Matx33d::eye(), matrix,
-                                         size, CV_16SC2, whole_pixels_, fractions_);
-  } else if (!calibration.distortion.empty()) {
-    cv::initUndistortRectifyMap(matrix, calibration.distortion, cv::noArray(), matrix, size,
-                                CV_16SC2, whole_pixels_, fractions_);
+    cv::fisheye::initUndistortRectifyMap(matrix(own), calibration.distortion, cv::Matx33d::eye(),
+                                         matrix(camera_), size, CV_16SC2, whole_pixels_,
+                                         fractions_);
+  } else if (!calibration.distortion.empty() || !own.SeesSameRays(camera_)) {
+    cv::initUndistortRectifyMap(matrix(own), calibration.distortion, cv::noArray(), matrix(camera_),
+                                size, CV_16SC2, whole_pixels_, fractions_);
   }
   if (!whole_pixels_.empty()) camera_.removed_k1 = EquivalentK1(calibration);
   if (mask.empty() && whole_pixels_.empty()) return;
-
-  // A match is found with a patch, which must not touch what is masked or lies beyond the image.
-  constexpr int kPatchPx = 11;
-  mask_ =
-      Warp(mask.empty() ? cv::Mat1b(size, 255) : cv::Mat1b(mask != 0), cv::BORDER_CONSTANT) == 255;
-  cv::erode(mask_, mask_, cv::Mat1b::ones(kPatchPx, kPatchPx));
+  // No patch may reach beyond the stored image either.
+  mask_ = ClearOfPatches(Warp(mask.empty() ? cv::Mat1b(shrunk_, 255) : cv::Mat1b(mask != 0),
+                              cv::BORDER_CONSTANT) == 255);
 }
 
 cv::Mat Rectifier::Warp(cv::Mat image, int border) const {
-  if (const cv::Size size(camera_.width, camera_.height); image.size() != size) {
-    cv::resize(image, image, size, 0, 0, cv::INTER_AREA);
-  }
+  if (image.size() != shrunk_) cv::resize(image, image, shrunk_, 0, 0, cv::INTER_AREA);
   if (whole_pixels_.empty()) return image;
   cv::Mat undistorted;
   cv::remap(image, undistorted, whole_pixels_, fractions_, cv::INTER_LINEAR, border);
@@ -73,6 +73,14 @@ Frame Rectifier::Rectify(const cv::Mat& image) const {
   Frame frame = FrameFromImage(Warp(image, cv::BORDER_REPLICATE));
   frame.mask = mask_;
   return frame;
+}
+
+cv::Mat1f Rectifier::RectifyDepth(cv::Mat1f depth) const {
+  if (depth.size() != shrunk_) cv::resize(depth, depth, shrunk_, 0, 0, cv::INTER_NEAREST_EXACT);
+  if (whole_pixels_.empty()) return depth;
+  cv::Mat1f undistorted;
+  cv::remap(depth, undistorted, whole_pixels_, fractions_, cv::INTER_NEAREST);
+  return undistorted;
 }
 
 }  // namespace flowslam

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "datasets/wanted_sensor.h"
 #include "flowslam/files.h"
 #include "sensor_logs/gpmf.h"
 #include "sensor_logs/gps_formats.h"
@@ -46,41 +47,6 @@ Path OwnGps(const Dataset& dataset) {
   }();
   return is_other_subtitle ? Path() : dataset.gps_log;
 }
-
-/// One of the two sensors, as the user has asked for it.
-struct Wanted {
-  const char* flag;
-  const char* what;
-  Path given;
-  Path own;
-  const std::vector<std::string>& topics;
-
-  Path Source(const Dataset& dataset) const {
-    if (given != "auto") return given;
-    if (!own.empty()) return own;
-    throw InputError(fmt::format("{} auto: {} has no {} of its own; name the log's file", flag,
-                                 dataset.path.string(), what));
-  }
-
-  /// Nothing if it is a file. A topic with no slash at its start has been taken for a relative
-  /// path.
-  std::optional<std::string> Topic(const Dataset& dataset) const {
-    const Path source = Source(dataset);
-    if (dataset.layout != "ROS bag" || (source != dataset.path && std::filesystem::exists(source)))
-      return {};
-    if (source == dataset.path && topics.size() == 1) return topics[0];
-    for (const std::string& topic : topics) {
-      const Path relative = Path(topic).relative_path();
-      if (source == Path("/") / relative || source == std::filesystem::absolute(relative))
-        return topic;
-    }
-    throw InputError(fmt::format(
-        "{} {}: {}; name a file, or one of the bag's topics with {}: {}", flag, given.string(),
-        source == dataset.path ? "the bag has no single such topic"
-                               : "there is no such file or topic",
-        what, topics.empty() ? "none" : fmt::to_string(fmt::join(topics, ", "))));
-  }
-};
 
 /// EuRoC's folder of a sensor stands for the table in it.
 Table ReadLogTable(const Path& source) {
@@ -128,7 +94,7 @@ void OpenImuCalibration(const InputOptions& options, const Dataset& dataset, Sen
   }
 }
 
-void OpenImu(const Wanted& imu, const InputOptions& options, const Dataset& dataset,
+void OpenImu(const WantedSensor& imu, const InputOptions& options, const Dataset& dataset,
              SensorLogs& logs) {
   const Path source = imu.Source(dataset);
   const std::optional<std::string> topic = imu.Topic(dataset);
@@ -145,7 +111,7 @@ void OpenImu(const Wanted& imu, const InputOptions& options, const Dataset& data
   OpenImuCalibration(options, dataset, logs);
 }
 
-void OpenGps(const Wanted& gps, const InputOptions& options, const Dataset& dataset,
+void OpenGps(const WantedSensor& gps, const InputOptions& options, const Dataset& dataset,
              SensorLogs& logs) {
   const Path source = gps.Source(dataset);
   const std::optional<std::string> topic = gps.Topic(dataset);
@@ -162,8 +128,8 @@ void OpenGps(const Wanted& gps, const InputOptions& options, const Dataset& data
 }  // namespace
 
 SensorLogs OpenSensorLogs(const InputOptions& options, const Dataset& dataset) {
-  const Wanted imu{"--imu", "IMU", options.imu, OwnImu(dataset), dataset.bag.imu_topics};
-  const Wanted gps{"--gps", "GPS", options.gps, OwnGps(dataset), dataset.bag.gps_topics};
+  const WantedSensor imu{"--imu", "IMU", options.imu, OwnImu(dataset), dataset.bag.imu_topics};
+  const WantedSensor gps{"--gps", "GPS", options.gps, OwnGps(dataset), dataset.bag.gps_topics};
   SensorLogs logs;
   if (!imu.given.empty()) OpenImu(imu, options, dataset, logs);
   if (!gps.given.empty()) OpenGps(gps, options, dataset, logs);

@@ -59,8 +59,9 @@ Eigen::Vector3d TurnPerFrame(const RunLog& log, std::size_t row) {
 }  // namespace
 
 // A frame may also become a keyframe only with a later one. It is then that one's reference.
-void ColmapExport::Add(const Frame& frame, const FrameResult& result) {
+void ColmapExport::Add(Frame frame, const FrameResult& result) {
   if (frame.grey.empty()) return;
+  frame.mask = result.mask;
   const Frame& reference = result.matches.reference;
   if (!reference.grey.empty() &&
       std::ranges::find(keyframes_, reference.index) == keyframes_.end()) {
@@ -82,6 +83,8 @@ void ColmapExport::AddKeyframe(const Frame& frame, const DenseMatches& matches) 
   if (colour.empty()) cv::cvtColor(frame.grey, colour, cv::COLOR_GRAY2BGR);
   WriteFile(folder_.Claim("colmap/images/" + ImageName(frame.index)),
             EncodeImage(".jpg", colour, kImageQuality));
+  if (!frame.mask.empty())
+    WriteImage(folder_.Claim("colmap/masks/" + ImageName(frame.index) + ".png"), frame.mask != 0);
 }
 
 void ColmapExport::Finish(const RunLog& log) {

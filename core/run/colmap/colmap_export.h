@@ -6,12 +6,13 @@
 
 namespace flowslam {
 
-/// Writes colmap/images as the run goes, and a model in colmap/sparse for each piece at its end.
+/// Writes colmap/images and their masks as the run goes, and a model in colmap/sparse for each
+/// piece at its end.
 class ColmapExport {
  public:
   explicit ColmapExport(OutputFolder& folder) : folder_(folder) {}
 
-  void Add(const Frame& frame, const FrameResult& result);
+  void Add(Frame frame, const FrameResult& result);
   void Finish(const RunLog& log);
 
  private:

@@ -76,7 +76,7 @@ Finding CheckFoundInMap(const RunLog& log) {
 }
 
 Finding CheckParallax(const RunLog& log) {
-  if (log.Count(FrameStatus::kTracked) > 0) return {};
+  if (log.Count(FrameStatus::kTracked) > 0 || log.result.measured_keyframes > 0) return {};
   return DoubtIfAny(
       "no frame had parallax, so at most the rotation is known; if the camera did travel, mask "
       "what moves with it, or use footage with nearer things in view");
@@ -188,6 +188,7 @@ Health AssessHealth(const RunLog& log) {
                             CheckSegments(log),
                             CheckParallax(log),
                             DoubtIfAny(log.lens_doubt),
+                            DoubtIfAny(log.result.depth_doubt),
                             DoubtIfAny(log.result.scale_doubt),
                             DoubtIfAny(CheckSpeed(log)),
                             CheckUnexplainedFlow(log),
@@ -217,7 +218,8 @@ std::string CheckSpeed(const RunLog& log) {
   const double speed = Quantile(speeds, 0.75);
   if (speed < kFastestKmPerHour) return "";
   return fmt::format(
-      "the metres imply a speed of {:.0f} km/h; check that the camera's height or the odometer is "
+      "the metres imply a speed of {:.0f} km/h; check that the camera's height, the odometer or "
+      "the depth is "
       "in metres, and that the frames' times or input.fps are right",
       speed);
 }

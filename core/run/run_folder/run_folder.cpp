@@ -89,7 +89,7 @@ RunFolder::RunFolder(const std::filesystem::path& path, bool force, const Config
       header +
       ",keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,"
       "explained,map_agreement,placed,map_x,map_y,map_z,map_qx,map_qy,map_qz,map_qw,delay_ms,"
-      "motion_ms,metres_sigma,carried\n");
+      "motion_ms,metres_sigma,carried,mask_ms,depth_source_ms\n");
 }
 
 void RunFolder::WriteCamera(const Calibration& calibration) {
@@ -116,6 +116,7 @@ void RunFolder::Append(const InputFrame& input, const FrameResult& result,
   row += fmt::format(",{:.2f},{},{:d}", result.milliseconds.motion,
                      result.metres_sigma ? fmt::format("{:.4f}", *result.metres_sigma) : "",
                      result.carried);
+  row += fmt::format(",{:.2f},{:.2f}", result.milliseconds.mask, result.milliseconds.depth_source);
   odometry_.Write(KittiRow(result.world_from_camera) + '\n');
   frames_.Write(row + '\n');
   if (options_.colmap) colmap_.Add(input.frame, result);

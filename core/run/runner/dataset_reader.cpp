@@ -1,6 +1,6 @@
 #include "flowslam/dataset_reader.h"
 
-#include "sensor_logs/open_logs.h"
+#include "runner/open_sensors.h"
 #include "survey/survey.h"
 
 namespace flowslam {
@@ -9,7 +9,7 @@ struct DatasetReader::State : Sequence {
   State(const InputOptions& options, const BagOpener& open_bag, const std::atomic<int>* stop)
       : Sequence(options, open_bag, stop),
         warnings(Warnings()),
-        sensors(OpenSensorLogs(options, Files())) {
+        sensors(OpenSensors(options, *this)) {
     std::ranges::copy(sensors.warnings, std::back_inserter(warnings));
     const Survey survey = SurveyFootage(options, *this, stop);
     if (!survey.lens_doubt.empty()) warnings.push_back(survey.lens_doubt);

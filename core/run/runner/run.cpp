@@ -13,7 +13,7 @@
 #include "pictures/panel_video.h"
 #include "report/report_samples.h"
 #include "run_folder/run_folder.h"
-#include "sensor_logs/open_logs.h"
+#include "runner/open_sensors.h"
 #include "survey/lens_check.h"
 #include "survey/preview.h"
 #include "survey/survey.h"
@@ -33,7 +33,7 @@ class Runner {
         request_(request),
         input_(OptionsOf<InputOptions>(config)),
         sequence_(input_, request.open_bag, request.stop),
-        sensors_(OpenSensorLogs(input_, sequence_.Files())),
+        sensors_(OpenSensors(input_, sequence_)),
         pipeline_(MakePipeline()),
         log_{sequence_.Files().path, sequence_.Files().layout, sequence_.Pinhole()} {
     // All that can be refused is refused before anything is written.
@@ -102,6 +102,7 @@ class Runner {
     if (OptionsOf<OutputOptions>(config_).map) pipeline.RequireSavableMap();
     if (!input_.map.empty()) pipeline.LoadMap(input_.map);
     if (sensors_.imu_calibration) pipeline.SetImuCalibration(*sensors_.imu_calibration);
+    if (sensors_.second_from_camera) pipeline.SetSecondCamera(*sensors_.second_from_camera);
     return pipeline;
   }
 
@@ -212,7 +213,7 @@ class Runner {
       }
       const Upcoming current = std::move(*next);
       const std::size_t ahead = current.prepared.guided ? 1 : kDecodedBesideKeyframe;
-      Record(current.input, pipeline_.Process(current.prepared, std::exchange(readings_, {}),
+      Record(current.input, pipeline_.Process(current.prepared, ReadingsOf(current.input),
                                               [&] { next = PrepareNext(ahead); }));
     }
     NoteEarlyEnd("truncated");
@@ -246,9 +247,15 @@ class Runner {
       const std::optional<InputFrame> input = sequence_.Next();
       if (!input) break;
       log_.dropped_frames = sequence_.Dropped();
-      Record(*input, pipeline_.Process(input->frame, std::exchange(readings_, {})));
+      Record(*input, pipeline_.Process(input->frame, ReadingsOf(*input)));
     }
     NoteEarlyEnd("stalled");
+  }
+
+  /// The logs go with the first frame.
+  Readings ReadingsOf(const InputFrame& input) {
+    return {std::exchange(readings_.imu, {}), std::exchange(readings_.fixes, {}),
+            input.readings.depth_m, input.readings.second_camera};
   }
 
   bool Stopped() const { return request_.stop != nullptr && *request_.stop != 0; }
@@ -257,6 +264,7 @@ class Runner {
     const std::string cause = sequence_.Source().Truncation();
     if (!cause.empty()) log_.outcome = outcome;
     Warn(cause);
+    for (const std::string& warning : sequence_.MissingImages()) Warn(warning);
   }
 
   void Record(const InputFrame& input, const FrameResult& result) {

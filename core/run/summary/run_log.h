@@ -10,7 +10,7 @@ namespace flowslam {
 /// The version of summary.json and of the files beside it.
 inline constexpr int kRunFolderVersion = 2;
 
-inline constexpr std::array<std::pair<const char*, double StageTimes::*>, 9> kStages{{
+inline constexpr std::array<std::pair<const char*, double StageTimes::*>, 11> kStages{{
     {"prepare", &StageTimes::prepare},
     {"flow", &StageTimes::flow},
     {"uncertainty", &StageTimes::uncertainty},
@@ -20,6 +20,8 @@ inline constexpr std::array<std::pair<const char*, double StageTimes::*>, 9> kSt
     {"loop", &StageTimes::loop},
     {"refine", &StageTimes::refine},
     {"motion", &StageTimes::motion},
+    {"mask", &StageTimes::mask},
+    {"depth_source", &StageTimes::depth_source},
 }};
 
 nlohmann::ordered_json Summarise(const RunLog& log, const Config& config);

@@ -52,6 +52,21 @@ std::string DescribeImu(const RunLog& log) {
       kDegreesPerRadian * log.result.imu->up_sigma_rad);
 }
 
+std::string DescribeDepth(const RunLog& log) {
+  const SensorLogs& sensors = log.sensors;
+  const std::string use = fmt::format("in {} of {} keyframes", log.result.measured_keyframes,
+                                      log.result.keyframes.size());
+  if (!sensors.depth_source.empty())
+    return fmt::format("depth        {}, in steps of {:g} m; used {}\n", sensors.depth_source,
+                       sensors.depth_unit_m, use);
+  if (const auto& pose = sensors.second_from_camera) {
+    return fmt::format("right        {}, {:.4g} m away by {}; used {}\n", sensors.right_source,
+                       pose->translation().norm(), sensors.right_calibration_source, use);
+  }
+  return log.result.measured_keyframes > 0 ? fmt::format("depth        from its plugin {}\n", use)
+                                           : "";
+}
+
 }  // namespace
 
 nlohmann::ordered_json SummariseSensors(const RunLog& log) {
@@ -77,6 +92,17 @@ nlohmann::ordered_json SummariseSensors(const RunLog& log) {
                         {"median_error_m", result.gps->median_error_m},
                         {"time_offset_s", result.gps->time_offset_s}});
   }
+  const nlohmann::ordered_json measured{{"used", result.measured_keyframes > 0},
+                                        {"keyframes", result.measured_keyframes},
+                                        {"doubt", result.depth_doubt}};
+  if (!log.sensors.depth_source.empty()) {
+    json["depth"] = {{"source", log.sensors.depth_source}, {"unit_m", log.sensors.depth_unit_m}};
+  } else if (const auto& pose = log.sensors.second_from_camera) {
+    json["depth"] = {{"source", log.sensors.right_source},
+                     {"calibration", log.sensors.right_calibration_source},
+                     {"baseline_m", pose->translation().norm()}};
+  }
+  if (json.contains("depth") || result.measured_keyframes > 0) json["depth"].update(measured);
   return json;
 }
 
@@ -97,6 +123,7 @@ std::string DescribeSensors(const RunLog& log) {
   } else if (!log.sensors.gps_source.empty()) {
     text += fmt::format("gps          {}: not used\n", log.sensors.gps_source);
   }
+  text += DescribeDepth(log);
   for (const std::string& sensor : log.sensors.unused)
     text += fmt::format("{0:12} found and not used; pass --{0} auto to use it\n", sensor);
   if (log.result.world != "camera")

@@ -24,12 +24,16 @@ std::vector<std::filesystem::path> EnvironmentPaths() {
   return paths;
 }
 
+bool HaveOneName(const PluginInfo& first, const PluginInfo& second) {
+  return first.kind == second.kind && first.name == second.name;
+}
+
 std::string ExplainAbsence(const PluginRegistry& registry, const std::string& kind,
                            const std::string& name) {
   std::vector<std::string> names;
   std::string unread;
   for (const PluginInfo& plugin : registry.Plugins()) {
-    if (plugin.name == name) {
+    if (plugin.name == name && name != "none") {
       return fmt::format("{0} is a {1} plugin, not a {2} plugin; select it with {1}.plugin", name,
                          plugin.kind, kind);
     }
@@ -41,6 +45,8 @@ std::string ExplainAbsence(const PluginRegistry& registry, const std::string& ki
     }
     if (plugin.kind == kind) names.push_back(plugin.name);
   }
+  if (unread.empty() && !std::filesystem::is_directory(NetworkPluginFolder()))
+    unread = ". For the plugins that run networks, " + HowToInstallPython();
   std::vector<std::string> paths(registry.SearchPaths().begin(), registry.SearchPaths().end());
   return fmt::format(
       "there is no {} plugin named {:.80}; {}. Searched {}; add a folder with --plugin-path or "
@@ -94,11 +100,19 @@ PluginRegistry::PluginRegistry(const std::vector<std::filesystem::path>& extra_p
         plugins_.push_back(std::move(plugin));
     }
   }
+  if (!inspect_python || !std::filesystem::is_directory(NetworkPluginFolder())) return;
+  // A user's plugin keeps its name if one of these has it too.
+  for (PluginInfo& plugin : InspectPath(NetworkPluginFolder(), inspect_python)) {
+    if (std::ranges::none_of(plugins_, std::bind_front(HaveOneName, std::cref(plugin))))
+      plugins_.push_back(std::move(plugin));
+  }
 }
 
 void PluginRegistry::Add(PluginInfo plugin) {
-  for (const PluginInfo& other : plugins_) {
-    if (other.kind != plugin.kind || other.name != plugin.name) continue;
+  std::erase_if(plugins_, [&](const PluginInfo& other) {
+    return HaveOneName(plugin, other) && other.file.parent_path() == NetworkPluginFolder();
+  });
+  if (std::ranges::any_of(plugins_, std::bind_front(HaveOneName, std::cref(plugin)))) {
     throw InputError(fmt::format("there is a {} plugin named {} already; choose another name",
                                  plugin.kind, plugin.name));
   }

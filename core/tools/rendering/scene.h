@@ -42,6 +42,7 @@ struct Scene {
   std::function<Eigen::Isometry3d(double frame)> path = {};
   /// The share of the view, from its left, that a hand covers. May be empty.
   std::function<double(int frame)> covered_share = {};
+  double baseline_m = 0.54;  ///< Of a pair of cameras that suits it.
 
   Eigen::Isometry3d PoseAt(double frame) const {
     return path ? path(frame) : world_from_camera[std::lround(frame)];

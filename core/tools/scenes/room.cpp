@@ -63,6 +63,7 @@ Scene MakeRoom(int variation) {
   BuildRoom(builder, width_m, depth_m, hazard);
 
   Scene& scene = builder.scene;
+  scene.baseline_m = 0.11;
   scene.remark = kHazardNames.at(static_cast<std::size_t>(hazard));
   scene.sensor = {.exposure = builder.Uniform(0.008, 0.016) * fps,
                   .readout = builder.Uniform(0.01, 0.025) * fps,

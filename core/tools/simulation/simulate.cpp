@@ -9,6 +9,7 @@
 #include "images/image_writing.h"
 #include "rendering/renderer.h"
 #include "sensor_logs/imu_calibration_file.h"
+#include "simulation/simulated_depth.h"
 #include "simulation/simulated_sensors.h"
 #include "terminal/progress.h"
 #include "trajectories/pose_text.h"
@@ -17,10 +18,14 @@ namespace flowslam {
 
 int WriteSimulation(const Scene& scene, const std::filesystem::path& out,
                     const SimulationOptions& options) {
-  OutputFolder folder(out,
-                      {"image_0", "depth", "flow", "calib.txt", "times.txt", "poses.txt", "imu.csv",
-                       "gps.csv", "imu_truth.yaml"},
-                      options.force);
+  const SimulatedSensors& sensors = options.sensors;
+  std::vector<std::string> names{"image_0",   "depth",   "flow",    "calib.txt",     "times.txt",
+                                 "poses.txt", "imu.csv", "gps.csv", "imu_truth.yaml"};
+  if (sensors.second_camera) names.emplace_back("image_1");
+  if (sensors.depth_camera) names.emplace_back("sensor_depth");
+  OutputFolder folder(out, names, options.force);
+  const double baseline_m = sensors.baseline_m > 0 ? sensors.baseline_m : scene.baseline_m;
+  const Scene right = FromTheRight(scene, baseline_m);
   const int frames = std::min(options.frames, static_cast<int>(scene.world_from_camera.size()));
   const int distinct = scene.lap_frames > 0 ? std::min(frames, scene.lap_frames) : frames;
   Progress progress("frames rendered", distinct);
@@ -39,6 +44,15 @@ int WriteSimulation(const Scene& scene, const std::filesystem::path& out,
       }
     };
     write("image_0", frames, [&](const auto& file) { WriteImage(file, view.grey); });
+    if (sensors.second_camera) {
+      const cv::Mat1b grey = Render(right, frame, frame).grey;
+      write("image_1", frames, [&](const auto& file) { WriteImage(file, grey); });
+    }
+    if (sensors.depth_camera) {
+      const cv::Mat1w millimetres(cv::Mat(
+          1000 * AsDepthCameraSees(view.depth, sensors.depth_noise, sensors.seed * 2000 + frame)));
+      write("sensor_depth", frames, [&](const auto& file) { WriteImage(file, millimetres); });
+    }
     if (options.dense_truth) {
       cv::Mat1w depth;
       view.depth.convertTo(depth, CV_16U, 256);
@@ -56,12 +70,15 @@ int WriteSimulation(const Scene& scene, const std::filesystem::path& out,
     poses += KittiRow(scene.FirstFromCamera(frame)) + '\n';
     times += fmt::format("{:.6f}\n", frame / scene.fps);
   }
-  const Camera& camera = scene.camera;
-  WriteFile(folder.Claim("calib.txt"), fmt::format("P0: {} 0 {} 0 0 {} {} 0 0 0 1 0\n", camera.fx,
-                                                   camera.cx, camera.fy, camera.cy));
+  const auto projection = [&camera = scene.camera](int index, double shift_m) {
+    return fmt::format("P{}: {} 0 {} {} 0 {} {} 0 0 0 1 0\n", index, camera.fx, camera.cx,
+                       camera.fx * shift_m, camera.fy, camera.cy);
+  };
+  WriteFile(folder.Claim("calib.txt"),
+            projection(0, 0) + (sensors.second_camera ? projection(1, -baseline_m) : ""));
   WriteFile(folder.Claim("times.txt"), times);
   WriteFile(folder.Claim("poses.txt"), poses);
-  const auto [readings, truth] = RecordSensors(scene, frames, options.sensors);
+  const auto [readings, truth] = RecordSensors(scene, frames, sensors);
   WriteFile(folder.Claim("imu.csv"), FormatImuLog(readings.imu));
   WriteFile(folder.Claim("gps.csv"), FormatGpsLog(readings.fixes));
   WriteFile(folder.Claim("imu_truth.yaml"), FormatImuEstimate(truth));

@@ -62,6 +62,13 @@ const std::string& Fingerprinter::OfInput(const Config& config) {
   if (dataset.images.empty() && fs::is_directory(dataset.path)) all += OfPath(dataset.path);
   for (const fs::path& log : {dataset.imu_log, dataset.imu_calibration, dataset.gps_log})
     all += OfPath(log);
+  const auto input = OptionsOf<InputOptions>(config);
+  for (const fs::path& images : {input.depth == "auto" ? dataset.depth_images : input.depth,
+                                 input.right == "auto" ? dataset.second_camera : input.right}) {
+    if (!images.empty())
+      all +=
+          OfPath(images) + OfPath(images / "data") + OfPath(images.parent_path() / images.stem());
+  }
   if (fs::is_directory(dataset.truth)) all += OfPath(dataset.truth / "data");
   for (std::size_t i = 0; i < dataset.images.size(); ++i) {
     all += std::to_string(dataset.times[i]) + Stamp(dataset.images[i]);

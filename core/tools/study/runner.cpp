@@ -42,10 +42,19 @@ void ClaimStudyFolder(const fs::path& out, bool force) {
 }
 
 void RenderSequences(const Study& study) {
+  SimulatedSensors sensors;
+  for (const StudyCell& cell : study.cells) {
+    const auto input = OptionsOf<InputOptions>(cell.config);
+    sensors.second_camera |= !input.right.empty();
+    sensors.depth_camera |= !input.depth.empty();
+  }
+  const std::string maker =
+      Version() + (sensors.second_camera ? " stereo" : "") + (sensors.depth_camera ? " rgbd" : "");
   for (const StudySequence& sequence : study.sequences) {
-    if (sequence.scene.empty() || FirstLine(sequence.path / "rendered-by") == Version()) continue;
-    WriteSimulation(MakeScene(sequence.scene), sequence.path, {sequence.scene_frames, false, true});
-    WriteFile(sequence.path / "rendered-by", Version() + '\n');
+    if (sequence.scene.empty() || FirstLine(sequence.path / "rendered-by") == maker) continue;
+    WriteSimulation(MakeScene(sequence.scene, 1, sequence.scene_variation), sequence.path,
+                    {sequence.scene_frames, false, true, sensors});
+    WriteFile(sequence.path / "rendered-by", maker + '\n');
   }
 }
 

@@ -135,7 +135,8 @@ Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs
   if (!plain) {
     node.RequireKeys("a key of a sequence",
                      {"name", "input", "simulate", "length", "calib", "truth", "mask", "frames",
-                      "starts", "topic", "imu", "imu_calib", "gps", "config", "set"});
+                      "starts", "topic", "imu", "imu_calib", "gps", "depth", "right", "right_calib",
+                      "variation", "config", "set"});
   }
   Contribution contribution = ReadContribution(node, folder);
   StudySequence sequence{.starts = ReadStarts(node, starts)};
@@ -151,6 +152,11 @@ Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs
         study.out / "data" /
         (length == nullptr ? sequence.scene
                            : fmt::format("{}-{}", sequence.scene, sequence.scene_frames));
+    if (const YamlNode* variation = node.Find("variation")) {
+      sequence.scene_variation = std::get<int>(ParseValue(
+          {"", 0, "", {1, 1000}, {}}, {"variation", variation->Text(), variation->where, {}}));
+      sequence.path += fmt::format("-variation-{}", sequence.scene_variation);
+    }
   } else {
     sequence.path = fs::absolute(data / (plain ? node : node.At("input")).Text());
     sequence.name =
@@ -165,8 +171,8 @@ Contribution ReadSequence(const YamlNode& node, const fs::path& folder, const fs
   if (const YamlNode* name = node.Find("name")) sequence.name = name->Text();
   Layer& input =
       contribution.overrides.emplace_back(Layer{{"input.path", sequence.path, node.where, {}}});
-  for (const std::string key :
-       {"calib", "truth", "mask", "frames", "topic", "imu", "imu_calib", "gps"}) {
+  for (const std::string key : {"calib", "truth", "mask", "frames", "topic", "imu", "imu_calib",
+                                "gps", "depth", "right", "right_calib"}) {
     if (const YamlNode* value = node.Find(key)) {
       input.push_back({"input." + key, value->Text(), value->where, data});
     }

@@ -12,6 +12,7 @@ struct StudySequence {
   std::string scene;  ///< If not empty, the sequence is rendered to `path` first.
   int scene_frames = std::numeric_limits<int>::max();
   std::vector<int> starts;
+  int scene_variation = 1;
 };
 
 /// One run of a study.

@@ -24,10 +24,12 @@ struct Suite {
 };
 
 inline constexpr int kSuiteFrames = 6;
+Suite SuiteOf(const Kind<Masker>& kind);
 Suite SuiteOf(const Kind<MotionPrior>& kind);
 Suite SuiteOf(const Kind<FlowEstimator>& kind);
 Suite SuiteOf(const Kind<UncertaintyModel>& kind);
 Suite SuiteOf(const Kind<FundamentalSolver>& kind);
+Suite SuiteOf(const Kind<DepthSource>& kind);
 Suite SuiteOf(const Kind<ScaleEstimator>& kind);
 Suite SuiteOf(const Kind<Refiner>& kind);
 Suite SuiteOf(const Kind<LoopCloser>& kind);

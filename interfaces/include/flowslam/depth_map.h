@@ -35,6 +35,8 @@ struct DepthMap {
   DepthMap OnGrid(const Grid& other) const;
   /// Takes the known nodes of another map on the same grid.
   void Overwrite(const DepthMap& better);
+  /// Makes the nodes unknown at whose pixels a frame's mask is zero. The mask may be empty.
+  void ForgetMasked(const cv::Mat1b& mask);
   /// A quantile of the inverse depths whose deviation is under half of their value, or 0 if there
   /// are none.
   double InverseDepthQuantile(double share) const;

@@ -2,7 +2,10 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <optional>
 #include <vector>
+
+#include "flowslam/frame.h"
 
 namespace flowslam {
 
@@ -29,11 +32,15 @@ struct PositionFix {
   double vertical_sigma_m = 3;
 };
 
-/// What has come since the frame before. Each reading is given once, in the order of its times, and
-/// may come early: a file's log is given whole, with the first frame.
 struct Readings {
+  /// These two are what has come since the frame before. Each is given once, in the order of its
+  /// times, and may come early: a file's log is given whole, with the first frame.
   std::vector<ImuSample> imu = {};
   std::vector<PositionFix> fixes = {};
+  /// Along the optical axis, at each of the frame's pixels. 0 or NaN is a hole. May be empty.
+  cv::Mat1f depth_m = {};
+  /// Taken at the same moment, and undistorted to the same pinhole as the frame.
+  std::optional<Frame> second_camera = {};
 };
 
 }  // namespace flowslam

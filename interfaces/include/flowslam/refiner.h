@@ -28,6 +28,12 @@ struct MatchQuery {
 /// Matching is several times as quick if the query has few wanted nodes and a tolerance.
 using MatchService = std::function<DenseMatches(const MatchQuery& query)>;
 
+/// A keyframe's matches in a second camera, which has the same pinhole.
+struct SecondView {
+  DenseMatches matches;
+  Eigen::Isometry3d second_from_camera;  ///< In the keyframe's unit.
+};
+
 struct RefineRequest {
   const Keyframe& keyframe;  ///< As the odometry alone placed it.
   Camera camera;
@@ -37,7 +43,7 @@ struct RefineRequest {
   const DenseMatches& matches;
   /// Of the keyframe before, in its unit, with what those matches added. May be empty.
   const DepthMap& previous_depth;
-  /// The length of this keyframe's unit in metres, if the ScaleEstimator had a metric cue.
+  /// The length of this keyframe's unit in metres, if there was a metric cue.
   std::optional<ScaleCue> unit_m;
   MatchService match;
   std::uint64_t seed = 0;
@@ -48,6 +54,9 @@ struct RefineRequest {
   Eigen::Vector3d previous_turn_per_frame = Eigen::Vector3d::Zero();
   /// The IMU over the step, once it is calibrated. Its world is the keyframe before, in its unit.
   std::optional<InertialFit> inertial = {};
+  /// What the DepthSource alone gave for this keyframe, in its unit. May be empty.
+  DepthMap measured_depth = {};
+  std::optional<SecondView> second_view = {};  ///< Present if that depth is from one.
 };
 
 /// A smooth change of a depth map, such as an error of its poses calls for. The inverse depth r on
@@ -118,6 +127,8 @@ class Refiner : public Plugin {
   /// otherwise.
   virtual bool UsesImu() const { return false; }
   virtual bool UsesPositionPriors() const { return false; }
+  /// Whether it heeds a request's `measured_depth`. A run that has some warns otherwise.
+  virtual bool UsesMeasuredDepth() const { return false; }
 };
 
 }  // namespace flowslam

@@ -13,6 +13,8 @@ std::filesystem::path InstallPrefix();
 
 inline std::filesystem::path LibraryFolder() { return InstallPrefix() / "lib"; }
 inline std::filesystem::path ShippedPluginFolder() { return LibraryFolder() / "flowslam"; }
+/// Only the Python package has this folder, whose plugins run published networks.
+inline std::filesystem::path NetworkPluginFolder() { return InstallPrefix() / "networks"; }
 inline std::filesystem::path PresetFolder() { return InstallPrefix() / "share/flowslam/configs"; }
 inline std::filesystem::path TemplateFolder() {
   return InstallPrefix() / "share/flowslam/templates";

@@ -10,7 +10,7 @@
 
 namespace flowslam {
 
-/// Monocular SLAM with the plugins of a config.
+/// SLAM with the plugins of a config.
 class Pipeline {
  public:
   Pipeline(const Config& config, const Camera& camera);
@@ -24,7 +24,8 @@ class Pipeline {
   /// InputError.
   FrameResult Process(const Frame& frame);
   /// The same, with what other sensors have measured since the frame before. An IMU needs a
-  /// MotionPrior that uses it, and both need the frames' true times.
+  /// MotionPrior that uses it, and depth or a second camera a DepthSource that does. An IMU and GPS
+  /// need the frames' true times.
   FrameResult Process(const Frame& frame, const Readings& readings);
 
   /// Process in two steps, for speed. The second runs `meanwhile` beside its serial stages, which
@@ -37,6 +38,9 @@ class Pipeline {
 
   /// What is known of the IMU beforehand. It is optional, and only a prior. Throws InputError.
   void SetImuCalibration(const ImuCalibration& calibration);
+
+  /// Where the camera of the readings' second frames is, in metres. Throws InputError.
+  void SetSecondCamera(const Eigen::Isometry3d& second_from_camera);
 
   /// Smooths the scale, optimises the pose graph and refines the whole run, over the frames so far.
   /// More may follow. Throws PluginError or InputError.

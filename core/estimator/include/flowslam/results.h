@@ -35,6 +35,8 @@ struct StageTimes {
   double loop = 0;
   double refine = 0;
   double motion = 0;
+  double mask = 0;
+  double depth_source = 0;  ///< With its matching, and the fit to the map.
 };
 
 /// All of its images are the caller's, to keep or to change.
@@ -69,6 +71,7 @@ struct FrameResult {
   /// The deviation of the metre, as a share, if an IMU has measured it. See `metric` too.
   std::optional<double> metres_sigma = {};
   std::optional<Eigen::Vector3d> up = {};  ///< In the odometry's frame, if an IMU has shown it.
+  cv::Mat1b mask = {};                     ///< The frame's, with what the Masker has added.
 
   Eigen::Isometry3d MapFromCamera() const {
     return (map_from_odometry * Similarity{world_from_camera}).rigid;
@@ -152,6 +155,8 @@ struct FinalResult {
   /// What output.world has made of the axes, which were the first camera's or the loaded map's.
   std::string world = "camera";
   Eigen::Matrix3d world_from_camera_axes = Eigen::Matrix3d::Identity();
+  int measured_keyframes = 0;    ///< Those that the DepthSource gave a depth.
+  std::string depth_doubt = {};  ///< What is wrong with that depth, and what to do.
 };
 
 }  // namespace flowslam

@@ -41,6 +41,9 @@ struct Bag {
   std::vector<std::string> imu_topics = {};
   std::vector<std::string> gps_topics = {};
   std::function<Readings(const std::string& topic)> read_sensor = {};
+  /// Its other topics of images: those of depth, and those of cameras.
+  std::vector<std::string> depth_topics = {};
+  std::vector<std::string> camera_topics = {};
 };
 
 /// `topic` is empty if the user named none. Throws InputError.

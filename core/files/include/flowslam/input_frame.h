@@ -1,7 +1,7 @@
 #pragma once
 
 #include <chrono>
-#include "flowslam/frame.h"
+#include "flowslam/readings.h"
 #include "flowslam/trajectory.h"
 
 namespace flowslam {
@@ -11,6 +11,7 @@ struct InputFrame {
   Nanoseconds time = 0;
   std::string problem;
   std::optional<std::chrono::steady_clock::time_point> arrival = {};  ///< From a live source.
+  Readings readings = {};  ///< Its depth and its second camera, if the config asks for them.
 };
 
 }  // namespace flowslam

@@ -16,9 +16,15 @@ struct SensorLogs {
   std::string imu_source;
   std::string imu_calibration_source;
   std::string gps_source;
-  /// "imu" and "gps", if the input has one that was not asked for.
+  /// "imu", "gps", "depth" and "right", if the input has one that was not asked for.
   std::vector<std::string> unused;
   std::vector<std::string> warnings;
+  /// Of the images that come with each frame. A source is empty for none.
+  std::string depth_source = {};
+  double depth_unit_m = 0;
+  std::string right_source = {};
+  std::string right_calibration_source = {};
+  std::optional<Eigen::Isometry3d> second_from_camera = {};
 };
 
 }  // namespace flowslam

@@ -25,7 +25,8 @@ class DatasetReader {
   const Camera& Pinhole() const;
   /// What the input leaves open or holds and was not used, and why its lens may be wrong.
   const std::vector<std::string>& Warnings() const;
-  /// The IMU and the GPS that the config asks for. Give their readings with the first frame.
+  /// The other sensors that the config asks for. Give these readings with the first frame. Depth
+  /// and a second camera come with each frame.
   const SensorLogs& Sensors() const;
   /// Empty if the dataset has none.
   const std::filesystem::path& TruthFile() const;

@@ -3,8 +3,10 @@
 
 #include <string>
 #include <vector>
+#include "flowslam/depth_source.h"
 #include "flowslam/fundamental_solver.h"
 #include "flowslam/loop_closer.h"
+#include "flowslam/masker.h"
 #include "flowslam/motion_prior.h"
 #include "flowslam/refiner.h"
 #include "flowslam/scale_estimator.h"
@@ -29,12 +31,14 @@ struct Kind : PluginKind {
 /// The table, in the order in which a frame meets the kinds.
 template <typename Visit>
 void ForEachKind(Visit visit) {
+  visit(Kind<Masker>("Masker", {"size"}));
   visit(Kind<MotionPrior>("MotionPrior",
                           {"size", "finite", "positive-definite", "positive", "pose"}));
   visit(Kind<FlowEstimator>("FlowEstimator", {"size", "finite", "positive"}));
   visit(Kind<UncertaintyModel>("UncertaintyModel", {"size", "finite", "positive-definite"}));
   visit(Kind<FundamentalSolver>("FundamentalSolver",
                                 {"size", "finite", "positive-definite", "pose"}));
+  visit(Kind<DepthSource>("DepthSource", {"size", "finite", "positive", "positive-definite"}));
   visit(Kind<ScaleEstimator>("ScaleEstimator", {"finite", "positive"}));
   visit(Kind<Refiner>("Refiner", {"size", "finite", "positive", "pose", "nodes"}));
   visit(Kind<LoopCloser>("LoopCloser",

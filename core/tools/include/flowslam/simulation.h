@@ -12,7 +12,7 @@ namespace flowslam {
 
 std::vector<std::string> SceneNames();
 
-/// The IMU and the receiver that are carried with the camera.
+/// The sensors that are carried with the camera.
 struct SimulatedSensors {
   double imu_noise = 1;  ///< These two are multiples of a good phone's.
   double imu_bias = 1;
@@ -22,6 +22,10 @@ struct SimulatedSensors {
   double gps_noise_m = 1;  ///< Of each level axis. The altitude has twice as much.
   double gps_lag_s = 0;
   int seed = 0;
+  bool second_camera = false;
+  double baseline_m = 0;  ///< To the right. 0 is the scene's own.
+  bool depth_camera = false;
+  double depth_noise = 1;  ///< As a multiple of a Kinect's.
 };
 
 struct SimulationRequest {

@@ -1,0 +1,3 @@
+# What `input.depth` selects.
+version: 2
+depth: {plugin: sensor}

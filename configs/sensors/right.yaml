@@ -1,0 +1,3 @@
+# What `input.right` selects.
+version: 2
+depth: {plugin: stereo}

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "calls/stages.h"
+#include "depth/flow_check.h"
+#include "flowslam/depth_source.h"
+#include "handover/tracked_frame.h"
+
+namespace flowslam {
+
+/// What the tracker knows of its unit of length, before a DepthSource has had its say.
+struct KnownUnit {
+  std::optional<double> metre_variance;  ///< Of its logarithm, if the unit is the metre.
+  double scene_inverse_depth = 1;
+};
+
+/// Brings the DepthSource's depth into each keyframe, and judges it.
+class DepthFeed {
+ public:
+  DepthFeed(const Camera& camera, const Grid& grid, Stages& stages)
+      : camera_(camera), grid_(grid), stages_(stages) {}
+
+  void SetSecondCamera(const Eigen::Isometry3d& pose) { second_from_camera_ = pose; }
+
+  /// Of a frame's readings, those that its keyframe would need, in memory of their own. Throws
+  /// InputError.
+  Readings ImagesOf(const Readings& readings, const Frame& frame);
+
+  /// Gives a keyframe its measured depth and merges that into its own. Returns the factor by which
+  /// all its lengths have changed on the way to metres.
+  double AddTo(NewKeyframe& keyframe, const KnownUnit& unit, StageTimes& times);
+
+  /// Compares a keyframe's measured depth with its matches in a frame that shows parallax.
+  void Check(const DepthMap& measured, const DenseMatches& matches, const SolverResult& solution);
+
+  /// Whether it has given metres that the flow does not contradict.
+  bool GivesMetres() const { return has_given_metres_ && !check_.IsContradicted(); }
+  /// Fills in the result's fields about depth, and withdraws metres that rest on a wrong one.
+  void Describe(FinalResult& result) const;
+
+ private:
+  DepthResult Measure(const NewKeyframe& keyframe, bool is_metric);
+  std::string Doubt() const;
+
+  const Camera camera_;
+  const Grid grid_;
+  Stages& stages_;
+  std::optional<Eigen::Isometry3d> second_from_camera_;
+  FlowCheck check_;
+  bool had_depth_images_ = false;
+  bool had_second_camera_ = false;
+  bool has_given_metres_ = false;
+  int measured_keyframes_ = 0;
+  int doubted_keyframes_ = 0;
+  std::string last_doubt_;
+};
+
+}  // namespace flowslam

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "flowslam/depth_map.h"
+
+namespace flowslam {
+
+/// Compares a DepthSource's depth with what the flow alone gives, over many keyframes. The flow
+/// knows no scale, so this sees every fault but a factor that the whole run shares.
+class FlowCheck {
+ public:
+  /// Two depth maps of one frame on one grid, in any units.
+  void Add(const DepthMap& measured, const DepthMap& triangulated);
+
+  /// Whether most of what the flow is sure of is otherwise in the measured depth.
+  bool IsContradicted() const;
+  /// What is wrong with that depth and what to do, or nothing.
+  std::string Doubt() const;
+
+ private:
+  int keyframes_ = 0;
+  int contradicted_ = 0;
+  int stride_px_ = 1;
+  std::vector<double> misfits_;  ///< For each displacement that is tried, summed over keyframes.
+};
+
+}  // namespace flowslam

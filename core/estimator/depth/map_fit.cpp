@@ -1,0 +1,142 @@
+#include "depth/map_fit.h"
+
+#include "flowslam/statistics.h"
+
+namespace flowslam {
+namespace {
+
+/// One node's inverse depth in both maps, and its variance in each.
+struct SharedNode {
+  double source;
+  double source_variance;
+  double map;
+  double map_variance;
+};
+
+std::vector<SharedNode> SharedNodes(const DepthMap& source, const DepthMap& map) {
+  constexpr float kUsefulSigma = 0.3F;
+  // No two depths of one point agree better than this share, since they come from other pixels.
+  constexpr double kLeastSigma = 0.003;
+  std::vector<SharedNode> nodes;
+  for (int row = 0; row < map.grid.rows; ++row) {
+    for (int col = row % 2; col < map.grid.cols; col += 2) {
+      if (!source.Known(col, row) || !map.Within(col, row, kUsefulSigma)) continue;
+      const double inverse_depth = map.inverse_depth(row, col);
+      nodes.push_back({source.inverse_depth(row, col), source.variance(row, col), inverse_depth,
+                       map.variance(row, col) + std::pow(kLeastSigma * inverse_depth, 2)});
+    }
+  }
+  return nodes;
+}
+
+template <typename Value>
+double QuantileOver(const std::vector<SharedNode>& nodes, double share, Value value) {
+  std::vector<double> values(nodes.size());
+  std::ranges::transform(nodes, values.begin(), value);
+  return Quantile(std::move(values), share);
+}
+
+/// How far the known inverse depths lie apart, or from 0 if that is further.
+double SpreadOf(const DepthMap& depth) {
+  std::vector<double> values;
+  for (int node = 0; node < depth.grid.Count(); node += 3) {
+    if (depth.variance(node) < DepthMap::kUnknown) values.push_back(depth.inverse_depth(node));
+  }
+  return std::max(Quantile(values, 0.9) - Quantile(values, 0.1), std::abs(Median(values)));
+}
+
+/// The line map = line[0] + line[1] * source.
+struct LineEquations {
+  /// Both depths are noisy, so the slope is taken at their fused value. At the source's own it
+  /// would come out too flat.
+  LineEquations(const std::vector<SharedNode>& nodes, const Eigen::Vector2d& line) {
+    // Neighbours share their errors, so that a whole map is worth about this many nodes.
+    constexpr double kIndependentNodes = 12;
+    const auto gap = [&](const SharedNode& node) {
+      return node.map - line[0] - line[1] * node.source;
+    };
+    const auto variance = [&](const SharedNode& node) {
+      return node.map_variance + line[1] * line[1] * node.source_variance;
+    };
+    const double noise =
+        std::max(0.01, QuantileOver(nodes, 0.5, [&](const SharedNode& node) {
+                   return std::pow(gap(node), 2) / variance(node) / kMedianChiSquare;
+                 }));
+    const double worth =
+        kIndependentNodes / (kIndependentNodes + static_cast<double>(nodes.size()));
+    for (const SharedNode& node : nodes) {
+      const Eigen::Vector2d slopes(
+          1, node.source + gap(node) * line[1] * node.source_variance / variance(node));
+      const double spread = noise * variance(node);
+      const double weight =
+          worth * std::pow(CauchyWeight(std::pow(gap(node), 2), 9 * spread), 2) / spread;
+      hessian += weight * slopes * slopes.transpose();
+      pull += weight * gap(node) * slopes;
+    }
+  }
+
+  Eigen::Matrix2d hessian = Eigen::Matrix2d::Zero();
+  Eigen::Vector2d pull = Eigen::Vector2d::Zero();
+};
+
+}  // namespace
+
+std::optional<MapFit> FitToMap(const DepthResult& source, const DepthMap& map) {
+  constexpr std::size_t kLeastNodes = 20;
+  constexpr int kIterations = 8;
+  if (map.Empty()) return {};
+  const std::vector<SharedNode> nodes = SharedNodes(source.depth, map);
+  if (nodes.size() < kLeastNodes) return {};
+  const bool has_shift = source.unit == DepthUnit::kUpToScaleAndShift;
+  const double middle = QuantileOver(nodes, 0.5, std::mem_fn(&SharedNode::source));
+  const double typical = QuantileOver(nodes, 0.5, std::mem_fn(&SharedNode::map));
+  const double spread = SpreadOf(source.depth);
+  const double start = has_shift ? spread : middle;
+  if (!(start > 0)) return {};
+  // A flat wall cannot tell a shift from a gain, so the prior must.
+  const double shift_sigma = (has_shift ? source.shift_sigma : 1e-4) * spread;
+  Eigen::Vector2d line = typical / start * Eigen::Vector2d(start - middle, 1);
+  Eigen::Matrix2d covariance;
+  for (int iteration = 0; iteration < kIterations; ++iteration) {
+    LineEquations equations(nodes, line);
+    const double prior = std::pow(line[1] * shift_sigma, -2);
+    equations.hessian(0, 0) += prior;
+    equations.pull[0] -= prior * line[0];
+    covariance = equations.hessian.inverse();
+    line += covariance * equations.pull;
+    if (!(line[1] > 0) || !line.allFinite()) return {};
+  }
+  const Eigen::Vector2d at_middle = Eigen::Vector2d(1, middle) / typical;
+  return MapFit{line[1], line[0] / line[1], at_middle.dot(covariance * at_middle), covariance};
+}
+
+DepthMap Fitted(const DepthMap& source, const MapFit& fit) {
+  DepthMap fitted = DepthMap::Unknown(source.grid);
+  for (int node = 0; node < source.grid.Count(); ++node) {
+    const Eigen::Vector2d slopes(1, source.inverse_depth(node));
+    // Noise can take a point a little beyond the horizon, but a wrong shift would take it far.
+    fitted.inverse_depth(node) =
+        static_cast<float>(std::max(0.0, fit.gain * (slopes[1] + fit.shift)));
+    fitted.variance(node) = static_cast<float>(fit.gain * fit.gain * source.variance(node) +
+                                               slopes.dot(fit.covariance * slopes));
+  }
+  return fitted;
+}
+
+DepthMap MergeDepth(const DepthMap& map, const DepthMap& source) {
+  constexpr float kAgreeingChiSquare = 9;
+  DepthMap merged = source.Scaled(1);
+  for (int node = 0; node < merged.grid.Count() && !map.Empty(); ++node) {
+    const float own = merged.variance(node);
+    const float other = map.variance(node);
+    if (other == DepthMap::kUnknown) continue;
+    const float gap = map.inverse_depth(node) - merged.inverse_depth(node);
+    const bool agree = own < DepthMap::kUnknown && gap * gap < kAgreeingChiSquare * (own + other);
+    merged.inverse_depth(node) +=
+        gap * (agree ? own / (own + other) : static_cast<float>(other < own));
+    merged.variance(node) = std::min(own, other);
+  }
+  return merged;
+}
+
+}  // namespace flowslam

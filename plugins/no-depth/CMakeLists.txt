@@ -1,0 +1,1 @@
+flowslam_ship_plugin(no-depth)
