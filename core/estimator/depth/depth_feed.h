@@ -17,7 +17,7 @@ struct KnownUnit {
 class DepthFeed {
  public:
   DepthFeed(const Camera& camera, const Grid& grid, Stages& stages)
-      : camera_(camera), grid_(grid), stages_(stages) {}
+      : camera_(camera), grid_(grid), stages_(stages), check_(camera) {}
 
   void SetSecondCamera(const Eigen::Isometry3d& pose) { second_from_camera_ = pose; }
 

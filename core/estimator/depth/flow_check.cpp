@@ -11,15 +11,16 @@ namespace {
 constexpr int kLeastCheckedKeyframes = 3;
 constexpr std::size_t kLeastCheckedNodes = 100;
 
-/// A way in which a depth image can lie beside its picture.
-struct Displacement {
+/// A way in which a depth image may differ from its picture's depth.
+struct Fault {
   cv::Point shift;  ///< In nodes.
   double zoom = 1;
+  bool is_along_rays = false;
 };
 
 /// The first is none.
-std::vector<Displacement> Displacements() {
-  std::vector<Displacement> all{{}, {{}, 0.7}, {{}, 0.88}, {{}, 1.12}, {{}, 1.4}};
+std::vector<Fault> Faults() {
+  std::vector<Fault> all{{}, {.is_along_rays = true}, {{}, 0.7}, {{}, 0.88}, {{}, 1.12}, {{}, 1.4}};
   for (const int nodes : {-8, -4, -2, 2, 4, 8}) all.insert(all.end(), {{{nodes, 0}}, {{0, nodes}}});
   return all;
 }
@@ -32,7 +33,7 @@ struct CheckedNode {
 };
 
 std::vector<CheckedNode> CheckedNodes(const DepthMap& measured, const DepthMap& triangulated,
-                                      const Displacement& displacement) {
+                                      const Camera& camera, const Fault& fault) {
   constexpr float kSureSigma = 0.08F;
   const Grid& grid = measured.grid;
   const cv::Point2d middle = cv::Point2d(grid.cols - 1, grid.rows - 1) / 2;
@@ -40,12 +41,12 @@ std::vector<CheckedNode> CheckedNodes(const DepthMap& measured, const DepthMap& 
   for (int row = 0; row < grid.rows; row += 2) {
     for (int col = 0; col < grid.cols; col += 2) {
       const cv::Point at =
-          cv::Point(middle + displacement.zoom * (cv::Point2d(col, row) - middle)) +
-          displacement.shift;
+          cv::Point(middle + fault.zoom * (cv::Point2d(col, row) - middle)) + fault.shift;
       if (!triangulated.Within(col, row, kSureSigma) || !cv::Rect({}, grid.Size()).contains(at) ||
           !measured.Within(at.x, at.y, 1))
         continue;
-      nodes.push_back({Eigen::Vector4d(measured.inverse_depth(at), 1, col, row),
+      const double slant = fault.is_along_rays ? camera.Ray(grid.Pixel(col, row)).norm() : 1;
+      nodes.push_back({Eigen::Vector4d(slant * measured.inverse_depth(at), 1, col, row),
                        measured.variance(at), triangulated.inverse_depth(row, col),
                        triangulated.variance(row, col)});
     }
@@ -97,17 +98,17 @@ double MisfitOfRelief(const std::vector<CheckedNode>& nodes) {
 }  // namespace
 
 void FlowCheck::Add(const DepthMap& measured, const DepthMap& triangulated) {
-  // A depth image that lies beside its picture does so from the start.
-  constexpr int kKeyframesForDisplacement = 30;
-  const std::vector<CheckedNode> nodes = CheckedNodes(measured, triangulated, {});
+  // Such faults are there from the start.
+  constexpr int kKeyframesForFaults = 30;
+  const std::vector<CheckedNode> nodes = CheckedNodes(measured, triangulated, camera_, {});
   if (nodes.size() < kLeastCheckedNodes) return;
   contradicted_ += static_cast<int>(AgreeingShare(nodes) < 0.5);
-  if (++keyframes_ > kKeyframesForDisplacement) return;
+  if (++keyframes_ > kKeyframesForFaults) return;
   stride_px_ = measured.grid.stride_px;
-  const std::vector<Displacement> displacements = Displacements();
-  misfits_.resize(displacements.size());
-  for (std::size_t i = 0; i < displacements.size(); ++i) {
-    const std::vector<CheckedNode> moved = CheckedNodes(measured, triangulated, displacements[i]);
+  const std::vector<Fault> faults = Faults();
+  misfits_.resize(faults.size());
+  for (std::size_t i = 0; i < faults.size(); ++i) {
+    const std::vector<CheckedNode> moved = CheckedNodes(measured, triangulated, camera_, faults[i]);
     misfits_[i] += MisfitOfRelief(2 * moved.size() < nodes.size() ? nodes : moved);
   }
 }
@@ -121,13 +122,16 @@ std::string FlowCheck::Doubt() const {
   if (IsContradicted()) {
     return fmt::format(
         "it contradicts the flow in {} of {} keyframes; check that it is of these frames, and "
-        "that it is the distance along the optical axis and no disparity",
+        "that it is depth and no disparity",
         contradicted_, keyframes_);
   }
   if (keyframes_ < kLeastCheckedKeyframes) return "";
   const auto best = std::ranges::min_element(misfits_);
   if (*best >= kClearlyBetter * misfits_[0]) return "";
-  const auto [shift, zoom] = Displacements()[best - misfits_.begin()];
+  const auto [shift, zoom, is_along_rays] = Faults()[best - misfits_.begin()];
+  if (is_along_rays)
+    return "it fits the flow better as the distance along each ray; convert it to that along the "
+           "optical axis";
   return fmt::format(
       "it is not registered to the picture, and fits the flow better {}; use the depth that the "
       "camera's driver has aligned to this picture",

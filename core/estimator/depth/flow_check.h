@@ -8,6 +8,8 @@ namespace flowslam {
 /// knows no scale, so this sees every fault but a factor that the whole run shares.
 class FlowCheck {
  public:
+  explicit FlowCheck(const Camera& camera) : camera_(camera) {}
+
   /// Two depth maps of one frame on one grid, in any units.
   void Add(const DepthMap& measured, const DepthMap& triangulated);
 
@@ -17,10 +19,11 @@ class FlowCheck {
   std::string Doubt() const;
 
  private:
+  const Camera camera_;
   int keyframes_ = 0;
   int contradicted_ = 0;
   int stride_px_ = 1;
-  std::vector<double> misfits_;  ///< For each displacement that is tried, summed over keyframes.
+  std::vector<double> misfits_;  ///< For each fault that is tried, summed over keyframes.
 };
 
 }  // namespace flowslam

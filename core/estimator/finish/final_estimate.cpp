@@ -81,7 +81,8 @@ FinalEstimate::FinalEstimate(const History& history, const Camera& camera,
     path_.graph.world_from_node.push_back(world_from_node);
     path_.graph.log_scale_prior_information.push_back(scales[node].information);
   }
-  path_.graph.correlated_edges = kCorrelatedSteps;
+  path_.graph.correlated_edges =
+      std::clamp<double>(static_cast<double>(nodes.size()) - 1, 1, kCorrelatedSteps);
 }
 
 void FinalEstimate::OptimizePoseGraph(Stages& stages) {

@@ -48,6 +48,8 @@ bool AreUnlike(const cv::Mat1f& first, const cv::Mat1f& second, const CellPairs&
 CellPairs Overlap(const DepthMap& depth, const Camera& camera, const Eigen::Isometry3d& motion,
                   cv::Size cells) {
   constexpr double kLeastShare = 0.1;
+  // Less is a sliver at the rim of both pictures, where an error of the pose moves it furthest.
+  constexpr double kLeastShareOfKnown = 0.25;
   constexpr double kMostParallaxRad = 0.2;
   constexpr double kMostSizeChange = 2;
   constexpr float kDepthSigmaShare = 0.3F;
@@ -58,11 +60,13 @@ CellPairs Overlap(const DepthMap& depth, const Camera& camera, const Eigen::Isom
   };
   const Grid& grid = depth.grid;
   CellPairs pairs;
+  int known = 0;
   double parallax_sum_rad = 0;
   for (int node = 0; node < grid.Count(); node += kEveryNode) {
     const int col = node % grid.cols;
     const int row = node / grid.cols;
     if (!depth.Within(col, row, kDepthSigmaShare)) continue;
+    ++known;
     const Eigen::Vector3d turned = motion.linear() * camera.Ray(grid.Pixel(col, row));
     const Eigen::Vector3d point = turned + depth.inverse_depth(node) * motion.translation();
     if (point.z() < 1 / kMostSizeChange || point.z() > kMostSizeChange) continue;
@@ -73,6 +77,7 @@ CellPairs Overlap(const DepthMap& depth, const Camera& camera, const Eigen::Isom
   }
   const auto count = static_cast<double>(pairs.size());
   const bool comparable = count * kEveryNode > kLeastShare * grid.Count() &&
+                          count > kLeastShareOfKnown * known &&
                           parallax_sum_rad < kMostParallaxRad * count;
   return comparable ? pairs : CellPairs();
 }

@@ -1,6 +1,7 @@
 #include "tracking/step_estimator.h"
 
 #include "contracts/scale.h"
+#include "depth/map_fit.h"
 #include "flowslam/depth_fusion.h"
 #include "flowslam/linear_algebra.h"
 
@@ -182,12 +183,15 @@ Step StepEstimator::Estimate(const Frame& frame, const Observation& observation,
                               averaging * averaging.transpose();
   const DepthMap measured =
       averages ? Triangulate(observation.ideal, camera_, pose) : unit.depth.Scaled(length.value);
+  DepthMap host_depth = FuseDepth(unit.host_depth.Scaled(length.unit_change), measured);
+  if (!host.measured_depth.Empty())
+    host_depth = MergeDepth(host_depth, host.measured_depth.Scaled(length.unit_change));
   return {.motion = {pose, covariance, observation.Inliers()},
           .scale = scale,
           .length_source = scale.estimate ? scale.source : length.source,
           .evidence = length.evidence,
           .unit_change = length.unit_change,
-          .host_depth = FuseDepth(unit.host_depth.Scaled(length.unit_change), measured),
+          .host_depth = host_depth,
           .plane_variance = (unit.TurnVariance() +
                              std::pow(kLeastPlaneSigma * unit.depth.MedianInverseDepth(), 2)) /
                             std::pow(length.value, 2)};
