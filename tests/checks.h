@@ -40,8 +40,7 @@ inline void CheckRefused(const Words& arguments, const Words& parts) {
 }
 
 inline double DegreesBetween(const Eigen::Isometry3d& left, const Eigen::Isometry3d& right) {
-  return VectorFromRotation(left.linear().transpose() * right.linear()).norm() * 180 /
-         std::numbers::pi;
+  return VectorFromRotation(left.linear().transpose() * right.linear()).norm() * kDegreesPerRadian;
 }
 
 inline std::string Fixture(const std::string& name) {

@@ -18,6 +18,13 @@ cv::Mat Regrid(const cv::Mat& values, const Grid& from, const Grid& to, int inte
   return result;
 }
 
+cv::Mat1b ClearOfPatches(const cv::Mat1b& mask) {
+  constexpr int kPatchPx = 11;
+  cv::Mat1b narrower;
+  cv::erode(mask, narrower, cv::Mat1b::ones(kPatchPx, kPatchPx));
+  return narrower;
+}
+
 cv::Mat SampleAlongFlow(const cv::Mat& values, const cv::Mat2f& flow, int border) {
   cv::Mat2f targets(flow.size());
   for (int y = 0; y < flow.rows; ++y) {

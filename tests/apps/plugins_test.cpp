@@ -7,6 +7,8 @@ namespace flowslam::testing {
 
 TEST_CASE("a fixture that breaks a rule fails the check with that rule named") {
   const std::map<std::string, Words> faults{
+      {"mask", {"size"}},
+      {"depth", {"size", "finite", "positive", "positive-definite"}},
       {"motion", {"size", "finite", "positive-definite", "positive", "pose"}},
       {"flow", {"size", "finite", "no-exception", "repeatability", "degenerate-input"}},
       {"uncertainty", {"size", "finite", "positive-definite"}},

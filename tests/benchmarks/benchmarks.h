@@ -16,6 +16,7 @@ void BenchmarkSequences(const Path& data);
 void BenchmarkHard(const Path& data);
 void BenchmarkVerdicts(const Path& data);
 void BenchmarkSensors(const Path& data);
+void BenchmarkDepth(const Path& data);
 void BenchmarkMetresInterval(const Path& data);
 void BenchmarkRefinement(const Path& data);
 void BenchmarkUncalibrated(const Path& data);

@@ -19,9 +19,10 @@ int main(int argc, char** argv) try {
       {"overheads", BenchmarkOverheads}, {"laps", BenchmarkLaps},
       {"seeds", BenchmarkSeeds},         {"uncalibrated", BenchmarkUncalibrated},
       {"dashcam", BenchmarkDashcam},     {"spoilt", BenchmarkSpoilt},
-      {"sensors", BenchmarkSensors},     {"metres-interval", BenchmarkMetresInterval}};
+      {"sensors", BenchmarkSensors},     {"metres-interval", BenchmarkMetresInterval},
+      {"depth", BenchmarkDepth}};
   for (const std::string study : {"uncertainty", "local-map", "uncertainty-solver", "simulated",
-                                  "epipolar-cost", "table-1"}) {
+                                  "epipolar-cost", "table-1", "sensors"}) {
     sections.emplace_back("study-" + study, std::bind_front(BenchmarkStudy, study));
   }
   Words names;

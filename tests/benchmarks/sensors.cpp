@@ -24,7 +24,7 @@ void AddLiveStarts(const Path& data, const Words& with_imu) {
     const auto cells = [&](const Words& more) {
       const MeasuredRun run(data / "euroc_mh05", with_imu + Words{"--frames", first + ":"} + more);
       return fmt::format("{:.1f} | {:.3f}",
-                         ScoreImuRun(run, Eigen::Vector3d::UnitZ()).first_metres_s,
+                         ScoreSensedRun(run, Eigen::Vector3d::UnitZ()).first_metres_s,
                          run.LiveScore("ate_m"));
     };
     table.Add("{} | {} | {}", first, cells({}), cells(with_calibration));
@@ -44,11 +44,12 @@ void BenchmarkSensors(const Path& data) {
   const auto add = [&](const std::string& name, const MeasuredRun& run,
                        const std::string& mounting) {
     const bool has_truth = run.summary.contains("score");
-    table.Add("{} | {} | {} | {} | {} | {} | {}", name, Claim(run),
-              Figure(has_truth ? ScoreImuRun(run, Eigen::Vector3d::UnitZ()).scale_percent : NAN, 1),
-              Metres(run.summary.at("metric") == true ? run.Score("ate_m") : NAN),
-              run.Count("segments"), Figure(1000 * FigureAt(run, "/imu/time_offset_s"), 1),
-              Figure(mounting.empty() ? NAN : MountingErrorDeg(run, data / "imu" / mounting), 2));
+    table.Add(
+        "{} | {} | {} | {} | {} | {} | {}", name, Claim(run),
+        Figure(has_truth ? ScoreSensedRun(run, Eigen::Vector3d::UnitZ()).scale_percent : NAN, 1),
+        Metres(run.summary.at("metric") == true ? run.Score("ate_m") : NAN), run.Count("segments"),
+        Figure(1000 * FigureAt(run, "/imu/time_offset_s"), 1),
+        Figure(mounting.empty() ? NAN : MountingErrorDeg(run, data / "imu" / mounting), 2));
   };
   const MeasuredRun plain(data / "euroc_mh05", aerial);
   const MeasuredRun flight(data / "euroc_mh05", aerial + imu("euroc_mh05"));
@@ -67,7 +68,7 @@ void BenchmarkSensors(const Path& data) {
   also.Add(
       "`euroc_mh05` | Up is off by {:.2f} degrees. The run takes {:.2f} times as long as without "
       "the IMU",
-      ScoreImuRun(flight, Eigen::Vector3d::UnitZ()).up_deg,
+      ScoreSensedRun(flight, Eigen::Vector3d::UnitZ()).up_deg,
       flight.outcome.seconds / plain.outcome.seconds);
   also.Add("KITTI 00 | The drift in its own metres is {:.2f} %", drive.Score("t_rel_percent"));
   const SensedFootage pan = PanBetweenWalks();

@@ -1,3 +1,4 @@
+#include "flowslam/config.h"
 #include "sensor_logs/gpmf.h"
 #include "sensor_logs/gps_formats.h"
 #include "sensor_logs/imu_calibration_file.h"

@@ -5,10 +5,10 @@ set(patterns
   core/base/loading/installation core/base/text/suggestion core/base/text/url core/base/yaml/*
   core/files/calibrations/* core/files/datasets/* core/files/images/bit_depth
   core/files/images/image_file core/files/images/plain_png core/files/lenses/calibration*
-  core/files/lenses/rectifier core/files/scores/association core/files/scores/axes
+  core/files/lenses/rectifier core/files/rigs/* core/files/scores/association core/files/scores/axes
   core/files/scores/trajectory_score core/files/sensor_logs/gp* core/files/sensor_logs/imu_*
   core/files/sensor_logs/reading_table core/files/times/* core/files/trajectories/*
-  interfaces/readers/* interfaces/src/geometry interfaces/src/linear_algebra
+  interfaces/readers/* interfaces/src/geometry interfaces/src/grid interfaces/src/linear_algebra
   interfaces/src/statistics)
 list(TRANSFORM patterns REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1.cpp")
 file(GLOB sources CONFIGURE_DEPENDS ${patterns})

@@ -9,6 +9,7 @@
 #include "datasets/dataset.h"
 #include "flowslam/geodesy.h"
 #include "loading/elf_section.h"
+#include "rigs/rig_file.h"
 #include "scores/trajectory_score.h"
 #include "sensor_logs/gpmf.h"
 #include "sensor_logs/gps_formats.h"
@@ -76,6 +77,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         // The first byte also picks the camera and the model.
         const std::array models{"auto", "pinhole", "fisheye", "rectified"};
         const CameraChoice choice{data[0] / 8 % 2, {640, 480}, models[(data[0] / 32 + 3) % 4]};
+        const auto rig = ReadRig({{text, "input"}, choice.index},
+                                 {{text, "input"}, 1 - choice.index}, choice.model == "rectified");
+        if (rig && rig->matrix().hasNaN()) std::abort();
         FitToImage(ParseCalibration(text, "input", choice), {{640, 480}}, Resizing::kAnyShape);
         break;
       }

@@ -62,12 +62,13 @@ class BagWriter:
         rectified=None,
         binning=0,
         roi=(0,) * 4,
+        baseline_m=0,
     ):
         arrays = {
             "d": d,
             "k": camera.matrix,
             "r": np.eye(3),
-            "p": np.c_[(rectified or camera).matrix, [0, 0, 0]],
+            "p": np.c_[(rectified or camera).matrix, [-camera.fx * baseline_m, 0, 0]],
         }
         self._write(
             topic,

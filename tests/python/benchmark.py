@@ -228,11 +228,26 @@ def benchmark_scaffolds():
     print_table("scaffolds", columns, rows)
 
 
+def benchmark_networks():
+    """The study's two tables as one: the baseline's scores, and the others' differences from it."""
+    command("ablate", "networks", "--data", DATA, "--out", "study")
+    pages = Path("study/results.md").read_text().split("\n\n")
+    scores, differences = (
+        [line[2:-2].split(" | ") for line in page.splitlines() if not line.startswith("| ---")]
+        for page in [page for page in pages if page.startswith("| ")][:2]
+    )
+    # The last column is the count of pairs.
+    columns = differences[0][:-1]
+    by_name = {tuple(row[:2]): row for row in scores[1:] + differences[1:]}
+    print_table("study-networks", columns, [row[: len(columns)] for row in by_name.values()])
+
+
 SECTIONS = {
     "process": benchmark_process,
     "bags": benchmark_bags,
     "stream": benchmark_stream,
     "scaffolds": benchmark_scaffolds,
+    "networks": benchmark_networks,
 }
 
 if __name__ == "__main__":

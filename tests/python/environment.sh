@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# environment.sh BUILD FOLDER
+# environment.sh BUILD FOLDER [MORE_EXTRAS]
 #
-# Packs a finished build as a wheel, and installs that with its extras and the tests' libraries in a
+# Packs a finished build as a wheel, and installs that with its light extras and the tests' libraries in a
 # new virtual environment, FOLDER/env.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
@@ -13,5 +13,5 @@ strict=$(sed -n 's/^CMAKE_COMPILE_WARNING_AS_ERROR:.*=//p' "$build/CMakeCache.tx
 "${pip[@]}" wheel "$root" --no-deps --wheel-dir "$2" \
   --config-settings "cmake.define.FLOWSLAM_BUILD=$build" \
   --config-settings "cmake.define.CMAKE_COMPILE_WARNING_AS_ERROR=${strict:-OFF}"
-"${pip[@]}" install "$(echo "$2"/flowslam-*.whl)[ros,view]" \
+"${pip[@]}" install "$(echo "$2"/flowslam-*.whl)[onnx,ros,view${3:+,$3}]" \
   --requirement "$root/tests/python/requirements.txt"

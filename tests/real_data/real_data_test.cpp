@@ -60,7 +60,18 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
     CHECK(run.Score("ate_m") <= 0.08);
     CHECK(MountingErrorDeg(run, Data("imu/euroc_mh05.imu_from_camera.txt")) <= 0.5);
     CHECK(std::abs(run.summary.at("imu").at("time_offset_s").get<double>()) <= 0.002);
-    CHECK(ScoreImuRun(run, Eigen::Vector3d::UnitZ()).first_metres_s <= 5);
+    CHECK(ScoreSensedRun(run, Eigen::Vector3d::UnitZ()).first_metres_s <= 5);
+  }
+
+  TEST_CASE("a depth camera and a second camera give metres") {
+    for (const auto& [name, options, ate_m] :
+         {std::tuple("corridor", Words{"--depth", "auto"}, 0.03),
+          {"tum_fr1_rpy", {"--depth", "auto", "--frames", "0:60"}, 0.015},
+          {"euroc_mh01", {"--right", "auto", "--config", "aerial", "--frames", "0:150"}, 0.008}}) {
+      const MeasuredRun run(Data(name), options);
+      CHECK(run.summary.at("score").at("alignment") == "se3");
+      CheckGoodWithin(run, ate_m);
+    }
   }
 
   TEST_CASE("a survey's photos are placed on the fixes in their EXIF") {

@@ -75,8 +75,8 @@ SensedFootage PanBetweenWalks() {
           }};
 }
 
-ImuScore ScoreImuRun(const MeasuredRun& run, const Eigen::Vector3d& up) {
-  ImuScore score;
+SensedScore ScoreSensedRun(const MeasuredRun& run, const Eigen::Vector3d& up) {
+  SensedScore score;
   const Eigen::Matrix3d truth_from_run =
       Eigen::umeyama(PlacesOf(run.trajectory.world_from_camera), PlacesOf(TruthOf(run).positions))
           .topLeftCorner<3, 3>();

@@ -33,15 +33,15 @@ Eigen::Isometry3d SwayingWalk(double frame);
 SensedFootage PanBetweenWalks();
 inline constexpr std::array<std::pair<int, int>, 2> kLegsOfPan{{{0, 40}, {70, 109}}};
 
-/// How far a run with an IMU is from the truth. A figure that the run does not give is NaN.
-struct ImuScore {
+/// How far a run with another sensor is from the truth. A figure that the run does not give is NaN.
+struct SensedScore {
   double scale_percent = NAN;  ///< By how much its lengths are too long.
   double up_deg = NAN;
   double first_metres_s = NAN;  ///< Since its first frame.
 };
 
 /// The run must have been scored, and `up` is in its truth's world.
-ImuScore ScoreImuRun(const MeasuredRun& run, const Eigen::Vector3d& up);
+SensedScore ScoreSensedRun(const MeasuredRun& run, const Eigen::Vector3d& up);
 double MountingErrorDeg(const MeasuredRun& run, const std::filesystem::path& calibration);
 
 /// The RMS distance of a run in east, north and up from its photos' fixes, with no alignment.

@@ -5,12 +5,21 @@
 namespace flowslam {
 namespace {
 
-/// One node's inverse depth in both maps, and its variance in each.
+/// One node's inverse depth in both maps, and its variance in each. A line between the two is
+///   map = line[0] + line[1] * source.
 struct SharedNode {
   double source;
   double source_variance;
   double map;
   double map_variance;
+
+  double Gap(const Eigen::Vector2d& line) const { return map - line[0] - line[1] * source; }
+  double Variance(const Eigen::Vector2d& line) const {
+    return map_variance + line[1] * line[1] * source_variance;
+  }
+  double ChiSquare(const Eigen::Vector2d& line) const {
+    return std::pow(Gap(line), 2) / Variance(line);
+  }
 };
 
 std::vector<SharedNode> SharedNodes(const DepthMap& source, const DepthMap& map) {
@@ -45,33 +54,45 @@ double SpreadOf(const DepthMap& depth) {
   return std::max(Quantile(values, 0.9) - Quantile(values, 0.1), std::abs(Median(values)));
 }
 
-/// The line map = line[0] + line[1] * source.
+/// Of lines with shifts up to three deviations each way, the one with the least median error.
+Eigen::Vector2d RoughLine(const std::vector<SharedNode>& nodes, double shift_sigma,
+                          int shifts_each_way) {
+  Eigen::Vector2d best = Eigen::Vector2d::Zero();
+  double least_error = INFINITY;
+  for (int step = -shifts_each_way; step <= shifts_each_way; ++step) {
+    const double shift = 3 * shift_sigma * step / std::max(shifts_each_way, 1);
+    const double gain = 1 / QuantileOver(nodes, 0.5, [&](const SharedNode& node) {
+                          return (node.source + shift) / node.map;
+                        });
+    if (!(gain > 0 && std::isfinite(gain))) continue;
+    const Eigen::Vector2d line(gain * shift, gain);
+    const double error =
+        QuantileOver(nodes, 0.5, [&](const SharedNode& node) { return node.ChiSquare(line); });
+    if (error < least_error) std::tie(best, least_error) = std::pair(line, error);
+  }
+  return best;
+}
+
+/// A Gauss-Newton step of the line.
 struct LineEquations {
   /// Both depths are noisy, so the slope is taken at their fused value. At the source's own it
   /// would come out too flat.
   LineEquations(const std::vector<SharedNode>& nodes, const Eigen::Vector2d& line) {
     // Neighbours share their errors, so that a whole map is worth about this many nodes.
     constexpr double kIndependentNodes = 12;
-    const auto gap = [&](const SharedNode& node) {
-      return node.map - line[0] - line[1] * node.source;
-    };
-    const auto variance = [&](const SharedNode& node) {
-      return node.map_variance + line[1] * line[1] * node.source_variance;
-    };
-    const double noise =
-        std::max(0.01, QuantileOver(nodes, 0.5, [&](const SharedNode& node) {
-                   return std::pow(gap(node), 2) / variance(node) / kMedianChiSquare;
-                 }));
+    const double noise = std::max(0.01, QuantileOver(nodes, 0.5, [&](const SharedNode& node) {
+                                    return node.ChiSquare(line) / kMedianChiSquare;
+                                  }));
     const double worth =
         kIndependentNodes / (kIndependentNodes + static_cast<double>(nodes.size()));
     for (const SharedNode& node : nodes) {
       const Eigen::Vector2d slopes(
-          1, node.source + gap(node) * line[1] * node.source_variance / variance(node));
-      const double spread = noise * variance(node);
+          1, node.source + node.Gap(line) * line[1] * node.source_variance / node.Variance(line));
+      const double spread = noise * node.Variance(line);
       const double weight =
-          worth * std::pow(CauchyWeight(std::pow(gap(node), 2), 9 * spread), 2) / spread;
+          worth * std::pow(CauchyWeight(std::pow(node.Gap(line), 2), 9 * spread), 2) / spread;
       hessian += weight * slopes * slopes.transpose();
-      pull += weight * gap(node) * slopes;
+      pull += weight * node.Gap(line) * slopes;
     }
   }
 
@@ -83,19 +104,16 @@ struct LineEquations {
 
 std::optional<MapFit> FitToMap(const DepthResult& source, const DepthMap& map) {
   constexpr std::size_t kLeastNodes = 20;
-  constexpr int kIterations = 8;
+  constexpr int kShiftsEachWay = 10;
+  constexpr int kIterations = 6;
   if (map.Empty()) return {};
   const std::vector<SharedNode> nodes = SharedNodes(source.depth, map);
   if (nodes.size() < kLeastNodes) return {};
   const bool has_shift = source.unit == DepthUnit::kUpToScaleAndShift;
-  const double middle = QuantileOver(nodes, 0.5, std::mem_fn(&SharedNode::source));
-  const double typical = QuantileOver(nodes, 0.5, std::mem_fn(&SharedNode::map));
-  const double spread = SpreadOf(source.depth);
-  const double start = has_shift ? spread : middle;
-  if (!(start > 0)) return {};
   // A flat wall cannot tell a shift from a gain, so the prior must.
-  const double shift_sigma = (has_shift ? source.shift_sigma : 1e-4) * spread;
-  Eigen::Vector2d line = typical / start * Eigen::Vector2d(start - middle, 1);
+  const double shift_sigma = (has_shift ? source.shift_sigma : 1e-4) * SpreadOf(source.depth);
+  Eigen::Vector2d line = RoughLine(nodes, shift_sigma, has_shift ? kShiftsEachWay : 0);
+  if (!(line[1] > 0 && shift_sigma > 0)) return {};
   Eigen::Matrix2d covariance;
   for (int iteration = 0; iteration < kIterations; ++iteration) {
     LineEquations equations(nodes, line);
@@ -106,7 +124,9 @@ std::optional<MapFit> FitToMap(const DepthResult& source, const DepthMap& map) {
     line += covariance * equations.pull;
     if (!(line[1] > 0) || !line.allFinite()) return {};
   }
-  const Eigen::Vector2d at_middle = Eigen::Vector2d(1, middle) / typical;
+  const Eigen::Vector2d at_middle =
+      Eigen::Vector2d(1, QuantileOver(nodes, 0.5, std::mem_fn(&SharedNode::source))) /
+      QuantileOver(nodes, 0.5, std::mem_fn(&SharedNode::map));
   return MapFit{line[1], line[0] / line[1], at_middle.dot(covariance * at_middle), covariance};
 }
 

@@ -1,6 +1,6 @@
 #include "matching/matching.h"
 
-#include <opencv2/imgproc.hpp>
+#include <opencv2/core.hpp>
 
 #include "contracts/flow.h"
 #include "contracts/uncertainty.h"
@@ -33,13 +33,6 @@ double Cornerness(const Eigen::Matrix2d& information) {
 }
 
 }  // namespace
-
-cv::Mat1b ClearOfPatches(const cv::Mat1b& mask) {
-  constexpr int kPatchPx = 11;
-  cv::Mat1b narrower;
-  cv::erode(mask, narrower, cv::Mat1b::ones(kPatchPx, kPatchPx));
-  return narrower;
-}
 
 DenseMatches MatchFrames(Stages& stages, const PreparedFrame& first, const PreparedFrame& second,
                          const Grid& grid, const std::optional<Camera>& camera,

@@ -9,9 +9,6 @@ namespace flowslam {
 /// Smaller images leave no room for a patch in a pyramid.
 inline constexpr int kMinImageSide = 48;
 
-/// A mask with its black parts widened, so that no match's patch touches them.
-cv::Mat1b ClearOfPatches(const cv::Mat1b& mask);
-
 /// What is known of the flow beforehand, as in FlowRequest.
 struct FlowHints {
   cv::Mat2f predicted_flow;

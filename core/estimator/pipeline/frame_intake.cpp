@@ -2,12 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <opencv2/imgproc.hpp>
+#include <opencv2/core.hpp>
 
 #include "contracts/mask.h"
 #include "contracts/rules.h"
 #include "flowslam/geodesy.h"
-#include "matching/matching.h"
 
 namespace flowslam {
 

@@ -3,8 +3,8 @@
 #include <opencv2/calib3d.hpp>
 #include <opencv2/imgproc.hpp>
 
+#include "flowslam/grid.h"
 #include "images/image_file.h"
-#include "matching/matching.h"
 
 namespace flowslam {
 

@@ -47,6 +47,9 @@ cv::Mat SampleOnGrid(const cv::Mat& image, const Grid& grid);
 /// Values on one grid, interpolated (cv::INTER_LINEAR or cv::INTER_NEAREST) at another's nodes.
 cv::Mat Regrid(const cv::Mat& values, const Grid& from, const Grid& to, int interpolation);
 
+/// A mask with its black parts widened, so that no match's patch touches them.
+cv::Mat1b ClearOfPatches(const cv::Mat1b& mask);
+
 /// The values where the flow leads: result(x) = values(x + flow(x)), interpolated linearly. The
 /// flow is in steps of `values`, and `border` is one of OpenCV's, such as cv::BORDER_REPLICATE.
 cv::Mat SampleAlongFlow(const cv::Mat& values, const cv::Mat2f& flow, int border);
