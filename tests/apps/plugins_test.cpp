@@ -47,6 +47,11 @@ TEST_CASE(
   }
 }
 
+TEST_CASE("plugins check also takes an installed plugin by its name") {
+  CheckContains(Succeed({"plugins", "check", "stereo"}).out, {"depth plugin stereo", "known (%)"});
+  CHECK(Succeed({"plugins", "check", "mask.none"}).out.find("depth plugin") == std::string::npos);
+}
+
 TEST_CASE("plugins show gives a plugin's declared parameters") {
   CheckContains(Succeed({"plugins", "show", "dcflow-epipolar"}).out,
                 {"reach_px: 240", "24 to 480", "flow.plugin"});

@@ -1,5 +1,7 @@
 #include "depth/map_fit.h"
 
+#include <opencv2/core.hpp>
+
 #include "flowslam/statistics.h"
 
 namespace flowslam {
@@ -54,21 +56,27 @@ double SpreadOf(const DepthMap& depth) {
   return std::max(Quantile(values, 0.9) - Quantile(values, 0.1), std::abs(Median(values)));
 }
 
-/// Of lines with shifts up to three deviations each way, the one with the least median error.
-Eigen::Vector2d RoughLine(const std::vector<SharedNode>& nodes, double shift_sigma,
-                          int shifts_each_way) {
-  Eigen::Vector2d best = Eigen::Vector2d::Zero();
-  double least_error = INFINITY;
-  for (int step = -shifts_each_way; step <= shifts_each_way; ++step) {
-    const double shift = 3 * shift_sigma * step / std::max(shifts_each_way, 1);
-    const double gain = 1 / QuantileOver(nodes, 0.5, [&](const SharedNode& node) {
-                          return (node.source + shift) / node.map;
-                        });
-    if (!(gain > 0 && std::isfinite(gain))) continue;
-    const Eigen::Vector2d line(gain * shift, gain);
-    const double error =
-        QuantileOver(nodes, 0.5, [&](const SharedNode& node) { return node.ChiSquare(line); });
-    if (error < least_error) std::tie(best, least_error) = std::pair(line, error);
+/// Of the line with no shift, and so many through two nodes, the one with the least median error.
+Eigen::Vector2d RoughLine(const std::vector<SharedNode>& nodes, double shift_sigma, int samples) {
+  const auto error_of = [&](const Eigen::Vector2d& line) {
+    const bool is_likely = line[1] > 0 && std::abs(line[0]) < 4 * shift_sigma * line[1];
+    return is_likely ? QuantileOver(nodes, 0.5,
+                                    [&](const SharedNode& node) { return node.ChiSquare(line); })
+                     : INFINITY;
+  };
+  Eigen::Vector2d best(0, 1 / QuantileOver(nodes, 0.5, [](const SharedNode& node) {
+                            return node.source / node.map;
+                          }));
+  double least_error = best.allFinite() ? error_of(best) : INFINITY;
+  cv::RNG random(1);
+  for (int sample = 0; sample < samples; ++sample) {
+    const SharedNode& first = nodes[random(nodes.size())];
+    const SharedNode& second = nodes[random(nodes.size())];
+    if (first.source == second.source) continue;
+    const double gain = (first.map - second.map) / (first.source - second.source);
+    const Eigen::Vector2d line(first.map - gain * first.source, gain);
+    if (const double error = error_of(line); error < least_error)
+      std::tie(best, least_error) = std::pair(line, error);
   }
   return best;
 }
@@ -104,7 +112,7 @@ struct LineEquations {
 
 std::optional<MapFit> FitToMap(const DepthResult& source, const DepthMap& map) {
   constexpr std::size_t kLeastNodes = 20;
-  constexpr int kShiftsEachWay = 10;
+  constexpr int kSamples = 40;
   constexpr int kIterations = 6;
   if (map.Empty()) return {};
   const std::vector<SharedNode> nodes = SharedNodes(source.depth, map);
@@ -112,7 +120,7 @@ std::optional<MapFit> FitToMap(const DepthResult& source, const DepthMap& map) {
   const bool has_shift = source.unit == DepthUnit::kUpToScaleAndShift;
   // A flat wall cannot tell a shift from a gain, so the prior must.
   const double shift_sigma = (has_shift ? source.shift_sigma : 1e-4) * SpreadOf(source.depth);
-  Eigen::Vector2d line = RoughLine(nodes, shift_sigma, has_shift ? kShiftsEachWay : 0);
+  Eigen::Vector2d line = RoughLine(nodes, shift_sigma, has_shift ? kSamples : 0);
   if (!(line[1] > 0 && shift_sigma > 0)) return {};
   Eigen::Matrix2d covariance;
   for (int iteration = 0; iteration < kIterations; ++iteration) {

@@ -24,6 +24,10 @@ std::vector<std::filesystem::path> EnvironmentPaths() {
   return paths;
 }
 
+bool RunsNetwork(const PluginInfo& plugin) {
+  return plugin.file.parent_path() == NetworkPluginFolder();
+}
+
 bool HaveOneName(const PluginInfo& first, const PluginInfo& second) {
   return first.kind == second.kind && first.name == second.name;
 }
@@ -45,7 +49,7 @@ std::string ExplainAbsence(const PluginRegistry& registry, const std::string& ki
     }
     if (plugin.kind == kind) names.push_back(plugin.name);
   }
-  if (unread.empty() && !std::filesystem::is_directory(NetworkPluginFolder()))
+  if (unread.empty() && std::ranges::none_of(registry.Plugins(), RunsNetwork))
     unread = ". For the plugins that run networks, " + HowToInstallPython();
   std::vector<std::string> paths(registry.SearchPaths().begin(), registry.SearchPaths().end());
   return fmt::format(
@@ -110,7 +114,7 @@ PluginRegistry::PluginRegistry(const std::vector<std::filesystem::path>& extra_p
 
 void PluginRegistry::Add(PluginInfo plugin) {
   std::erase_if(plugins_, [&](const PluginInfo& other) {
-    return HaveOneName(plugin, other) && other.file.parent_path() == NetworkPluginFolder();
+    return HaveOneName(plugin, other) && RunsNetwork(other);
   });
   if (std::ranges::any_of(plugins_, std::bind_front(HaveOneName, std::cref(plugin)))) {
     throw InputError(fmt::format("there is a {} plugin named {} already; choose another name",

@@ -35,7 +35,7 @@ def planes_of(frame: flowslam.Frame, order: str = "rgb") -> Planes:
 
 def normalised(planes: Planes, mean: ArrayLike, deviation: ArrayLike) -> Planes:
     shifted = planes - np.reshape(mean, (-1, 1, 1))
-    return (shifted / np.reshape(deviation, (-1, 1, 1))).astype(np.float32)
+    return np.asarray(shifted / np.reshape(deviation, (-1, 1, 1)), np.float32)
 
 
 def size_for(shape: tuple[int, ...], short_side: int, multiple: int) -> tuple[int, int]:

@@ -151,7 +151,7 @@ class OnnxFlow(OnnxModel, flowslam.FlowEstimator):
         flow = resized(flow, size, "onnx") * stretch
         result = flowslam.FlowResult(
             np.nan_to_num(flow, posinf=0, neginf=0).transpose(1, 2, 0),
-            np.isfinite(flow).all(axis=0),
+            np.isfinite(flow.sum(axis=0)),
         )
         if sigma is not None:
             xx, yy = (resized(sigma, size, "onnx") * stretch) ** 2
