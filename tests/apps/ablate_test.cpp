@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "flowslam/plugin_kinds.h"
 #include "flowslam/text.h"
 #include "flowslam/trajectory.h"
 #include "images/image_writing.h"
@@ -155,8 +156,12 @@ TEST_CASE("the shipped studies are valid") {
   for (const char* sequence : {"euroc_mh05", "redkitchen", "corridor"}) {
     fs::create_directories(data / sequence);
   }
+  // These two are the Python package's.
+  PluginRegistry registry;
+  registry.Register<LoopCloser>("dinov2", "", "", {}, {});
+  registry.Register<Masker>("detr", "", "", {}, {});
   for (const fs::path& file : ListFiles(fs::path(FLOWSLAM_SOURCE) / "configs/studies", {".yaml"})) {
-    CHECK(LoadStudy(file.stem(), data / "", data / "out", PluginRegistry()).cells.size() > 1);
+    CHECK(LoadStudy(file.stem(), data / "", data / "out", registry).cells.size() > 1);
   }
 }
 

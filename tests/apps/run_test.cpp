@@ -201,7 +201,8 @@ TEST_CASE("a signal loses no pose") {
 
 TEST_CASE("a write that fails is an error, and leaves whole rows") {
   const TemporaryFolder folder;
-  const Outcome outcome = Flowslam({"run", ClipFolder(), "--out", folder / "out"}, "ulimit -f 4");
+  // The limit is in blocks of 512 bytes. It lets config.yaml through, but not all of frames.csv.
+  const Outcome outcome = Flowslam({"run", ClipFolder(), "--out", folder / "out"}, "ulimit -f 5");
   CHECK(outcome.code == 1);
   CheckContains(outcome.err, {"cannot write", "frames.csv"});
   CHECK(PoseCount(folder / "out/odometry.kitti.txt") < kClipFrames);

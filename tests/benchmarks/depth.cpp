@@ -17,7 +17,8 @@ void AddPans() {
   add("None", pan.Run());
   add("`sensor`", pan.Track("sensor"));
   add("`stereo`", pan.Track("stereo"));
-  for (int seed = 0; seed < 5; ++seed)
+  // No constant was set on these.
+  for (int seed = 100; seed < 110; ++seed)
     add(fmt::format("Spoilt depth, seed {}", seed),
         pan.Track("spoilt", {fmt::format("seed={}", seed)}));
 }

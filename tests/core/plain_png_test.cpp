@@ -63,8 +63,15 @@ TEST_CASE("a plain PNG has the pixels that OpenCV gives, with every prediction i
   }
 }
 
+TEST_CASE("a PNG of 16 bits of grey has the pixels that OpenCV gives") {
+  cv::Mat1w depth(40, 51);
+  cv::RNG(1).fill(depth, cv::RNG::UNIFORM, 0, 65536);
+  const std::string png = EncodeImage(".png", depth);
+  CheckPixelsOfOpenCv(DecodedAsPlain(png), png);
+}
+
 TEST_CASE("every other PNG is left to OpenCV") {
-  for (const std::string& png : {EncodeImage(".png", cv::Mat1w(9, 7, 300)),
+  for (const std::string& png : {EncodeImage(".png", cv::Mat3w(9, 7, cv::Vec3w(300, 2, 3))),
                                  EncodeImage(".png", cv::Mat4b(9, 7, cv::Vec4b(1, 2, 3, 4))),
                                  RandomPng({7, 9}, 3, ChunkOf("tRNS", std::string(6, '\0')))}) {
     CHECK(DecodedAsPlain(png).empty());

@@ -6,7 +6,6 @@
 
 #include "contracts/depth.h"
 #include "contracts/flow.h"
-#include "depth/map_fit.h"
 #include "flowslam/depth_fusion.h"
 #include "handover/edge_units.h"
 #include "matching/warp.h"
@@ -63,8 +62,10 @@ std::pair<double, double> TakeMetres(const DepthResult& source, const KnownUnit&
 
 /// A source that knows no metres takes the map's unit, or starts the map with the scene's last
 /// size.
-DepthMap InUnitOfMap(const DepthResult& source, const KnownUnit& unit, NewKeyframe& keyframe) {
-  if (const std::optional<MapFit> fit = FitToMap(source, keyframe.depth)) {
+DepthMap InUnitOfMap(const DepthResult& source, const KnownUnit& unit, ShiftHabit& shifts,
+                     NewKeyframe& keyframe) {
+  if (const std::optional<MapFit> fit = FitToMap(source, keyframe.depth, shifts)) {
+    if (keyframe.has_parallax) shifts.Add(fit->shift_share);
     // Without parallax, the unit is handed on by these fits alone. Each is renewed over about this
     // many keyframes.
     constexpr double kKeyframesOfView = 4;
@@ -128,7 +129,7 @@ double DepthFeed::AddTo(NewKeyframe& keyframe, const KnownUnit& unit, StageTimes
   if (source.depth.Empty()) return 1;
   double factor = 1;
   if (source.unit != DepthUnit::kMetres) {
-    keyframe.measured_depth = InUnitOfMap(source, unit, keyframe);
+    keyframe.measured_depth = InUnitOfMap(source, unit, shifts_, keyframe);
   } else if (source.depth.MedianInverseDepth() > 0) {
     double unit_m = 1;
     std::tie(factor, unit_m) = TakeMetres(source, unit, keyframe);

@@ -2,7 +2,7 @@
 
 #include "calls/stages.h"
 #include "depth/flow_check.h"
-#include "flowslam/depth_source.h"
+#include "depth/map_fit.h"
 #include "handover/tracked_frame.h"
 
 namespace flowslam {
@@ -46,6 +46,7 @@ class DepthFeed {
   Stages& stages_;
   std::optional<Eigen::Isometry3d> second_from_camera_;
   FlowCheck check_;
+  ShiftHabit shifts_;
   bool had_depth_images_ = false;
   bool had_second_camera_ = false;
   bool has_given_metres_ = false;

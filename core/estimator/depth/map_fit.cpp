@@ -87,7 +87,7 @@ struct LineEquations {
   /// would come out too flat.
   LineEquations(const std::vector<SharedNode>& nodes, const Eigen::Vector2d& line) {
     // Neighbours share their errors, so that a whole map is worth about this many nodes.
-    constexpr double kIndependentNodes = 12;
+    constexpr double kIndependentNodes = 5;
     const double noise = std::max(0.01, QuantileOver(nodes, 0.5, [&](const SharedNode& node) {
                                     return node.ChiSquare(line) / kMedianChiSquare;
                                   }));
@@ -110,16 +110,30 @@ struct LineEquations {
 
 }  // namespace
 
-std::optional<MapFit> FitToMap(const DepthResult& source, const DepthMap& map) {
+void ShiftHabit::Add(double share) {
+  count_ += 1;
+  sum_ += share;
+  squares_ += share * share;
+}
+
+double ShiftHabit::Sigma(double stated) const {
+  return std::sqrt((stated * stated + squares_ - sum_ * Mean()) / count_);
+}
+
+std::optional<MapFit> FitToMap(const DepthResult& source, const DepthMap& map,
+                               const ShiftHabit& habit) {
   constexpr std::size_t kLeastNodes = 20;
   constexpr int kSamples = 40;
   constexpr int kIterations = 6;
   if (map.Empty()) return {};
-  const std::vector<SharedNode> nodes = SharedNodes(source.depth, map);
+  std::vector<SharedNode> nodes = SharedNodes(source.depth, map);
   if (nodes.size() < kLeastNodes) return {};
   const bool has_shift = source.unit == DepthUnit::kUpToScaleAndShift;
   // A flat wall cannot tell a shift from a gain, so the prior must.
-  const double shift_sigma = (has_shift ? source.shift_sigma : 1e-4) * SpreadOf(source.depth);
+  const double spread = SpreadOf(source.depth);
+  const double usual_shift = has_shift ? habit.Mean() * spread : 0;
+  const double shift_sigma = (has_shift ? habit.Sigma(source.shift_sigma) : 1e-4) * spread;
+  for (SharedNode& node : nodes) node.source += usual_shift;
   Eigen::Vector2d line = RoughLine(nodes, shift_sigma, has_shift ? kSamples : 0);
   if (!(line[1] > 0 && shift_sigma > 0)) return {};
   Eigen::Matrix2d covariance;
@@ -135,7 +149,10 @@ std::optional<MapFit> FitToMap(const DepthResult& source, const DepthMap& map) {
   const Eigen::Vector2d at_middle =
       Eigen::Vector2d(1, QuantileOver(nodes, 0.5, std::mem_fn(&SharedNode::source))) /
       QuantileOver(nodes, 0.5, std::mem_fn(&SharedNode::map));
-  return MapFit{line[1], line[0] / line[1], at_middle.dot(covariance * at_middle), covariance};
+  const double shift = usual_shift + line[0] / line[1];
+  const Eigen::Matrix2d unshifted{{1, usual_shift}, {0, 1}};
+  return MapFit{line[1], shift, at_middle.dot(covariance * at_middle),
+                unshifted * covariance * unshifted.transpose(), shift / spread};
 }
 
 DepthMap Fitted(const DepthMap& source, const MapFit& fit) {

@@ -11,10 +11,27 @@ struct MapFit {
   double log_gain_variance = 0;  ///< At the typical depth of the nodes that both have.
   /// Of the map's inverse depth, as a line over the source's: its value at 0, and its slope.
   Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();
+  double shift_share = 0;  ///< Of the source's spread.
+};
+
+/// The shifts of the keyframes so far, each as a share of its depth's spread. A network's is often
+/// much the same from one frame to the next, and then says more than the source's own prior.
+class ShiftHabit {
+ public:
+  void Add(double share);
+  double Mean() const { return sum_ / count_; }
+  /// `stated` is the source's, which counts as one more keyframe.
+  double Sigma(double stated) const;
+
+ private:
+  double count_ = 1;
+  double sum_ = 0;
+  double squares_ = 0;
 };
 
 /// A robust fit over the nodes that both know. Nothing if they share too few.
-std::optional<MapFit> FitToMap(const DepthResult& source, const DepthMap& map);
+std::optional<MapFit> FitToMap(const DepthResult& source, const DepthMap& map,
+                               const ShiftHabit& habit = {});
 
 /// The source's depth in the map's unit, with the fit's uncertainty added to each node's.
 DepthMap Fitted(const DepthMap& source, const MapFit& fit);

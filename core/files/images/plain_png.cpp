@@ -7,6 +7,7 @@
 #include <memory>
 #include <opencv2/imgproc.hpp>
 #include <optional>
+#include <span>
 
 #include "images/image_file.h"
 
@@ -43,6 +44,7 @@ cv::Mat ImageForPngHeader(std::istream& file) {
   constexpr std::size_t kHeaderBytes = 13;
   // The bit depth, the colour type, and the methods of compression, filtering and interlacing.
   constexpr std::string_view kGrey = "\x08\0\0\0\0"sv;
+  constexpr std::string_view kDeepGrey = "\x10\0\0\0\0"sv;
   constexpr std::string_view kRgb = "\x08\x02\0\0\0"sv;
   std::string signature(8, '\0');
   if (!file.read(signature.data(), std::ssize(signature)) || signature != "\x89PNG\r\n\x1a\n")
@@ -52,11 +54,12 @@ cv::Mat ImageForPngHeader(std::istream& file) {
   const std::uint64_t width = BigEndianAt(header->data.data());
   const std::uint64_t height = BigEndianAt(&header->data[4]);
   const std::string kind = header->data.substr(8);
-  if (width * height == 0 || width * height > kMaxImagePixels || (kind != kGrey && kind != kRgb)) {
-    return {};
-  }
-  return {cv::Size(static_cast<int>(width), static_cast<int>(height)),
-          kind == kGrey ? CV_8UC1 : CV_8UC3};
+  const int type = kind == kGrey       ? CV_8UC1
+                   : kind == kDeepGrey ? CV_16UC1
+                   : kind == kRgb      ? CV_8UC3
+                                       : -1;
+  if (width * height == 0 || width * height > kMaxImagePixels || type < 0) return {};
+  return {cv::Size(static_cast<int>(width), static_cast<int>(height)), type};
 }
 
 /// The image data of all the remaining chunks. Empty if it is over `max_bytes`, or if the image has
@@ -82,13 +85,13 @@ int PaethPrediction(int left, int above, int above_left) {
 
 /// Each byte is stored as its difference from a prediction, which is made from the same channel of
 /// the pixels to the left, above and above left. Those outside the image count as 0.
-template <int kChannels, typename Predict>
+template <int kPixelBytes, typename Predict>
 void AddPredictions(const uchar* differences, const uchar* row_above, int bytes, uchar* row,
                     Predict predict) {
-  std::array<uchar, kChannels> left{};
-  std::array<uchar, kChannels> above_left{};
-  for (int pixel = 0; pixel < bytes; pixel += kChannels) {
-    for (int channel = 0; channel < kChannels; ++channel) {
+  std::array<uchar, kPixelBytes> left{};
+  std::array<uchar, kPixelBytes> above_left{};
+  for (int pixel = 0; pixel < bytes; pixel += kPixelBytes) {
+    for (int channel = 0; channel < kPixelBytes; ++channel) {
       const uchar above = row_above[pixel + channel];
       left[channel] = static_cast<uchar>(differences[pixel + channel] +
                                          predict(left[channel], above, above_left[channel]));
@@ -99,14 +102,14 @@ void AddPredictions(const uchar* differences, const uchar* row_above, int bytes,
 }
 
 /// The first byte of each filtered row names its prediction. Returns false for an unknown one.
-template <int kChannels>
+template <int kPixelBytes>
 bool UnfilterPngRows(const cv::Mat1b& filtered, cv::Mat& image) {
-  const int bytes = image.cols * kChannels;
+  const int bytes = image.cols * kPixelBytes;
   const std::vector<uchar> zeros(bytes);
   for (int y = 0; y < image.rows; ++y) {
     const auto add = [&](auto predict) {
-      AddPredictions<kChannels>(filtered[y] + 1, y > 0 ? image.ptr(y - 1) : zeros.data(), bytes,
-                                image.ptr(y), predict);
+      AddPredictions<kPixelBytes>(filtered[y] + 1, y > 0 ? image.ptr(y - 1) : zeros.data(), bytes,
+                                  image.ptr(y), predict);
     };
     switch (filtered(y, 0)) {
       case 0:
@@ -136,7 +139,7 @@ bool UnfilterPngRows(const cv::Mat1b& filtered, cv::Mat& image) {
 cv::Mat DecodePlainPng(std::istream& file) {
   cv::Mat image = ImageForPngHeader(file);
   if (image.empty()) return {};
-  cv::Mat1b filtered(image.rows, 1 + image.cols * image.channels());
+  cv::Mat1b filtered(image.rows, 1 + image.cols * static_cast<int>(image.elemSize()));
   // Noise does not compress, so the packed rows may be a little longer than the plain ones.
   const std::string packed = ReadPackedPngRows(file, 2 * filtered.total() + 4096);
   const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> unpacker(
@@ -145,6 +148,12 @@ cv::Mat DecodePlainPng(std::istream& file) {
       libdeflate_zlib_decompress(unpacker.get(), packed.data(), packed.size(), filtered.data,
                                  filtered.total(), nullptr) != LIBDEFLATE_SUCCESS) {
     return {};
+  }
+  if (image.depth() == CV_16U) {
+    if (!UnfilterPngRows<2>(filtered, image)) return {};
+    for (ushort& value : std::span(image.ptr<ushort>(), image.total()))
+      boost::endian::big_to_native_inplace(value);
+    return image;
   }
   if (image.channels() == 1) return UnfilterPngRows<1>(filtered, image) ? image : cv::Mat();
   if (!UnfilterPngRows<3>(filtered, image)) return {};

@@ -15,6 +15,7 @@ namespace {
 constexpr int kImageQuality = 97;
 
 std::string ImageName(int frame) { return fmt::format("{:06}.jpg", frame); }
+std::string MaskFile(int frame) { return "colmap/masks/" + ImageName(frame) + ".png"; }
 
 /// Takes out of a keyframe what the Refiner has found to be left: distortion, and the skew of a
 /// rolling shutter. The result is an image of `lens.camera`.
@@ -27,7 +28,8 @@ struct Straightener {
         lens.Ray(pixel - lens.readout * lens.ShutterShift(pixel, turn_per_frame)));
   }
 
-  void Rewrite(const std::filesystem::path& file) const {
+  /// The keyframe need not have a mask.
+  void Rewrite(const std::filesystem::path& file, const std::filesystem::path& mask) const {
     if (lens.readout == 0 && lens.k3 == 0 && lens.radial == std::array{0.0, 0.0} &&
         lens.tangential == lens.radial) {
       return;
@@ -43,6 +45,11 @@ struct Straightener {
     cv::Mat straight;
     cv::remap(cv::imread(file), straight, sources, {}, cv::INTER_CUBIC, cv::BORDER_REPLICATE);
     WriteFile(file, EncodeImage(".jpg", straight, kImageQuality));
+    if (!std::filesystem::exists(mask)) return;
+    cv::Mat straight_mask;
+    cv::remap(cv::imread(mask, cv::IMREAD_GRAYSCALE), straight_mask, sources, {},
+              cv::INTER_NEAREST);
+    WriteImage(mask, straight_mask);
   }
 };
 
@@ -83,15 +90,16 @@ void ColmapExport::AddKeyframe(const Frame& frame, const DenseMatches& matches) 
   if (colour.empty()) cv::cvtColor(frame.grey, colour, cv::COLOR_GRAY2BGR);
   WriteFile(folder_.Claim("colmap/images/" + ImageName(frame.index)),
             EncodeImage(".jpg", colour, kImageQuality));
-  if (!frame.mask.empty())
-    WriteImage(folder_.Claim("colmap/masks/" + ImageName(frame.index) + ".png"), frame.mask != 0);
+  if (frame.mask.empty()) return;
+  WriteImage(folder_.Claim(MaskFile(frame.index)), frame.mask != 0);
+  has_masks_ = true;
 }
 
 void ColmapExport::Finish(const RunLog& log) {
   const std::vector<FinalKeyframe>& keyframes = log.result.keyframes;
   const LensEstimate lens = log.result.lens.value_or(LensEstimate{log.camera});
-  std::map<int, ColmapModel> models;  // By piece.
-  std::vector<std::pair<Straightener, std::filesystem::path>> images;
+  std::map<int, ColmapModel> models;                 // By piece.
+  std::vector<std::pair<Straightener, int>> images;  // With their frames.
   std::size_t row = 0;
   for (int node = 0; node < std::ssize(keyframes_); ++node) {
     while (log.frames.at(row).index != keyframes_[node]) ++row;
@@ -99,9 +107,17 @@ void ColmapExport::Finish(const RunLog& log) {
     const std::string name = ImageName(keyframe.frame);
     models.try_emplace(keyframe.piece, lens.camera)
         .first->second.AddImage(node, name, keyframe.world_from_camera.rigid);
-    images.push_back({{lens, TurnPerFrame(log, row)}, folder_.Path() / "colmap/images" / name});
+    images.push_back({{lens, TurnPerFrame(log, row)}, keyframe.frame});
+    // COLMAP wants a mask for every image, or for none.
+    if (has_masks_ && !std::filesystem::exists(folder_.Path() / MaskFile(keyframe.frame)))
+      WriteImage(folder_.Claim(MaskFile(keyframe.frame)),
+                 cv::Mat1b(lens.camera.height, lens.camera.width, 255));
   }
-  tbb::parallel_for_each(images, [](const auto& image) { image.first.Rewrite(image.second); });
+  tbb::parallel_for_each(images, [&](const auto& image) {
+    const auto& [straightener, frame] = image;
+    straightener.Rewrite(folder_.Path() / "colmap/images" / ImageName(frame),
+                         folder_.Path() / MaskFile(frame));
+  });
 
   for (const FlowTrack& track : tracker_.Tracks()) {
     std::vector<ColmapModel::Sighting> sightings;

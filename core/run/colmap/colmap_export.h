@@ -23,6 +23,7 @@ class ColmapExport {
   std::vector<int> keyframes_;  ///< The indices of their frames.
   int last_posed_ = 0;          ///< The index of the latest frame that was not lost.
   DenseMatches last_matches_;   ///< To that frame.
+  bool has_masks_ = false;
 };
 
 }  // namespace flowslam
