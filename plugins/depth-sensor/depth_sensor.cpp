@@ -11,7 +11,7 @@ class DepthSensor : public DepthSource {
   struct Options {
     double noise_m = 0.002;
     double noise_share = 0.003;
-    double scale_sigma = 0.003;
+    double scale_sigma = 0.01;
     double min_depth_m = 0.1;
     double max_depth_m = 80;
 

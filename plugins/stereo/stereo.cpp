@@ -9,7 +9,7 @@ namespace flowslam {
 class Stereo : public DepthSource {
  public:
   struct Options {
-    double bias_px = 0.05;
+    double bias_px = 0.1;
 
     void Declare(ParameterList& list) {
       list.Add("bias_px", bias_px, {1e-4, 10},
@@ -23,6 +23,8 @@ class Stereo : public DepthSource {
 
   DepthResult Estimate(const DepthRequest& request) override {
     constexpr int kLeastMatches = 50;
+    // A calibration seldom knows its baseline better than this share.
+    constexpr double kBaselineSigma = 0.005;
     if (!request.second_from_camera) return {};
     const Eigen::Isometry3d& pose = *request.second_from_camera;
     const DenseMatches matches = request.match_second_camera();
@@ -49,7 +51,9 @@ class Stereo : public DepthSource {
       return {
           .doubt =
               "the two cameras see no parallax; check that they are not the same, or come nearer"};
-    return {.depth = depth, .scale_sigma = options_.bias_px / disparity_px, .second_view = matches};
+    return {.depth = depth,
+            .scale_sigma = std::hypot(kBaselineSigma, options_.bias_px / disparity_px),
+            .second_view = matches};
   }
 
  private:

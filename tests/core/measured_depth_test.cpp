@@ -119,6 +119,18 @@ TEST_CASE("a second camera on the wrong side is named, and gives no metres") {
   CHECK_FALSE(result.metric);
 }
 
+TEST_CASE("a depth that is unsure of its scale states that, or claims no metres") {
+  const auto result_with = [](const std::string& sigma) {
+    return WalkWithDepth()
+        .Track("sensor", {"refine.plugin=none", "depth.scale_sigma=" + sigma})
+        .result;
+  };
+  CHECK(result_with("0.08").metres_sigma == 0.08);
+  const FinalResult unsure = result_with("0.3");
+  CHECK_FALSE(unsure.metric);
+  CheckContains(unsure.scale_doubt, {"only to 30 %"});
+}
+
 TEST_CASE("a pipeline refuses images that do not fit, and warns of those that it does not use") {
   const DepthFootage& walk = WalkWithDepth();
   const Frame frame{0, 0, walk.frames[0]};

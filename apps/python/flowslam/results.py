@@ -148,7 +148,7 @@ class FinalResult:
     has_own_pose: Mask = field(default_factory=lambda: np.zeros(0, bool))
     """For each pose, False if it only repeats the one before."""
     metres_sigma: float | None = None
-    """The deviation of the metre, as a share, if an IMU or GPS has measured it."""
+    """The deviation of the metre, as a share, if an IMU, GPS or a depth has given it."""
     up: Floats | None = None
     """From an IMU, GPS or the ground. Like the georeference, it holds for piece 0."""
     georeference: Georeference | None = None

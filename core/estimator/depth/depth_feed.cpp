@@ -23,41 +23,37 @@ void MultiplyLengths(NewKeyframe& keyframe, double factor) {
   if (keyframe.link) keyframe.link = InUnits(*keyframe.link, 1, factor);
 }
 
+struct Units {
+  double of_map = 1;     ///< The length of the map's unit, in metres.
+  double in_source = 1;  ///< The length that the source gives to a metre.
+};
+
 /// The logarithm of the fit's gain is the sum of three errors: of the map's unit, of the fit, and
 /// of the source's scale. Each takes a share in proportion to its variance. A large gain is mostly
 /// the fit's, as when something has come in front of the map.
-struct SharedGain {
-  SharedGain(const MapFit& fit, const DepthResult& source, const KnownUnit& unit) {
-    const double gain = std::log(fit.gain);
-    const double of_unit = unit.metre_variance.value_or(1e9);
-    const double of_source = source.scale_sigma * source.scale_sigma;
-    const double total = of_unit + fit.log_gain_variance + of_source + gain * gain / 9;
-    unit_m = std::exp(gain * of_unit / total);
-    source_error = std::exp(gain * of_source / total);
-  }
+Units ShareGain(const MapFit& fit, const DepthResult& source, const KnownUnit& unit) {
+  const double gain = std::log(fit.gain);
+  const double of_unit = unit.metre_variance.value_or(1e9);
+  const double of_source = source.scale_sigma * source.scale_sigma;
+  const double total = of_unit + fit.log_gain_variance + of_source + gain * gain / 9;
+  return {std::exp(gain * of_unit / total), std::exp(gain * of_source / total)};
+}
 
-  double unit_m = 1;
-  double source_error = 1;
-};
-
-/// Makes the keyframe's unit the metre, as far as the source is sure of that. Returns the factor
-/// that its lengths took, and the length that the source then gives its unit.
-std::pair<double, double> TakeMetres(const DepthResult& source, const KnownUnit& unit,
-                                     NewKeyframe& keyframe) {
-  std::pair lengths(1.0, 1.0);
+/// Makes the keyframe's unit the metre, as far as the source is sure of that, and gives it the cue.
+Units TakeMetres(const DepthResult& source, const KnownUnit& unit, NewKeyframe& keyframe) {
+  Units units;
   ScaleEvidence& scale = keyframe.scale;
   if (const std::optional<MapFit> fit = FitToMap(source, keyframe.depth)) {
-    const SharedGain gain(*fit, source, unit);
-    lengths = {gain.unit_m, gain.source_error};
-    MultiplyLengths(keyframe, gain.unit_m);
+    units = ShareGain(*fit, source, unit);
+    MultiplyLengths(keyframe, units.of_map);
   } else if (!unit.metre_variance) {
     keyframe.depth = {};
     scale.change.variance = scale.variance_of_matches = kUnlinkedVariance;
   }
-  const ScaleEvidence::Gaussian cue{std::log(lengths.second),
+  const ScaleEvidence::Gaussian cue{std::log(units.in_source),
                                     source.scale_sigma * source.scale_sigma};
   if (!scale.value || cue.variance < scale.value->variance) scale.value = cue;
-  return lengths;
+  return units;
 }
 
 /// A source that knows no metres takes the map's unit, or starts the map with the scene's last
@@ -65,11 +61,12 @@ std::pair<double, double> TakeMetres(const DepthResult& source, const KnownUnit&
 DepthMap InUnitOfMap(const DepthResult& source, const KnownUnit& unit, ShiftHabit& shifts,
                      NewKeyframe& keyframe) {
   if (const std::optional<MapFit> fit = FitToMap(source, keyframe.depth, shifts)) {
-    if (keyframe.has_parallax) shifts.Add(fit->shift_share);
     // Without parallax, the unit is handed on by these fits alone. Each is renewed over about this
     // many keyframes.
     constexpr double kKeyframesOfView = 4;
-    if (!keyframe.has_parallax) {
+    if (keyframe.has_parallax) {
+      shifts.Add(fit->shift_share);
+    } else {
       keyframe.scale.change.variance += fit->log_gain_variance / kKeyframesOfView;
       keyframe.scale.variance_of_matches += fit->log_gain_variance / kKeyframesOfView;
     }
@@ -127,24 +124,23 @@ double DepthFeed::AddTo(NewKeyframe& keyframe, const KnownUnit& unit, StageTimes
   const DepthResult source = Measure(keyframe, unit.metre_variance.has_value());
   keyframe.images = {};
   if (source.depth.Empty()) return 1;
-  double factor = 1;
+  Units units;
   if (source.unit != DepthUnit::kMetres) {
     keyframe.measured_depth = InUnitOfMap(source, unit, shifts_, keyframe);
   } else if (source.depth.MedianInverseDepth() > 0) {
-    double unit_m = 1;
-    std::tie(factor, unit_m) = TakeMetres(source, unit, keyframe);
-    keyframe.measured_depth = source.depth.Scaled(1 / unit_m);
+    units = TakeMetres(source, unit, keyframe);
+    keyframe.measured_depth = source.depth.Scaled(1 / units.in_source);
     if (source.second_view && second_from_camera_)
       keyframe.second_view = {*source.second_view,
-                              ScaleTranslation(*second_from_camera_, 1 / unit_m)};
+                              ScaleTranslation(*second_from_camera_, 1 / units.in_source)};
     keyframe.plane_variance =
         std::pow(source.scale_sigma * keyframe.measured_depth.MedianInverseDepth(), 2);
-    has_given_metres_ = true;
+    metres_sigma_ = std::min(metres_sigma_, source.scale_sigma);
   }
   if (keyframe.measured_depth.Empty()) return 1;
   ++measured_keyframes_;
   keyframe.depth = MergeDepth(keyframe.depth, keyframe.measured_depth);
-  return factor;
+  return units.of_map;
 }
 
 void DepthFeed::Check(const DepthMap& measured, const DenseMatches& matches,
@@ -166,6 +162,27 @@ std::string DepthFeed::Doubt() const {
   return "";
 }
 
+bool DepthFeed::GivesMetres() const {
+  constexpr double kMostSigma = 0.15;
+  return metres_sigma_ <= kMostSigma && !check_.IsContradicted();
+}
+
+void DepthFeed::DescribeMetres(FinalResult& result) const {
+  if (std::isinf(metres_sigma_)) return;
+  if (check_.IsContradicted()) {
+    result.metric = false;
+    result.scale_doubt = "no metres are claimed, since the flow contradicts the depth";
+  } else if (GivesMetres()) {
+    if (!result.metres_sigma) result.metres_sigma = metres_sigma_;
+  } else if (!result.metric) {
+    result.scale_doubt = fmt::format(
+        "no metres are claimed, since the depth gives them only to {:.0f} %; come nearer to the "
+        "scene, "
+        "or use a wider baseline",
+        100 * metres_sigma_);
+  }
+}
+
 void DepthFeed::Describe(FinalResult& result) const {
   result.measured_keyframes = measured_keyframes_;
   if (const std::string doubt = Doubt(); !doubt.empty()) {
@@ -173,10 +190,7 @@ void DepthFeed::Describe(FinalResult& result) const {
                                      stages_.NameOf<DepthSource>(), doubt);
     result.warnings.push_back(result.depth_doubt);
   }
-  if (has_given_metres_ && !GivesMetres()) {
-    result.metric = false;
-    result.scale_doubt = "no metres are claimed, since the flow contradicts the depth";
-  }
+  DescribeMetres(result);
   for (const auto& [what, is_unused] :
        {std::pair("depth images",
                   had_depth_images_ && !stages_.Declares(&DepthSource::UsesDepthImages)),

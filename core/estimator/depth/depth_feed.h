@@ -32,14 +32,15 @@ class DepthFeed {
   /// Compares a keyframe's measured depth with its matches in a frame that shows parallax.
   void Check(const DepthMap& measured, const DenseMatches& matches, const SolverResult& solution);
 
-  /// Whether it has given metres that the flow does not contradict.
-  bool GivesMetres() const { return has_given_metres_ && !check_.IsContradicted(); }
+  /// Whether it has given metres that are fairly sure, and that the flow does not contradict.
+  bool GivesMetres() const;
   /// Fills in the result's fields about depth, and withdraws metres that rest on a wrong one.
   void Describe(FinalResult& result) const;
 
  private:
   DepthResult Measure(const NewKeyframe& keyframe, bool is_metric);
   std::string Doubt() const;
+  void DescribeMetres(FinalResult& result) const;
 
   const Camera camera_;
   const Grid grid_;
@@ -49,7 +50,8 @@ class DepthFeed {
   ShiftHabit shifts_;
   bool had_depth_images_ = false;
   bool had_second_camera_ = false;
-  bool has_given_metres_ = false;
+  /// Of the surest keyframe. All may share their error, so more of them make it no smaller.
+  double metres_sigma_ = INFINITY;
   int measured_keyframes_ = 0;
   int doubted_keyframes_ = 0;
   std::string last_doubt_;

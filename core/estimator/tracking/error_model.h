@@ -15,6 +15,8 @@ class ErrorModel {
   /// Takes a metric cue that was not in that evidence.
   void LearnMetre(const ScaleEvidence::Gaussian& cue);
 
+  bool HasHadCue() const { return metric_; }
+
   /// A fit's own covariance, and what the calibration's error adds.
   Matrix6d Covariance(const FitErrors& fit) const;
 

@@ -392,7 +392,7 @@ NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation&
 
 void Tracker::AddMeasuredDepth(NewKeyframe& keyframe, StageTimes& times) {
   const bool had_cue = keyframe.scale.value.has_value();
-  const KnownUnit unit{IsMetric() ? std::optional(errors_.UnitVariance()) : std::nullopt,
+  const KnownUnit unit{errors_.HasHadCue() ? std::optional(errors_.UnitVariance()) : std::nullopt,
                        scene_inverse_depth_};
   const double factor = depth_feed_.AddTo(keyframe, unit, times);
   stride_ *= factor;

@@ -52,7 +52,7 @@ class Tracker {
   }
   Prediction Predict() const;
   TrackedFrame Carried(TrackedFrame unseen) const;
-  bool HasUnit() const { return stride_ > 0 || depth_feed_.GivesMetres(); }
+  bool HasUnit() const { return stride_ > 0 || errors_.HasHadCue(); }
   bool IsMetric() const { return has_metric_steps_ || depth_feed_.GivesMetres(); }
   ViewChange ChangeOfView(const Eigen::Isometry3d& frame_from_reference) const;
   KeyframeDecision Decide(const Frame& frame, const Observation& observation) const;

@@ -208,8 +208,8 @@ Health AssessHealth(const RunLog& log) {
 
 std::string CheckSpeed(const RunLog& log) {
   constexpr double kFastestKmPerHour = 300;
-  // A sensor's metres cannot be in the wrong unit, and photos seldom have true times.
-  if (!log.result.metric || log.result.metres_sigma) return "";
+  // These sensors' metres cannot be in the wrong unit, and photos seldom have true times.
+  if (!log.result.metric || log.result.imu || log.result.gps) return "";
   std::vector<double> speeds;
   for (std::size_t i = 1; i < log.frames.size(); ++i) {
     const double seconds = Seconds(log.frames[i].time - log.frames[i - 1].time);

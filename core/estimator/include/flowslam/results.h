@@ -142,8 +142,8 @@ struct FinalResult {
   /// been found since.
   std::vector<bool> has_own_pose;
 
-  /// The deviation of the metre, as a share, if an IMU or GPS has measured it. Lengths are then
-  /// scaled by it, even if it is too large for `metric`.
+  /// The deviation of the metre, as a share, if an IMU, GPS or a depth has given it. Lengths are
+  /// then scaled by it, even if it is too large for `metric`.
   std::optional<double> metres_sigma = {};
   /// These two hold for piece 0. Up has length 1, and is from an IMU, GPS or the ground.
   std::optional<Eigen::Vector3d> up = {};
