@@ -15,7 +15,7 @@ struct Options {
   double centre_sigma = 0.01;
   double k1_sigma = 0.05;
   double k2_sigma = 0.03;
-  double readout_sigma = 1;
+  double readout_sigma = 0.5;
 
   void Declare(ParameterList& list) {
     list.Add("points", points, {50, 1e5},
