@@ -14,6 +14,10 @@ DepthUnit: TypeAlias = Literal["metres", "up-to-scale", "up-to-scale-and-shift"]
 """What is unknown of a whole depth map. The shift is of the inverse depth."""
 
 
+def _no_matches() -> None:
+    """A request without a second camera has nothing to match."""
+
+
 @dataclass(eq=False)
 class DepthRequest:
     """A new keyframe."""
@@ -26,7 +30,7 @@ class DepthRequest:
     """Where the depth is wanted."""
     second_from_camera: Floats | None = None
     """4x4, in metres. Present if the readings have the second camera's frame."""
-    match_second_camera: Callable[[], DenseMatches | None] = lambda: None
+    match_second_camera: Callable[[], DenseMatches | None] = _no_matches
     """Matches the frame with that one, by the configured flow and uncertainty plugins."""
     seed: int = 0
 
