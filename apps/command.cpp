@@ -7,6 +7,7 @@
 #include <opencv2/core/utils/logger.hpp>
 
 #include "command_line.h"
+#include "flowslam/ffmpeg_log.h"
 #include "flowslam/installation.h"
 #include "flowslam/suggestion.h"
 
@@ -70,6 +71,7 @@ int RunCommandLine(const std::vector<std::string>& arguments, const Host& host) 
   mallopt(M_ARENA_MAX, 1);        // Otherwise each thread would keep such buffers for itself.
   std::signal(SIGXFSZ, SIG_IGN);  // A file size limit then fails a write, as a full disk does.
   cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_ERROR);
+  QuietenFfmpeg();
   try {
     const int code = Dispatch({arguments, host});
     if (std::fflush(stdout) != 0) {

@@ -93,7 +93,8 @@ bool CommandLine::Parse(const Invocation& invocation) {
               << options_;
     return false;
   }
-  if (given_.size() > operands_.size()) {
+  const bool takes_more = !operands_.empty() && operands_.back().ends_with("...]");
+  if (given_.size() > operands_.size() && !takes_more) {
     Refuse(fmt::format("unexpected argument '{}'", given_[operands_.size()]));
   }
   if (given_.size() < operands_.size() && !operands_[given_.size()].starts_with('[')) {

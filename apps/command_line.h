@@ -34,7 +34,8 @@ int SimulateCommand(const Invocation& invocation);
 /// The arguments of one subcommand.
 class CommandLine {
  public:
-  /// `operands` are the names of the positional arguments. One in [brackets] is optional.
+  /// `operands` are the names of the positional arguments. One in [brackets] is optional, and the
+  /// last may be [SEVERAL...].
   CommandLine(std::string command, std::vector<std::string> operands, std::string summary);
 
   void AddFlag(const char* name, const char* help);

@@ -56,6 +56,11 @@ void AddRunOptions(CommandLine& line) {
 std::vector<Setting> SettingsOfRun(const CommandLine& line) {
   std::vector<Setting> settings;
   if (!line.Operand(0).empty()) settings.push_back({"input.path", line.Operand(0), "INPUT", {}});
+  std::string chapters;
+  for (std::size_t i = 1; !line.Operand(i).empty(); ++i)
+    chapters += (i > 1 ? "|" : "") + std::filesystem::absolute(line.Operand(i)).string();
+  // A new input does not take over the chapters of a config.
+  if (!settings.empty()) settings.push_back({"input.chapters", chapters, "CHAPTER", {}});
   for (const auto& [option, key] : {std::pair("calib", "input.calib"),
                                     {"fov", "input.fov_deg"},
                                     {"mask", "input.mask"},
@@ -107,9 +112,10 @@ LiveView OpenView(const CommandLine& line, const Host& host) {
 
 int RunCommand(const Invocation& invocation) {
   CommandLine line(
-      "run", {"[INPUT]"},
+      "run", {"[INPUT]", "[CHAPTER...]"},
       "Tracks a video, a folder of images, a dataset such as KITTI, EuRoC or TUM, a ROS\n"
       "bag, or until Ctrl-C a camera such as /dev/video0 or a stream's URL.\n"
+      "A video that was split is named by its files in order, or by their folder.\n"
       "INPUT may be left out if the config names it, as a run's config.yaml does.");
   AddRunOptions(line);
   if (!line.Parse(invocation)) return 0;

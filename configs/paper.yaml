@@ -16,3 +16,4 @@ odometry:
   pnp_fusion: average
   smooth_scale: false
   drop_moving_things: false
+input: {find_fixed_parts: false, check_lens: false}

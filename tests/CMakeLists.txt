@@ -20,7 +20,7 @@ file(GLOB sources CONFIGURE_DEPENDS main.cpp apps/*.cpp core/*.cpp interfaces/*.
   real_data/*.cpp)
 add_executable(flowslam-tests ${sources})
 target_link_libraries(flowslam-tests PRIVATE test_support bundle_cost doctest::doctest
-  PkgConfig::deflate)
+  PkgConfig::deflate PkgConfig::ffmpeg)
 target_compile_definitions(flowslam-tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS
   FLOWSLAM_FIXTURES="${CMAKE_CURRENT_BINARY_DIR}/fixtures" FLOWSLAM_SOURCE="${PROJECT_SOURCE_DIR}")
 target_compile_options(flowslam-tests PRIVATE -O1)

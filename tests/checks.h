@@ -11,6 +11,7 @@
 #include "flowslam/text.h"
 #include "simulation/simulate.h"
 #include "tests/support/command.h"
+#include "text/escaping.h"
 
 namespace flowslam::testing {
 
@@ -37,6 +38,19 @@ inline void CheckRefused(const Words& arguments, const Words& parts) {
   const Outcome outcome = Flowslam(arguments);
   CHECK(outcome.code == 2);
   CheckContains(outcome.err, parts);
+}
+
+/// Runs a shell command in a folder.
+inline void Shell(const fs::path& folder, const std::string& command) {
+  const std::string line = fmt::format("cd {} && {}", QuoteShell(folder.string()), command);
+  REQUIRE_MESSAGE(std::system(line.c_str()) == 0, line);
+}
+
+/// Videos are made by the ffmpeg command, so that they are what users have. It runs beside `out`.
+inline fs::path Ffmpeg(const std::string& arguments, const fs::path& out) {
+  Shell(out.parent_path(),
+        fmt::format("ffmpeg -nostdin -v error -y {} {}", arguments, QuoteShell(out.string())));
+  return out;
 }
 
 inline double DegreesBetween(const Eigen::Isometry3d& left, const Eigen::Isometry3d& right) {

@@ -37,6 +37,7 @@ flowslam_find(pkgconf PkgConfig)
 flowslam_find_module(libdeflate-dev deflate libdeflate)
 flowslam_find_module(libexif-dev exif libexif)
 flowslam_find_module(libgeographiclib-dev geographiclib geographiclib)
+flowslam_find_module(libheif-dev heif libheif>=1.13)
 flowslam_find_module("libavcodec-dev libavformat-dev libswscale-dev"
   ffmpeg libavcodec libavformat>=59 libavutil libswscale)
 

@@ -6,14 +6,21 @@
 
 #include "flowslam/error.h"
 #include "flowslam/files.h"
+#include "flowslam/image_size.h"
 
 namespace flowslam {
 namespace {
 
 cv::Mat ReadTypedImage(const std::filesystem::path& file, int type, const char* description) {
+  cv::Size2l size;
+  if (std::filesystem::is_regular_file(file)) {
+    std::ifstream header(file, std::ios::binary);
+    size = DeclaredImageSize(header);
+  }
+  RequireImageWithinLimit(file, size.width, size.height);
   cv::Mat image;
   try {
-    if (std::filesystem::is_regular_file(file)) image = cv::imread(file, cv::IMREAD_UNCHANGED);
+    if (!size.empty()) image = cv::imread(file, cv::IMREAD_UNCHANGED);
   } catch (const cv::Exception&) {
     image.release();
   }
@@ -52,6 +59,7 @@ FlowFile ReadMiddleburyFlow(const std::filesystem::path& file) {
         fmt::format("{} is missing, cut short, or not a .flo file; check the path and the format",
                     file.string()));
   }
+  RequireImageWithinLimit(file, header.width, header.height);
   FlowFile result{cv::Mat2f(header.height, header.width),
                   cv::Mat1b(header.height, header.width, 255)};
   stream.read(result.flow.ptr<char>(), pixels * std::int64_t{sizeof(cv::Vec2f)});

@@ -75,10 +75,25 @@ bool StartsLikeNumber(const std::string& field) {
   return digit != std::string::npos && field[digit] >= '0' && field[digit] <= '9';
 }
 
-/// A row of values, some of which may be missing, and not one of names.
-bool HoldsValues(const TextRow& row) {
+/// Whether a row has values in all the places, counted from its end, in which `model` has numbers.
+bool IsShapedLike(const TextRow& row, const TextRow& model) {
+  int places = 0;
+  int numbers = 0;
+  auto field = row.fields.rbegin();
+  for (auto shape = model.fields.rbegin(); shape != model.fields.rend(); ++shape, ++field) {
+    if (field == row.fields.rend()) return false;
+    if (!ParseNumber(*shape)) continue;
+    if (field->find_first_of("0123456789") == std::string::npos) return false;
+    ++places;
+    numbers += static_cast<int>(ParseNumber(*field).has_value());
+  }
+  return places >= 2 && 2 * numbers >= places;
+}
+
+/// A row of values, some of which may be missing or follow a word, and not one of names.
+bool HoldsValues(const TextRow& row, const TextRow& model) {
   const auto first = std::find_if_not(row.fields.begin(), row.fields.end(), IsMissingValue);
-  return first == row.fields.end() || StartsLikeNumber(*first);
+  return first == row.fields.end() || StartsLikeNumber(*first) || IsShapedLike(row, model);
 }
 
 }  // namespace
@@ -144,7 +159,10 @@ std::vector<TextRow> SplitRows(std::string_view text, const std::string& source)
 std::vector<TextRow> SplitTable(std::string_view text, const std::string& source) {
   std::vector<TextRow> rows = SplitRows(text, source);
   const auto last_header = rows.begin() + static_cast<int>(std::min(rows.size(), kMaxHeaderRows));
-  rows.erase(rows.begin(), std::find_if(rows.begin(), last_header, HoldsValues));
+  const auto holds_values = [&](const TextRow& row) {
+    return HoldsValues(row, last_header == rows.end() ? rows.back() : *last_header);
+  };
+  rows.erase(rows.begin(), std::find_if(rows.begin(), last_header, holds_values));
   return rows;
 }
 

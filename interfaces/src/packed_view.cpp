@@ -23,7 +23,9 @@ PackedView PackView(const cv::Mat1b& grey, const DepthMap& depth, int jpeg_quali
   return view;
 }
 
-cv::Mat1b PackedView::Grey() const { return cv::imdecode(jpeg, cv::IMREAD_GRAYSCALE); }
+cv::Mat1b PackedView::Grey() const {
+  return cv::imdecode(jpeg, cv::IMREAD_GRAYSCALE | cv::IMREAD_IGNORE_ORIENTATION);
+}
 
 DepthMap PackedView::Depth() const {
   if (depth.empty()) return {};

@@ -45,13 +45,21 @@ struct Options {
   }
 
   LensChange LensSigmas(const Camera& camera) const {
-    return {focal_sigma,
-            centre_sigma * camera.fx,
-            centre_sigma * camera.fy,
-            k1_sigma,
-            k2_sigma,
-            readout_sigma,
-            k2_sigma};
+    // The terms of distortion grow quickly with the radius. So in a view whose corners are further
+    // out than this, their priors shrink, and allow as much there as they would here.
+    constexpr double kUsualSquaredReach = 2;
+    const double squared_reach =
+        Eigen::Vector2d(camera.width / camera.fx, camera.height / camera.fy).squaredNorm() / 4;
+    const double shrink = std::min(1.0, kUsualSquaredReach / squared_reach);
+    LensChange sigmas{focal_sigma,
+                      centre_sigma * camera.fx,
+                      centre_sigma * camera.fy,
+                      k1_sigma * shrink,
+                      k2_sigma * shrink * shrink,
+                      readout_sigma,
+                      k2_sigma * shrink * shrink * shrink};
+    if (camera.is_held) sigmas({0, 1, 2, 3, 4, 6}).setZero();
+    return sigmas;
   }
 };
 

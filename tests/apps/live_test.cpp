@@ -1,7 +1,4 @@
 // Streams from ffmpeg, on the loopback address.
-#include <arpa/inet.h>
-#include <unistd.h>
-
 #include <csignal>
 #include <nlohmann/json.hpp>
 #include <thread>
@@ -9,26 +6,10 @@
 #include "report/report_samples.h"
 #include "study/process.h"
 #include "tests/checks.h"
+#include "tests/support/loopback.h"
 #include "text/url.h"
 
 namespace flowslam::testing {
-
-/// Listens on a free port, and never answers.
-struct SilentServer {
-  SilentServer() {
-    sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-    socklen_t size = sizeof address;
-    auto* generic = reinterpret_cast<sockaddr*>(&address);
-    REQUIRE((bind(descriptor, generic, size) == 0 && listen(descriptor, 1) == 0 &&
-             getsockname(descriptor, generic, &size) == 0));
-    port = ntohs(address.sin_port);
-  }
-  SilentServer(const SilentServer&) = delete;
-  ~SilentServer() { close(descriptor); }
-
-  int descriptor = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
-  int port = 0;
-};
 
 static void WaitFor(const std::function<bool()>& condition) {
   for (int tries = 0; tries < 3000 && !condition(); ++tries) {
@@ -50,8 +31,7 @@ struct ClipStream {
                                      "{1} -i {0}/%d.png -c:v mpeg4 -q:v 2 -g 5 "
                                      "-f nut tcp://127.0.0.1:{2}?listen",
                                      (folder / ".").string(), frames_per_second, port)});
-    const std::string listening = fmt::format("0100007F:{:04X} 00000000:0000 0A", port);
-    WaitFor([&] { return ReadBytes("/proc/net/tcp").find(listening) != std::string::npos; });
+    WaitForListener(port);
   }
 
   Command Track(const Words& options) const {
@@ -134,6 +114,14 @@ TEST_CASE("a live source that gives nothing is refused") {
 
 TEST_CASE("only the password of a URL is hidden") {
   CHECK(WithoutPassword("rtsp://me:p@ss@camera:554/a@b") == "rtsp://me:***@camera:554/a@b");
+  CHECK(WithoutPassword("rtsp://me:se/c#ret@camera/a") == "rtsp://me:***@camera/a");
+  CHECK(WithoutPassword("rtsp://me:12/34@camera/a") == "rtsp://me:***@camera/a");
+  for (const char* scheme : {"rtsp", "rtspt"}) {
+    const Outcome outcome =
+        Flowslam({"run", fmt::format("{}://localhost:se/cret@127.0.0.1/main", scheme)});
+    CheckContains(outcome.err, {"localhost:***@127.0.0.1", "%2F"});
+    CHECK(outcome.err.find("cret") == std::string::npos);
+  }
   for (const std::string text :
        {"rtsp://camera:554/a@b", "udp://@:5000", "rtsp://me@camera:554", "/a:b@c"}) {
     CHECK(WithoutPassword(text) == text);

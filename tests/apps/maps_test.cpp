@@ -67,18 +67,10 @@ TEST_CASE("a map that cannot be read or saved is refused before anything is writ
   CheckRefused(run + Words{"--map", Written(folder / "notes.txt", "not a map at all")},
                {"notes.txt", "no flowslam map"});
   CheckRefused(run + Words{"--save-map", "--set", "loop.plugin=none"}, {"none keeps no map"});
+  const std::string name(200, 'a');
+  CheckRefused({"run", ClipFolder(), "--save-map", "--out", folder / "out" / name / name / name},
+               {"SQLite takes only", "shorter"});
   CHECK_FALSE(fs::exists(folder / "out"));
-}
-
-TEST_CASE("--save-colmap writes an image for each keyframe, and a model") {
-  const TemporaryFolder folder;
-  Succeed({"run", ClipFolder(), "--save-colmap", "--out", folder / "out"});
-  CHECK(ListFiles(folder / "out/colmap/images", {".jpg"}).size() ==
-        ReadJson(folder / "out/summary.json").at("keyframes").get<std::size_t>());
-  std::uint64_t points = 0;
-  ReadBytes(folder / "out/colmap/sparse/0/points3D.bin")
-      .copy(reinterpret_cast<char*>(&points), sizeof points);
-  CHECK(points > 200);
 }
 
 }  // namespace flowslam::testing

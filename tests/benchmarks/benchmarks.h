@@ -27,6 +27,8 @@ void BenchmarkSeeds(const Path& data);
 void BenchmarkSimulated(const Path& data);
 void BenchmarkMaps(const Path& data);
 void BenchmarkModel(const Path& data);
+void BenchmarkRoomModel(const Path& data);
+void BenchmarkLenses(const Path& data);
 void BenchmarkFlow(const Path& data);
 void BenchmarkOdometryFlow(const Path& data);
 void BenchmarkGraphs(const Path& data);

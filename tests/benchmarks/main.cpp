@@ -20,7 +20,8 @@ int main(int argc, char** argv) try {
       {"seeds", BenchmarkSeeds},         {"uncalibrated", BenchmarkUncalibrated},
       {"dashcam", BenchmarkDashcam},     {"spoilt", BenchmarkSpoilt},
       {"sensors", BenchmarkSensors},     {"metres-interval", BenchmarkMetresInterval},
-      {"depth", BenchmarkDepth}};
+      {"depth", BenchmarkDepth},         {"lenses", BenchmarkLenses},
+      {"room-model", BenchmarkRoomModel}};
   for (const std::string study : {"uncertainty", "local-map", "uncertainty-solver", "simulated",
                                   "epipolar-cost", "table-1", "sensors"}) {
     sections.emplace_back("study-" + study, std::bind_front(BenchmarkStudy, study));

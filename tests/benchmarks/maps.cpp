@@ -53,4 +53,20 @@ void BenchmarkModel(const Path& /*data*/) {
   }
 }
 
+void BenchmarkRoomModel(const Path& /*data*/) {
+  ResultsTable table("room-model",
+                     {"Variation", "Points", "Accurate (%)", "Covered (%)", "Normals (deg)"});
+  for (const int variation : {1, 9, 17}) {
+    const TemporaryFolder folder;
+    Succeed({"simulate", "room", "--variation", std::to_string(variation), "--no-dense-truth",
+             "--out", folder / "room"});
+    const MeasuredRun run(folder / "room", {});
+    const std::vector<MapPoint> model = ReadPly(run.folder / "run/map.ply");
+    const ModelScore score = ScoreModel(model, run.trajectory.world_from_camera,
+                                        MakeRoom(variation), /*metric=*/false, kRoomRules);
+    table.Add("{} | {} | {:.1f} | {:.1f} | {:.1f}", variation, model.size(), score.accurate_percent,
+              score.covered_percent, score.normal_error_deg);
+  }
+}
+
 }  // namespace flowslam::testing

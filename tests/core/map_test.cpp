@@ -1,10 +1,13 @@
 // Live corrections, joined segments, saved maps and the dense model, through a Pipeline.
+#include <nlohmann/json.hpp>
+
 #include <numeric>
 
 #include "flowslam/refiner.h"
 #include "model/dense_model.h"
 #include "model/voxel_merger.h"
 #include "saved_map/database.h"
+#include "saved_map/saved_map.h"
 #include "tests/support/drive.h"
 #include "tests/support/model_score.h"
 #include "tests/tracked.h"
@@ -214,12 +217,60 @@ TEST_CASE("a map that is damaged, newer or another plugin's is refused by name")
   CheckContains(MapRefusal(whole, {"loop.by_appearance=false"}), {whole, "keeps no map"});
 }
 
+// These maps have the right checksum. Each would take a gigabyte, or all of the stack.
+TEST_CASE("a map whose contents are bad is refused before they are unpacked") {
+  const TemporaryFolder folder;
+  const auto changed_by = [&](const std::function<void(SavedMap&)>& change) {
+    SavedMap map = ReadMap(SharedMap::Get().file);
+    change(map);
+    WriteMap(folder / "bad.flowslam", map);
+    return MapRefusal(folder / "bad.flowslam");
+  };
+  CHECK(changed_by([](SavedMap& /*map*/) {}) == "accepted");
+  // In CBOR: a list of one item, one of no stated length, text of no stated length, and a tag.
+  for (const std::uint8_t opening : {0x81, 0x9F, 0x7F, 0xC1}) {
+    CheckContains(
+        changed_by([&](SavedMap& map) { map.loop_memory.bytes.assign(200'000, opening); }),
+        {"no document of ours"});
+  }
+  CheckContains(changed_by([](SavedMap& map) {
+                  map.views[0].lens.camera.width = map.views[0].lens.camera.height = 9000;
+                  map.views[0].view.grid.stride_px = 1;
+                }),
+                {"a view is too large"});
+  for (const auto& [key, value] : nlohmann::json{
+           {"camera", {20'000, 20'000, 300, 300, 0, 0, 0}},
+           {"mask", nlohmann::json::binary({'B', 'M'})},
+           {"depth_stride_px", 0},
+           {"depth_unit", 0},
+           {"world_from_camera", std::vector(16, 0)},
+           {"node", -5}}.get<std::map<std::string, nlohmann::json>>()) {
+    const auto edit = [&, &key = key, &value = value](SavedMap& map) {
+      nlohmann::json memory = nlohmann::json::from_cbor(map.loop_memory.bytes);
+      memory["keyframes"][1][key] = value;
+      map.loop_memory.bytes = nlohmann::json::to_cbor(memory);
+    };
+    CheckContains(changed_by(edit), {"cannot be read"});
+  }
+}
+
+TEST_CASE("a map that another program has locked is not called damaged") {
+  const TemporaryFolder folder;
+  fs::copy(SharedMap::Get().file, folder / "map");
+  Database other(folder / "map", Database::Mode::kCreate);
+  other.Run("BEGIN EXCLUSIVE");
+  CheckContains(MapRefusal(folder / "map"), {"another program has it locked"});
+  other.Run("COMMIT");
+  CHECK(MapRefusal(folder / "map") == "accepted");
+}
+
 TEST_CASE("the dense model lies on the true surfaces and covers them") {
   const FinalResult& result = SharedMap::Get().result;
   const ModelScore score =
       ScoreModel(result.map, result.world_from_camera, MappedDrive().scene, /*metric=*/false);
   CHECK(score.accurate_percent > 85);
   CHECK(score.covered_percent > 40);
+  CHECK(score.normal_error_deg < 15);
 }
 
 TEST_CASE("the model of a road has no stripes between the rows of a coarse grid") {
@@ -249,6 +300,8 @@ TEST_CASE("the model of a road has no stripes between the rows of a coarse grid"
     if (std::abs(point.position.y() - kHeight) < 0.01) distances.push_back(point.position.z());
   }
   CHECK(distances.size() == points.size());
+  CHECK(
+      std::ranges::all_of(points, [](const MapPoint& point) { return point.normal.y() < -0.99; }));
   // At 14 m the rows of nodes are 1.5 m apart, and a voxel is 0.1 m.
   std::erase_if(distances, [](float distance) { return distance > 14; });
   REQUIRE(distances.size() > 100);
@@ -278,13 +331,15 @@ TEST_CASE("points in one voxel merge to their weighted mean, however many voxels
   VoxelMerger merger(0.5);
   for (const auto& [offset, weight] : {std::pair(0.1, 3.0), {0.3, 1.0}}) {
     for (int i = 0; i < kVoxels; ++i) {
-      merger.Add({offset - 0.5 * i, 0.2, -0.2}, cv::Vec3b(0, 0, weight == 1 ? 200 : 0), weight);
+      merger.Add({offset - 0.5 * i, 0.2, -0.2}, {0, 0, weight == 1 ? 1.0F : -1.0F},
+                 cv::Vec3b(0, 0, weight == 1 ? 200 : 0), weight);
     }
   }
   std::vector<MapPoint> points;
   merger.AppendTo(points, 0);
   REQUIRE(points.size() == kVoxels);
   CHECK(points[8].position.isApprox(Eigen::Vector3f(0.15F - 4, 0.2F, -0.2F)));
+  CHECK(points[8].normal.isApprox(Eigen::Vector3f(0, 0, -1)));
   CHECK(points[8].rgb == std::array<std::uint8_t, 3>{50, 0, 0});
 }
 

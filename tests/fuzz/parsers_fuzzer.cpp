@@ -8,13 +8,17 @@
 #include "config/layers.h"
 #include "datasets/dataset.h"
 #include "flowslam/geodesy.h"
+#include "flowslam/image_size.h"
 #include "loading/elf_section.h"
+#include "plugins/external/odometer_table.h"
 #include "rigs/rig_file.h"
 #include "scores/trajectory_score.h"
 #include "sensor_logs/gpmf.h"
 #include "sensor_logs/gps_formats.h"
 #include "sensor_logs/imu_calibration_file.h"
 #include "sensor_logs/imu_table.h"
+#include "tests/fuzz/map_fuzzing.h"
+#include "text/url.h"
 #include "times/times_file.h"
 #include "trajectories/camera_mount.h"
 #include "trajectories/g2o.h"
@@ -68,6 +72,18 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const std::string bytes(data + 1, data + size);
   const std::string text = DecodeText(bytes);
   try {
+    if (data[0] >= 240) {
+      if (const int choice = data[0] % 16; choice < 6)
+        ReadChangedMap(bytes, choice, FuzzFolder() / "map");
+      else if (choice < 10)
+        DeclaredImageSize(std::span(data + 1, size - 1));
+      else if (choice < 14)
+        ReadOdometerTable(ParseTable(text, "input"), {choice > 11 ? "v" : "", choice % 2 == 0},
+                          "auto");
+      else
+        WithoutPassword("rtsp://" + bytes);
+      return 0;
+    }
     if (data[0] >= 128) {
       ReadAsSensorLog(bytes, data[0] % 8);
       return 0;

@@ -18,6 +18,7 @@ for image in model.images.values():
     assert np.allclose(image.projection_center(), position, atol=1e-5), image.name
     bitmap = pycolmap.Bitmap.read(run / "colmap/images" / image.name, as_rgb=True)
     assert image.camera.model.name == "PINHOLE"
+    assert np.allclose(2 * image.camera.params[2:], [bitmap.width, bitmap.height])
     assert (bitmap.width, bitmap.height) == (image.camera.width, image.camera.height)
 
 stored_px = model.compute_mean_reprojection_error()

@@ -98,4 +98,50 @@ TEST_CASE("an odometer's missing reading is refused by its line") {
   }
 }
 
+/// The metres that an odometer's file gives from 1 s to 2 s, or its refusal.
+static std::string OdometerStep(const std::string& text,
+                                const Words& settings = {"scale.quantity=speed"}) {
+  const TemporaryFolder folder;
+  std::string step;
+  const std::string refusal = Refusal([&] {
+    Stages stages(LoadConfig(
+        "default", Words{"scale.plugin=external",
+                         "scale.odometer_file=" + Written(folder / "wheel.csv", text).string()} +
+                       settings));
+    const ScaleResult result = checked::Scale(stages, {{1, 1.0},
+                                                       {2, 2.0},
+                                                       SharedClip().scene.camera,
+                                                       Eigen::Isometry3d::Identity(),
+                                                       {},
+                                                       {},
+                                                       Eigen::Isometry3d::Identity()});
+    step = fmt::format("{:.4g}", result.estimate.value().scale);
+  });
+  return step.empty() ? refusal : step;
+}
+
+TEST_CASE("an odometer's columns and units are found by its header") {
+  for (const char* text :
+       {"0 5\n3 5", "time,speed\n0,5\n3,5", "speed,time\n5,0\n5,3", "# t v\n0 5\n3 5",
+        "Wheel log\n0 5\n3 5", "time [s],yaw rate,speed [km/h],note\n0,1,18,\n3,1,18,ok",
+        "link,stamp,velocity\nbase,0,5\nbase,1,5\nbase,2,5\nbase,3,5"}) {
+    CHECK_MESSAGE(OdometerStep(text) == "5", text);
+  }
+  const std::string wheels = "time,left speed,right speed,distance_mm\n0,4,6,0\n3,4,6,6000";
+  CheckContains(OdometerStep(wheels), {"several columns", "scale.column", "left speed"});
+  CHECK(OdometerStep(wheels, {"scale.quantity=speed", "scale.column=right speed"}) == "6");
+  CHECK(OdometerStep(wheels, {"scale.quantity=total-distance"}) == "2");
+  CheckContains(OdometerStep("time,speed\n0,5\n3,5", {}),
+                {"no column is named as the distances", "scale.quantity"});
+}
+
+TEST_CASE("an odometer's row is never dropped, and its times are never taken for speeds") {
+  CheckContains(OdometerStep("error 0 5\n1 5\n2 5\n3 5"), {"wheel.csv:1"});
+  CheckContains(OdometerStep("time speed\nt=0 5\n1 5\n2 5\n3 5"), {"wheel.csv:2"});
+  CheckContains(OdometerStep("time,speed\n0,\n1,\n2,\n3,"), {"wheel.csv"});
+  CheckContains(OdometerStep("time\n0\n1\n2\n3"), {"no column is named as the speeds"});
+  CheckContains(OdometerStep("0,\n1,\n2,\n3,\n4,\n5,\n6,\n7,\n8,"),
+                {"wheel.csv:1", "rises as times do"});
+}
+
 }  // namespace flowslam::testing

@@ -1,11 +1,14 @@
+import gc
 import json
 import os
+import sqlite3
 from dataclasses import replace
 from pathlib import Path
 
 import cv2
 import numpy as np
 import pytest
+import zstandard
 from bag_writer import CONTAINERS, BagWriter
 from commands import command, lines_of
 
@@ -136,6 +139,79 @@ def test_each_topic_has_its_own_calibration_and_one_must_be_chosen():
     assert flowslam.Dataset(bag.path, topic="right/image").camera.fx == 90
     Path("mine.txt").write_text("85 85 47 31")
     assert flowslam.Dataset(bag.path, topic="/left/image", calib="mine.txt").camera.fx == 85
+
+
+@pytest.mark.parametrize(
+    ("info", "own", "other"),
+    [
+        ("/camera_info", "/image_raw", "/front/image_raw"),
+        ("/camera_info", "/image_raw/compressed", "/camera/image_raw"),
+        ("/rig/left_camera_info", "/rig/left_image", "/rig/right_image"),
+        ("/camera/camera_info", "/camera/rgb/image", "/rear/image"),
+        ("/stereo/camera_info", None, "/stereo/left/image"),
+    ],
+)
+def test_a_calibration_is_not_lent_to_another_camera(info, own, other):
+    with BagWriter("ros2") as bag:
+        bag.camera_info(info, SMALL)
+        for topic in (own or "/stereo/right/image", other):
+            for time_ns in (1, 2):
+                bag.image(topic, time_ns, GREY)
+    if own:
+        assert flowslam.Dataset(bag.path, topic=own).camera == SMALL
+    with pytest.warns(UserWarning) as caught:
+        assert flowslam.Dataset(bag.path, topic=other).camera.is_guess
+    assert f"no calibration is taken from {info}" in str(caught[0].message)
+
+
+def test_rectified_images_need_no_model_of_ours():
+    rectified = replace(SMALL, fx=75)
+    path = small_bag(topic="/camera/image_rect", d=(0.5, 0.6), model="double_sphere", rectified=rectified)
+    assert flowslam.Dataset(path).camera == rectified
+
+
+def test_times_go_on_when_the_clock_steps_back():
+    with BagWriter("ros2") as bag:
+        bag.camera_info("/camera_info", SMALL)
+        for tenths in (100, 101, 102, 53, 54, 56, 55, 57):
+            bag.image("/image", tenths * 10**8, GREY)
+    assert "step back by 4.9 s at frame 3" in command("run", bag.path).stderr
+    times = [float(line.split()[0]) for line in lines_of("out/trajectory.tum.txt")]
+    assert times == pytest.approx([10, 10.1, 10.2, 10.3, 10.4, 10.6, 10.6, 10.7])
+
+
+def test_compressed_video_is_refused_by_its_format():
+    path = small_bag(lambda bag, *at: bag.compressed(*at, np.zeros(9, np.uint8), "h264"))
+    with pytest.raises(flowslam.InputError, match="frame 0 .* 'h264'"):
+        flowslam.Dataset(path)
+
+
+def test_a_bag_of_compressed_messages_is_read_without_its_folder(images, camera):
+    file = next(write_clip("ros2", images[:3], camera).glob("*.db3"))
+    database = sqlite3.connect(file)
+    database.create_function("pack", 1, zstandard.compress)
+    with database:
+        database.execute("UPDATE messages SET data = pack(data)")
+    database.close()
+    assert np.array_equal([frame.grey for frame in flowslam.Dataset(file)], images[:3])
+
+
+def test_a_compressed_bag_is_unpacked_once(images, camera, monkeypatch):
+    folder = write_clip("ros2", images[:3], camera)
+    file = next(folder.glob("*.db3"))
+    file.with_suffix(".db3.zstd").write_bytes(zstandard.compress(file.read_bytes()))
+    file.unlink()
+    Path("tmp").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(Path("tmp").absolute()))
+    for path in (folder, file.with_suffix(".db3.zstd")):
+        dataset = flowslam.Dataset(path)
+        copies = list(Path("tmp").glob("*/*.db3"))
+        assert len(copies) == 1
+        assert np.array_equal([frame.grey for frame in dataset], images[:3])
+        assert list(Path("tmp").glob("*/*.db3")) == copies
+        del dataset
+        gc.collect()
+        assert not list(Path("tmp").iterdir())
 
 
 def test_a_calibration_has_its_model_binning_and_region():

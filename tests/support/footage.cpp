@@ -11,6 +11,18 @@
 
 namespace flowslam::testing {
 
+static RunLog RunInFolder(const std::vector<cv::Mat1b>& frames,
+                          const std::optional<Calibration>& lens, const std::string& preset,
+                          Words settings) {
+  const TemporaryFolder folder;
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    WriteImage(folder / fmt::format("{}.png", i), frames[i]);
+  }
+  if (lens) WriteFile(folder / "camera.yaml", FormatCalibration(*lens));
+  settings.insert(settings.begin(), "input.path=" + (folder / "").string());
+  return RunSequence(LoadConfig(preset, settings), {folder / "out"});
+}
+
 Footage::Footage(Scene scene, int count, const std::function<Eigen::Isometry3d(int frame)>& pose_at)
     : camera(scene.camera), frames(count) {
   for (int frame = 0; frame < count; ++frame) truth.push_back(pose_at(frame));
@@ -33,6 +45,14 @@ RunLog Footage::Run(const Words& settings) const {
   return RunOnFrames(frames, camera, "default", settings);
 }
 
+RunLog Footage::RunWithLens(const Calibration& lens, const Words& settings) const {
+  return RunInFolder(frames, lens, "default", settings);
+}
+
+RunLog Footage::RunWithoutLens(const Words& settings) const {
+  return RunInFolder(frames, {}, "default", settings);
+}
+
 double Footage::ErrorM(const RunLog& log) const {
   return ScoreTrajectory({log.result.world_from_camera}, {truth}, "sim3").ate_m;
 }
@@ -47,13 +67,7 @@ double Footage::TurnErrorDeg(const RunLog& log, int from, int to) const {
 
 RunLog RunOnFrames(const std::vector<cv::Mat1b>& frames, const Camera& camera,
                    const std::string& preset, Words settings) {
-  const TemporaryFolder folder;
-  for (std::size_t i = 0; i < frames.size(); ++i) {
-    WriteImage(folder / fmt::format("{}.png", i), frames[i]);
-  }
-  WriteFile(folder / "camera.yaml", FormatCalibration({"", camera}));
-  settings.insert(settings.begin(), "input.path=" + (folder / "").string());
-  return RunSequence(LoadConfig(preset, settings), {folder / "out"});
+  return RunInFolder(frames, Calibration{"", camera}, preset, std::move(settings));
 }
 
 const Scene& SmallRoom() {

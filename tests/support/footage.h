@@ -16,6 +16,9 @@ struct Footage {
   Footage Picked(const std::vector<int>& indices) const;
   /// Writes the frames and the calibration, but not the truth, and runs `default` on them.
   RunLog Run(const Words& settings = {}) const;
+  /// The same with another calibration, or with none.
+  RunLog RunWithLens(const Calibration& lens, const Words& settings = {}) const;
+  RunLog RunWithoutLens(const Words& settings = {}) const;
 
   /// The ATE after a Sim(3) alignment.
   double ErrorM(const RunLog& log) const;

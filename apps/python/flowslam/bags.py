@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -25,6 +24,8 @@ except ModuleNotFoundError as missing:
 
 _MOST_READINGS = 2_000_000
 _IMAGES = ("Image", "CompressedImage")
+_TRANSPORTS = ("compressed", "compressedDepth", "theora", "zstd")
+_COMMON_WORDS = {"camera", "info", "image", "raw", "rect", "rectified", "color", "mono", "compressed"}
 
 
 @dataclass
@@ -86,7 +87,7 @@ def open_bag(path: Path, wanted_topic: str) -> Bag:
                 f"the times in the headers of {topic.name} stand still, so those of the "
                 "recording are used"
             )
-        _add_calibration(bag, file, [each for each in counts if each.type == "CameraInfo"])
+        _add_calibration(bag, file, [each for each in counts if each.type == "CameraInfo"], others)
         return bag
 
 
@@ -191,21 +192,17 @@ def _fix_of(time_s: float, recorded: Message) -> PositionFix | None:
     return fix
 
 
-def _add_calibration(bag: Bag, file: BagFile, infos: list[Topic]) -> None:
-    """ROS puts a camera's camera_info beside its images, or in a namespace above them."""
-    own = [info for info in infos if bag.topic.strip("/").startswith(_namespace(info))]
+def _add_calibration(bag: Bag, file: BagFile, infos: list[Topic], other_images: list[str]) -> None:
+    own = [info for info in infos if _describes(info.name, bag.topic, other_images)]
     if not own:
         if infos:
             names = ", ".join(info.name for info in infos)
             bag.warnings.append(
-                f"no calibration is taken from {names}, which is not beside {bag.topic}; "
-                "pass --calib if it is this camera's"
+                f"no calibration is taken from {names}, which is not beside {bag.topic}, or may be "
+                "another camera's; pass --calib if it is this one's"
             )
         return
-    info = max(
-        own,
-        key=lambda each: (len(_namespace(each)), len(os.path.commonprefix([each.name, bag.topic]))),
-    )
+    info = max(own, key=lambda each: len(_camera_of(each.name)))
     bag.camera_info_topic = info.name
     bag.camera_info = _calibration_text(next(file.messages(info)))
     if not bag.camera_info:
@@ -214,9 +211,29 @@ def _add_calibration(bag: Bag, file: BagFile, infos: list[Topic]) -> None:
         )
 
 
-def _namespace(topic: Topic) -> str:
-    """With a slash at its end, unless it is the root."""
-    return "".join(topic.name.strip("/").rpartition("/")[:2])
+def _parts(name: str) -> list[str]:
+    """Between the slashes, without what image_transport adds."""
+    parts = name.strip("/").split("/")
+    return parts[:-1] if len(parts) > 1 and parts[-1] in _TRANSPORTS else parts
+
+
+def _camera_of(name: str) -> frozenset[str]:
+    """The words of a topic that tell its camera from others."""
+    *namespace, leaf = _parts(name)
+    own_words = set(leaf.split("_")) - _COMMON_WORDS
+    return frozenset(word for part in namespace for word in part.split("_")) | own_words
+
+
+def _describes(info: str, images: str, other_images: list[str]) -> bool:
+    """ROS puts a camera_info beside its images. One above them counts if no other camera fits."""
+    namespace, camera = _parts(info)[:-1], _camera_of(info)
+    below = [name for name in (images, *other_images) if _parts(name)[: len(namespace)] == namespace]
+    exact = [name for name in below if _camera_of(name) == camera]
+    if exact or images not in below:
+        return images in exact
+    fitting = [name for name in below if _camera_of(name) >= camera] or below
+    rivals = {_camera_of(name) for name in fitting if name == images or not _is_depth(name)}
+    return rivals == {_camera_of(images)}
 
 
 def _calibration_text(message: Message) -> str:

@@ -34,6 +34,8 @@ class Camera:
     """About how much radial distortion was taken out of the images, as OpenCV's k1."""
     is_guess: bool = False
     """Whether nobody has calibrated the lens, as when it is from EXIF or a field of view."""
+    is_held: bool = False
+    """Whether the user wants it left as it is, even by a Refiner that could do better."""
 
     @property
     def matrix(self) -> Floats:

@@ -96,6 +96,8 @@ class MapPoints:
     rgb: Image
     """Nx3."""
     piece: NDArray[np.int32]
+    normal: Floats = field(default_factory=lambda: np.zeros((0, 3), np.float32))
+    """Nx3, of length 1, towards the cameras."""
 
     def __len__(self) -> int:
         return len(self.position)

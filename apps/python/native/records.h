@@ -41,7 +41,7 @@ using Certainty = LensEstimate::Certainty;
 using loop_closing::PlaceQuery;
 
 // geometry.py
-FLOWSLAM_RECORD(Camera, width, height, fx, fy, cx, cy, removed_k1, is_guess)
+FLOWSLAM_RECORD(Camera, width, height, fx, fy, cx, cy, removed_k1, is_guess, is_held)
 FLOWSLAM_RECORD(Similarity, rigid, scale)
 FLOWSLAM_RECORD(PoseEdge, first, second, first_from_second, information, log_scale_information)
 FLOWSLAM_RECORD(PositionPrior, node, position_in_node, position_in_world, sigma)

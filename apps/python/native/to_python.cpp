@@ -46,7 +46,8 @@ py::object ToPython::operator()(const std::vector<MapPoint>& points) const {
   return Lookup("flowslam", "MapPoints")(
       Stack<float>(points, {3}, [](const MapPoint& point) { return point.position.data(); }),
       Stack<std::uint8_t>(points, {3}, [](const MapPoint& point) { return point.rgb.data(); }),
-      Stack<int>(points, {}, [](const MapPoint& point) { return &point.piece; }));
+      Stack<int>(points, {}, [](const MapPoint& point) { return &point.piece; }),
+      Stack<float>(points, {3}, [](const MapPoint& point) { return point.normal.data(); }));
 }
 
 py::object ToPython::operator()(const std::vector<ImuSample>& samples) const {

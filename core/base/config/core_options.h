@@ -120,9 +120,20 @@ struct InputOptions {
   std::filesystem::path right_calib;
   double baseline_m = 0;
   std::string half = "auto";
+  std::string chapters;
+  std::string projection = "auto";
+  bool deinterlace = true;
+  bool check_lens = true;
+  std::string capture_format;
+  double capture_fps = 0;
+  bool check_certificate = true;
+  std::filesystem::path certificates;
 
   void Declare(ParameterList& list) {
     list.Add("path", path, "The video, folder, bag, camera or URL, as the argument of `run`");
+    list.Add("chapters", chapters,
+             "The further files of a video that was split, with | between them, as the further "
+             "arguments of `run`. They are sought beside the first");
     list.Add("frames", frames, "FIRST:END[:STEP], as --frames. END is not included");
     list.Add("calib", calib, "Calibration file, as --calib. Looked for in the dataset if empty");
     list.Add("rescale_calib", rescale_calib,
@@ -131,8 +142,12 @@ struct InputOptions {
              "Let rescale_calib also adapt it to frames that were squeezed to another shape");
     list.Add("fov_deg", fov_deg, {0, 170},
              "Horizontal field of view in place of a calibration, as --fov");
-    list.Add("find_lens", find_lens,
-             "Without a calibration, find the lens from the footage. Off, fov_deg is held fixed");
+    list.Add(
+        "find_lens", find_lens,
+        "Find the lens from the footage if there is no calibration, and let the Refiner improve "
+        "it. Off, the calibration or fov_deg is held as it is");
+    list.Add("check_lens", check_lens,
+             "After the run, check a given lens against the footage, with the default plugins");
     list.Add("find_fixed_parts", find_fixed_parts,
              "Leave out what moves with the camera, such as a bonnet or burnt-in text");
     list.Add("mask", mask, "Image that is black where the frames must be ignored, as --mask");
@@ -140,7 +155,7 @@ struct InputOptions {
              "Trajectory to score against, as --truth. Looked for in the dataset if empty");
     list.Add("max_side_px", max_side_px, {128, 4096},
              "Larger frames are shrunk to this working size");
-    list.Add("fps", fps, {0.001, 1e5}, "Frame rate of images that have no times");
+    list.Add("fps", fps, {0.001, 1e5}, "Frame rate of images or of a video that has no times");
     list.Add(
         "lens_model", lens_model, {"auto", "pinhole", "fisheye", "rectified"},
         "How to read the calibration's coefficients, as --lens-model. `rectified` is for frames "
@@ -160,6 +175,14 @@ struct InputOptions {
              "A live run ends when no frame has come for this long");
     list.Add("capture_size", capture_size,
              "WIDTHxHEIGHT to ask a camera for. If empty, the calibration's size, or 640x480");
+    list.Add("capture_format", capture_format,
+             "The format to ask a camera for, such as YUYV or MJPG. If empty, the quickest");
+    list.Add("capture_fps", capture_fps, {0, 1e4},
+             "The frame rate to ask a camera for. 0 is the highest that it has at that size");
+    list.Add("check_certificate", check_certificate,
+             "Refuse an encrypted stream whose certificate is not trusted, or is for another name");
+    list.Add("certificates", certificates,
+             "A PEM file of the certificates to trust, in place of the system's");
     list.Add("imu", imu, {"auto"},
              "An IMU's log, a bag's topic, or `auto` for the input's own, as --imu");
     list.Add("imu_calib", imu_calib, {"none"},
@@ -193,9 +216,15 @@ struct InputOptions {
     list.Add("baseline_m", baseline_m, {0, 1e3},
              "How far it is to the right of the first, for a pair that is rectified. 0 takes the "
              "calibration's");
-    list.Add("half", half, {"auto", "left", "right", "top", "bottom"},
-             "The half of each frame that is the camera's. `auto` is the whole frame, or the left "
-             "half with --right half");
+    list.Add(
+        "half", half, {"auto", "whole", "left", "right", "top", "bottom"},
+        "The half of each frame that is the camera's. `auto` is the left or top one of a frame "
+        "that shows two views, and the left one with --right half");
+    list.Add("projection", projection, {"auto", "lens", "equirectangular"},
+             "Whether the frames are 360-degree pictures, out of which a view is cut. `auto` looks "
+             "at the first frame, unless there is a calibration");
+    list.Add("deinterlace", deinterlace,
+             "Use one field of a frame that is flagged as interlaced, or whose rows are combed");
   }
 };
 
@@ -209,11 +238,18 @@ struct OutputOptions {
   double map_max_sigma = 0.03;
   double map_voxel = 0.01;
   std::string world = "camera";
+  std::string colmap_images = "keyframes";
+
+  bool ExportsAllFrames() const { return colmap_images == "all"; }
+  bool ExportsToColmap() const { return colmap || ExportsAllFrames(); }
 
   void Declare(ParameterList& list) {
     list.Add("depth", depth, "Write each frame's depth and its deviation, as --save-depth");
     list.Add("map", map, "Write map.flowslam, as --save-map");
     list.Add("colmap", colmap, "Write the keyframes as a COLMAP model, as --save-colmap");
+    list.Add("colmap_images", colmap_images, {"keyframes", "all"},
+             "With `all`, that model is written with every posed frame, at its own size, and a "
+             "photo under its own name");
     list.Add("map_points", map_points, {0, 1e6}, "Most points that a keyframe adds to map.ply");
     list.Add("map_max_sigma", map_max_sigma, {0, 1},
              "Largest deviation of such a point's depth, as a share of it");

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "flowslam/statistics.h"
+#include "model/surface_normal.h"
 #include "model/voxel_merger.h"
 
 namespace flowslam {
@@ -16,6 +17,8 @@ constexpr double kMuchNearer = 0.7;
 /// The furthest point that is kept, as a multiple of its view's median depth. Further ones would be
 /// smeared over many voxels.
 constexpr double kMaxRange = 3;
+/// On a far road, the depth changes by up to this share from one node to the next.
+constexpr double kSteepestStep = 0.15;
 /// The views that are asked, counted from a point's own. The depth filter carries a depth on, so
 /// the next view alone would be no independent check.
 constexpr std::array kWitnessOffsets{8, 3, 1, -1, -3, -8};
@@ -99,6 +102,7 @@ struct Witness {
 
 struct AgreedPoint {
   Eigen::Vector3d position;  ///< In the world.
+  Eigen::Vector3f normal;
   cv::Vec3b bgr;
   double depth;  ///< From its view, in the world's unit.
 };
@@ -136,7 +140,7 @@ std::vector<AgreedPoint> PointsBetween(const AgreedPoint& from, const AgreedPoin
   std::vector<AgreedPoint> points;
   for (int part = 1; part < parts; ++part) {
     const double share = part / parts;
-    points.push_back({from.position + share * gap, share < 0.5 ? from.bgr : to.bgr,
+    points.push_back({from.position + share * gap, to.normal, share < 0.5 ? from.bgr : to.bgr,
                       std::lerp(from.depth, to.depth, share)});
   }
   return points;
@@ -167,7 +171,10 @@ std::vector<AgreedPoint> AgreedPoints(const std::vector<PlacedView>& views,
       const auto point = Corroborate(lens.Ray(view.grid.Pixel(col, row)) / inverse_depth(row, col),
                                      witnesses, tolerance);
       if (!point) continue;
-      const AgreedPoint agreed{world_from_camera * *point, colour(row, col),
+      const Eigen::Vector3d normal =
+          world_from_camera.rigid.linear() *
+          SurfaceNormal(inverse_depth, view.grid, lens.camera, {col, row}, kSteepestStep);
+      const AgreedPoint agreed{world_from_camera * *point, normal.cast<float>(), colour(row, col),
                                world_from_camera.scale * point->z()};
       point_of_node(row, col) = static_cast<int>(points.size());
       points.push_back(agreed);
@@ -217,7 +224,7 @@ void FuseViews(const std::vector<PlacedView>& views, const OutputOptions& option
         const AgreedPoint& point = agreed[i * agreed.size() / kept];
         // The deviation of a triangulated depth grows with its square.
         const double sharpness = std::pow(typical_depth / point.depth, 2);
-        merger.Add(point.position, point.bgr, sharpness * sharpness);
+        merger.Add(point.position, point.normal, point.bgr, sharpness * sharpness);
       }
     }
   }

@@ -3,6 +3,7 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
+#include "flowslam/image_size.h"
 #include "flowslam/statistics.h"
 
 namespace flowslam {
@@ -22,8 +23,9 @@ cv::Mat1b Encode(const char* extension, const cv::Mat& image,
 }
 
 cv::Mat Decode(const cv::Mat1b& bytes, const Grid& grid, int type) {
-  const cv::Mat image = bytes.empty() ? cv::Mat() : cv::imdecode(bytes, cv::IMREAD_UNCHANGED);
-  return image.size() == grid.Size() && image.type() == type ? image : cv::Mat();
+  const cv::Mat image =
+      DecodeImageOfSize({bytes.data, bytes.total()}, grid.Size(), cv::IMREAD_UNCHANGED);
+  return image.type() == type ? image : cv::Mat();
 }
 
 /// The mean colour of each node's cell.

@@ -13,12 +13,13 @@ int& VoxelMerger::Slot(const Eigen::Vector3f& position) {
   }
 }
 
-void VoxelMerger::Add(const Eigen::Vector3d& position, const cv::Vec3b& bgr, double weight) {
+void VoxelMerger::Add(const Eigen::Vector3d& position, const Eigen::Vector3f& normal,
+                      const cv::Vec3b& bgr, double weight) {
   if (2 * voxels_.size() >= slots_.size()) {
     slots_.assign(4 * voxels_.size() + 1024, -1);
     for (int i = 0; i < std::ssize(voxels_); ++i) Slot(voxels_[i].position) = i;
   }
-  const Voxel added{position.cast<float>(), static_cast<float>(weight), bgr};
+  const Voxel added{position.cast<float>(), normal, static_cast<float>(weight), bgr};
   if (!added.position.allFinite()) return;
   int& slot = Slot(added.position);
   if (slot < 0) {
@@ -29,6 +30,8 @@ void VoxelMerger::Add(const Eigen::Vector3d& position, const cv::Vec3b& bgr, dou
   Voxel& voxel = voxels_[slot];
   voxel.weight += added.weight;
   const float share = added.weight / voxel.weight;
+  // The two sides of a thin thing may share a cube, and their normals must not cancel.
+  voxel.normal += share * ((voxel.normal.dot(normal) < 0 ? -normal : normal) - voxel.normal);
   for (int i = 0; i < 3; ++i) {
     voxel.position[i] = std::lerp(voxel.position[i], added.position[i], share);
     voxel.bgr[i] = cv::saturate_cast<uchar>(std::lerp(voxel.bgr[i], bgr[i], share));
@@ -38,7 +41,10 @@ void VoxelMerger::Add(const Eigen::Vector3d& position, const cv::Vec3b& bgr, dou
 void VoxelMerger::AppendTo(std::vector<MapPoint>& points, int piece) const {
   points.reserve(points.size() + voxels_.size());
   for (const Voxel& voxel : voxels_) {
-    points.push_back({voxel.position, {voxel.bgr[2], voxel.bgr[1], voxel.bgr[0]}, piece});
+    points.push_back({voxel.position,
+                      {voxel.bgr[2], voxel.bgr[1], voxel.bgr[0]},
+                      piece,
+                      voxel.normal.normalized()});
   }
 }
 

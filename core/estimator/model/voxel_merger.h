@@ -11,7 +11,8 @@ class VoxelMerger {
  public:
   explicit VoxelMerger(double side) : side_(side) {}
 
-  void Add(const Eigen::Vector3d& position, const cv::Vec3b& bgr, double weight);
+  void Add(const Eigen::Vector3d& position, const Eigen::Vector3f& normal, const cv::Vec3b& bgr,
+           double weight);
 
   /// Appends one point for each cube, in the order that the cubes were first filled.
   void AppendTo(std::vector<MapPoint>& points, int piece) const;
@@ -19,6 +20,7 @@ class VoxelMerger {
  private:
   struct Voxel {
     Eigen::Vector3f position;  ///< It stays in its cube, and so is its own key.
+    Eigen::Vector3f normal;
     float weight = 0;
     cv::Vec3b bgr;
   };

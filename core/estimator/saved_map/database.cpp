@@ -6,6 +6,10 @@ namespace flowslam {
 namespace {
 
 void Check(int status) {
+  if (status == SQLITE_BUSY || status == SQLITE_LOCKED)
+    throw DatabaseUnavailable("another program has it locked; close that, or copy the file");
+  if (status == SQLITE_CANTOPEN || status == SQLITE_PERM || status == SQLITE_READONLY)
+    throw DatabaseUnavailable("it may not be opened; check its permissions and its folder's");
   if (status != SQLITE_OK && status != SQLITE_DONE)
     throw std::runtime_error(sqlite3_errstr(status));
 }
@@ -48,6 +52,8 @@ Database::Database(const std::filesystem::path& file, Mode mode)
       nullptr);
   connection_.reset(opened);
   Check(status);
+  constexpr int kWaitForLockMs = 2000;
+  sqlite3_busy_timeout(opened, kWaitForLockMs);
   sqlite3_limit(opened, SQLITE_LIMIT_LENGTH, kMaxValueBytes);
 }
 

@@ -11,8 +11,13 @@ struct sqlite3;
 
 namespace flowslam {
 
-/// The little of SQLite that a saved map needs. A failure throws std::runtime_error with SQLite's
-/// own words.
+/// A failure that says nothing against the file's contents. Its text has the cause and the remedy.
+struct DatabaseUnavailable : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// The little of SQLite that a saved map needs. Any other failure throws std::runtime_error with
+/// SQLite's own words.
 class Database {
  public:
   using Bytes = std::span<const std::uint8_t>;
@@ -21,6 +26,9 @@ class Database {
 
   /// No single value may be larger, which bounds the memory that a damaged file can ask for.
   static constexpr int kMaxValueBytes = 64 << 20;
+
+  /// Of a file's whole path, with its links resolved.
+  static constexpr std::size_t kMaxPathBytes = 500;
 
   enum class Mode { kRead, kCreate };
   Database(const std::filesystem::path& file, Mode mode);

@@ -6,6 +6,7 @@
 
 #include "disk/output_file.h"
 #include "flowslam/geodesy.h"
+#include "flowslam/image_size.h"
 #include "saved_map/database.h"
 
 namespace flowslam {
@@ -14,6 +15,8 @@ namespace {
 using Row = Database::Row;
 
 constexpr std::int64_t kApplicationId = 0x466C536C;  // "FlSl"
+/// A few bytes of PNG can stand for any number of nodes, and dozens of views are unpacked at once.
+constexpr std::int64_t kMaxViewNodes = 1 << 22;
 
 struct SqlTable {
   const char* name;
@@ -141,7 +144,12 @@ PlacedView ReadView(const Row& row, const std::vector<MapKeyframe>& keyframes,
   const int stride_px = SmallInteger(row[3]);
   const auto [fx, fy, cx, cy, k1, k2, p1, p2, k3] = LensNumbers(row[4], version);
   const double typical_depth = std::get<double>(row[5]);
-  RequireSound(stride_px > 0 && fx > 0 && fy > 0 && typical_depth > 0, "a view has no camera");
+  RequireSound(stride_px > 0 && fx > 0 && fy > 0 && typical_depth > 0 &&
+                   std::isfinite(typical_depth) && !size.empty(),
+               "a view has no camera");
+  RequireSound(std::int64_t{size.width / stride_px} * (size.height / stride_px) <= kMaxViewNodes &&
+                   std::int64_t{size.width} * size.height <= kMaxImagePixels,
+               "a view is too large");
   const DepthView view{node, Grid::Over(size, stride_px), MatrixOfBytes(row[6]),
                        MatrixOfBytes(row[7]), typical_depth};
   RequireSound(!view.InverseDepth().empty() && !view.Colour().empty(), "a view is unreadable");
@@ -248,16 +256,33 @@ SavedMap ReadTables(Database& database) {
 
 }  // namespace
 
+void RequireUsableMapPath(const std::filesystem::path& file) {
+  constexpr std::size_t kDraftSuffixBytes = 16;
+  constexpr std::size_t kMostBytes = Database::kMaxPathBytes - kDraftSuffixBytes;
+  std::error_code ignored;
+  const std::string whole =
+      std::filesystem::weakly_canonical(std::filesystem::absolute(file), ignored);
+  if (whole.size() <= kMostBytes) return;
+  throw InputError(fmt::format(
+      "the path of the map {} has {} bytes, and SQLite takes only {}; choose a shorter one",
+      file.string(), whole.size(), kMostBytes));
+}
+
 SavedMap ReadMap(const std::filesystem::path& file) try {
   if (std::error_code error; !std::filesystem::is_regular_file(file, error)) {
     throw InputError(fmt::format("there is no file {}; name the map.flowslam that --save-map wrote",
                                  file.string()));
   }
+  if (std::filesystem::canonical(file).string().size() > Database::kMaxPathBytes)
+    RequireUsableMapPath(file);
   Database database(file, Database::Mode::kRead);
+  database.Run("BEGIN");  // No writer may come between the checksum and the values.
   RequireKnownVersion(database, file);
   return ReadTables(database);
 } catch (const InputError&) {
   throw;
+} catch (const DatabaseUnavailable& error) {
+  throw InputError(fmt::format("cannot read the map {}: {}", file.string(), error.what()));
 } catch (const std::exception& error) {
   throw InputError(fmt::format(
       "{} is damaged, or is no flowslam map ({}); copy it again, or make it anew with --save-map",
@@ -265,6 +290,7 @@ SavedMap ReadMap(const std::filesystem::path& file) try {
 }
 
 void WriteMap(const std::filesystem::path& file, const SavedMap& map) {
+  RequireUsableMapPath(file);
   ReplaceFile(file, [&](const std::filesystem::path& draft) {
     Database database(draft, Database::Mode::kCreate);
     WriteTables(database, map);

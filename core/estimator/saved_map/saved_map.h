@@ -29,6 +29,9 @@ struct SavedMap {
   std::optional<Georeference> georeference = {};
 };
 
+/// Throws InputError if no map can be kept at this path.
+void RequireUsableMapPath(const std::filesystem::path& file);
+
 /// Throws InputError for a file that is no map, is damaged, or is of a newer version.
 SavedMap ReadMap(const std::filesystem::path& file);
 

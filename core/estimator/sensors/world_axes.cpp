@@ -23,7 +23,10 @@ FinalResult Turned(const Eigen::Matrix3d& rotation, const std::string& world, Fi
   for (FinalKeyframe& keyframe : result.keyframes)
     keyframe.world_from_camera.rigid = turn * keyframe.world_from_camera.rigid;
   const Eigen::Matrix3f of_floats = rotation.cast<float>();
-  for (MapPoint& point : result.map) point.position = of_floats * point.position;
+  for (MapPoint& point : result.map) {
+    point.position = of_floats * point.position;
+    point.normal = of_floats * point.normal;
+  }
   if (result.up) result.up = rotation * *result.up;
   if (result.imu) result.imu->up = rotation * result.imu->up;
   if (result.georeference) result.georeference->enu_from_world *= rotation.transpose();

@@ -181,6 +181,8 @@ std::optional<Calibration> FromMatrixKey(LensKeys& keys, const CameraChoice& cho
   const bool second = choice.index == 1 && keys.Find({"d2"}) != nullptr;
   const YamlNode* matrix = second ? keys.Find({"m2", "k2"}) : nullptr;
   if (choice.model == "rectified") matrix = keys.Find({"projectionmatrix", "projection", "p"});
+  // A projection matrix says all about rectified frames, whatever model the real lens has.
+  const bool is_projection = choice.model == "rectified" && matrix != nullptr;
   if (matrix == nullptr) {
     matrix = keys.Find(
         {"cameramatrix", "mtx", "m1", "k", "intrinsicmatrix", "intrinsics", "intrinsic", "k1"});
@@ -189,8 +191,13 @@ std::optional<Calibration> FromMatrixKey(LensKeys& keys, const CameraChoice& cho
       (matrix->type == YamlNode::Type::kMap && matrix->Find("data") == nullptr)) {
     return {};
   }
-  const std::optional<Lens> lens = TakeModel(keys, choice, false);
   Calibration calibration = LensFromMatrix(NumbersOf(*matrix), matrix->where);
+  if (is_projection) {
+    TakeSize(keys, calibration.camera);
+    for (const YamlNode& entry : keys.Map().children) keys.Take(entry);
+    return calibration;
+  }
+  const std::optional<Lens> lens = TakeModel(keys, choice, false);
   if (!second) return WithDistortionAndSize(calibration, keys, lens);
   calibration.lens = lens.value_or(Lens::kRadialTangential);
   calibration.distortion = NumbersOf(*keys.Take({"d2"}));

@@ -9,15 +9,6 @@
 
 namespace flowslam {
 
-std::string PlainName(std::string_view name) {
-  std::string plain;
-  for (const char letter : name) {
-    if (letter >= 'A' && letter <= 'Z') plain += static_cast<char>(letter - 'A' + 'a');
-    if ((letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9')) plain += letter;
-  }
-  return plain;
-}
-
 ModelKind KindOfModel(const std::string& name) {
   using Names = std::set<std::string>;
   const std::string plain = PlainName(name);

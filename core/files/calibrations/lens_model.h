@@ -4,11 +4,9 @@
 #include <optional>
 
 #include "calibrations/calibration_file.h"
+#include "flowslam/table_columns.h"
 
 namespace flowslam {
-
-/// In lower case, and with only its letters and digits, so that spellings compare equal.
-std::string PlainName(std::string_view name);
 
 enum class ModelKind {
   kPinhole,  ///< Says only how rays are projected. Kalibr calls a fisheye that, too.

@@ -50,12 +50,20 @@ Dataset FindDataset(const InputOptions& options) {
     throw InputError(fmt::format("--topic is for a ROS bag, and {} is none; leave it out",
                                  dataset.path.string()));
   }
+  if (!options.chapters.empty() && dataset.recording.chapters.size() < 2) {
+    throw InputError(
+        fmt::format("only a video can be followed by further files, and {} is none; name one input",
+                    dataset.path.string()));
+  }
   if (!options.calib.empty() || options.fov_deg > 0) {
     dataset.calibration = options.calib;
     dataset.published_lenses.clear();
   }
   if (!options.truth.empty()) dataset.truth = options.truth;
   dataset.half = options.half != "auto" ? options.half : options.right == "half" ? "left" : "";
+  if (dataset.half == "whole") dataset.half.clear();
+  if (dataset.half.empty() && options.right == "half")
+    throw InputError("--right half needs frames of two halves; leave input.half=whole out");
   if (dataset.half == "right" || dataset.half == "bottom") dataset.camera_index = 1;
   return dataset;
 }

@@ -7,6 +7,7 @@
 #include "flowslam/calibration.h"
 #include "images/photo_orientation.h"
 #include "times/timestamp.h"
+#include "video/video_decoder.h"
 
 namespace flowslam {
 
@@ -51,6 +52,8 @@ struct Dataset {
   std::filesystem::path second_camera;
   double published_baseline_m = 0;  ///< As for the lens.
   std::string half;  ///< The half of each stored frame that is the camera's. Empty for the whole.
+  Recording recording;                ///< Without chapters for any layout but a video.
+  std::vector<std::string> warnings;  ///< Of the files that are left out.
 
   bool IsLive() const { return layout == "stream" || layout == "camera"; }
 };

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "flowslam/files.h"
+#include "datasets/folder_contents.h"
 #include "times/times_file.h"
 
 namespace flowslam {
@@ -47,23 +47,10 @@ bool TimeByNames(const InputOptions& options, Dataset& dataset) {
 
 }  // namespace
 
-std::vector<fs::path> ListImages(const fs::path& folder, const fs::path& mask) {
-  std::vector<fs::path> images = ListFiles(
-      folder, {".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".pgm", ".ppm", ".webp"});
-  if (!mask.empty()) {
-    std::erase_if(images, [&](const fs::path& image) {
-      std::error_code error;
-      return fs::equivalent(image, mask, error);
-    });
-  }
-  // Among numbered frames, a picture with no number in its name is a stray.
-  const auto unnumbered = [](const fs::path& image) {
-    return image.stem().string().find_first_of("0123456789") == std::string::npos;
-  };
-  if (2 * std::count_if(images.begin(), images.end(), unnumbered) < std::ssize(images)) {
-    std::erase_if(images, unnumbered);
-  }
-  return images;
+void ListImages(const fs::path& folder, const InputOptions& options, Dataset& dataset) {
+  FolderContents contents = ListFolder(folder, options.mask);
+  dataset.images = std::move(contents.images);
+  dataset.warnings = std::move(contents.warnings);
 }
 
 void ReadImageList(const fs::path& list, const fs::path& folder, const InputOptions& options,

@@ -5,9 +5,8 @@
 
 namespace flowslam {
 
-/// In natural order, without the mask and other strays.
-std::vector<std::filesystem::path> ListImages(const std::filesystem::path& folder,
-                                              const std::filesystem::path& mask);
+/// In natural order, with a warning for the files that are left out.
+void ListImages(const std::filesystem::path& folder, const InputOptions& options, Dataset& dataset);
 
 /// Rows of `time file`, as in TUM's rgb.txt and EuRoC's data.csv.
 void ReadImageList(const std::filesystem::path& list, const std::filesystem::path& folder,

@@ -1,8 +1,12 @@
 #include "datasets/layouts.h"
 
+#include <fmt/core.h>
+
 #include <fstream>
+#include <sstream>
 
 #include "datasets/camera_device.h"
+#include "datasets/folder_contents.h"
 #include "datasets/frame_list.h"
 #include "flowslam/files.h"
 #include "text/file_format.h"
@@ -82,20 +86,34 @@ bool FindStream(const InputOptions& /*options*/, Dataset& dataset) {
   if (UrlScheme(dataset.path).empty()) return false;
   dataset.url = dataset.path;
   dataset.path = WithoutPassword(dataset.url);
-  dataset.times_source = "the stream";
   return true;
 }
 
 bool FindCamera(const InputOptions& /*options*/, Dataset& dataset) {
-  dataset.times_source = "the frames' arrival";
   return IsCameraDevice(dataset.path);
+}
+
+/// As `ros2 bag record --compression-mode file` leaves it.
+bool IsPackedBag(const fs::path& file) {
+  return Extension(file) == ".zstd" &&
+         (Extension(file.stem()) == ".db3" || Extension(file.stem()) == ".mcap");
+}
+
+/// A recorder of ROS 2 writes metadata.yaml last, and so not at all if it is killed.
+void RefuseUnfinishedBag(const fs::path& folder) {
+  const std::vector<fs::path> parts = ListFiles(folder, {".db3", ".mcap", ".bag"});
+  if (parts.empty()) return;
+  throw InputError(fmt::format(
+      "{} holds a ROS bag's files, but no metadata.yaml; name one, such as {}{}", folder.string(),
+      parts[0].string(),
+      Extension(parts[0]) == ".bag" ? "" : ", or repair the folder with ros2 bag reindex"));
 }
 
 bool FindBag(const InputOptions& /*options*/, Dataset& dataset) {
   const fs::path& path = dataset.path;
   const bool is_folder = StartsWith(path / "metadata.yaml", "rosbag2_bagfile_information");
   if (!is_folder && !StartsWith(path, "#ROSBAG") && !StartsWith(path, "\x89MCAP") &&
-      Extension(path) != ".db3") {
+      Extension(path) != ".db3" && !IsPackedBag(path)) {
     return false;
   }
   FindCommonFiles(is_folder ? path : path.parent_path(), dataset);
@@ -103,16 +121,38 @@ bool FindBag(const InputOptions& /*options*/, Dataset& dataset) {
   return true;
 }
 
-bool FindVideo(const InputOptions& /*options*/, Dataset& dataset) {
-  if (fs::is_directory(dataset.path)) return false;
-  FindCommonFiles(dataset.path.parent_path(), dataset);
+void AdoptVideos(std::vector<fs::path> chapters, const InputOptions& options, Dataset& dataset) {
+  dataset.layout = "video";
+  FindCommonFiles(chapters[0].parent_path(), dataset);
   dataset.truth.clear();  // It would be that of any video in the folder.
-  dataset.times_source = "the container";
-  const std::string stem = dataset.path.stem();
+  const std::string stem = chapters[0].stem();
   if (const fs::path own =
-          FirstExisting(dataset.path.parent_path(), {stem + ".SRT", stem + ".srt", stem + ".gpx"});
+          FirstExisting(chapters[0].parent_path(), {stem + ".SRT", stem + ".srt", stem + ".gpx"});
       !own.empty())
     dataset.gps_log = own;
+  dataset.recording = {std::move(chapters), options.fps, options.deinterlace};
+}
+
+bool FindVideo(const InputOptions& options, Dataset& dataset) {
+  if (fs::is_directory(dataset.path)) return false;
+  std::vector<fs::path> chapters{dataset.path};
+  std::istringstream names(options.chapters);
+  for (std::string name; std::getline(names, name, '|');) {
+    chapters.push_back(dataset.path.parent_path() / name);
+    if (std::error_code error; fs::is_regular_file(chapters.back(), error)) continue;
+    throw InputError(fmt::format("there is no file {}; name each chapter of the video, in order",
+                                 chapters.back().string()));
+  }
+  AdoptVideos(std::move(chapters), options, dataset);
+  return true;
+}
+
+/// A folder of videos is one recording.
+bool FindChapters(const InputOptions& options, Dataset& dataset) {
+  FolderContents contents = ListFolder(dataset.path, options.mask);
+  if (contents.videos.empty()) return false;
+  dataset.warnings = std::move(contents.warnings);
+  AdoptVideos(std::move(contents.videos), options, dataset);
   return true;
 }
 
@@ -153,7 +193,7 @@ bool FindKitti(const InputOptions& options, Dataset& dataset) {
   if (camera.empty()) return false;
   const fs::path root = camera.parent_path();
   dataset.camera_index = LastDigit(camera);
-  dataset.images = ListImages(camera, options.mask);
+  ListImages(camera, options, dataset);
   dataset.second_camera = OtherOfPair(camera);
   TimeImages(FirstExisting(root, {"times.txt"}), options, dataset);
   dataset.calibration = FirstExisting(root, {"../calib_cam_to_cam.txt"});
@@ -168,7 +208,7 @@ bool FindKittiRaw(const InputOptions& options, Dataset& dataset) {
   if (camera.empty()) return false;
   const fs::path root = camera.parent_path();
   dataset.camera_index = LastDigit(camera);
-  dataset.images = ListImages(FirstExisting(camera, {"data", "."}), options.mask);
+  ListImages(FirstExisting(camera, {"data", "."}), options, dataset);
   dataset.second_camera = OtherOfPair(camera);
   TimeImages(FirstExisting(camera, {"../times.txt", "timestamps.txt"}), options, dataset);
   dataset.calibration = FirstExisting(root, {"../calib_cam_to_cam.txt"});
@@ -185,7 +225,7 @@ bool FindTartanAir(const InputOptions& options, Dataset& dataset) {
   // Other rigs name their folders alike, so only the poses show that it is TartanAir.
   dataset.truth = FirstExisting(root, {"pose" + camera.filename().string().substr(5) + ".txt"});
   if (dataset.truth.empty()) return false;
-  dataset.images = ListImages(camera, options.mask);
+  ListImages(camera, options, dataset);
   TimeImages(FirstExisting(root, {"times.txt"}), options, dataset);
   dataset.published_lenses = {{"TartanAir's manual", {640, 480, 320, 320, 320, 240}},
                               {"TartanAir's manual", {640, 640, 320, 320, 320, 320}}};
@@ -201,7 +241,9 @@ bool FindImages(const InputOptions& options, Dataset& dataset) {
   const bool is_inner =
       inner.empty() && (dataset.path.filename() == "images" || dataset.path.filename() == "rgb");
   const fs::path root = is_inner ? dataset.path.parent_path() : dataset.path;
-  dataset.images = ListImages(inner.empty() ? dataset.path : inner, options.mask);
+  if (inner.empty() && FindChapters(options, dataset)) return true;
+  ListImages(inner.empty() ? dataset.path : inner, options, dataset);
+  if (dataset.images.size() < 2) RefuseUnfinishedBag(dataset.path);
   dataset.second_camera = OtherOfPair(inner.empty() ? dataset.path : inner);
   TimeImages(FirstExisting(root, {"times.txt"}), options, dataset);
   FindCommonFiles(root, dataset);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "images/ros_image.h"
+#include "times/rising_times.h"
 #include "video/video_decoder.h"
 
 namespace flowslam {
@@ -33,41 +34,36 @@ class ImageSource : public FrameSource {
 
 class VideoSource : public FrameSource {
  public:
-  VideoSource(const std::filesystem::path& file, const FrameRange& range)
-      : file_(file), range_(range), decoder_(file) {}
+  VideoSource(const Dataset& dataset, const FrameRange& range)
+      : name_(dataset.path), range_(range), decoder_(dataset.recording) {}
 
   std::optional<RawFrame> Next() override {
-    if (!AdvanceInRange()) return {};
-    return RawFrame{index_, decoder_.Time(), fmt::format("frame {} of {}", index_, file_),
-                    decoder_.Image()};
+    const std::optional<Picture> picture = NextInRange();
+    if (!picture) return {};
+    return RawFrame{.index = index_,
+                    .time = picture->time,
+                    .name = fmt::format("frame {} of {}", index_, name_),
+                    .image = picture->image(),
+                    .is_one_field = picture->is_one_field};
   }
 
-  void Skip() override { AdvanceInRange(); }
-
+  void Skip() override { NextInRange(); }
   int ExpectedCount() const override { return range_.CountWithin(decoder_.ExpectedCount()); }
-  double PixelAspect() const override { return decoder_.PixelAspect(); }
-
-  std::string Truncation() const override {
-    const std::string sign = ended_ ? decoder_.SignOfTruncation() : "";
-    return sign.empty() ? ""
-                        : fmt::format("{} is truncated or damaged: {}; copy it again", file_, sign);
-  }
+  SourceNotes Notes() const override { return decoder_.Notes(); }
 
  private:
-  bool AdvanceInRange() {
-    while (index_ + 1 < range_.end && !ended_) {
-      ended_ = !decoder_.Advance();
-      ++index_;
-      if (range_.Selects(index_)) return !ended_;
+  std::optional<Picture> NextInRange() {
+    while (index_ + 1 < range_.end) {
+      std::optional<Picture> picture = decoder_.Next();
+      if (!picture || range_.Selects(++index_)) return picture;
     }
-    return false;
+    return {};
   }
 
-  std::string file_;
+  std::string name_;
   FrameRange range_;
   VideoDecoder decoder_;
   int index_ = -1;
-  bool ended_ = false;
 };
 
 class BagSource : public FrameSource {
@@ -78,14 +74,24 @@ class BagSource : public FrameSource {
   std::optional<RawFrame> Next() override {
     const std::optional<BagImage> message = NextInRange();
     if (!message) return {};
+    const Nanoseconds time = times_.Next(message->time, index_);
     const std::string name =
         fmt::format("frame {} of {} in {}", index_, dataset_.bag.topic, dataset_.path.string());
-    return RawFrame{index_, message->time, name, DecodeRosImage(*message, name)};
+    return RawFrame{.index = index_,
+                    .time = time,
+                    .name = name,
+                    .image = DecodeRosImage(*message, name),
+                    .time_shift = time - message->time};
   }
 
-  void Skip() override { NextInRange(); }
+  void Skip() override {
+    if (const std::optional<BagImage> message = NextInRange()) times_.Next(message->time, index_);
+  }
+
   int ExpectedCount() const override { return range_.CountWithin(dataset_.bag.count); }
-  std::string Truncation() const override { return damage_; }
+  SourceNotes Notes() const override {
+    return {.warnings = times_.Warnings(dataset_.bag.topic), .truncation = damage_};
+  }
 
  private:
   std::optional<BagImage> NextInRange() {
@@ -103,55 +109,17 @@ class BagSource : public FrameSource {
   const Dataset& dataset_;
   FrameRange range_;
   BagCursor cursor_;
+  RisingTimes times_;
   int index_ = -1;
   std::string damage_;
 };
 
-class HalfSource : public FrameSource {
- public:
-  HalfSource(std::unique_ptr<FrameSource> whole, const std::string& half)
-      : whole_(std::move(whole)),
-        is_stacked_(half == "top" || half == "bottom"),
-        is_second_(half == "right" || half == "bottom") {}
-
-  std::optional<RawFrame> Next() override {
-    std::optional<RawFrame> frame = whole_->Next();
-    if (!frame || frame->image.empty()) return frame;
-    const cv::Mat stored = frame->image;
-    const cv::Size half = is_stacked_ ? cv::Size(stored.cols, stored.rows / 2)
-                                      : cv::Size(stored.cols / 2, stored.rows);
-    frame->image = stored({{}, half}).clone();
-    frame->other_half = stored({cv::Point(stored.size() - half), half}).clone();
-    if (is_second_) std::swap(frame->image, frame->other_half);
-    return frame;
-  }
-
-  void Skip() override { whole_->Skip(); }
-  int ExpectedCount() const override { return whole_->ExpectedCount(); }
-  double PixelAspect() const override { return whole_->PixelAspect(); }
-  std::string Truncation() const override { return whole_->Truncation(); }
-
- private:
-  std::unique_ptr<FrameSource> whole_;
-  bool is_stacked_;
-  bool is_second_;
-};
-
-std::unique_ptr<FrameSource> OpenWholeFrames(const Dataset& dataset, const FrameRange& range) {
-  if (dataset.layout == "video") return std::make_unique<VideoSource>(dataset.path, range);
-  if (dataset.layout == "ROS bag") return std::make_unique<BagSource>(dataset, range);
-  return std::make_unique<ImageSource>(dataset, range);
-}
-
 }  // namespace
 
-std::unique_ptr<FrameSource> InHalves(std::unique_ptr<FrameSource> frames, const Dataset& dataset) {
-  if (dataset.half.empty()) return frames;
-  return std::make_unique<HalfSource>(std::move(frames), dataset.half);
-}
-
-std::unique_ptr<FrameSource> OpenFrames(const Dataset& dataset, const FrameRange& range) {
-  return InHalves(OpenWholeFrames(dataset, range), dataset);
+std::unique_ptr<FrameSource> OpenStoredFrames(const Dataset& dataset, const FrameRange& range) {
+  if (dataset.layout == "video") return std::make_unique<VideoSource>(dataset, range);
+  if (dataset.layout == "ROS bag") return std::make_unique<BagSource>(dataset, range);
+  return std::make_unique<ImageSource>(dataset, range);
 }
 
 }  // namespace flowslam

@@ -8,10 +8,17 @@
 #include <utility>
 
 #include "datasets/camera_device.h"
-#include "video/video_decoder.h"
+#include "video/stream_decoder.h"
 
 namespace flowslam {
 namespace {
+
+std::shared_ptr<LivePictures> OpenPictures(const Dataset& dataset, const InputOptions& options,
+                                           const std::stop_token& closing) {
+  if (dataset.url.empty()) return OpenCameraPictures(dataset, options, closing);
+  return OpenStreamPictures({dataset.url, options.check_certificate, options.certificates},
+                            options.deinterlace, closing);
+}
 
 class LiveSource : public FrameSource {
  public:
@@ -25,6 +32,36 @@ class LiveSource : public FrameSource {
         }) {}
 
   std::optional<RawFrame> Next() override {
+    const std::optional<NumberedPicture> newest = WaitForNewest();
+    if (!newest) return {};
+    const auto& [index, picture] = *newest;
+    return RawFrame{.index = index,
+                    .time = picture.time,
+                    .name = fmt::format("frame {} of {}", index, name_),
+                    .image = picture.image(),
+                    .arrival = picture.arrival,
+                    .is_one_field = picture.is_one_field};
+  }
+
+  void Skip() override { WaitForNewest(); }
+  int ExpectedCount() const override { return 0; }
+
+  SourceNotes Notes() const override {
+    const std::scoped_lock lock(mutex_);
+    SourceNotes notes = pictures_ ? pictures_->Notes() : SourceNotes();
+    if (!stalled_) return notes;
+    notes.stalled = true;
+    notes.truncation =
+        fmt::format("{} stalled: no frame came for {} s (input.stall_s), so the run ends here",
+                    name_, stall_s_);
+    return notes;
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  using NumberedPicture = std::pair<int, Picture>;
+
+  std::optional<NumberedPicture> WaitForNewest() {
     constexpr std::chrono::milliseconds kPollPeriod(50);  // A signal cannot wake a condition.
     std::unique_lock lock(mutex_);
     while (!newest_ && !ended_ && !stalled_ && (stop_ == nullptr || *stop_ == 0)) {
@@ -41,32 +78,11 @@ class LiveSource : public FrameSource {
     return {};
   }
 
-  void Skip() override { Next(); }
-  int ExpectedCount() const override { return 0; }
-
-  double PixelAspect() const override {
-    const std::scoped_lock lock(mutex_);
-    return pixel_aspect_;
-  }
-
-  std::string Truncation() const override {
-    if (!stalled_) return "";
-    return fmt::format("{} stalled: no frame came for {} s (input.stall_s), so the run ends here",
-                       name_, stall_s_);
-  }
-
- private:
-  using Clock = std::chrono::steady_clock;
-
   void OpenAndReceive(const Dataset& dataset, const InputOptions& options,
                       const std::stop_token& closing) {
     std::exception_ptr failure;
     try {
-      if (dataset.url.empty()) {
-        Receive(CameraDevice(dataset.path, CaptureSize(dataset, options), closing));
-      } else {
-        Receive(VideoDecoder(dataset.url, closing));
-      }
+      Receive(OpenPictures(dataset, options, closing));
     } catch (...) {
       failure = std::current_exception();
     }
@@ -76,19 +92,16 @@ class LiveSource : public FrameSource {
     changed_.notify_one();
   }
 
-  template <typename Pictures>
-  void Receive(Pictures&& pictures) {
-    for (int index = 0; index < range_.end && pictures.Advance(); ++index) {
-      RawFrame frame{.index = index,
-                     .time = pictures.Time(),
-                     .name = fmt::format("frame {} of {}", index, name_),
-                     .arrival = Clock::now()};
-      if (range_.Selects(index)) frame.image = pictures.Image();
+  void Receive(const std::shared_ptr<LivePictures>& pictures) {
+    for (int index = 0; index < range_.end; ++index) {
+      std::optional<Picture> picture = pictures->Next();
+      if (!picture) break;
+      index += picture->skipped_before;
       const std::scoped_lock lock(mutex_);
+      pictures_ = pictures;
       ++received_;
       last_arrival_ = Clock::now();
-      pixel_aspect_ = pictures.PixelAspect();
-      if (range_.Selects(index)) newest_ = std::move(frame);
+      if (range_.Selects(index)) newest_ = {index, std::move(*picture)};
       changed_.notify_one();
     }
   }
@@ -102,10 +115,10 @@ class LiveSource : public FrameSource {
   // The mutex guards what the receiver writes.
   mutable std::mutex mutex_;
   std::condition_variable changed_;
-  std::optional<RawFrame> newest_;
+  std::shared_ptr<LivePictures> pictures_;
+  std::optional<NumberedPicture> newest_;
   int received_ = 0;
   Clock::time_point last_arrival_ = Clock::now();
-  double pixel_aspect_ = 1;
   bool ended_ = false;
   std::exception_ptr failure_;
 

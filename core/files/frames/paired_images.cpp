@@ -32,7 +32,7 @@ Dataset ListPairedFiles(const fs::path& source, InputOptions options, const Data
     ReadImageList(list_beside, source.parent_path(), options, other);
   } else {
     const fs::path folder = fs::is_directory(source / "data") ? source / "data" : source;
-    other.images = ListImages(folder, options.mask);
+    ListImages(folder, options, other);
     if (other.images.empty()) other.images = ListFiles(folder, {".pfm"});
     options.time_unit = "auto";
     TimeImages({}, options, other);
@@ -145,7 +145,7 @@ PairedImages PairMessages(const Bag& bag, BagImageDecoder decode) {
   return [reader = std::make_shared<Reader>(Reader{bag.read_from_start()}), decode,
           topic = bag.topic](const RawFrame& frame) {
     const auto gap = [&](const std::optional<BagImage>& message) {
-      return message ? std::abs(message->time - frame.time)
+      return message ? std::abs(message->time + frame.time_shift - frame.time)
                      : std::numeric_limits<Nanoseconds>::max();
     };
     try {
@@ -160,12 +160,12 @@ PairedImages PairMessages(const Bag& bag, BagImageDecoder decode) {
   };
 }
 
-PairedImages PairVideo(const fs::path& file) {
-  return
-      [decoder = std::make_shared<VideoDecoder>(file), index = -1](const RawFrame& frame) mutable {
-        while (index < frame.index && decoder->Advance()) ++index;
-        return index == frame.index ? decoder->Image() : cv::Mat();
-      };
+PairedImages PairVideo(const Recording& recording) {
+  return [decoder = std::make_shared<VideoDecoder>(recording), picture = std::optional<Picture>(),
+          index = -1](const RawFrame& frame) mutable {
+    for (; index < frame.index; ++index) picture = decoder->Next();
+    return picture && index == frame.index ? picture->image() : cv::Mat();
+  };
 }
 
 }  // namespace flowslam

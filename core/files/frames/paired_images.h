@@ -19,6 +19,6 @@ PairedImages PairFiles(const std::filesystem::path& source, const char* flag, co
 PairedImages PairMessages(const Bag& bag, BagImageDecoder decode);
 
 /// By the frames' numbers.
-PairedImages PairVideo(const std::filesystem::path& file);
+PairedImages PairVideo(const Recording& recording);
 
 }  // namespace flowslam

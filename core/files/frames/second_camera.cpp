@@ -67,7 +67,8 @@ void SecondCamera::OpenImages(const Dataset& dataset, const BagOpener& open_bag)
   source_ = source;
   const bool is_video =
       fs::is_regular_file(source) && Extension(source) != ".txt" && Extension(source) != ".csv";
-  images_ = is_video ? PairVideo(source) : PairFiles(source, wanted.flag, dataset, options_);
+  images_ = is_video ? PairVideo({{source}, options_.fps, options_.deinterlace})
+                     : PairFiles(source, wanted.flag, dataset, options_);
   index_ = IndexOfCamera(source, index_);
   for (const fs::path& file : {source / "sensor.yaml", source / "../sensor.yaml"}) {
     if (options_.calib.empty() && fs::is_regular_file(file))

@@ -55,8 +55,20 @@ std::optional<Calibration> GivenCalibration(const Dataset& dataset, CameraChoice
                           choice);
 }
 
+std::optional<Camera> CalibratedCamera(const Dataset& dataset, const InputOptions& options,
+                                       cv::Size stored) {
+  if (options.projection == "equirectangular") return {};
+  const auto given = GivenCalibration(dataset, {dataset.camera_index, stored, options.lens_model});
+  if (!given) return {};
+  // One that is to be rescaled is judged at the frames' size.
+  const bool is_resized = options.rescale_calib && given->camera.width > 0;
+  return is_resized ? Resized(given->camera, stored) : given->camera;
+}
+
 Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& options,
-                              const FrameShape& frames) {
+                              const CameraView& view, double pixel_aspect) {
+  if (view.Sphere() != nullptr) return view.Sphere()->Pinhole();
+  const FrameShape frames{view.Size(), pixel_aspect};
   if (const auto given =
           GivenCalibration(dataset, {dataset.camera_index, frames.size, options.lens_model})) {
     const Resizing allowed = !options.rescale_calib  ? Resizing::kNone
@@ -77,19 +89,33 @@ Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& option
                   dataset.path.string()));
 }
 
+[[noreturn]] void RefuseAsTooShort(const Dataset& dataset, int readable, bool is_truncated) {
+  std::string more;
+  for (const std::string& warning : dataset.warnings) more += ". " + warning;
+  if (more.empty() && dataset.layout == "images" && dataset.images.empty())
+    more = fmt::format(". The layouts of input are: {}", fmt::join(DatasetLayouts(), "; "));
+  throw InputError(fmt::format(
+      "{} has {} readable frames{}, but at least two are needed; check the path and --frames{}",
+      dataset.path.string(), readable, is_truncated ? " and is truncated" : "", more));
+}
+
 }  // namespace
 
 Sequence::Sequence(const InputOptions& options, const BagOpener& open_bag,
                    const std::atomic<int>* stop)
     : dataset_(WithBag(WithOrientation(FindDataset(options), options), options, open_bag)),
       range_(FrameRange::Parse(options.frames)),
-      source_(dataset_.IsLive() ? InHalves(OpenLiveFrames(dataset_, options, stop), dataset_)
-                                : OpenFrames(dataset_, range_)),
-      size_(ReadAhead()),
+      source_(dataset_.IsLive() ? OpenLiveFrames(dataset_, options, stop)
+                                : OpenStoredFrames(dataset_, range_)),
+      ahead_(ReadAhead()),
+      view_(options, dataset_, FirstReadable().image, source_->Notes(),
+            CalibratedCamera(dataset_, options, FirstReadable().image.size())),
       max_side_px_(options.max_side_px),
-      calibration_(ChooseCalibration(dataset_, options, {size_, source_->PixelAspect()})),
-      mask_(options.mask.empty() ? cv::Mat1b() : ReadMask(options.mask, size_)),
+      holds_lens_(!options.find_lens),
+      calibration_(ChooseCalibration(dataset_, options, view_, source_->Notes().pixel_aspect)),
+      mask_(ReadUsersMask(options.mask)),
       rectifier_(calibration_, max_side_px_, mask_) {
+  if (dataset_.times_source.empty()) dataset_.times_source = source_->Notes().times_source;
   OpenOtherImages(options, open_bag);
   if (dataset_.IsLive()) ahead_.clear();  // It will be stale by the time that tracking starts.
 }
@@ -107,8 +133,14 @@ void Sequence::OpenOtherImages(const InputOptions& options, const BagOpener& ope
   if (!options.depth.empty()) depth_.emplace(options, dataset_, open_bag);
   if (!options.right.empty()) second_camera_.emplace(options, dataset_, calibration_, open_bag);
   // What is wrong with all of those images shows in the first, before anything is written.
-  OtherImagesOf(
-      *std::ranges::find(ahead_, size_, [](const RawFrame& frame) { return frame.image.size(); }));
+  OtherImagesOf(view_.Cut(FirstReadable()));
+}
+
+/// It is drawn on what the user can see, which for a sphere is the whole picture.
+cv::Mat1b Sequence::ReadUsersMask(const std::filesystem::path& file) const {
+  if (file.empty()) return {};
+  if (view_.Sphere() == nullptr) return ReadMask(file, view_.Size());
+  return view_.Cut({.image = ReadMask(file, view_.StoredSize())}).image == 255;
 }
 
 Readings Sequence::OtherImagesOf(const RawFrame& frame) {
@@ -126,8 +158,15 @@ void Sequence::DescribeImages(SensorLogs& logs) const {
   if (!second_camera_ && !OwnSecondCamera(dataset_).empty()) logs.unused.emplace_back("right");
 }
 
-std::vector<std::string> Sequence::MissingImages() const {
-  std::vector<std::string> warnings;
+std::string Sequence::DescribePicture() const {
+  std::string parts = view_.Describe();
+  if (of_one_field_ == 0) return parts;
+  return fmt::format("{}{}one field of {} interlaced frames", parts, parts.empty() ? "" : "; ",
+                     of_one_field_);
+}
+
+std::vector<std::string> Sequence::LateWarnings() const {
+  std::vector<std::string> warnings = source_->Notes().warnings;
   for (const auto& [what, count] : {std::pair("depth image", without_depth_),
                                     {"image from the second camera", without_second_camera_}}) {
     if (count == 0) continue;
@@ -142,18 +181,22 @@ std::vector<std::string> Sequence::MissingImages() const {
 Camera Sequence::Pinhole() const {
   Camera camera = rectifier_.Pinhole();
   camera.is_guess = !IsCalibrated() && !calibration_.estimated;
+  camera.is_held = holds_lens_;
   return camera;
 }
 
 bool Sequence::IsCalibrated() const {
   return !dataset_.calibration.empty() || !dataset_.bag.camera_info.empty() ||
+         view_.Sphere() != nullptr ||
          std::any_of(dataset_.published_lenses.begin(), dataset_.published_lenses.end(),
                      [&](const Calibration& lens) { return lens.source == calibration_.source; });
 }
 
 std::vector<std::string> Sequence::Warnings() const {
-  std::vector<std::string> warnings = dataset_.bag.warnings;
-  std::ranges::copy(calibration_.warnings, std::back_inserter(warnings));
+  std::vector<std::string> warnings;
+  for (const auto* part :
+       {&dataset_.warnings, &dataset_.bag.warnings, &view_.Warnings(), &calibration_.warnings})
+    std::ranges::copy(*part, std::back_inserter(warnings));
   return warnings;
 }
 
@@ -164,32 +207,27 @@ void Sequence::SetCalibration(Calibration calibration) {
 
 void Sequence::LeaveOut(const cv::Mat1b& parts) {
   cv::Mat1b enlarged;
-  cv::resize(parts, enlarged, size_, 0, 0, cv::INTER_NEAREST);
-  if (mask_.empty()) mask_ = cv::Mat1b(size_, 255);
+  cv::resize(parts, enlarged, view_.Size(), 0, 0, cv::INTER_NEAREST);
+  if (mask_.empty()) mask_ = cv::Mat1b(view_.Size(), 255);
   mask_.setTo(0, enlarged);
   rectifier_ = Rectifier(calibration_, max_side_px_, mask_);
 }
 
-/// Reads up to the second readable frame, or the first that is live, and returns the first one's
-/// size.
-cv::Size Sequence::ReadAhead() {
-  std::vector<cv::Size> sizes;
-  while (sizes.size() < (dataset_.IsLive() ? 1 : 2)) {
+/// Reads up to the second readable frame, or the first that is live.
+std::deque<RawFrame> Sequence::ReadAhead() {
+  std::deque<RawFrame> ahead;
+  for (int readable = 0; readable < (dataset_.IsLive() ? 1 : 2);) {
     std::optional<RawFrame> frame = source_->Next();
-    if (!frame) {
-      const bool found_nothing = dataset_.layout == "images" && dataset_.images.empty();
-      throw InputError(fmt::format(
-          "{} has {} readable frames{}, but at least two are needed; check the path and --frames{}",
-          dataset_.path.string(), sizes.size(),
-          source_->Truncation().empty() ? "" : " and is truncated",
-          found_nothing
-              ? fmt::format(". The layouts of input are: {}", fmt::join(DatasetLayouts(), "; "))
-              : ""));
-    }
-    if (!frame->image.empty()) sizes.push_back(frame->image.size());
-    ahead_.push_back(std::move(*frame));
+    if (!frame) RefuseAsTooShort(dataset_, readable, !source_->Notes().truncation.empty());
+    readable += static_cast<int>(!frame->image.empty());
+    ahead.push_back(std::move(*frame));
   }
-  return sizes.front();
+  return ahead;
+}
+
+const RawFrame& Sequence::FirstReadable() const {
+  return *std::ranges::find(ahead_, false,
+                            [](const RawFrame& frame) { return frame.image.empty(); });
 }
 
 std::optional<InputFrame> Sequence::Next() {
@@ -198,22 +236,25 @@ std::optional<InputFrame> Sequence::Next() {
     if (!next) return {};
     ahead_.push_back(std::move(*next));
   }
-  const RawFrame raw = std::move(ahead_.front());
+  const cv::Size stored = ahead_.front().image.size();
+  const RawFrame raw = view_.Cut(std::move(ahead_.front()));
   ahead_.pop_front();
   dropped_ = range_.CountWithin(raw.index + 1) - ++given_;
 
   InputFrame input{{}, raw.time, "", raw.arrival};
   if (raw.image.empty()) {
     input.problem = raw.name + " is missing, empty or unreadable";
-  } else if (raw.image.size() != size_) {
+  } else if (const cv::Size first = view_.StoredSize(); stored != first) {
     input.problem = fmt::format("{} is {}x{}, not {}x{} like the first frame", raw.name,
-                                raw.image.cols, raw.image.rows, size_.width, size_.height);
+                                stored.width, stored.height, first.width, first.height);
   } else {
+    of_one_field_ += static_cast<int>(raw.is_one_field);
     input.frame = rectifier_.Rectify(to_bytes_(raw.image));
     input.readings = OtherImagesOf(raw);
     without_depth_ += static_cast<int>(depth_ && input.readings.depth_m.empty());
     without_second_camera_ += static_cast<int>(second_camera_ && !input.readings.second_camera);
   }
+  if (!dataset_.images.empty()) input.name = dataset_.images[raw.index].filename();
   input.frame.index = raw.index;
   input.frame.time_s = Seconds(raw.time);
   if (dataset_.time_unit.name == "calendar") input.frame.start_time_s = Seconds(dataset_.times[0]);

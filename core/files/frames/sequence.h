@@ -1,9 +1,10 @@
 #pragma once
 
+#include <atomic>
 #include <deque>
 
-#include <atomic>
 #include "flowslam/input_frame.h"
+#include "frames/camera_view.h"
 #include "frames/depth_images.h"
 #include "frames/second_camera.h"
 #include "images/bit_depth.h"
@@ -23,13 +24,18 @@ class Sequence {
 
   const Dataset& Files() const { return dataset_; }
   Camera Pinhole() const;
-  cv::Size OriginalSize() const { return size_; }
+  /// Of the camera's view, before it is shrunk.
+  cv::Size OriginalSize() const { return view_.Size(); }
+  /// The size that the pinhole's frames would have, if they were not shrunk.
+  cv::Size FullPinholeSize() const { return rectifier_.FullSize(); }
+  int MaxSidePx() const { return max_side_px_; }
+  bool IsShrunk() const { return FullPinholeSize().width > rectifier_.Pinhole().width; }
   const FrameSource& Source() const { return *source_; }
 
   /// Whether a file or the dataset gives the lens, so that it need not be found.
   bool IsCalibrated() const;
   const Calibration& CalibrationInUse() const { return calibration_; }
-  /// What the bag and the calibration leave open, or hold and was not used.
+  /// What the files and the calibration leave open, or hold and was not used.
   std::vector<std::string> Warnings() const;
   /// Black where the stored frames are ignored. Empty if they are used whole.
   const cv::Mat1b& Mask() const { return mask_; }
@@ -44,14 +50,21 @@ class Sequence {
 
   /// Adds what is known of the depth and the second camera.
   void DescribeImages(SensorLogs& logs) const;
-  /// Names those of the two that some frames so far have lacked.
-  std::vector<std::string> MissingImages() const;
+  /// What has gone wrong while the frames so far were read.
+  std::vector<std::string> LateWarnings() const;
+  /// Which part of the stored pictures they were. Empty if all of it.
+  std::string DescribePicture() const;
 
-  /// The same frames from their start, as they are stored. The sequence must outlive them.
-  std::unique_ptr<FrameSource> ReadAgain() const { return OpenFrames(dataset_, range_); }
+  /// The same frames from their start, with their distortion and at their own size. The sequence
+  /// must outlive them.
+  std::unique_ptr<FrameSource> ReadAgain() const {
+    return view_.CutAll(OpenStoredFrames(dataset_, range_));
+  }
 
  private:
-  cv::Size ReadAhead();
+  std::deque<RawFrame> ReadAhead();
+  const RawFrame& FirstReadable() const;
+  cv::Mat1b ReadUsersMask(const std::filesystem::path& file) const;
   void OpenOtherImages(const InputOptions& options, const BagOpener& open_bag);
   Readings OtherImagesOf(const RawFrame& frame);
 
@@ -59,8 +72,9 @@ class Sequence {
   FrameRange range_;
   std::unique_ptr<FrameSource> source_;
   std::deque<RawFrame> ahead_;
-  cv::Size size_;
+  CameraView view_;
   int max_side_px_;
+  bool holds_lens_;
   Calibration calibration_;
   cv::Mat1b mask_;
   Rectifier rectifier_;
@@ -69,6 +83,7 @@ class Sequence {
   std::optional<SecondCamera> second_camera_;
   int without_depth_ = 0;
   int without_second_camera_ = 0;
+  int of_one_field_ = 0;
   int given_ = 0;
   int dropped_ = 0;
 };

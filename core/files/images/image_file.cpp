@@ -9,82 +9,48 @@
 
 #include "flowslam/error.h"
 #include "images/bit_depth.h"
+#include "images/heif.h"
 #include "images/plain_png.h"
 
 namespace flowslam {
 namespace {
 
-std::int64_t ReadBigEndian(std::istream& file, int bytes) {
-  std::int64_t value = 0;
-  for (int i = 0; i < bytes; ++i) value = value << 8 | (file.get() & 0xFF);
-  return file ? value : 0;
-}
+/// These flags keep the channels and the bit depth.
+constexpr int kAsStored = cv::IMREAD_ANYCOLOR | cv::IMREAD_ANYDEPTH;
 
-/// The width and height in a PNG's or a JPEG's header, or zeros.
-std::pair<std::int64_t, std::int64_t> DeclaredSize(std::istream& file) {
-  const std::int64_t magic = ReadBigEndian(file, 2);
-  if (magic == 0x8950) {
-    const std::int64_t width = ReadBigEndian(file.seekg(16), 4);
-    return {width, ReadBigEndian(file, 4)};
-  }
-  while (magic == 0xFFD8 && file) {
-    const std::int64_t marker = ReadBigEndian(file, 2);
-    const std::int64_t length = ReadBigEndian(file, 2);
-    if (marker < 0xFF00 || length < 2) break;
-    if (marker >= 0xFFC0 && marker <= 0xFFC3) {
-      const std::int64_t height = ReadBigEndian(file.ignore(1), 2);
-      return {ReadBigEndian(file, 2), height};
-    }
-    file.ignore(length - 2);
-  }
-  return {0, 0};
-}
-
-/// Calls `decode` with the flags that keep the channels and the bit depth.
-template <typename Decode>
-cv::Mat DecodeWithinLimit(const std::filesystem::path& name, Decode decode) {
-  cv::Mat image;
-  try {
-    image = decode(cv::IMREAD_ANYCOLOR | cv::IMREAD_ANYDEPTH);
-  } catch (const cv::Exception&) {
-    return {};
-  }
-  RequireImageWithinLimit(name, image.cols, image.rows);
-  return image;
+cv::Size WithinLimit(const cv::Size2l& size, const std::filesystem::path& name) {
+  RequireImageWithinLimit(name, size.width, size.height);
+  return size.empty() ? cv::Size()
+                      : cv::Size(static_cast<int>(size.width), static_cast<int>(size.height));
 }
 
 }  // namespace
 
-void RequireImageWithinLimit(const std::filesystem::path& file, std::int64_t width,
-                             std::int64_t height) {
-  if (width == 0 || height <= kMaxImagePixels / width) return;
-  throw InputError(fmt::format("{} is {}x{}, over the limit of {} megapixels; shrink it",
-                               file.string(), width, height, kMaxImagePixels / 1'000'000));
-}
-
 cv::Size StoredSize(const std::filesystem::path& file) {
   if (std::error_code error; !std::filesystem::is_regular_file(file, error)) return {};
   std::ifstream header(file, std::ios::binary);
-  const auto [width, height] = DeclaredSize(header);
-  RequireImageWithinLimit(file, width, height);
-  return {static_cast<int>(width), static_cast<int>(height)};
+  const cv::Size2l size = DeclaredImageSize(header);
+  return WithinLimit(size.empty() && IsHeif(file) ? SizeOfHeif(file) : size, file);
 }
 
 cv::Mat DecodeImage(const std::filesystem::path& file, int flags) {
-  if (std::error_code error; !std::filesystem::is_regular_file(file, error)) return {};
-  StoredSize(file);  // It refuses one that is too large.
+  if (StoredSize(file).empty()) return {};
   std::ifstream stream(file, std::ios::binary);
   if (cv::Mat image = DecodePlainPng(stream); !image.empty()) return image;
-  return DecodeWithinLimit(file, [&](int kept) { return cv::imread(file, kept | flags); });
+  if (IsHeif(file)) return DecodeHeif(file);
+  try {
+    return cv::imread(file, kAsStored | flags);
+  } catch (const cv::Exception&) {
+    return {};
+  }
 }
 
 cv::Mat DecodeImageBytes(const std::vector<std::uint8_t>& bytes, const std::string& name) {
   std::istringstream stream(std::string(bytes.begin(), bytes.end()));
-  const auto [width, height] = DeclaredSize(stream);
-  RequireImageWithinLimit(name, width, height);
-  if (cv::Mat image = DecodePlainPng(stream.seekg(0)); !image.empty()) return image;
-  return DecodeWithinLimit(
-      name, [&](int kept) { return cv::imdecode(bytes, kept | cv::IMREAD_IGNORE_ORIENTATION); });
+  const cv::Size size = WithinLimit(DeclaredImageSize(stream), name);
+  if (size.empty()) return {};
+  if (cv::Mat image = DecodePlainPng(stream); !image.empty()) return image;
+  return DecodeImageOfSize(bytes, size, kAsStored);
 }
 
 Frame FrameFromImage(const cv::Mat& image) {

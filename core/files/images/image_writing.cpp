@@ -17,8 +17,9 @@ std::string_view BytesOf(const T* values, std::size_t count) {
 std::string EncodeImage(const std::string& extension, const cv::Mat& image, int jpeg_quality) {
   std::vector<uchar> bytes;
   cv::imencode(extension, image, bytes,
-               extension == ".jpg" ? std::vector<int>{cv::IMWRITE_JPEG_QUALITY, jpeg_quality}
-                                   : std::vector<int>());
+               extension == ".jpg" || extension == ".jpeg"
+                   ? std::vector<int>{cv::IMWRITE_JPEG_QUALITY, jpeg_quality}
+                   : std::vector<int>());
   return {bytes.begin(), bytes.end()};
 }
 

@@ -1,13 +1,11 @@
 #include "images/photo_orientation.h"
 
-#include <libexif/exif-data.h>
-
 #include <algorithm>
 #include <map>
-#include <memory>
 #include <opencv2/imgcodecs.hpp>
 
 #include "flowslam/files.h"
+#include "images/exif.h"
 #include "images/image_file.h"
 
 namespace flowslam {
@@ -15,6 +13,22 @@ namespace {
 
 bool IsJpeg(const std::filesystem::path& file) {
   return Extension(file) == ".jpg" || Extension(file) == ".jpeg";
+}
+
+/// HEIC and AVIF are decoded as their tag says, where a JPEG can be had as it is stored.
+bool IsHeifByName(const std::filesystem::path& file) {
+  return std::ranges::count(kHeifExtensions, Extension(file)) > 0;
+}
+
+int OrientationTag(const std::filesystem::path& photo) {
+  const int tag = ExifShort(photo, EXIF_TAG_ORIENTATION);
+  return tag >= 1 && tag <= 8 ? tag : 1;
+}
+
+/// Empty for a file that is no photo.
+cv::Size SizeOnSensor(const std::filesystem::path& file) {
+  if (!IsJpeg(file) && !IsHeifByName(file)) return {};
+  return PhotoOrientation{IsJpeg(file) ? 1 : OrientationTag(file), StoredSize(file)}.Turned();
 }
 
 /// Tags 5 to 8 swap the axes. In each four, the second and third mirror left and right, and the
@@ -29,30 +43,16 @@ cv::Mat TurnedBy(int tag, cv::Mat image) {
 
 }  // namespace
 
-int ExifShort(const std::filesystem::path& photo, int tag) {
-  if (std::error_code error; !std::filesystem::is_regular_file(photo, error)) return 0;
-  const std::unique_ptr<ExifData, void (*)(ExifData*)> exif(exif_data_new_from_file(photo.c_str()),
-                                                            exif_data_unref);
-  if (!exif) return 0;
-  for (const ExifIfd folder : {EXIF_IFD_0, EXIF_IFD_EXIF}) {
-    const ExifEntry* entry = exif_content_get_entry(exif->ifd[folder], static_cast<ExifTag>(tag));
-    if (entry == nullptr || entry->format != EXIF_FORMAT_SHORT || entry->size < 2) continue;
-    return exif_get_short(entry->data, exif_data_get_byte_order(exif.get()));
-  }
-  return 0;
-}
-
 std::vector<PhotoOrientation> PossibleOrientations(
     const std::vector<std::filesystem::path>& images) {
   constexpr std::size_t kSamples = 200;
   std::map<int, int> counts{{1, 0}};
   cv::Size stored;
   for (std::size_t i = 0; i < images.size(); i += images.size() / kSamples + 1) {
-    const cv::Size size = IsJpeg(images[i]) ? StoredSize(images[i]) : cv::Size();
+    const cv::Size size = SizeOnSensor(images[i]);
     if (stored.empty()) stored = size;
     if (size.empty() || size != stored) continue;
-    const int tag = ExifShort(images[i], EXIF_TAG_ORIENTATION);
-    ++counts[tag >= 1 && tag <= 8 ? tag : 1];
+    ++counts[OrientationTag(images[i])];
   }
   std::vector<PhotoOrientation> orientations;
   orientations.reserve(counts.size());
@@ -65,9 +65,14 @@ std::vector<PhotoOrientation> PossibleOrientations(
 }
 
 cv::Mat DecodePhoto(const std::filesystem::path& file, const PhotoOrientation& orientation) {
-  if (!IsJpeg(file) || StoredSize(file) != orientation.stored) return DecodeImage(file);
-  const cv::Mat stored = DecodeImage(file, cv::IMREAD_IGNORE_ORIENTATION);
-  return stored.empty() ? stored : TurnedBy(orientation.tag, stored);
+  if (orientation.stored.empty() || SizeOnSensor(file) != orientation.stored)
+    return DecodeImage(file);
+  cv::Mat image = DecodeImage(file, cv::IMREAD_IGNORE_ORIENTATION);
+  const int applied = IsJpeg(file) ? 1 : OrientationTag(file);
+  if (image.empty() || applied == orientation.tag) return image;
+  // The two quarter turns undo each other, and every other tag undoes itself.
+  const int undoing = applied == 6 ? 8 : applied == 8 ? 6 : applied;
+  return TurnedBy(orientation.tag, TurnedBy(undoing, image));
 }
 
 }  // namespace flowslam

@@ -10,7 +10,7 @@ namespace flowslam {
 
 struct PhotoOrientation {
   int tag = 1;      ///< As in EXIF, where 1 is as stored.
-  cv::Size stored;  ///< Of the photos that it is for. Empty if there is no JPEG.
+  cv::Size stored;  ///< Of the photos that it is for. Empty if there is no photo.
 
   cv::Size Turned() const { return tag > 4 ? cv::Size(stored.height, stored.width) : stored; }
 };
@@ -20,10 +20,7 @@ struct PhotoOrientation {
 std::vector<PhotoOrientation> PossibleOrientations(
     const std::vector<std::filesystem::path>& images);
 
-/// As DecodeImage, but a JPEG of the stored size is turned this way, whatever its own tag says.
+/// As DecodeImage, but a photo of the stored size is turned this way, whatever its own tag says.
 cv::Mat DecodePhoto(const std::filesystem::path& file, const PhotoOrientation& orientation);
-
-/// A whole number from a photo's EXIF, or 0.
-int ExifShort(const std::filesystem::path& photo, int tag);
 
 }  // namespace flowslam

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <opencv2/imgproc.hpp>
 
+#include "flowslam/table_columns.h"
 #include "images/image_file.h"
 #include "text/file_format.h"
 
@@ -92,6 +93,17 @@ cv::Mat Decompress(const BagImage& message, const std::string& name) {
   if (message.encoding.find("compressedDepth") != std::string::npos) {
     throw InputError(name +
                      " holds depth; name a camera's images with --topic, and this with --depth");
+  }
+  const std::string format = PlainName(message.encoding);
+  const std::array video_codecs{"h264", "h265", "hevc", "av1", "vp8", "vp9", "theora", "mpeg"};
+  if (std::ranges::any_of(video_codecs, [&](const char* codec) {
+        return format.find(codec) != std::string::npos;
+      })) {
+    throw InputError(
+        fmt::format("{} has the format '{:.40}', which is a video's; name another --topic, or "
+                    "decode it to JPEG, "
+                    "PNG or plain images with image_transport's republish",
+                    name, message.encoding));
   }
   const cv::Mat image = DecodeImageBytes(message.data, name);
   const std::string original = message.encoding.substr(0, message.encoding.find(';'));

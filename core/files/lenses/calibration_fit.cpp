@@ -4,7 +4,8 @@
 #include <numbers>
 
 #include "flowslam/error.h"
-#include "lenses/rectifier.h"
+#include "lenses/calibration.h"
+#include "lenses/projection.h"
 
 namespace flowslam {
 namespace {

@@ -1,8 +1,6 @@
 #include "lenses/lens_guess.h"
 
-#include <libexif/exif-tag.h>
-
-#include "images/photo_orientation.h"
+#include "images/exif.h"
 
 namespace flowslam {
 

@@ -8,17 +8,26 @@
 
 namespace flowslam {
 
-Eigen::Vector2d StoredPixel(const Calibration& calibration, const Eigen::Vector3d& ray) {
-  const std::vector<cv::Point3d> points{{ray.x(), ray.y(), ray.z()}};
-  const cv::Vec3d none(0, 0, 0);
-  std::vector<cv::Point2d> seen;
-  if (calibration.lens == Lens::kEquidistant) {
-    cv::fisheye::projectPoints(points, seen, none, none, cv::Matx33d::eye(),
-                               calibration.distortion);
-  } else {
-    cv::projectPoints(points, none, none, cv::Matx33d::eye(), calibration.distortion, seen);
-  }
-  return calibration.camera.Project({seen[0].x, seen[0].y, 1});
+/// Undistortion stretches the rim of a wide lens, so a pinhole of its own size and focal length
+/// would lose much of it. This one holds more, at the cost of more pixels and of a less sharp
+/// middle.
+static Camera PinholeFor(const Calibration& calibration, cv::Size size) {
+  constexpr double kLeastWideRad = 50 / kDegreesPerRadian;
+  // Here a pinhole already stretches the picture ninefold.
+  constexpr double kWidestRad = 71 / kDegreesPerRadian;
+  constexpr double kMostPixels = 1.5;  // As a multiple of the image's.
+  const Camera own = Resized(calibration.camera, size);
+  const Eigen::Array2d own_reach(own.width / (2 * own.fx), own.height / (2 * own.fy));
+  const Eigen::Array2d angles =
+      own_reach.unaryExpr([&](double radius) { return AngleAtRadius(calibration, radius); });
+  const Eigen::Array2d widening = (angles.min(kWidestRad).tan() / own_reach).max(1);
+  if (angles.maxCoeff() < kLeastWideRad || widening.maxCoeff() < 1.01) return own;
+  const double shrink = std::min(1.0, std::sqrt(kMostPixels / widening.prod()));
+  Camera wide = Resized(
+      own, {cvCeil(shrink * widening.x() * own.width), cvCeil(shrink * widening.y() * own.height)});
+  wide.fx = shrink * own.fx;
+  wide.fy = shrink * own.fy;
+  return wide;
 }
 
 /// The one radial term that bends a ray half way to the corner as the whole lens does.
@@ -39,8 +48,9 @@ cv::Size ShrunkToFit(cv::Size size, int max_side_px) {
 Rectifier::Rectifier(const Calibration& calibration, int max_side_px, const cv::Mat1b& mask,
                      const std::optional<Camera>& pinhole)
     : shrunk_(ShrunkToFit({calibration.camera.width, calibration.camera.height}, max_side_px)),
-      // The pinhole keeps the focal length, so the middle of the image keeps its sharpness.
-      camera_(pinhole.value_or(Resized(calibration.camera, shrunk_))) {
+      camera_(pinhole.value_or(PinholeFor(calibration, shrunk_))),
+      full_size_(cvRound(1.0 * camera_.width * calibration.camera.width / shrunk_.width),
+                 cvRound(1.0 * camera_.height * calibration.camera.height / shrunk_.height)) {
   const auto matrix = [](const Camera& camera) {
     return cv::Matx33d(camera.fx, 0, camera.cx, 0, camera.fy, camera.cy, 0, 0, 1);
   };

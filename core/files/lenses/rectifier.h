@@ -4,11 +4,9 @@
 
 #include "flowslam/frame.h"
 #include "lenses/calibration.h"
+#include "lenses/projection.h"
 
 namespace flowslam {
-
-/// The stored pixel that sees the point (x, y, 1).
-Eigen::Vector2d StoredPixel(const Calibration& calibration, const Eigen::Vector3d& ray);
 
 cv::Size ShrunkToFit(cv::Size size, int max_side_px);
 
@@ -16,11 +14,13 @@ cv::Size ShrunkToFit(cv::Size size, int max_side_px);
 class Rectifier {
  public:
   /// `mask` has the calibration's size, or is empty. Without `pinhole`, the frames keep their own
-  /// focal length and centre.
+  /// size, focal length and centre, unless that would cut off much of a wide lens's view.
   Rectifier(const Calibration& calibration, int max_side_px, const cv::Mat1b& mask,
             const std::optional<Camera>& pinhole = {});
 
   const Camera& Pinhole() const { return camera_; }
+  /// The size that the pinhole would have if the images were not shrunk.
+  cv::Size FullSize() const { return full_size_; }
 
   /// From a grey or BGR image of 8 bits.
   Frame Rectify(const cv::Mat& image) const;
@@ -32,6 +32,7 @@ class Rectifier {
 
   cv::Size shrunk_;  ///< The size at which the images are undistorted.
   Camera camera_;
+  cv::Size full_size_;
   cv::Mat whole_pixels_;  ///< The two tables of cv::remap. Empty without distortion.
   cv::Mat fractions_;
   cv::Mat1b mask_;

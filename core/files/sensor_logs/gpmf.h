@@ -3,7 +3,7 @@
 #pragma once
 
 #include "flowslam/readings.h"
-#include "video/video_decoder.h"
+#include "video/data_track.h"
 
 namespace flowslam {
 

@@ -1,7 +1,6 @@
 #include "sensor_logs/gps_formats.h"
 
 #include <fmt/core.h>
-#include <libexif/exif-data.h>
 
 #include <cstdio>
 #include <memory>
@@ -9,7 +8,8 @@
 
 #include "flowslam/error.h"
 #include "flowslam/geodesy.h"
-#include "sensor_logs/reading_table.h"
+#include "flowslam/table_columns.h"
+#include "images/exif.h"
 #include "trajectories/pose_columns.h"
 
 namespace flowslam {
@@ -94,8 +94,7 @@ std::optional<PositionFix> FixOfSubtitle(std::string_view text, double time_s) {
 /// The tags of EXIF's GPS folder.
 class GpsTags {
  public:
-  explicit GpsTags(const std::filesystem::path& photo)
-      : exif_(exif_data_new_from_file(photo.c_str()), exif_data_unref) {}
+  explicit GpsTags(const std::filesystem::path& photo) : exif_(ReadExif(photo)) {}
 
   /// The sum of a tag's fractions, of which each is worth a sixtieth of the one before. It is
   /// negative if the tag before it starts with that byte.
@@ -120,7 +119,7 @@ class GpsTags {
                  : nullptr;
   }
 
-  std::unique_ptr<ExifData, void (*)(ExifData*)> exif_;
+  Exif exif_;
 };
 
 std::vector<double> TimesOfRows(const Table& table, const std::string& time_unit,

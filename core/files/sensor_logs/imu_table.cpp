@@ -8,8 +8,8 @@
 #include "flowslam/error.h"
 #include "flowslam/imu.h"
 #include "flowslam/statistics.h"
+#include "flowslam/table_columns.h"
 #include "sensor_logs/imu_streams.h"
-#include "sensor_logs/reading_table.h"
 #include "trajectories/pose_columns.h"
 
 namespace flowslam {

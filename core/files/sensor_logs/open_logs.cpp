@@ -23,9 +23,37 @@ bool IsGoProVideo(const Path& file) {
 
 /// The input itself if it holds the readings, and otherwise the log beside it. Empty for none.
 Path OwnImu(const Dataset& dataset) {
+  const std::vector<Path>& chapters = dataset.recording.chapters;
   const bool holds_it =
-      !dataset.bag.imu_topics.empty() || (dataset.layout == "video" && IsGoProVideo(dataset.path));
+      !dataset.bag.imu_topics.empty() || (!chapters.empty() && IsGoProVideo(chapters[0]));
   return holds_it ? dataset.path : dataset.imu_log;
+}
+
+/// Joins what `read` finds for each chapter, whose times start with its own first picture.
+template <typename Read>
+auto ReadOfChapters(const std::vector<Path>& chapters, Read read) {
+  const std::vector<double> starts_s = ChapterStartsS(chapters);
+  std::invoke_result_t<Read, Path> all;
+  for (std::size_t i = 0; i < chapters.size(); ++i) {
+    for (auto reading : read(chapters[i])) {
+      reading.time_s += starts_s[i];
+      if (all.empty() || reading.time_s >= all.back().time_s) all.push_back(reading);
+    }
+  }
+  return all;
+}
+
+std::vector<ImuSample> ImuOfGoPro(const Path& video) {
+  return ImuOfGpmf(ReadDataTrack(video, kGpmfTag, SIZE_MAX, kMaxTableBytes));
+}
+
+/// A drone writes subtitles for each chapter.
+std::vector<PositionFix> FixesOfOwnSubtitles(const Dataset& dataset) {
+  return ReadOfChapters(dataset.recording.chapters, [&](Path file) {
+    file.replace_extension(dataset.gps_log.extension());
+    return std::filesystem::exists(file) ? FixesOfSubtitles(ReadText(file), file)
+                                         : std::vector<PositionFix>();
+  });
 }
 
 Path OwnGps(const Dataset& dataset) {
@@ -61,7 +89,11 @@ std::vector<PositionFix> ReadFixes(const Path& source, const InputOptions& optio
   std::vector<double> frame_times_s;
   for (const Nanoseconds time : dataset.times) frame_times_s.push_back(Seconds(time));
   if (Extension(source) == ".gpx") return FixesOfGpx(ReadText(source), source);
-  if (Extension(source) == ".srt") return FixesOfSubtitles(ReadText(source), source);
+  if (Extension(source) == ".srt") {
+    return source == dataset.gps_log && dataset.recording.chapters.size() > 1
+               ? FixesOfOwnSubtitles(dataset)
+               : FixesOfSubtitles(ReadText(source), source);
+  }
   if (source != dataset.path)
     return FixesOfTable(ReadLogTable(source), options.gps_time_unit, frame_times_s);
   std::vector<PositionFix> fixes;
@@ -99,9 +131,11 @@ void OpenImu(const WantedSensor& imu, const InputOptions& options, const Dataset
   const Path source = imu.Source(dataset);
   const std::optional<std::string> topic = imu.Topic(dataset);
   logs.imu_source = topic.value_or(source);
-  logs.readings.imu = topic ? dataset.bag.read_sensor(*topic).imu
+  const bool is_own_video = source == dataset.path && !dataset.recording.chapters.empty();
+  logs.readings.imu = topic          ? dataset.bag.read_sensor(*topic).imu
+                      : is_own_video ? ReadOfChapters(dataset.recording.chapters, ImuOfGoPro)
                       : std::filesystem::is_regular_file(source) && IsGoProVideo(source)
-                          ? ImuOfGpmf(ReadDataTrack(source, kGpmfTag, SIZE_MAX, kMaxTableBytes))
+                          ? ImuOfGoPro(source)
                           : ImuOfTable(ReadLogTable(source), options);
   if (logs.readings.imu.size() < 2) {
     throw InputError(

@@ -3,8 +3,8 @@
 #include <map>
 #include <set>
 
-#include "calibrations/lens_model.h"
 #include "flowslam/error.h"
+#include "flowslam/table_columns.h"
 #include "trajectories/pose_columns.h"
 
 namespace flowslam {
@@ -17,12 +17,6 @@ bool IsOneOf(const std::string& name, const std::set<std::string>& names) {
 /// A column's name without its unit, and with only its letters and digits.
 std::string BareName(const std::string& name) {
   return PlainName(name.substr(0, name.find_first_of("[(")));
-}
-
-bool NamesTime(const std::string& bare) {
-  return IsOneOf(bare, {"t", "ts", "tns", "tus", "tms", "sec", "secs", "seconds"}) ||
-         bare.starts_with("time") || bare.ends_with("time") ||
-         bare.find("stamp") != std::string::npos;
 }
 
 /// The first column of each role.
@@ -52,9 +46,7 @@ std::span<const std::string> NamesOfColumns(const Table& table) {
 std::string RoleOfColumn(const std::string& name) {
   const std::string bare = BareName(name);
   if (bare.empty()) return "";
-  if (IsOneOf(bare, {"nsec", "nsecs", "nanosec"}) || bare.ends_with("stampnanosec")) {
-    return "nanoseconds";
-  }
+  if (NamesNanoseconds(bare)) return "nanoseconds";
   if (NamesTime(bare)) return "time";
   if (IsOneOf(bare, {"frame", "frameidx", "frameindex"})) return "frame";
   if (IsOneOf(bare, {"lat", "latitude", "lon", "longitude", "alt", "altitude"})) {

@@ -2,52 +2,38 @@
 
 #include <filesystem>
 #include <memory>
-#include <opencv2/core/mat.hpp>
-#include <stop_token>
 
-#include "flowslam/trajectory.h"
+#include "video/picture.h"
 
 namespace flowslam {
 
-/// The pictures of a video file or a stream, through FFmpeg's libraries. A file never opens a URL,
-/// not even one that a playlist names, and a stream never opens a file.
+/// One video, which a camera may have split into several files.
+struct Recording {
+  std::vector<std::filesystem::path> chapters;
+  double fps = 10;  ///< For a format that holds no times.
+  bool deinterlace = true;
+};
+
+/// The pictures of a recording, through FFmpeg's libraries.
 class VideoDecoder {
  public:
-  /// Both throw InputError. A stream starts at its next key frame, and ends any wait once `closing`
-  /// is requested. What a server holds as a file or a playlist is played at its own speed.
-  explicit VideoDecoder(const std::filesystem::path& file);
-  VideoDecoder(const std::string& url, std::stop_token closing);
+  /// Throws InputError if a chapter is no video, or if their sizes differ.
+  explicit VideoDecoder(Recording recording);
   ~VideoDecoder();
 
-  /// Moves on to the next picture. False at the end.
-  bool Advance();
-  /// The container's time of the picture, since the first.
-  Nanoseconds Time() const;
-  /// The picture, turned as a player shows it: BGR of 8 bits, or grey of 16 if it is stored so.
-  cv::Mat Image();
+  /// Nothing at the end, which a truncated chapter brings early.
+  std::optional<Picture> Next();
 
-  /// A pixel's width over its height, in the turned picture.
-  double PixelAspect() const;
-  /// What the header claims, or 0.
+  /// What the headers claim, or 0.
   int ExpectedCount() const;
-  /// After the last picture: what shows that the file ends early, or nothing.
-  std::string SignOfTruncation() const;
+  const SourceNotes& Notes() const;
 
  private:
   struct State;
   std::unique_ptr<State> state_;
 };
 
-/// A part of a track that holds neither pictures nor sound. Its times are as VideoDecoder's.
-struct DataPacket {
-  double start_s = 0;
-  double end_s = 0;
-  std::string bytes;
-};
-
-/// The first track of a video file with this tag of four letters, up to its first `max_packets`.
-/// Empty if there is none. Throws InputError, also if they take over `max_bytes`.
-std::vector<DataPacket> ReadDataTrack(const std::filesystem::path& file, std::string_view tag,
-                                      std::size_t max_packets, std::size_t max_bytes);
+/// When each chapter starts, on the clock of the pictures, by the files' headers.
+std::vector<double> ChapterStartsS(const std::vector<std::filesystem::path>& chapters);
 
 }  // namespace flowslam

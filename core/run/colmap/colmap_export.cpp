@@ -5,8 +5,10 @@
 
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
+#include <set>
 
 #include "colmap/colmap_model.h"
+#include "flowslam/files.h"
 #include "images/image_writing.h"
 
 namespace flowslam {
@@ -14,44 +16,27 @@ namespace {
 
 constexpr int kImageQuality = 97;
 
-std::string ImageName(int frame) { return fmt::format("{:06}.jpg", frame); }
-std::string MaskFile(int frame) { return "colmap/masks/" + ImageName(frame) + ".png"; }
+std::string NumberedName(int frame) { return fmt::format("{:06}.jpg", frame); }
+std::string ImageFile(const std::string& name) { return "colmap/images/" + name; }
 
-/// Takes out of a keyframe what the Refiner has found to be left: distortion, and the skew of a
-/// rolling shutter. The result is an image of `lens.camera`.
-struct Straightener {
-  LensEstimate lens;
-  Eigen::Vector3d turn_per_frame;
+/// COLMAP adds .png to an image's name, and nerfstudio puts it in the place of its extension.
+std::array<std::string, 2> MaskFiles(const std::string& name) {
+  return {"colmap/masks/" + name + ".png",
+          "colmap/masks/" + std::filesystem::path(name).stem().string() + ".png"};
+}
 
-  Eigen::Vector2d Straighten(const Eigen::Vector2d& pixel) const {
-    return lens.camera.Project(
-        lens.Ray(pixel - lens.readout * lens.ShutterShift(pixel, turn_per_frame)));
-  }
+/// All tools read JPEG and PNG, so any other format becomes JPEG.
+std::string NameOfPhoto(const std::filesystem::path& photo) {
+  const std::string extension = Extension(photo);
+  const bool is_common = extension == ".jpg" || extension == ".jpeg" || extension == ".png";
+  return is_common ? photo.string() : photo.stem().string() + ".jpg";
+}
 
-  /// The keyframe need not have a mask.
-  void Rewrite(const std::filesystem::path& file, const std::filesystem::path& mask) const {
-    if (lens.readout == 0 && lens.k3 == 0 && lens.radial == std::array{0.0, 0.0} &&
-        lens.tangential == lens.radial) {
-      return;
-    }
-    cv::Mat2f sources(lens.camera.height, lens.camera.width);
-    for (int y = 0; y < sources.rows; ++y) {
-      for (int x = 0; x < sources.cols; ++x) {
-        Eigen::Vector2d source = lens.Project(lens.camera.Ray({x, y}));
-        source += lens.readout * lens.ShutterShift(source, turn_per_frame);
-        sources(y, x) = cv::Vec2d(source.x(), source.y());
-      }
-    }
-    cv::Mat straight;
-    cv::remap(cv::imread(file), straight, sources, {}, cv::INTER_CUBIC, cv::BORDER_REPLICATE);
-    WriteFile(file, EncodeImage(".jpg", straight, kImageQuality));
-    if (!std::filesystem::exists(mask)) return;
-    cv::Mat straight_mask;
-    cv::remap(cv::imread(mask, cv::IMREAD_GRAYSCALE), straight_mask, sources, {},
-              cv::INTER_NEAREST);
-    WriteImage(mask, straight_mask);
-  }
-};
+/// Some tools take only images of three channels.
+void WriteInColour(const std::filesystem::path& file, cv::Mat image) {
+  if (image.channels() == 1) cv::cvtColor(image, image, cv::COLOR_GRAY2BGR);
+  WriteFile(file, EncodeImage(Extension(file), image, kImageQuality));
+}
 
 /// As in RefineRequest, from the frames on both sides that were tracked.
 Eigen::Vector3d TurnPerFrame(const RunLog& log, std::size_t row) {
@@ -66,14 +51,15 @@ Eigen::Vector3d TurnPerFrame(const RunLog& log, std::size_t row) {
 }  // namespace
 
 // A frame may also become a keyframe only with a later one. It is then that one's reference.
-void ColmapExport::Add(Frame frame, const FrameResult& result) {
+void ColmapExport::Add(const InputFrame& input, const FrameResult& result) {
+  const Frame& frame = input.frame;
+  frames_.push_back({frame.index, input.name});
   if (frame.grey.empty()) return;
-  frame.mask = result.mask;
+  if (!result.mask.empty()) frames_.back().mask_png = EncodeImage(".png", result.mask != 0);
   const Frame& reference = result.matches.reference;
-  if (!reference.grey.empty() &&
-      std::ranges::find(keyframes_, reference.index) == keyframes_.end()) {
+  const auto index_of = [&](int row) { return frames_[row].index; };
+  if (!reference.grey.empty() && std::ranges::count(keyframes_, reference.index, index_of) == 0)
     AddKeyframe(reference, reference.index == last_posed_ ? last_matches_ : DenseMatches());
-  }
   if (result.keyframe == std::ssize(keyframes_)) AddKeyframe(frame, result.matches);
   if (result.status == FrameStatus::kLost) return;
   last_posed_ = frame.index;
@@ -81,56 +67,122 @@ void ColmapExport::Add(Frame frame, const FrameResult& result) {
 }
 
 void ColmapExport::AddKeyframe(const Frame& frame, const DenseMatches& matches) {
-  if (!matches.flow.empty() && matches.reference.index == keyframes_.back()) {
+  if (!matches.flow.empty() && matches.reference.index == frames_[keyframes_.back()].index) {
     tracker_.Follow(static_cast<int>(keyframes_.size()) - 1, matches);
   }
-  keyframes_.push_back(frame.index);
-  // Some tools take only images of three channels.
-  cv::Mat colour = frame.colour;
-  if (colour.empty()) cv::cvtColor(frame.grey, colour, cv::COLOR_GRAY2BGR);
-  WriteFile(folder_.Claim("colmap/images/" + ImageName(frame.index)),
-            EncodeImage(".jpg", colour, kImageQuality));
-  if (frame.mask.empty()) return;
-  WriteImage(folder_.Claim(MaskFile(frame.index)), frame.mask != 0);
-  has_masks_ = true;
+  const auto seen = std::ranges::lower_bound(frames_, frame.index, {}, &SeenFrame::index);
+  keyframes_.push_back(static_cast<int>(seen - frames_.begin()));
+  if (all_frames_) return;
+  WriteInColour(folder_.Claim(ImageFile(NumberedName(frame.index))),
+                frame.colour.empty() ? cv::Mat(frame.grey) : cv::Mat(frame.colour));
 }
 
-void ColmapExport::Finish(const RunLog& log) {
-  const std::vector<FinalKeyframe>& keyframes = log.result.keyframes;
-  const LensEstimate lens = log.result.lens.value_or(LensEstimate{log.camera});
-  std::map<int, ColmapModel> models;                 // By piece.
-  std::vector<std::pair<Straightener, int>> images;  // With their frames.
-  std::size_t row = 0;
-  for (int node = 0; node < std::ssize(keyframes_); ++node) {
-    while (log.frames.at(row).index != keyframes_[node]) ++row;
-    const FinalKeyframe& keyframe = keyframes.at(node);
-    const std::string name = ImageName(keyframe.frame);
-    models.try_emplace(keyframe.piece, lens.camera)
-        .first->second.AddImage(node, name, keyframe.world_from_camera.rigid);
-    images.push_back({{lens, TurnPerFrame(log, row)}, keyframe.frame});
-    // COLMAP wants a mask for every image, or for none.
-    if (has_masks_ && !std::filesystem::exists(folder_.Path() / MaskFile(keyframe.frame)))
-      WriteImage(folder_.Claim(MaskFile(keyframe.frame)),
-                 cv::Mat1b(lens.camera.height, lens.camera.width, 255));
-  }
-  tbb::parallel_for_each(images, [&](const auto& image) {
-    const auto& [straightener, frame] = image;
-    straightener.Rewrite(folder_.Path() / "colmap/images" / ImageName(frame),
-                         folder_.Path() / MaskFile(frame));
-  });
+void ColmapExport::Finish(const RunLog& log, const Sequence& sequence) {
+  const ExportCamera camera(
+      log.result.lens.value_or(LensEstimate{log.camera}), log.camera, log.calibration,
+      all_frames_ ? sequence.FullPinholeSize() : cv::Size(log.camera.width, log.camera.height));
+  const std::vector<Image> images = ChooseImages(log);
+  DrawImages(images, camera, sequence);
+  WriteModels(images, camera, log);
+}
 
+std::vector<ColmapExport::Image> ColmapExport::ChooseImages(const RunLog& log) const {
+  std::set<std::string> stems;
+  for (const SeenFrame& frame : frames_) stems.insert(std::filesystem::path(frame.photo).stem());
+  const bool by_photo = all_frames_ && stems.size() == frames_.size() && !stems.contains("");
+  const std::set<int> keyframes(keyframes_.begin(), keyframes_.end());
+  std::vector<Image> images;
+  for (int row = 0; row < std::ssize(log.frames); ++row) {
+    const FrameRecord& frame = log.frames[row];
+    const bool is_posed = frame.HasOwnPose() && frame.status != FrameStatus::kSkipped;
+    if (!keyframes.contains(row) && !(all_frames_ && is_posed)) continue;
+    images.push_back({row, by_photo ? NameOfPhoto(frames_[row].photo) : NumberedName(frame.index),
+                      TurnPerFrame(log, row)});
+  }
+  return images;
+}
+
+void ColmapExport::DrawImages(std::vector<Image> images, const ExportCamera& camera,
+                              const Sequence& sequence) {
+  constexpr std::size_t kBatch = 4;
+  // COLMAP wants a mask for every image, or for none.
+  const bool with_masks =
+      std::ranges::any_of(frames_, [](const SeenFrame& frame) { return !frame.mask_png.empty(); });
+  const std::unique_ptr<FrameSource> source = all_frames_ ? sequence.ReadAgain() : nullptr;
+  BitDepthReducer to_bytes;
+  int rows_read = 0;
+  for (std::size_t first = 0; first < images.size(); first += kBatch) {
+    const std::span batch =
+        std::span(images).subspan(first, std::min(kBatch, images.size() - first));
+    for (Image& image : batch) {
+      for (const std::string& file : MaskFiles(image.name)) {
+        if (with_masks) folder_.Claim(file);
+      }
+      if (!source) continue;
+      while (rows_read++ < image.row) source->Skip();
+      const RawFrame frame = source->Next().value_or(RawFrame());
+      if (frame.image.size() != sequence.OriginalSize()) {
+        throw InputError(
+            fmt::format("{} changed during the run, so it cannot be exported; run again",
+                        sequence.Files().path.string()));
+      }
+      image.stored = to_bytes(frame.image);
+      folder_.Claim(ImageFile(image.name));
+    }
+    tbb::parallel_for_each(batch, [&](Image& image) {
+      DrawImage(image, camera, with_masks);
+      image.stored.release();
+    });
+  }
+}
+
+void ColmapExport::DrawImage(const Image& image, const ExportCamera& camera, bool with_mask) const {
+  const std::filesystem::path file = folder_.Path() / ImageFile(image.name);
+  const cv::Mat2f tracked = camera.TrackedPixels(image.turn_per_frame);
+  const bool is_stored = !image.stored.empty();
+  cv::Mat drawn;
+  cv::remap(is_stored ? image.stored : cv::imread(file), drawn,
+            is_stored ? camera.StoredPixels(tracked) : tracked, {}, cv::INTER_CUBIC,
+            cv::BORDER_REPLICATE);
+  WriteInColour(file, drawn);
+  if (!with_mask) return;
+  cv::Mat mask(tracked.size(), CV_8U, 255);
+  if (const std::string& png = frames_[image.row].mask_png; !png.empty()) {
+    cv::remap(cv::imdecode(std::vector<std::uint8_t>(png.begin(), png.end()), cv::IMREAD_GRAYSCALE),
+              mask, tracked, {}, cv::INTER_NEAREST);
+  }
+  for (const std::string& name : MaskFiles(image.name)) WriteImage(folder_.Path() / name, mask);
+}
+
+void ColmapExport::WriteModels(const std::vector<Image>& images, const ExportCamera& camera,
+                               const RunLog& log) {
+  std::map<int, ColmapModel> models;  // By piece.
+  std::vector<int> image_of_row(log.frames.size());
+  for (int number = 0; const Image& image : images) {
+    const auto keyframe = std::ranges::find(keyframes_, image.row);
+    const FinalKeyframe* own = keyframe == keyframes_.end()
+                                   ? nullptr
+                                   : &log.result.keyframes.at(keyframe - keyframes_.begin());
+    models.try_emplace(own != nullptr ? own->piece : log.result.pieces[image.row], camera.Pinhole())
+        .first->second.AddImage(number, image.name,
+                                own != nullptr ? own->world_from_camera.rigid
+                                               : log.result.world_from_camera[image.row]);
+    image_of_row[image.row] = number++;
+  }
   for (const FlowTrack& track : tracker_.Tracks()) {
     std::vector<ColmapModel::Sighting> sightings;
     for (int node = track.first_keyframe; const cv::Point2f& pixel : track.pixels) {
-      sightings.push_back({node, images[node].first.Straighten({pixel.x, pixel.y})});
-      ++node;
+      const int number = image_of_row[keyframes_[node++]];
+      sightings.push_back(
+          {number, camera.FromTracked({pixel.x, pixel.y}, images[number].turn_per_frame)});
     }
-    models.at(keyframes[track.first_keyframe].piece).AddTrack(sightings, track.bgr);
+    models.at(log.result.keyframes[track.first_keyframe].piece).AddTrack(sightings, track.bgr);
   }
   for (const auto& [piece, model] : models) {
-    for (const auto& [name, bytes] : model.Files()) {
+    for (const auto& [name, bytes] : model.Files())
       WriteFile(folder_.Claim(fmt::format("colmap/sparse/{}/{}", piece, name)), bytes);
-    }
+    // gaussian-splatting makes this of the points, and would go on using it.
+    std::filesystem::remove(folder_.Claim(fmt::format("colmap/sparse/{}/points3D.ply", piece)));
   }
 }
 

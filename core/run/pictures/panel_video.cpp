@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "flowslam/error.h"
+#include "flowslam/ffmpeg_log.h"
 #include "flowslam/files.h"
 
 namespace flowslam {
@@ -17,6 +18,7 @@ PanelVideo::PanelVideo(std::filesystem::path file, cv::Size size, double fps, bo
   std::filesystem::create_directories(file_.parent_path(), ignored);
   const int codec = Extension(file_) == ".avi" ? cv::VideoWriter::fourcc('M', 'J', 'P', 'G')
                                                : cv::VideoWriter::fourcc('a', 'v', 'c', '1');
+  const KeptFfmpegLogLevel level;
   if (!writer_.open(file_, cv::CAP_FFMPEG, codec, fps, size)) {
     throw InputError(fmt::format(
         "cannot write the video {}; give a writable path that ends in .mp4, .mkv or .avi",
@@ -30,6 +32,7 @@ void PanelVideo::Write(const cv::Mat3b& picture) {
 }
 
 void PanelVideo::Close() {
+  const KeptFfmpegLogLevel level;
   writer_.release();
   if (frames_ > 0 &&
       cv::VideoCapture(file_, cv::CAP_FFMPEG).get(cv::CAP_PROP_FRAME_COUNT) < frames_ - 1) {

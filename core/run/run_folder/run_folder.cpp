@@ -32,7 +32,7 @@ std::vector<std::string> RunFileNames(const Config& config) {
       "config.yaml",          "summary.json",       "graph.g2o",          "map.ply",
       "report.html",          "keyframes.csv",      kCameraFile,          "map_pieces"};
   if (options.map) names.emplace_back(kMapFile);
-  if (options.colmap) names.emplace_back("colmap");
+  if (options.ExportsToColmap()) names.emplace_back("colmap");
   if (options.depth) names.insert(names.end(), {"depth", "depth_sigma"});
   if (!input.imu.empty()) names.emplace_back(kImuFile);
   if (!input.gps.empty()) names.emplace_back(kTrackFile);
@@ -45,11 +45,13 @@ void WritePly(const std::filesystem::path& path, std::span<const MapPoint> point
   std::string bytes = fmt::format(
       "ply\nformat binary_little_endian 1.0\ncomment scale: {}\nelement vertex {}\n"
       "property float x\nproperty float y\nproperty float z\n"
-      "property uchar red\nproperty uchar green\nproperty uchar blue\nend_header\n",
+      "property uchar red\nproperty uchar green\nproperty uchar blue\n"
+      "property float nx\nproperty float ny\nproperty float nz\nend_header\n",
       metric ? "metres" : "arbitrary", points.size());
   for (const MapPoint& point : points) {
     bytes.append(reinterpret_cast<const char*>(point.position.data()), sizeof point.position);
     bytes.append(point.rgb.begin(), point.rgb.end());
+    bytes.append(reinterpret_cast<const char*>(point.normal.data()), sizeof point.normal);
     if (bytes.size() > kBufferBytes) file.Write(std::exchange(bytes, {}));
   }
   file.Write(bytes);
@@ -89,7 +91,7 @@ RunFolder::RunFolder(const std::filesystem::path& path, bool force, const Config
       header +
       ",keyframe,sigma_x,sigma_y,sigma_z,sigma_rx_deg,sigma_ry_deg,sigma_rz_deg,"
       "explained,map_agreement,placed,map_x,map_y,map_z,map_qx,map_qy,map_qz,map_qw,delay_ms,"
-      "motion_ms,metres_sigma,carried,mask_ms,depth_source_ms\n");
+      "motion_ms,metres_sigma,carried,mask_ms,depth_source_ms,name\n");
 }
 
 void RunFolder::WriteCamera(const Calibration& calibration) {
@@ -117,9 +119,10 @@ void RunFolder::Append(const InputFrame& input, const FrameResult& result,
                      result.metres_sigma ? fmt::format("{:.4f}", *result.metres_sigma) : "",
                      result.carried);
   row += fmt::format(",{:.2f},{:.2f}", result.milliseconds.mask, result.milliseconds.depth_source);
+  row += ',' + EscapeCsv(input.name);
   odometry_.Write(KittiRow(result.world_from_camera) + '\n');
   frames_.Write(row + '\n');
-  if (options_.colmap) colmap_.Add(input.frame, result);
+  if (options_.ExportsToColmap()) colmap_.Add(input, result);
   if (options_.depth && !input.frame.grey.empty()) WriteDepth(input.frame, result.depth);
 }
 
@@ -170,11 +173,13 @@ void RunFolder::WriteDenseModel(const FinalResult& result) {
   }
 }
 
-void RunFolder::WriteColmapModel(const RunLog& log) {
-  if (options_.colmap) colmap_.Finish(log);
+void RunFolder::WriteColmapModel(const RunLog& log, const Sequence& sequence) {
+  colmap_.Finish(log, sequence);
 }
 
-std::filesystem::path RunFolder::MapFile() const { return folder_.Path() / kMapFile; }
+std::filesystem::path RunFolder::MapFileIn(const std::filesystem::path& folder) {
+  return folder / kMapFile;
+}
 
 void RunFolder::WriteSummary(const RunLog& log) {
   WriteFile(folder_.Claim("report.html"), RunReport(log, config_));

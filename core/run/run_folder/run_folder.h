@@ -21,14 +21,14 @@ class RunFolder {
 
   /// The final trajectories, the keyframes, the graph, the map and what was found of the IMU.
   void WriteResult(const RunLog& log);
-  /// Does nothing unless the config asks for it.
-  void WriteColmapModel(const RunLog& log);
+  void WriteColmapModel(const RunLog& log, const Sequence& sequence);
   void WriteSummary(const RunLog& log);
 
   std::filesystem::path FinalTrajectory() const { return folder_.Path() / "trajectory.kitti.txt"; }
   std::filesystem::path LiveTrajectory() const { return folder_.Path() / "odometry.kitti.txt"; }
   /// It is in no manifest, so that --force never removes a map, and only a new one replaces it.
-  std::filesystem::path MapFile() const;
+  std::filesystem::path MapFile() const { return MapFileIn(folder_.Path()); }
+  static std::filesystem::path MapFileIn(const std::filesystem::path& folder);
 
  private:
   void WriteDenseModel(const FinalResult& result);
@@ -39,7 +39,7 @@ class RunFolder {
   OutputFolder folder_;
   OutputFile odometry_;
   OutputFile frames_;
-  ColmapExport colmap_{folder_};
+  ColmapExport colmap_{folder_, options_.ExportsAllFrames()};
 };
 
 }  // namespace flowslam

@@ -35,6 +35,6 @@ const std::filesystem::path& DatasetReader::TruthFile() const { return state_->F
 int DatasetReader::ExpectedCount() const { return state_->Source().ExpectedCount(); }
 bool DatasetReader::IsLive() const { return state_->Files().IsLive(); }
 std::optional<InputFrame> DatasetReader::Next() { return state_->Next(); }
-std::string DatasetReader::Truncation() const { return state_->Source().Truncation(); }
+std::string DatasetReader::Truncation() const { return state_->Source().Notes().truncation; }
 
 }  // namespace flowslam

@@ -14,6 +14,7 @@
 #include "report/report_samples.h"
 #include "run_folder/run_folder.h"
 #include "runner/open_sensors.h"
+#include "saved_map/saved_map.h"
 #include "survey/lens_check.h"
 #include "survey/preview.h"
 #include "survey/survey.h"
@@ -36,18 +37,7 @@ class Runner {
         sensors_(OpenSensors(input_, sequence_)),
         pipeline_(MakePipeline()),
         log_{sequence_.Files().path, sequence_.Files().layout, sequence_.Pinhole()} {
-    // All that can be refused is refused before anything is written.
-    truth_problem_ = CheckTruth(input_, sequence_.Files());
-    if (OptionsOf<OutputOptions>(config).world == "enu" && input_.gps.empty() &&
-        input_.map.empty()) {
-      throw InputError(
-          "--world enu needs to know where north is; pass --gps, or a map that was made with it, "
-          "or use --world level");
-    }
-    if (IsSameFile(request.video, input_.path)) {
-      throw InputError(
-          fmt::format("--video {} is the input; choose another name", request.video.string()));
-    }
+    RefuseWhatCannotBeDone();
     if (!request.video.empty()) {
       video_ =
           std::make_unique<PanelVideo>(request.video, WorkingSize() * 2, input_.fps, request.force);
@@ -63,6 +53,8 @@ class Runner {
       PrepareInput();
       sequence_.Files().IsLive() ? ProcessLiveFrames() : ProcessFrames();
     });
+    for (const std::string& warning : sequence_.LateWarnings()) Warn(warning);
+    log_.picture = sequence_.DescribePicture();
     Attempt([&] { log_.samples = std::exchange(samples_, {}).Draw(); });
     std::optional<FinalResult> finished;
     Attempt([&] { finished = pipeline_.Finish(); });
@@ -79,7 +71,7 @@ class Runner {
       if (!failure_) Attempt([&] { JudgeLens(); });
       folder_->WriteResult(log_);
       if (!failure_) Attempt([&] { SaveMap(); });
-      Attempt([&] { folder_->WriteColmapModel(log_); });
+      Attempt([&] { ExportToColmap(); });
       Score();
       Warn(CheckSpeed(log_));
       log_.seconds = SecondsSince(start_);
@@ -96,6 +88,30 @@ class Runner {
     InputFrame input;
     PreparedFrame prepared;
   };
+
+  /// All that can be refused is refused before anything is written.
+  void RefuseWhatCannotBeDone() {
+    const auto output = OptionsOf<OutputOptions>(config_);
+    truth_problem_ = CheckTruth(input_, sequence_.Files());
+    if (output.world == "enu" && input_.gps.empty() && input_.map.empty()) {
+      throw InputError(
+          "--world enu needs to know where north is; pass --gps, or a map that was made with it, "
+          "or use --world level");
+    }
+    const auto is_video = std::bind_front(IsSameFile, request_.video);
+    if (is_video(input_.path) ||
+        std::ranges::any_of(sequence_.Files().recording.chapters, is_video)) {
+      throw InputError(
+          fmt::format("--video {} is the input; choose another name", request_.video.string()));
+    }
+    if (output.map) RequireUsableMapPath(RunFolder::MapFileIn(request_.out));
+    if (output.ExportsAllFrames() && !CanPreview(sequence_)) {
+      throw InputError(fmt::format(
+          "output.colmap_images=all reads the frames again, which {} does not allow; record it "
+          "first, or export the keyframes",
+          sequence_.Files().path.string()));
+    }
+  }
 
   Pipeline MakePipeline() const {
     Pipeline pipeline(config_, sequence_.Pinhole());
@@ -137,7 +153,7 @@ class Runner {
   /// fall with the lens.
   void JudgeLens() {
     bool unfounded = log_.calibration.source == kCommonLensSource;
-    if (!SeeksLens(input_, sequence_)) {
+    if (input_.check_lens && !SeeksLens(input_, sequence_)) {
       DoubtLens(CheckGivenLens(sequence_, log_, request_.stop));
       unfounded = !log_.lens_doubt.empty();
     }
@@ -146,6 +162,16 @@ class Runner {
     log_.result.scale_doubt =
         "no metres are claimed, since they depend on the focal length; give the right one with "
         "--fov or --calib";
+  }
+
+  void ExportToColmap() {
+    if (!OptionsOf<OutputOptions>(config_).ExportsToColmap()) return;
+    folder_->WriteColmapModel(log_, sequence_);
+    if (input_.map.empty()) return;
+    Warn(fmt::format(
+        "the COLMAP export holds only this run's frames, since {} keeps no pictures fit for it; "
+        "it shares its axes with the exports of the runs that made that map",
+        input_.map.string()));
   }
 
   void SaveMap() {
@@ -168,6 +194,9 @@ class Runner {
     log_.camera_index = dataset.camera_index;
     log_.times_source = dataset.times_source;
     log_.time_unit = dataset.time_unit;
+    log_.chapters = {dataset.recording.chapters.begin(), dataset.recording.chapters.end()};
+    log_.capture_mode = sequence_.Source().Notes().capture_mode;
+    if (!log_.capture_mode.empty()) Progress::Say("camera: " + log_.capture_mode);
     if (const cv::Mat1b& mask = sequence_.Mask(); !mask.empty()) {
       log_.masked_share = 1 - cv::countNonZero(mask) / static_cast<double>(mask.total());
     }
@@ -193,7 +222,7 @@ class Runner {
     if (log_.calibration.estimated) pipeline_ = MakePipeline();
     folder_->WriteCamera(log_.calibration);
     DoubtLens(survey.lens_doubt);
-    if (const cv::Size original = sequence_.OriginalSize(); original != WorkingSize()) {
+    if (const cv::Size original = sequence_.OriginalSize(); sequence_.IsShrunk()) {
       Warn(fmt::format(
           "the {}x{} frames are processed at {}x{}; input.max_side_px sets this working size",
           original.width, original.height, log_.camera.width, log_.camera.height));
@@ -216,7 +245,7 @@ class Runner {
       Record(current.input, pipeline_.Process(current.prepared, ReadingsOf(current.input),
                                               [&] { next = PrepareNext(ahead); }));
     }
-    NoteEarlyEnd("truncated");
+    NoteEarlyEnd();
   }
 
   /// Prepares the first of the decoded frames, and meanwhile decodes until `ahead` more wait.
@@ -249,7 +278,7 @@ class Runner {
       log_.dropped_frames = sequence_.Dropped();
       Record(*input, pipeline_.Process(input->frame, ReadingsOf(*input)));
     }
-    NoteEarlyEnd("stalled");
+    NoteEarlyEnd();
   }
 
   /// The logs go with the first frame.
@@ -260,11 +289,10 @@ class Runner {
 
   bool Stopped() const { return request_.stop != nullptr && *request_.stop != 0; }
 
-  void NoteEarlyEnd(const char* outcome) {
-    const std::string cause = sequence_.Source().Truncation();
-    if (!cause.empty()) log_.outcome = outcome;
-    Warn(cause);
-    for (const std::string& warning : sequence_.MissingImages()) Warn(warning);
+  void NoteEarlyEnd() {
+    const SourceNotes notes = sequence_.Source().Notes();
+    if (!notes.truncation.empty()) log_.outcome = notes.stalled ? "stalled" : "truncated";
+    Warn(notes.truncation);
   }
 
   void Record(const InputFrame& input, const FrameResult& result) {

@@ -10,6 +10,7 @@
 #include "flowslam/statistics.h"
 #include "health/health.h"
 #include "lenses/calibration.h"
+#include "lenses/projection.h"
 #include "summary/run_pieces.h"
 #include "summary/sensor_summary.h"
 
@@ -30,6 +31,7 @@ nlohmann::ordered_json CalibrationToJson(const Calibration& calibration) {
           {"cx", camera.cx},
           {"cy", camera.cy},
           {"distortion", ListedDistortion(calibration)},
+          {"fov_deg", TrueFieldOfViewDeg(calibration)},
           {"estimated", calibration.estimated},
           {"source", calibration.source},
           {"format", calibration.format}};
@@ -41,7 +43,7 @@ std::string DescribeCalibration(const Calibration& calibration) {
   return fmt::format(
       "lens         {} of {:.1f} degrees, from {}{}\n"
       "             {}x{}, focal length {:.1f} {:.1f}, centre {:.1f} {:.1f}, distortion {}\n",
-      ModelName(calibration), calibration.FieldOfViewDeg(), calibration.source,
+      ModelName(calibration), TrueFieldOfViewDeg(calibration), calibration.source,
       calibration.format.empty() ? "" : " (" + calibration.format + ")", camera.width,
       camera.height, camera.fx, camera.fy, camera.cx, camera.cy,
       distortion.empty() ? "none" : fmt::format("{:.4g}", fmt::join(distortion, " ")));
@@ -51,6 +53,14 @@ std::string DescribeInput(const RunLog& log) {
   std::string text = fmt::format("input        {} ({})\ntimes        from {}{}\n", log.input,
                                  log.layout, log.times_source,
                                  log.time_unit.name.empty() ? "" : "; " + Describe(log.time_unit));
+  if (log.chapters.size() > 1) {
+    std::vector<std::string> names;
+    names.reserve(log.chapters.size());
+    for (const std::filesystem::path file : log.chapters) names.push_back(file.filename());
+    text += fmt::format("chapters     {}\n", fmt::join(names, ", "));
+  }
+  if (!log.capture_mode.empty()) text += fmt::format("camera       {}\n", log.capture_mode);
+  if (!log.picture.empty()) text += fmt::format("picture      {}\n", log.picture);
   if (log.masked_share > 0)
     text += fmt::format("mask         {:.1f} % of the view\n", 100 * log.masked_share);
   return text;
@@ -227,6 +237,9 @@ nlohmann::ordered_json Summarise(const RunLog& log, const Config& config) {
                {"ms_per_frame",
                 1000 * log.seconds / std::max<double>(1, static_cast<double>(log.frames.size()))},
                {"warnings", log.warnings}};
+  if (log.chapters.size() > 1) summary["chapters"] = log.chapters;
+  if (!log.capture_mode.empty()) summary["capture_mode"] = log.capture_mode;
+  if (!log.picture.empty()) summary["picture"] = log.picture;
   if (!log.error.empty()) summary["error"] = log.error;
   for (const auto& [first_frame, last_frame, reason] : log.health.weak_stretches) {
     summary["health"]["weak_stretches"].push_back(

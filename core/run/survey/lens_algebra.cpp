@@ -7,9 +7,37 @@ namespace flowslam {
 namespace {
 
 /// Where a lens of this kind with no further distortion shows a ray, in focal lengths.
-Eigen::Vector2d IdealPlace(Lens kind, const Eigen::Vector2d& ray) {
-  return kind == Lens::kEquidistant ? std::atan(ray.norm()) * ray.normalized() : ray;
+Eigen::Vector2d IdealPlace(Lens kind, const Eigen::Vector3d& ray) {
+  if (kind == Lens::kRadialTangential) return ray.hnormalized();
+  return std::atan2(ray.head<2>().norm(), ray.z()) * ray.head<2>().normalized();
 }
+
+/// The stored pixel is centre + (x, aspect y) (fx + fx k1 r^2 + fx k2 r^4), which is linear in the
+/// centre and those three products. Also returns the RMS error.
+std::pair<Calibration, double> FitModel(Lens kind, const std::vector<RayAndPixel>& samples,
+                                        const Camera& shape) {
+  const double aspect = shape.fy / shape.fx;
+  Eigen::MatrixXd terms(2 * samples.size(), 5);
+  Eigen::VectorXd pixels(2 * samples.size());
+  for (Eigen::Index row = 0; const auto& [ray, pixel] : samples) {
+    const Eigen::Vector2d place = IdealPlace(kind, ray);
+    const Eigen::Vector2d along(place.x(), aspect * place.y());
+    const double r2 = place.squaredNorm();
+    terms.middleRows<2>(row) << Eigen::Matrix2d::Identity(), along, r2 * along, r2 * r2 * along;
+    pixels.segment<2>(row) = pixel;
+    row += 2;
+  }
+  const Eigen::VectorXd fit =
+      SolveSemiDefinite(terms.transpose() * terms, terms.transpose() * pixels);
+  return {{"the footage",
+           {shape.width, shape.height, fit[2], aspect * fit[2], fit[0], fit[1]},
+           kind,
+           {fit[3] / fit[2], fit[4] / fit[2], 0, 0},
+           true},
+          (terms * fit - pixels).norm() / std::sqrt(samples.size())};
+}
+
+}  // namespace
 
 std::vector<Eigen::Vector2d> SpreadPixels(const Camera& camera) {
   constexpr int kSide = 15;
@@ -22,7 +50,15 @@ std::vector<Eigen::Vector2d> SpreadPixels(const Camera& camera) {
   return pixels;
 }
 
-}  // namespace
+Calibration FitCalibration(const std::vector<RayAndPixel>& samples, const Camera& shape) {
+  // More tools read a pinhole, so it may be worse by this share of the image's diagonal.
+  constexpr double kLeastGain = 3e-4;
+  const auto [pinhole, pinhole_error] = FitModel(Lens::kRadialTangential, samples, shape);
+  const auto [fisheye, fisheye_error] = FitModel(Lens::kEquidistant, samples, shape);
+  return pinhole_error < fisheye_error + kLeastGain * std::hypot(shape.width, shape.height)
+             ? pinhole
+             : fisheye;
+}
 
 double ChangeOfRays(const Camera& pinhole, const LensEstimate& refined) {
   double change = 0;
@@ -48,26 +84,17 @@ double Disagreement(const Calibration& given, const Calibration& found) {
 
 Calibration CombineLenses(const Calibration& used, const Camera& pinhole,
                           const LensEstimate& refined) {
-  // The stored pixel is centre + (x, aspect y) (fx + fx k1 r^2 + fx k2 r^4), which is linear in the
-  // centre and those three products.
-  const double aspect = used.camera.fy / used.camera.fx;
-  Eigen::Matrix<double, 5, 5> normal = Eigen::Matrix<double, 5, 5>::Zero();
-  Eigen::Matrix<double, 5, 1> right = Eigen::Matrix<double, 5, 1>::Zero();
-  for (const Eigen::Vector2d& pixel : SpreadPixels(pinhole)) {
-    const Eigen::Vector2d ray = IdealPlace(used.lens, refined.Ray(pixel).head<2>());
-    const Eigen::Vector2d along(ray.x(), aspect * ray.y());
-    const double r2 = ray.squaredNorm();
-    Eigen::Matrix<double, 2, 5> terms;
-    terms << Eigen::Matrix2d::Identity(), along, r2 * along, r2 * r2 * along;
-    normal += terms.transpose() * terms;
-    right += terms.transpose() * StoredPixel(used, pinhole.Ray(pixel));
+  // The pinhole's pixels crowd at the rim of a wide lens, so the samples are spread by angle.
+  const Eigen::Array2d half_angles =
+      Eigen::Array2d(pinhole.width / pinhole.fx, pinhole.height / pinhole.fy)
+          .unaryExpr([](double width) { return std::atan(width / 2); });
+  std::vector<RayAndPixel> samples;
+  for (const Eigen::Vector2d& share : SpreadPixels({1, 1})) {
+    const Eigen::Vector3d ray =
+        (half_angles * (2 * share.array() - 1)).tan().matrix().homogeneous();
+    samples.push_back({refined.Ray(pinhole.Project(ray)), StoredPixel(used, ray)});
   }
-  const Eigen::VectorXd fit = SolveSemiDefinite(normal, right);
-  return {"the footage",
-          {used.camera.width, used.camera.height, fit[2], aspect * fit[2], fit[0], fit[1]},
-          used.lens,
-          {fit[3] / fit[2], fit[4] / fit[2], 0, 0},
-          true};
+  return FitCalibration(samples, used.camera);
 }
 
 }  // namespace flowslam

@@ -6,6 +6,19 @@
 
 namespace flowslam {
 
+/// A lattice over the whole image.
+std::vector<Eigen::Vector2d> SpreadPixels(const Camera& camera);
+
+struct RayAndPixel {
+  Eigen::Vector3d ray;
+  Eigen::Vector2d pixel;
+};
+
+/// The focal length, the centre, k1 and k2 that show the rays nearest to their pixels. The model is
+/// a pinhole's, unless a fisheye's fits clearly better. `shape` gives the size and the pixels'
+/// shape.
+Calibration FitCalibration(const std::vector<RayAndPixel>& samples, const Camera& shape);
+
 /// The RMS change of the pixels' rays, as a share of their RMS distance from the axis.
 double ChangeOfRays(const Camera& pinhole, const LensEstimate& refined);
 
@@ -13,7 +26,7 @@ double ChangeOfRays(const Camera& pinhole, const LensEstimate& refined);
 double Disagreement(const Calibration& given, const Calibration& found);
 
 /// The one lens that best does what two do in turn: `used` undistorted the frames to `pinhole`, and
-/// those then turned out to have `refined`. It has a focal length, a centre, k1 and k2.
+/// those then turned out to have `refined`.
 Calibration CombineLenses(const Calibration& used, const Camera& pinhole,
                           const LensEstimate& refined);
 

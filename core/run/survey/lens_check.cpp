@@ -62,12 +62,12 @@ std::string CheckGivenLens(const Sequence& sequence, const RunLog& log,
   if (Disagreement(given, found.calibration) < kContradiction) return "";
   const Camera& camera = found.calibration.camera;
   return fmt::format(
-      "the footage contradicts the lens from {}: it shows a focal length of {:.1f}, not {:.1f}, "
+      "the footage contradicts the lens from {}: it shows {}a focal length of {:.1f}, not {:.1f}, "
       "with the centre at ({:.1f}, {:.1f}), k1 {:.3f} and k2 {:.3f}; check the calibration, or "
       "pass --fov {:.1f} to have the lens found",
-      given.source, camera.fx, given.camera.fx, camera.cx, camera.cy,
-      found.calibration.distortion[0], found.calibration.distortion[1],
-      std::min(found.calibration.FieldOfViewDeg(), 120.0));
+      given.source, found.calibration.lens == Lens::kEquidistant ? "a fisheye with " : "",
+      camera.fx, given.camera.fx, camera.cx, camera.cy, found.calibration.distortion[0],
+      found.calibration.distortion[1], std::min(found.calibration.FieldOfViewDeg(), 120.0));
 }
 
 }  // namespace flowslam

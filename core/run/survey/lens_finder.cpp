@@ -3,6 +3,7 @@
 #include "flowslam/installation.h"
 #include "matching/matching.h"
 #include "survey/lens_algebra.h"
+#include "survey/rough_lens.h"
 #include "survey/turning_stretch.h"
 
 namespace flowslam {
@@ -11,7 +12,7 @@ namespace {
 bool IsPlausible(const Calibration& calibration) {
   const Camera& camera = calibration.camera;
   const double focal_in_sides = camera.fx / std::max(camera.width, camera.height);
-  return focal_in_sides > 0.15 && focal_in_sides < 20 &&
+  return focal_in_sides > 0.1 && focal_in_sides < 20 &&
          std::abs(camera.cx / camera.width - 0.5) < 0.25 &&
          std::abs(camera.cy / camera.height - 0.5) < 0.25;
 }
@@ -40,7 +41,7 @@ std::optional<LensEstimate> RefineLens(const Config& config, const Rectifier& re
 
 int WorkingSidePx(const Sequence& sequence) {
   constexpr int kMaxSidePx = 560;
-  return std::min(kMaxSidePx, std::max(sequence.Pinhole().width, sequence.Pinhole().height));
+  return std::min(kMaxSidePx, sequence.MaxSidePx());
 }
 
 FoundLens SettleLens(const Calibration& start, int max_passes, const std::vector<Frame>& frames,
@@ -53,6 +54,11 @@ FoundLens SettleLens(const Calibration& start, int max_passes, const std::vector
     const Rectifier rectifier(found.calibration, WorkingSidePx(sequence), sequence.Mask());
     const std::optional<LensEstimate> refined = RefineLens(config, rectifier, frames, preview);
     if (!refined) break;
+    if (getenv("LD"))
+      fprintf(stderr, "pass f %.1f -> %.1f sigma %.3f k %.4f %.4f %.5f change %.3f\n",
+              rectifier.Pinhole().fx, refined->camera.fx, refined->focal.sigma / refined->camera.fx,
+              refined->radial[0], refined->radial[1], refined->k3,
+              ChangeOfRays(rectifier.Pinhole(), *refined));
     const Calibration better = CombineLenses(found.calibration, rectifier.Pinhole(), *refined);
     if (!IsPlausible(better)) break;
     const double focal_sigma = refined->focal.sigma / refined->camera.fx;
@@ -63,24 +69,68 @@ FoundLens SettleLens(const Calibration& start, int max_passes, const std::vector
   return found;
 }
 
+/// Why the lens could not be found, by what the corners showed.
+FoundLens WithObstacle(FoundLens found, std::size_t frames, std::size_t pairs,
+                       const RoughLens& rough) {
+  constexpr std::size_t kLeastFrames = 5;
+  constexpr double kLeastTurnRad = 0.1;
+  constexpr double kLeastExplained = 0.7;
+  using Words = std::pair<const char*, const char*>;
+  std::tie(found.obstacle, found.remedy) =
+      frames < kLeastFrames
+          ? Words("the motion does not determine the lens, since the view hardly changes",
+                  "use footage in which the camera turns while it moves")
+      : pairs < kLeastFrames - 1
+          ? Words(
+                "the lens was not found, since too few corners can be followed from frame to frame",
+                "use sharper footage with more texture and smaller steps")
+      : rough.explained_share < kLeastExplained
+          ? Words("no one lens explains the footage",
+                  "use footage with no zoom, no digital stabilisation and less in it that moves")
+      : rough.turn_rad < kLeastTurnRad
+          ? Words("the motion does not determine the lens, since the camera hardly turns",
+                  "use footage in which it turns while it moves")
+          : Words("the camera turns, but tracking finds too little parallax there to tell the lens",
+                  "use footage in which it also moves past near things");
+  return found;
+}
+
 FoundLens FindLensIn(const std::vector<Frame>& frames, const Sequence& sequence,
                      const Preview& preview) {
   constexpr int kMaxPasses = 4;
-  Calibration start = sequence.CalibrationInUse();
-  if (frames.empty() || std::min(frames[0].grey.cols, frames[0].grey.rows) < kMinImageSide) {
-    return {start};
-  }
-  FoundLens found = SettleLens(start, kMaxPasses, frames, sequence, preview);
-
-  // From a focal length that is far too long, a turn looks slight, and the lens seems to matter
-  // little. So a vague result is tried again from a shorter one.
+  // A rough lens that is less certain than this is no better than a guess.
+  constexpr double kUsefulSigma = 0.15;
   constexpr double kVagueSigma = 0.04;
+  const Calibration& guess = sequence.CalibrationInUse();
+  if (frames.empty() || std::min(frames[0].grey.cols, frames[0].grey.rows) < kMinImageSide)
+    return WithObstacle({guess}, frames.size(), 0, {});
+  const std::vector<CornerPair> pairs = PairByCorners(frames, sequence.Mask());
+  const RoughLens rough = FitRoughLens(pairs, frames[0].grey.size(), guess.camera);
+  if (getenv("LD"))
+    fprintf(stderr,
+            "rough %zu frames %zu pairs: model %d f %.1f fov %.1f sigma %.3f expl %.2f turn %.2f\n",
+            frames.size(), pairs.size(), (int)rough.calibration.lens, rough.calibration.camera.fx,
+            pairs.empty() ? 0. : TrueFieldOfViewDeg(rough.calibration), rough.focal_sigma,
+            rough.explained_share, rough.turn_rad);
+  // From a focal length that is far too long, a turn looks slight, and the lens seems to matter
+  // little. So a shorter one is the last to be tried.
   constexpr double kShorter = 0.7;
-  if (found.focal_sigma < kVagueSigma) return found;
-  start.camera.fx *= kShorter;
-  start.camera.fy *= kShorter;
-  const FoundLens again = SettleLens(start, kMaxPasses - found.passes, frames, sequence, preview);
-  return again.settled && again.focal_sigma < found.focal_sigma / 2 ? again : found;
+  std::vector starts{guess, guess};
+  starts[1].camera.fx *= kShorter;
+  starts[1].camera.fy *= kShorter;
+  if (rough.focal_sigma < kUsefulSigma && IsPlausible(rough.calibration))
+    starts = {rough.calibration, guess};
+
+  FoundLens found = SettleLens(starts[0], kMaxPasses, frames, sequence, preview);
+  if (found.passes == 0 && !starts[0].estimated)
+    return WithObstacle({guess}, frames.size(), pairs.size(), rough);
+  if (found.passes == 0 || found.focal_sigma > kVagueSigma) {
+    const FoundLens again =
+        SettleLens(starts[1], kMaxPasses - found.passes, frames, sequence, preview);
+    if (found.passes == 0 || (again.settled && again.focal_sigma < found.focal_sigma / 2))
+      found = again;
+  }
+  return found.passes > 0 ? found : WithObstacle({guess}, frames.size(), pairs.size(), rough);
 }
 
 }  // namespace

@@ -11,10 +11,13 @@ struct FoundLens {
   bool settled = false;     ///< Whether the last pass left it nearly as it was.
   double focal_sigma = 0;   ///< As a share of the focal length, if that was estimated.
   int passes = 0;
+  std::string obstacle = {};  ///< If it was not estimated: why not.
+  std::string remedy = {};
 };
 
-/// Tracks a stretch of the footage, lets the Refiner estimate what is wrong with the lens, and
-/// repeats that with the better lens until it settles. It starts from the sequence's calibration.
+/// Fits a rough lens to the corners of a stretch of the footage. Then tracks that stretch, lets the
+/// Refiner estimate what is wrong with the lens, and repeats that until it settles. If the corners
+/// tell too little, it starts from the sequence's calibration.
 FoundLens FindLens(const Sequence& sequence, const std::atomic<int>* stop);
 
 /// The same on the frames at these places in the sequence, in rising order.

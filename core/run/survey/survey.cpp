@@ -35,9 +35,8 @@ std::string DoubtOf(const FoundLens& found) {
            "run again, or calibrate the camera";
   }
   return fmt::format(
-      "the motion does not determine the lens, so the one from {} is kept, and the path is only as "
-      "right as that; use footage in which the camera turns while it moves, or pass --calib",
-      found.calibration.source);
+      "{}. The lens from {} is kept, and the path is only as right as that; {}, or pass --calib",
+      found.obstacle, found.calibration.source, found.remedy);
 }
 
 }  // namespace

@@ -36,6 +36,8 @@ struct Camera {
   double removed_k1 = 0;
   /// Whether nobody has calibrated the lens, as when it is from EXIF or a field of view.
   bool is_guess = false;
+  /// Whether the user wants it left as it is, even by a Refiner that could do better.
+  bool is_held = false;
 
   /// The point at depth 1 that `pixel` sees.
   Eigen::Vector3d Ray(const Eigen::Vector2d& pixel) const {

@@ -4,6 +4,9 @@
 #include <nlohmann/json.hpp>
 #include <opencv2/imgcodecs.hpp>
 
+#include "cbor_check.h"
+#include "flowslam/image_size.h"
+
 namespace flowslam::loop_closing {
 namespace {
 
@@ -32,13 +35,6 @@ cv::Mat DecodeMatrix(const Json& json, int type) {
   cv::Mat matrix(rows, cols, type);
   std::copy_n(bytes.begin(), matrix.total() * matrix.elemSize(), matrix.data);
   return matrix;
-}
-
-/// Masks are mostly flat, and PNG makes them small.
-Json EncodeMask(const cv::Mat1b& mask) {
-  std::vector<std::uint8_t> png;
-  if (!mask.empty()) cv::imencode(".png", mask, png);
-  return Json::binary(png);
 }
 
 /// A corner is eleven values of four bytes, as it lies in memory.
@@ -71,7 +67,7 @@ Json EncodeKeyframe(const StoredKeyframe& stored) {
   return {{"node", keyframe.node},
           {"frame", keyframe.frame.index},
           {"time_s", keyframe.frame.time_s},
-          {"mask", EncodeMask(keyframe.frame.mask)},
+          {"mask", Json::binary(stored.mask_png)},
           {"world_from_camera", std::vector(pose, pose + 16)},
           {"travelled", keyframe.travelled},
           {"log_scale_variance", keyframe.log_scale_variance},
@@ -83,6 +79,38 @@ Json EncodeKeyframe(const StoredKeyframe& stored) {
           {"depth", EncodeMatrix(stored.view.depth)},
           {"depth_stride_px", stored.view.grid.stride_px},
           {"depth_unit", stored.view.depth_unit}};
+}
+
+void RequirePossibleNumbers(const StoredKeyframe& stored) {
+  const Keyframe& keyframe = stored.summary;
+  const Camera& camera = keyframe.camera;
+  RequireIntact(camera.fx > 0 && camera.fy > 0 && camera.Matrix().allFinite(), "a camera is none");
+  RequireIntact(keyframe.world_from_camera.matrix().allFinite() &&
+                    keyframe.world_from_camera.linear().isUnitary(1e-3),
+                "a pose is none");
+  const auto is_finite = [](const Corner& corner) {
+    return std::isfinite(corner.ray.x + corner.ray.y + corner.inverse_depth);
+  };
+  RequireIntact(std::isfinite(keyframe.travelled + stored.view.depth_unit) &&
+                    stored.view.depth_unit > 0 && std::ranges::all_of(stored.corners, is_finite),
+                "a number is not finite");
+}
+
+/// Each size is checked before the image is decoded.
+void RequireFittingImages(const StoredKeyframe& stored) {
+  constexpr std::int64_t kMaxPixels = 1 << 25;
+  const cv::Size size(stored.summary.camera.width, stored.summary.camera.height);
+  RequireIntact(std::int64_t{size.width} * size.height <= kMaxPixels, "an image is too large");
+  const Frame frame{.grey = DecodeImageOfSize(stored.view.jpeg, size, cv::IMREAD_GRAYSCALE)};
+  RequireIntact(!frame.grey.empty() && Thumbnail(frame).size() == stored.thumbnail.size(),
+                "an image is unreadable");
+  RequireIntact(stored.mask_png.empty() ||
+                    DeclaredImageSize(stored.mask_png) == cv::Size2l(size.width, size.height),
+                "a mask is unreadable");
+  const Grid& grid = stored.view.grid;
+  RequireIntact(stored.view.depth.empty() ||
+                    (grid.stride_px > 0 && Grid::Over(size, grid.stride_px).Size() == grid.Size()),
+                "a depth map does not fit its image");
 }
 
 StoredKeyframe DecodeKeyframe(const Json& json) {
@@ -100,9 +128,11 @@ StoredKeyframe DecodeKeyframe(const Json& json) {
                          {depth.cols, depth.rows, json.at("depth_stride_px")},
                          depth,
                          json.at("depth_unit")},
-                        DecodeCorners(json.at("corners"))};
+                        DecodeCorners(json.at("corners")),
+                        json.at("mask").get_binary()};
   stored.summary.camera = DecodeCamera(json.at("camera"));
-  RequireIntact(!stored.thumbnail.empty() && !stored.view.Grey().empty(), "an image is unreadable");
+  RequirePossibleNumbers(stored);
+  RequireFittingImages(stored);
   return stored;
 }
 
@@ -119,18 +149,14 @@ std::vector<std::uint8_t> EncodeMemory(const std::deque<StoredKeyframe>& keyfram
 }
 
 std::deque<StoredKeyframe> DecodeMemory(const std::vector<std::uint8_t>& bytes) try {
+  RequireIntact(IsModestCbor(bytes), "it is no document of ours");
   const Json document = Json::from_cbor(bytes);
   RequireIntact(document.at("version") == kMemoryVersion, "another release wrote it");
   std::deque<StoredKeyframe> keyframes;
-  // A run's keyframes share their mask, which is as large as a frame.
-  std::vector<std::uint8_t> png;
-  cv::Mat1b mask;
   for (const Json& json : document.at("keyframes")) {
-    if (const std::vector<std::uint8_t>& own = json.at("mask").get_binary(); own != png) {
-      png = own;
-      mask = png.empty() ? cv::Mat() : cv::imdecode(png, cv::IMREAD_GRAYSCALE);
-    }
-    keyframes.emplace_back(DecodeKeyframe(json)).summary.frame.mask = mask;
+    const int node_before = keyframes.empty() ? -1 : keyframes.back().summary.node;
+    RequireIntact(keyframes.emplace_back(DecodeKeyframe(json)).summary.node > node_before,
+                  "its keyframes are out of order");
   }
   return keyframes;
 } catch (const std::exception& error) {

@@ -1,6 +1,9 @@
 #include "place_memory.h"
 
+#include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
+
+#include "flowslam/image_size.h"
 
 namespace flowslam::loop_closing {
 
@@ -56,6 +59,9 @@ StoredKeyframe Store(const Keyframe& keyframe, cv::Mat1b thumbnail, Corners corn
   StoredKeyframe stored{keyframe, std::move(thumbnail),
                         PackView(keyframe.frame.grey, keyframe.depth, kJpegQuality),
                         std::move(corners)};
+  if (!keyframe.frame.mask.empty()) cv::imencode(".png", keyframe.frame.mask, stored.mask_png);
+  stored.mask_png.shrink_to_fit();
+  stored.summary.frame.mask.release();
   stored.summary.frame.grey.release();
   stored.summary.frame.colour.release();
   stored.summary.depth = {};
@@ -65,6 +71,8 @@ StoredKeyframe Store(const Keyframe& keyframe, cv::Mat1b thumbnail, Corners corn
 Keyframe StoredKeyframe::Restore() const {
   Keyframe keyframe = summary;
   keyframe.frame.grey = view.Grey();
+  keyframe.frame.mask =
+      DecodeImageOfSize(mask_png, keyframe.frame.grey.size(), cv::IMREAD_GRAYSCALE);
   keyframe.depth = view.Depth();
   return keyframe;
 }

@@ -15,10 +15,11 @@ double AlignedSsim(const cv::Mat1b& first, const cv::Mat1b& second);
 
 /// A keyframe in about a fifth of the memory: its image as JPEG and its depth thinned.
 struct StoredKeyframe {
-  Keyframe summary;  ///< All but the image and the depth.
+  Keyframe summary;  ///< All but the image, the mask and the depth.
   cv::Mat1b thumbnail;
   PackedView view;
-  Corners corners;  ///< Those that have a depth.
+  Corners corners;                          ///< Those that have a depth.
+  std::vector<std::uint8_t> mask_png = {};  ///< Masks are mostly flat, and PNG makes them small.
 
   Keyframe Restore() const;
 };

@@ -88,7 +88,8 @@ struct Loop {
 struct MapPoint {
   Eigen::Vector3f position;
   std::array<std::uint8_t, 3> rgb;
-  int piece = 0;  ///< As in FinalResult.
+  int piece = 0;                                     ///< As in FinalResult.
+  Eigen::Vector3f normal = Eigen::Vector3f::Zero();  ///< Of length 1, towards the cameras.
 };
 
 struct FinalKeyframe {

@@ -94,6 +94,9 @@ struct RunLog {
   std::string saved_map;
   int dropped_frames = 0;   ///< Of a live source, which came while others were tracked.
   SensorLogs sensors = {};  ///< Without their readings.
+  std::vector<std::string> chapters = {};  ///< The files of a video.
+  std::string capture_mode = {};           ///< Of a camera.
+  std::string picture = {};  ///< Which part of the stored pictures was used. Empty if all of it.
 
   /// Whether it has all that the input gave, and its health has not failed.
   bool Succeeded() const {

@@ -36,7 +36,7 @@ struct TextRow {
 /// The rows of decoded text, without blank lines and # comments. `source` names it in errors.
 std::vector<TextRow> SplitRows(std::string_view text, const std::string& source);
 
-/// The same, without the title and header lines above the first row that starts with a number.
+/// The same, without the title and header lines above the first row of values.
 std::vector<TextRow> SplitTable(std::string_view text, const std::string& source);
 std::vector<TextRow> ReadTable(const std::filesystem::path& file);
 

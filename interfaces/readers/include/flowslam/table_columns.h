@@ -7,6 +7,13 @@
 
 namespace flowslam {
 
+/// In lower case, and with only its letters and digits.
+std::string PlainName(std::string_view name);
+
+/// Whether a plain name is that of a column of times, or of the nanoseconds that ROS adds to those.
+bool NamesTime(const std::string& plain);
+bool NamesNanoseconds(const std::string& plain);
+
 /// A column's name and its unit, each with only its letters and digits.
 struct ColumnName {
   std::string bare;
@@ -24,7 +31,7 @@ std::optional<std::size_t> FindTimeColumn(const Table& table);
 /// The rows' times in seconds, with the nanoseconds of ROS if those have a column of their own.
 /// `unit` and `setting` are as in ReadTimeColumn.
 std::vector<double> ReadSeconds(const Table& table, std::size_t column, const std::string& unit,
-                                const std::string& setting);
+                                const std::string& setting, TimeUnit* found_unit = nullptr);
 
 /// Nothing if the cell is empty, or is beyond the row's end. Throws InputError if it is no number.
 std::optional<double> CellOf(const TextRow& row, std::size_t column);

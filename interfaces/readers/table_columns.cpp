@@ -1,13 +1,33 @@
-#include "sensor_logs/reading_table.h"
+#include "flowslam/table_columns.h"
 
 #include <fmt/core.h>
 
-#include "calibrations/lens_model.h"
+#include <set>
+
 #include "flowslam/error.h"
-#include "times/timestamp.h"
-#include "trajectories/pose_columns.h"
 
 namespace flowslam {
+
+std::string PlainName(std::string_view name) {
+  std::string plain;
+  for (const char letter : name) {
+    if (letter >= 'A' && letter <= 'Z') plain += static_cast<char>(letter - 'A' + 'a');
+    if ((letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9')) plain += letter;
+  }
+  return plain;
+}
+
+bool NamesNanoseconds(const std::string& plain) {
+  return plain == "nsec" || plain == "nsecs" || plain == "nanosec" ||
+         plain.ends_with("stampnanosec");
+}
+
+bool NamesTime(const std::string& plain) {
+  const std::set<std::string> short_names{"t", "ts", "tns", "tus", "tms", "sec", "secs", "seconds"};
+  return !NamesNanoseconds(plain) &&
+         (short_names.contains(plain) || plain.starts_with("time") || plain.ends_with("time") ||
+          plain.find("stamp") != std::string::npos);
+}
 
 ColumnName NameOfColumn(const Table& table, std::size_t column) {
   const std::string name = column < table.header.size() ? table.header[column] : "";
@@ -26,7 +46,7 @@ std::optional<std::size_t> FindColumn(const Table& table,
 }
 
 std::optional<std::size_t> FindTimeColumn(const Table& table) {
-  const auto is_time = [](const ColumnName& name) { return RoleOfColumn(name.bare) == "time"; };
+  const auto is_time = [](const ColumnName& name) { return NamesTime(name.bare); };
   const auto stamp = FindColumn(table, [&](const ColumnName& name) {
     return is_time(name) && name.bare.find("headerstamp") != std::string::npos;
   });
@@ -34,16 +54,16 @@ std::optional<std::size_t> FindTimeColumn(const Table& table) {
 }
 
 std::vector<double> ReadSeconds(const Table& table, std::size_t column, const std::string& unit,
-                                const std::string& setting) {
-  const auto fraction = FindColumn(
-      table, [](const ColumnName& name) { return RoleOfColumn(name.bare) == "nanoseconds"; });
+                                const std::string& setting, TimeUnit* found_unit) {
+  const auto fraction =
+      FindColumn(table, [](const ColumnName& name) { return NamesNanoseconds(name.bare); });
   const bool is_split =
       fraction && NameOfColumn(table, column).bare.find("sec") != std::string::npos;
-  const std::vector<Nanoseconds> times =
-      ReadTimeColumn(table, column, is_split ? "s" : unit, setting).nanoseconds;
+  const auto [times, found] = ReadTimeColumn(table, column, is_split ? "s" : unit, setting);
+  if (found_unit != nullptr) *found_unit = found;
   std::vector<double> seconds;
   for (std::size_t row = 0; row < times.size(); ++row)
-    seconds.push_back(Seconds(times[row]) +
+    seconds.push_back(static_cast<double>(times[row]) * 1e-9 +
                       (is_split ? 1e-9 * table.rows[row].Number(*fraction) : 0));
   return seconds;
 }
