@@ -75,19 +75,19 @@ bool StartsLikeNumber(const std::string& field) {
   return digit != std::string::npos && field[digit] >= '0' && field[digit] <= '9';
 }
 
-/// Whether a row has values in all the places, counted from its end, in which `model` has numbers.
+/// Whether a row has numbers in all the places, counted from its end, in which `model` has them.
+/// The first of them may have a word stuck to it.
 bool IsShapedLike(const TextRow& row, const TextRow& model) {
+  if (row.fields.size() < model.fields.size()) return false;
+  const std::size_t words_before = row.fields.size() - model.fields.size();
   int places = 0;
-  int numbers = 0;
-  auto field = row.fields.rbegin();
-  for (auto shape = model.fields.rbegin(); shape != model.fields.rend(); ++shape, ++field) {
-    if (field == row.fields.rend()) return false;
-    if (!ParseNumber(*shape)) continue;
-    if (field->find_first_of("0123456789") == std::string::npos) return false;
-    ++places;
-    numbers += static_cast<int>(ParseNumber(*field).has_value());
+  for (std::size_t i = 0; i < model.fields.size(); ++i) {
+    if (!ParseNumber(model.fields[i])) continue;
+    const std::string& field = row.fields[words_before + i];
+    const bool has_digit = field.find_first_of("0123456789") != std::string::npos;
+    if (places++ == 0 ? !has_digit : !ParseNumber(field)) return false;
   }
-  return places >= 2 && 2 * numbers >= places;
+  return places >= 2;
 }
 
 /// A row of values, some of which may be missing or follow a word, and not one of names.

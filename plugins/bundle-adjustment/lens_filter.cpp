@@ -6,9 +6,15 @@ namespace flowslam::bundle_adjustment {
 
 // Turning shows the whole lens. A straight path shows the distortion alone, and over flat ground
 // hardly that, so a calibrated one is kept there.
-LensChange LensFilter::FreeSigmas(LensChange sigmas, const Camera& camera) const {
-  if (has_turned_) return sigmas;
+LensChange LensFilter::FreeSigmas(LensChange sigmas, const Camera& camera,
+                                  const std::vector<Similarity>& world_from_node) const {
   const bool is_calibrated = !camera.is_guess && sigmas[0] <= kCalibratedFocalSigma;
+  // On an orbit, no one bundle shows the focal length, but all of them together do.
+  const bool has_looked_aside = std::ranges::any_of(world_from_node, [&](const Similarity& pose) {
+    return pose.rigid.linear().col(2).dot(world_from_node[0].rigid.linear().col(2)) <
+           std::numbers::sqrt2 / 2;
+  });
+  if (has_turned_ || (has_looked_aside && !is_calibrated)) return sigmas;
   if (is_calibrated && 2 * flat_bundles_ >= bundles_) return LensChange::Zero();
   sigmas({0, 1, 2, 5}).setZero();
   return sigmas;

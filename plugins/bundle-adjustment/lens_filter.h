@@ -15,7 +15,8 @@ class LensFilter {
   const LensChange& Lens() const { return lens_; }
   /// The prior's deviations, but 0 for the parts that the footage cannot tell from a bend of the
   /// path. The slightest bias in the matches would decide those.
-  LensChange FreeSigmas(LensChange sigmas, const Camera& camera) const;
+  LensChange FreeSigmas(LensChange sigmas, const Camera& camera,
+                        const std::vector<Similarity>& world_from_node) const;
 
  private:
   using Matrix = Eigen::Matrix<double, kLensSize, kLensSize>;

@@ -79,7 +79,8 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
       .cues = std::span(measured.cues)
                   .first(request.graph.position_priors.empty() ? measured.cues.size() : 0),
       .correlated_edges = request.graph.correlated_edges,
-      .lens_sigmas = measured.lens.FreeSigmas(options.LensSigmas(request.camera), request.camera),
+      .lens_sigmas = measured.lens.FreeSigmas(options.LensSigmas(request.camera), request.camera,
+                                              request.graph.world_from_node),
       .first_free_node = 0,
       .position_priors = request.graph.position_priors};
   Estimate estimate{request.graph.world_from_node, measured.lens.Lens(), request.inertial};

@@ -29,13 +29,18 @@ struct ExportedModel {
 
 TEST_CASE("--save-colmap writes the keyframes with their centre in the middle") {
   const TemporaryFolder folder;
-  const Words run{"run", ClipFolder(), "--save-colmap", "--out", folder / "out"};
+  Camera off_centre = SharedClip().scene.camera;
+  off_centre.cx += 6;
+  const Words run{
+      "run",           ClipFolder(),
+      "--calib",       Written(folder / "camera.yaml", FormatCalibration({"", off_centre})),
+      "--save-colmap", "--out",
+      folder / "out"};
   Succeed(run);
   CHECK(ListFiles(folder / "out/colmap/images", {".jpg"}).size() ==
         ReadJson(folder / "out/summary.json").at("keyframes").get<std::size_t>());
   const ExportedModel model(folder / "out");
   CHECK(model.points > 200);
-  REQUIRE(std::abs(SharedClip().scene.camera.cx + 0.5 - model.size[0] / 2.0) > 1);
   CHECK(model.focal_and_centre[2] == model.size[0] / 2.0);
   CHECK(model.focal_and_centre[3] == model.size[1] / 2.0);
   CHECK_FALSE(fs::exists(folder / "out/colmap/masks"));
@@ -59,7 +64,7 @@ TEST_CASE("an export has masks for both tools, and no rim that the lens did not 
     const cv::Mat1b exported = cv::imread(folder / "out/colmap/masks" / name, cv::IMREAD_GRAYSCALE);
     REQUIRE(exported.size() == mask.size());
     CHECK(cv::countNonZero(exported(cv::Rect(220, 40, 160, 30))) == 0);
-    CHECK(cv::mean(exported.rowRange(100, 170).colRange(10, camera.width - 10))[0] == 255);
+    CHECK(cv::mean(exported.rowRange(100, 170).colRange(20, camera.width - 20))[0] == 255);
   }
   // The ray to a corner of the export must land in the stored image.
   const auto [fx, fy, cx, cy] = ExportedModel(folder / "out").focal_and_centre;

@@ -52,7 +52,7 @@ TEST_CASE("a run finds its lens, and its camera.yaml repeats it") {
   const TemporaryFolder folder;
   const fs::path input = WanderThroughOtherLens(folder / "in");
   CheckContains(Succeed({"run", input, "--out", folder / "a"}).out,
-                {"pinhole of 5", "from the footage"});
+                {"pinhole of 60.", "from the footage"});
   const nlohmann::json summary = ReadJson(folder / "a/summary.json");
   const nlohmann::json& camera = summary.at("camera");
   CHECK(camera.at("estimated") == true);

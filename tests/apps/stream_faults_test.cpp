@@ -13,13 +13,21 @@ namespace flowslam::testing {
 /// Every picture of a stream, with none dropped.
 struct Received {
   explicit Received(const StreamAddress& address) {
-    const std::stop_source closing;
+    std::stop_source closing;
+    const std::jthread deadline([&](const std::stop_token& done) {
+      std::mutex mutex;
+      std::unique_lock lock(mutex);
+      std::condition_variable_any().wait_for(lock, done, std::chrono::seconds(30),
+                                             [] { return false; });
+      closing.request_stop();
+    });
     const auto stream = OpenStreamPictures(address, /*deinterlace=*/true, closing.get_token());
     while (const auto picture = stream->Next()) {
       times.push_back(picture->time);
       count += 1 + picture->skipped_before;
     }
     notes = stream->Notes();
+    CHECK_FALSE(closing.stop_requested());
   }
 
   std::vector<Nanoseconds> times;
@@ -46,10 +54,10 @@ static std::string MjpegParts(int bad_part = -1) {
 }
 
 static const std::string kMjpegHeader =
-    "HTTP/1.1 200 OK\r\nContent-Type: multipart/x-mixed-replace;boundary=b\r\n";
+    "HTTP/1.1 200 OK\r\nContent-Type: multipart/x-mixed-replace;boundary=b\r\n\r\n";
 
 TEST_CASE("a stream is read on after a bad part") {
-  const TextServer server({kMjpegHeader + "\r\n" + MjpegParts(4)}, 1);
+  const TextServer server({kMjpegHeader + MjpegParts(4)}, 1);
   const Received stream({"http://" + server.Address()});
   CHECK(stream.count >= kClipFrames - 1);
   CheckContains(stream.notes.warnings.at(0), {"failed once", "Invalid data"});
@@ -57,13 +65,11 @@ TEST_CASE("a stream is read on after a bad part") {
 }
 
 TEST_CASE("a stream that breaks is opened again, and its times go on") {
-  const std::string broken = fmt::format("{}Transfer-Encoding: chunked\r\n\r\n{:x}\r\n{}",
-                                         kMjpegHeader, 2 * MjpegParts().size(), MjpegParts());
-  const TextServer server({broken, kMjpegHeader + "\r\n" + MjpegParts()}, 1);
+  const TextServer server(Words(2, kMjpegHeader + MjpegParts()), 1);
   const Received stream({"http://" + server.Address()});
   CHECK(stream.count == 2 * kClipFrames);
   CHECK(std::ranges::adjacent_find(stream.times, std::greater_equal()) == stream.times.end());
-  CheckContains(stream.notes.warnings.at(0), {"failed once"});
+  CheckContains(stream.notes.warnings.at(0), {"failed once", "reset"});
 }
 
 TEST_CASE("a download that is cut is not complete") {

@@ -55,6 +55,8 @@ TextServer::TextServer(std::vector<std::string> texts, double seconds)
           if (poll(&waiting, 1, kPollPeriod.count()) <= 0) continue;
           const int client = accept4(socket_.descriptor, nullptr, nullptr, SOCK_CLOEXEC);
           SendEvenly(client, texts[sent++], seconds, closing);
+          const linger reset{1, 0};
+          if (sent < texts.size()) setsockopt(client, SOL_SOCKET, SO_LINGER, &reset, sizeof reset);
           close(client);
         }
       }) {}

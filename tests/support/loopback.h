@@ -20,8 +20,8 @@ struct SilentServer {
 /// Waits until another process listens there. Throws if none does within a minute.
 void WaitForListener(int port);
 
-/// Sends each of its texts to one client in turn, evenly over `seconds`, and then closes. A text
-/// that starts with HTTP waits for a request.
+/// Sends each of its texts to one client in turn, evenly over `seconds`. The last connection is
+/// closed, and the others are reset. A text that starts with HTTP waits for a request.
 class TextServer {
  public:
   TextServer(std::vector<std::string> texts, double seconds);

@@ -108,7 +108,8 @@ bool PacketReceiver::ReadToTheEnd(AVFormatContext& format) {
     Owned<AVPacket> packet(av_packet_alloc());
     if (const int error = av_read_frame(&format, packet.get()); error < 0) {
       const int cause = ErrorOfConnection(format, error);
-      if (cause == AVERROR_EOF || IsClosing()) break;
+      // HTTP that states no length can only end by closing, which FFmpeg takes for an error.
+      if (cause == AVERROR_EOF || (cause == AVERROR(EIO) && !is_download) || IsClosing()) break;
       const bool is_broken = cause != 0 || ++failures > kMostFailures;
       if (is_broken || failures == 1)
         NoteError(cause != 0 ? cause : error, is_broken && is_download);

@@ -44,6 +44,13 @@ class CornerTracks {
     now_ = start_;
   }
 
+  /// The diagonal of what the corners cover, as a share of what they do in an ordinary view.
+  double Extent() const {
+    constexpr double kOrdinary = 0.75;
+    const cv::Rect box = cv::boundingRect(start_);
+    return std::min(1.0, std::hypot(box.width, box.height) / (kOrdinary * kDiagonalPx));
+  }
+
   bool Lost() const { return std::ssize(now_) < kLeastCorners; }
 
   /// The corners' median motion, in diagonals of the image.
@@ -92,7 +99,8 @@ struct SpacedFrame {
 }  // namespace
 
 std::vector<Frame> FindTurningStretch(Preview& preview, int count, const Sequence& sequence) {
-  // The least motion from one frame of the stretch to the next.
+  // The least motion from one frame of the stretch to the next. It is less if only a small thing
+  // has texture, as on a turntable, which turns far while it moves little.
   constexpr double kSpacing = 0.035;
   // With this much turning a frame, in radians, looking further does not pay.
   constexpr double kAmpleTurn = 0.035;
@@ -106,9 +114,10 @@ std::vector<Frame> FindTurningStretch(Preview& preview, int count, const Sequenc
     const double motion_before = tracks.Motion();
     tracks.Follow(frame->grey);
     // Slow footage is followed in longer steps, of about a third of the spacing.
-    const bool slow = !tracks.Lost() && std::abs(tracks.Motion() - motion_before) < kSpacing / 3;
+    const double spacing = tracks.Lost() ? 0 : kSpacing * tracks.Extent();
+    const bool slow = std::abs(tracks.Motion() - motion_before) < spacing / 3;
     step = slow ? std::min(step + 1, kMaxStep) : std::max(1, step / 2);
-    if (!tracks.Lost() && tracks.Motion() < kSpacing) continue;
+    if (tracks.Motion() < spacing) continue;
     latest.push_back({*frame, tracks.TurnRad()});
     tracks.Restart();
     if (std::ssize(latest) > count) latest.pop_front();
