@@ -91,6 +91,11 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
   AdjustInRounds(terms, estimate);
 
   RefineRunResult result{estimate.world_from_node};
+  result.depth_corrections.resize(estimate.world_from_node.size());
+  for (const Bundle& bundle : bundles) {
+    if (!bundle.views.empty())
+      result.depth_corrections[bundle.host] = bundle.Correction(request.camera, SIZE_MAX);
+  }
   if (!options.LensSigmas(request.camera).isZero()) result.lens = AssessLens(terms, estimate);
   if (request.doubts.empty() && !request.inertial) return result;
   Problem problem(terms, estimate);

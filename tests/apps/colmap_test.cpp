@@ -59,7 +59,8 @@ TEST_CASE("an export has masks for both tools, and no rim that the lens did not 
   Written(folder / "pincushion.yaml",
           FormatCalibration({"", camera, Lens::kRadialTangential, {0.08}}));
   Flowslam({"run", ClipFolder(), "--config", "kitti", "--calib", folder / "pincushion.yaml",
-            "--mask", folder / "mask.png", "--save-colmap", "--out", folder / "out"});
+            "--mask", folder / "mask.png", "--set", "input.find_fixed_parts=false", "--save-colmap",
+            "--out", folder / "out"});
   for (const char* name : {"000000.jpg.png", "000000.png"}) {
     const cv::Mat1b exported = cv::imread(folder / "out/colmap/masks" / name, cv::IMREAD_GRAYSCALE);
     REQUIRE(exported.size() == mask.size());

@@ -113,7 +113,9 @@ TEST_CASE("a stream that is joined between key frames has its pixels' shape") {
 }
 
 TEST_CASE("bare pictures in a stream are timed by their arrival") {
-  const TextServer server({ClipAs("clip.mjpeg", "")}, 3);
+  std::string pictures;
+  for (const Frame& frame : SharedClip().frames) pictures += EncodeImage(".jpg", frame.grey);
+  const TextServer server({pictures}, 3);
   const Received stream({"tcp://" + server.Address()});
   CHECK(stream.notes.times_source == "the frames' arrival");
   CHECK(stream.times.back() > 1e9);  // At 25 a second, they would end after 0.36 s.

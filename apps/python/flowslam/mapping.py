@@ -155,6 +155,8 @@ class RefineRunResult:
     """How well the poses hold across each doubt. Empty to let the odometry's doubts stand."""
     imu: ImuEstimate | None = None
     """For the refined poses, if the request had an IMU."""
+    depth_corrections: list[DepthCorrection] = field(default_factory=list)
+    """For the dense model: one for each node, in its unit, or none."""
 
 
 class Refiner(Plugin):

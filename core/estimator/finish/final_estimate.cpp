@@ -162,6 +162,7 @@ void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
       checked::RefineRun(stages, {graph, camera_, match, stages.Seed(0), doubts_,
                                   uses_imu ? sensors_.Inertial() : std::nullopt});
   lens_ = result.lens;
+  depth_corrections_ = result.depth_corrections;
   if (!result.slips.empty()) slips_ = result.slips;
   if (!result.world_from_node.empty()) path_.graph.world_from_node = result.world_from_node;
   if (!result.world_from_node.empty() && history_.HasMeasuredDepth() &&
@@ -221,6 +222,12 @@ FinalResult FinalEstimate::Result(const FrameSightings& sightings) const {
                                 {pose.rigid, pose.scale / nodes[node].live_unit},
                                 pieces[node],
                                 scale_sigmas[node]});
+    FinalKeyframe& keyframe = result.keyframes.back();
+    keyframe.turn_per_frame =
+        TurnPerFrame(result.world_from_camera, nodes[node].position, history_);
+    if (depth_corrections_.empty()) continue;
+    const auto& [gain, plane] = depth_corrections_[node];
+    keyframe.depth_correction = {gain, plane / nodes[node].live_unit};
   }
   int piece = pieces.empty() ? static_cast<int>(history_.LoadedMap() != nullptr) : pieces[0];
   for (const std::optional<FramePose>& frame : history_.Frames()) {

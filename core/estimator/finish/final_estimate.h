@@ -43,6 +43,7 @@ class FinalEstimate {
   NodePath path_;                     ///< All nodes, with the best steps and poses so far.
   std::vector<double> loop_weights_;  ///< One for each of the history's.
   std::optional<LensEstimate> lens_;
+  std::vector<DepthCorrection> depth_corrections_;  ///< As in RefineRunResult.
   std::vector<SlipQuery> doubts_;
   std::vector<SlipVariances> slips_;  ///< The Refiner's answers to those, if it gave any.
   std::string scale_doubt_;

@@ -40,4 +40,19 @@ std::vector<Eigen::Isometry3d> PlaceFrames(const History& history,
   return poses;
 }
 
+Eigen::Vector3d TurnPerFrame(const std::vector<Eigen::Isometry3d>& world_from_frame,
+                             std::size_t position, const History& history) {
+  const std::vector<Node>& nodes = history.Nodes();
+  // In the dataset, between two frames of the run.
+  const double frames_apart =
+      nodes.size() < 2 ? 1
+                       : (nodes.back().frame_index - nodes[0].frame_index) /
+                             static_cast<double>(nodes.back().position - nodes[0].position);
+  const std::size_t before = position - std::min<std::size_t>(position, 1);
+  const std::size_t after = std::min(position + 1, world_from_frame.size() - 1);
+  return VectorFromRotation(world_from_frame[after].linear().transpose() *
+                            world_from_frame[before].linear()) /
+         static_cast<double>(std::max<std::size_t>(after - before, 1)) / frames_apart;
+}
+
 }  // namespace flowslam

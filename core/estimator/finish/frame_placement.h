@@ -9,4 +9,8 @@ namespace flowslam {
 std::vector<Eigen::Isometry3d> PlaceFrames(const History& history,
                                            const std::vector<Similarity>& world_from_node);
 
+/// As in RefineRequest, for the frame at this position, from the poses on both sides of it.
+Eigen::Vector3d TurnPerFrame(const std::vector<Eigen::Isometry3d>& world_from_frame,
+                             std::size_t position, const History& history);
+
 }  // namespace flowslam

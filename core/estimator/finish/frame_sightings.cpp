@@ -2,6 +2,7 @@
 
 #include <tbb/parallel_for_each.h>
 
+#include "finish/frame_placement.h"
 #include "flowslam/linear_algebra.h"
 #include "matching/ideal_matches.h"
 #include "matching/pose_fit.h"
@@ -60,14 +61,14 @@ class FrameSightings::SpanPoser {
  public:
   SpanPoser(const Span& span, const Node& node, const Similarity& world_from_node,
             const std::vector<Eigen::Isometry3d>& world_from_frame, const LensEstimate& lens,
-            const Camera& camera, double frames_apart)
+            const Camera& camera, const History& history)
       : span_(span),
         position_(node.position),
         world_from_node_(world_from_node),
         world_from_frame_(world_from_frame),
         lens_(lens),
         camera_(camera),
-        frames_apart_(frames_apart) {
+        history_(history) {
     // The live depth came from the live poses, and from some of the same matches.
     constexpr double kLiveSigmaShare = 0.05;
     const Eigen::Vector3d turn = TurnAt(node.position);
@@ -139,11 +140,7 @@ class FrameSightings::SpanPoser {
   }
 
   Eigen::Vector3d TurnAt(std::size_t position) const {
-    const std::size_t before = position - std::min<std::size_t>(position, 1);
-    const std::size_t after = std::min(position + 1, world_from_frame_.size() - 1);
-    return VectorFromRotation(world_from_frame_[after].linear().transpose() *
-                              world_from_frame_[before].linear()) /
-           static_cast<double>(std::max<std::size_t>(after - before, 1)) / frames_apart_;
+    return TurnPerFrame(world_from_frame_, position, history_);
   }
 
   std::vector<MapMatch> Matches(const Sightings& sightings, std::size_t position) const {
@@ -170,8 +167,8 @@ class FrameSightings::SpanPoser {
   const std::vector<Eigen::Isometry3d>& world_from_frame_;
   const LensEstimate& lens_;
   const Camera& camera_;
+  const History& history_;
   std::vector<MapMatch> points_;
-  double frames_apart_ = 1;  ///< In the dataset, between two frames of the run.
   Eigen::Isometry3d gap_ = Eigen::Isometry3d::Identity();
   double frames_to_next_ = INFINITY;
 };
@@ -191,17 +188,12 @@ std::vector<Eigen::Isometry3d> FrameSightings::PoseAgain(
   const auto is_posed = [&](std::size_t position) {
     return position < world_from_frame.size() && history.Frames()[position];
   };
-  const double frames_apart =
-      nodes.size() < 2 ? 1
-                       : (nodes.back().frame_index - nodes[0].frame_index) /
-                             static_cast<double>(nodes.back().position - nodes[0].position);
   for (int round = 0; round < kRounds; ++round) {
     const std::vector<Eigen::Isometry3d> before = world_from_frame;
     tbb::parallel_for_each(spans_, [&](const auto& entry) {
       const auto& [node, span] = entry;
       if (span.frames.empty()) return;
-      SpanPoser poser(span, nodes[node], world_from_node[node], before, lens, camera_,
-                      frames_apart);
+      SpanPoser poser(span, nodes[node], world_from_node[node], before, lens, camera_, history);
       const auto with_depth =
           std::find_if(nodes.begin() + node, nodes.end(),
                        [](const Node& later) { return later.inverse_depth > 0; });

@@ -28,6 +28,27 @@ cv::Mat Decode(const cv::Mat1b& bytes, const Grid& grid, int type) {
   return image.type() == type ? image : cv::Mat();
 }
 
+ushort CodeOf(double depth) {
+  return cv::saturate_cast<ushort>(kCodeOfOne + kCodesPerLog * std::log(depth));
+}
+
+/// Between four nodes of one surface, or else at the nearest. 0 outside the grid.
+double InverseDepthAt(const cv::Mat1f& inverse_depth, const Eigen::Vector2d& at) {
+  constexpr float kLeastRatio = 0.85F;
+  const cv::Rect whole({}, inverse_depth.size());
+  const cv::Point nearest(cvRound(at.x()), cvRound(at.y()));
+  if (!whole.contains(nearest)) return 0;
+  const cv::Rect cell(cvFloor(at.x()), cvFloor(at.y()), 2, 2);
+  if ((cell & whole) != cell) return inverse_depth(nearest);
+  const std::array corners{inverse_depth(cell.y, cell.x), inverse_depth(cell.y, cell.x + 1),
+                           inverse_depth(cell.y + 1, cell.x),
+                           inverse_depth(cell.y + 1, cell.x + 1)};
+  if (std::ranges::min(corners) <= kLeastRatio * std::ranges::max(corners))
+    return inverse_depth(nearest);
+  return std::lerp(std::lerp(corners[0], corners[1], at.x() - cell.x),
+                   std::lerp(corners[2], corners[3], at.x() - cell.x), at.y() - cell.y);
+}
+
 /// The mean colour of each node's cell.
 cv::Mat3b CellColours(const Frame& frame, const Grid& grid) {
   const cv::Mat image = frame.colour.empty() ? cv::Mat(frame.grey) : cv::Mat(frame.colour);
@@ -63,8 +84,7 @@ std::optional<DepthView> PackDepthView(int node, const DenseMatches& matches, co
         continue;
       }
       depths.push_back(1 / depth.inverse_depth(row, col));
-      codes(row, col) =
-          cv::saturate_cast<ushort>(kCodeOfOne + kCodesPerLog * std::log(depths.back()));
+      codes(row, col) = CodeOf(depths.back());
     }
   }
   if (depths.empty()) return {};
@@ -72,6 +92,25 @@ std::optional<DepthView> PackDepthView(int node, const DenseMatches& matches, co
                    Encode(".jpg", CellColours(matches.reference, grid),
                           {cv::IMWRITE_JPEG_QUALITY, kColourJpegQuality}),
                    Median(std::move(depths))};
+}
+
+DepthView RefinedView(DepthView view, const DepthCorrection& correction, const LensEstimate& lens,
+                      const Eigen::Vector3d& turn_per_frame) {
+  if (correction.gain == 0 && correction.plane.isZero(0) && lens.readout == 0) return view;
+  const cv::Mat1f live = view.InverseDepth();
+  cv::Mat1w codes(live.size(), 0);
+  for (int row = 0; row < codes.rows; ++row) {
+    for (int col = 0; col < codes.cols; ++col) {
+      Eigen::Vector2d pixel = view.grid.Pixel(col, row);
+      pixel += lens.readout * lens.ShutterShift(pixel, turn_per_frame);
+      const double seen = InverseDepthAt(live, view.grid.Node(pixel));
+      const double corrected =
+          (1 + correction.gain) * seen + correction.plane.dot(lens.camera.Ray(pixel));
+      if (seen > 0 && corrected > 0) codes(row, col) = CodeOf(1 / corrected);
+    }
+  }
+  view.depth_png = Encode(".png", codes);
+  return view;
 }
 
 }  // namespace flowslam

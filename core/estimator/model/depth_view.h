@@ -2,7 +2,7 @@
 
 #include "flowslam/dense_matches.h"
 #include "flowslam/depth_map.h"
-#include "flowslam/lens_estimate.h"
+#include "flowslam/refiner.h"
 
 namespace flowslam {
 
@@ -24,6 +24,10 @@ struct DepthView {
 /// `max_sigma`. Nothing if there are none.
 std::optional<DepthView> PackDepthView(int node, const DenseMatches& matches, const DepthMap& depth,
                                        double max_sigma);
+
+/// The view with its depth corrected, and as a camera without a rolling shutter would have seen it.
+DepthView RefinedView(DepthView view, const DepthCorrection& correction, const LensEstimate& lens,
+                      const Eigen::Vector3d& turn_per_frame);
 
 /// A view with its final lens and pose.
 struct PlacedView {

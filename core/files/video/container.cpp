@@ -31,7 +31,8 @@ int OpenContainer(Owned<AVFormatContext>& format, const std::string& url, const 
   AVFormatContext* opened = format.release();
   const int error = avformat_open_input(&opened, url.c_str(), nullptr, &options.dictionary);
   format.reset(opened);
-  if (!format) return error;
+  // Pictures that are timed by their arrival must not be held back to be studied.
+  if (!format || (!url.starts_with("file:") && !HasTimes(*format->iformat))) return error;
   // Looking into the streams decodes a picture, so a size that the header gives is checked first,
   // and the decoders are told the limit.
   std::vector<AVDictionary*> limits(format->nb_streams);
@@ -115,6 +116,15 @@ void RequireUsableAddress(const StreamAddress& address) {
 
 }  // namespace
 
+// A reader of bare pictures is known by its option for the frame rate that it assumes.
+bool HasTimes(const AVInputFormat& format) {
+  const AVClass* options = format.priv_class;
+  const bool assumes_rate =
+      options != nullptr && av_opt_find(static_cast<void*>(&options), "framerate", nullptr, 0,
+                                        AV_OPT_SEARCH_FAKE_OBJ) != nullptr;
+  return (format.flags & AVFMT_NOTIMESTAMPS) == 0 && !assumes_rate;
+}
+
 void RefuseAsNoVideo(const std::filesystem::path& file) {
   throw InputError(fmt::format(
       "{} is not a video, or is truncated before its index; check that it plays, or copy it again",
@@ -145,6 +155,7 @@ Owned<AVFormatContext> OpenStream(const StreamAddress& address, AVIOInterruptCB 
                         // Frames pile up while FFmpeg studies the stream.
                         {"analyzeduration", "100000"},
                         {"fpsprobesize", "0"},
+                        {"formatprobesize", "65536"},
                         // Unlike UDP, TCP loses no part of a picture.
                         {"rtsp_flags", "prefer_tcp"}};
   AskForCertificateCheck(address, &options.dictionary);

@@ -7,6 +7,9 @@
 
 namespace flowslam {
 
+/// False for a format of bare pictures, for which FFmpeg makes times up.
+bool HasTimes(const AVInputFormat& format);
+
 [[noreturn]] void RefuseAsNoVideo(const std::filesystem::path& file);
 
 /// Both throw InputError. The address must outlive the stream.

@@ -2,6 +2,8 @@
 
 #include <opencv2/core.hpp>
 
+#include "video/container.h"
+
 extern "C" {
 #include <libavutil/spherical.h>
 }
@@ -17,15 +19,6 @@ const void* SideData(const AVStream& stream, AVPacketSideDataType type) {
       stream.codecpar->coded_side_data, stream.codecpar->nb_coded_side_data, type);
   return entry != nullptr ? entry->data : nullptr;
 #endif
-}
-
-/// A reader of bare pictures is known by its option for the frame rate that it assumes.
-bool HasTimes(const AVInputFormat& format) {
-  const AVClass* options = format.priv_class;
-  const bool assumes_rate =
-      options != nullptr && av_opt_find(static_cast<void*>(&options), "framerate", nullptr, 0,
-                                        AV_OPT_SEARCH_FAKE_OBJ) != nullptr;
-  return (format.flags & AVFMT_NOTIMESTAMPS) == 0 && !assumes_rate;
 }
 
 bool IsEquirectangular(const AVStream& stream) {

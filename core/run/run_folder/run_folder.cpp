@@ -66,10 +66,10 @@ std::string PoseCells(const Eigen::Isometry3d& pose) {
 std::string FormatKeyframes(const FinalResult& result) {
   std::string table = "keyframe,frame,segment,x,y,z,qx,qy,qz,qw,scale,piece,scale_sigma\n";
   for (std::size_t node = 0; node < result.keyframes.size(); ++node) {
-    const auto& [frame, segment, world_from_camera, piece, scale_sigma] = result.keyframes[node];
-    table += fmt::format("{},{},{},{},{:.9g},{},{:.3g}\n", node, frame, segment,
-                         PoseCells(world_from_camera.rigid), world_from_camera.scale, piece,
-                         scale_sigma);
+    const FinalKeyframe& keyframe = result.keyframes[node];
+    table += fmt::format("{},{},{},{},{:.9g},{},{:.3g}\n", node, keyframe.frame, keyframe.segment,
+                         PoseCells(keyframe.world_from_camera.rigid),
+                         keyframe.world_from_camera.scale, keyframe.piece, keyframe.scale_sigma);
   }
   return table;
 }

@@ -17,6 +17,12 @@ void CheckLens(const LensEstimate& lens) {
   }
 }
 
+void CheckCorrection(const DepthCorrection& correction) {
+  RequireFinite("the correction of the depth",
+                std::isfinite(correction.gain + correction.plane.sum()));
+  RequirePositive("1 + its gain", 1 + correction.gain);
+}
+
 void CheckResult(const RefineRequest& request, const RefineResult& result) {
   const int latest = request.keyframe.node;
   if (std::ssize(result.world_from_node) > latest + 1) {
@@ -24,11 +30,7 @@ void CheckResult(const RefineRequest& request, const RefineResult& result) {
   }
   RequireSimilarities("a refined pose", result.world_from_node);
   if (result.lens) CheckLens(*result.lens);
-  if (const auto& correction = result.depth_correction) {
-    RequireFinite("the correction of the depth",
-                  std::isfinite(correction->gain + correction->plane.sum()));
-    RequirePositive("1 + its gain", 1 + correction->gain);
-  }
+  if (result.depth_correction) CheckCorrection(*result.depth_correction);
   for (const int node : result.forget) {
     if (node >= 0 && node <= latest) continue;
     throw ContractViolation("nodes", fmt::format("it forgets node {}, of 0 to {}", node, latest));
@@ -42,6 +44,11 @@ void CheckResult(const RefineRunRequest& request, const RefineRunResult& result)
   }
   RequireSimilarities("a refined pose", result.world_from_node);
   if (result.lens) CheckLens(*result.lens);
+  if (!result.depth_corrections.empty()) {
+    RequireCount("the list of corrections", result.depth_corrections.size(),
+                 request.graph.world_from_node.size());
+  }
+  std::ranges::for_each(result.depth_corrections, CheckCorrection);
   RequireSlips(result.slips, request.doubts.size());
   if (result.imu) RequireImuEstimate(*result.imu);
 }

@@ -109,6 +109,9 @@ struct RefineRunResult {
   /// How well the refined poses hold across each doubt. Empty to let the odometry's doubts stand.
   std::vector<SlipVariances> slips = {};
   std::optional<ImuEstimate> imu = {};  ///< For the refined poses, if the request had an IMU.
+  /// For the dense model: one for each node, in its unit, or none. It is for the depth that came as
+  /// `previous_depth` with the next keyframe.
+  std::vector<DepthCorrection> depth_corrections = {};
 };
 
 /// Improves the keyframes' poses with more views than the odometry's two.

@@ -3,12 +3,14 @@
 
 #include <array>
 #include <string>
+
 #include "flowslam/dense_matches.h"
 #include "flowslam/depth_map.h"
 #include "flowslam/imu.h"
 #include "flowslam/lens_estimate.h"
 #include "flowslam/pose_graph.h"
 #include "flowslam/readings.h"
+#include "flowslam/refiner.h"
 
 namespace flowslam {
 
@@ -101,6 +103,9 @@ struct FinalKeyframe {
   int piece = 0;  ///< As in FinalResult.
   /// The deviation of its scale's logarithm, beside the best-known part of its piece.
   double scale_sigma = 0;
+  /// What the Refiner has found to be wrong with its live depth, in that depth's unit.
+  DepthCorrection depth_correction = {};
+  Eigen::Vector3d turn_per_frame = Eigen::Vector3d::Zero();  ///< As in RefineRequest.
 };
 
 /// Frames of one piece across which the scale or the orientation may have slipped.
