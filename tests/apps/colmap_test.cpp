@@ -34,6 +34,7 @@ TEST_CASE("--save-colmap writes the keyframes with their centre in the middle") 
   const Words run{
       "run",           ClipFolder(),
       "--calib",       Written(folder / "camera.yaml", FormatCalibration({"", off_centre})),
+      "--set",         "input.find_fixed_parts=false",
       "--save-colmap", "--out",
       folder / "out"};
   Succeed(run);
@@ -65,7 +66,7 @@ TEST_CASE("an export has masks for both tools, and no rim that the lens did not 
     const cv::Mat1b exported = cv::imread(folder / "out/colmap/masks" / name, cv::IMREAD_GRAYSCALE);
     REQUIRE(exported.size() == mask.size());
     CHECK(cv::countNonZero(exported(cv::Rect(220, 40, 160, 30))) == 0);
-    CHECK(cv::mean(exported.rowRange(100, 170).colRange(20, camera.width - 20))[0] == 255);
+    CHECK(cv::countNonZero(~exported.rowRange(100, 170).colRange(20, camera.width - 20)) == 0);
   }
   // The ray to a corner of the export must land in the stored image.
   const auto [fx, fy, cx, cy] = ExportedModel(folder / "out").focal_and_centre;

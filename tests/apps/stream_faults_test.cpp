@@ -118,7 +118,7 @@ TEST_CASE("bare pictures in a stream are timed by their arrival") {
   const TextServer server({pictures}, 3);
   const Received stream({"tcp://" + server.Address()});
   CHECK(stream.notes.times_source == "the frames' arrival");
-  CHECK(stream.times.back() > 1e9);  // At 25 a second, they would end after 0.36 s.
+  CHECK(stream.times.at(kClipFrames - 1) > 1e9);  // At 25 a second, they would end after 0.36 s.
 }
 
 TEST_CASE("a decoder that has fallen behind skips to a key frame, and the arrival is kept") {

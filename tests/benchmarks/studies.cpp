@@ -33,8 +33,12 @@ void BenchmarkStudy(const std::string& name, const Path& data) {
   for (const Words& score : std::span(scores).subspan(1)) {
     const auto difference = std::ranges::find_if(
         differences, [&](const Words& row) { return row[0] == score[0] && row[1] == score[1]; });
-    const Words& row = difference == differences.end() ? score : *difference;
-    table.Add("{}", boost::join(Words(row.begin(), row.begin() + columns), " | "));
+    // Runs that were aligned in different ways have no difference, and show their own scores.
+    Words row(score.begin(), score.begin() + columns);
+    for (int i = 0; difference != differences.end() && i < columns; ++i) {
+      if ((*difference)[i] != "-") row[i] = (*difference)[i];
+    }
+    table.Add("{}", boost::join(row, " | "));
   }
 }
 

@@ -40,13 +40,13 @@ void BenchmarkUncalibrated(const Path& data) {
 void BenchmarkLenses(const Path& /*data*/) {
   constexpr int kWalks = 20;
   // Every eighth variation is a plain walk. No constant was set on these.
-  const int kFirstVariation = getenv("LV") ? atoi(getenv("LV")) : 401;
+  constexpr int kFirstVariation = 401;
   ResultsTable table("lenses", {"Variation", "Lens", "Field of view (deg)", "Found", "Error (%)",
                                 "ATE (m)", "Verdict"});
   const auto name_of = [](const Calibration& lens) {
     return lens.lens == Lens::kEquidistant ? "fisheye" : "pinhole";
   };
-  for (int walk = 0; walk < kWalks; walk += getenv("LS") ? atoi(getenv("LS")) : 1) {
+  for (int walk = 0; walk < kWalks; ++walk) {
     const int variation = kFirstVariation + 8 * walk;
     cv::RNG random(0x9E3779B97F4A7C15 * variation);
     const double fov_deg = std::lerp(40, 150, walk / (kWalks - 1.0));

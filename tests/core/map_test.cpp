@@ -310,6 +310,33 @@ TEST_CASE("the model of a road has no stripes between the rows of a coarse grid"
   CHECK(*std::max_element(distances.begin() + 1, distances.end()) < 0.35);
 }
 
+TEST_CASE("a refined view has the Refiner's correction, and no skew of a rolling shutter") {
+  const Camera camera{.width = 320, .height = 240, .fx = 300, .fy = 300, .cx = 160, .cy = 120};
+  const LensEstimate lens{.camera = camera, .readout = 0.8};
+  const Eigen::Vector3d turn_per_frame(0, 0.1, 0);
+  const Eigen::Vector3d wall(0.4, 0, 0.5);  // Its inverse depth is wall . ray.
+  const DepthCorrection correction{0.05, {0.01, 0.02, -0.03}};
+  DenseMatches matches;
+  matches.grid = Grid::Over({camera.width, camera.height}, 4);
+  matches.reference.grey = cv::Mat1b(camera.height, camera.width, 128);
+  matches.valid = cv::Mat1b(matches.grid.Size(), 255);
+  DepthMap live = DepthMap::Unknown(matches.grid);
+  live.variance = 1e-8F;
+  live.inverse_depth.forEach([&](float& value, const int* at) {
+    const Eigen::Vector2d pixel = live.grid.Pixel(at[1], at[0]);
+    const Eigen::Vector3d ray =
+        camera.Ray(pixel - lens.readout * lens.ShutterShift(pixel, turn_per_frame));
+    value = static_cast<float>((wall.dot(ray) - correction.plane.dot(camera.Ray(pixel))) /
+                               (1 + correction.gain));
+  });
+  const cv::Mat1f refined =
+      RefinedView(PackDepthView(0, matches, live, 0.03).value(), correction, lens, turn_per_frame)
+          .InverseDepth();
+  for (const cv::Point node : {cv::Point(10, 3), {70, 3}, {40, 30}, {10, 56}})
+    CHECK(refined(node) / wall.dot(camera.Ray(live.grid.Pixel(node.x, node.y))) ==
+          doctest::Approx(1).epsilon(0.002));
+}
+
 TEST_CASE("more laps add nothing to the model, and keep to the first lap's path") {
   constexpr int kLap = 28;
   const Flight& circle = SharedCircle();

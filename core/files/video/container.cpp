@@ -31,8 +31,11 @@ int OpenContainer(Owned<AVFormatContext>& format, const std::string& url, const 
   AVFormatContext* opened = format.release();
   const int error = avformat_open_input(&opened, url.c_str(), nullptr, &options.dictionary);
   format.reset(opened);
+  if (!format) return error;
   // Pictures that are timed by their arrival must not be held back to be studied.
-  if (!format || (!url.starts_with("file:") && !HasTimes(*format->iformat))) return error;
+  constexpr int kLeastProbeBytes = 32;
+  if (!url.starts_with("file:") && !HasTimes(*format->iformat))
+    format->probesize = kLeastProbeBytes;
   // Looking into the streams decodes a picture, so a size that the header gives is checked first,
   // and the decoders are told the limit.
   std::vector<AVDictionary*> limits(format->nb_streams);

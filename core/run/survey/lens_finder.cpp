@@ -54,11 +54,6 @@ FoundLens SettleLens(const Calibration& start, int max_passes, const std::vector
     const Rectifier rectifier(found.calibration, WorkingSidePx(sequence), sequence.Mask());
     const std::optional<LensEstimate> refined = RefineLens(config, rectifier, frames, preview);
     if (!refined) break;
-    if (getenv("LD"))
-      fprintf(stderr, "pass f %.1f -> %.1f sigma %.3f k %.4f %.4f %.5f change %.3f\n",
-              rectifier.Pinhole().fx, refined->camera.fx, refined->focal.sigma / refined->camera.fx,
-              refined->radial[0], refined->radial[1], refined->k3,
-              ChangeOfRays(rectifier.Pinhole(), *refined));
     const Calibration better = CombineLenses(found.calibration, rectifier.Pinhole(), *refined);
     if (!IsPlausible(better)) break;
     const double focal_sigma = refined->focal.sigma / refined->camera.fx;
@@ -106,12 +101,6 @@ FoundLens FindLensIn(const std::vector<Frame>& frames, const Sequence& sequence,
     return WithObstacle({guess}, frames.size(), 0, {});
   const std::vector<CornerPair> pairs = PairByCorners(frames, sequence.Mask());
   const RoughLens rough = FitRoughLens(pairs, frames[0].grey.size(), guess.camera);
-  if (getenv("LD"))
-    fprintf(stderr,
-            "rough %zu frames %zu pairs: model %d f %.1f fov %.1f sigma %.3f expl %.2f turn %.2f\n",
-            frames.size(), pairs.size(), (int)rough.calibration.lens, rough.calibration.camera.fx,
-            pairs.empty() ? 0. : TrueFieldOfViewDeg(rough.calibration), rough.focal_sigma,
-            rough.explained_share, rough.turn_rad);
   // From a focal length that is far too long, a turn looks slight, and the lens seems to matter
   // little. So a shorter one is the last to be tried.
   constexpr double kShorter = 0.7;
