@@ -19,7 +19,9 @@ LEAST_CONTRAST = 8
 
 folder = Path(sys.argv[1]) / "colmap"
 model = pycolmap.Reconstruction(folder / "sparse/0")
-images = sorted((each for each in model.images.values() if each.num_points3D > 50), key=lambda each: each.name)
+images = sorted(
+    (each for each in model.images.values() if each.num_points3D > 50), key=lambda each: each.name
+)
 
 
 def grey_at(image, pixels):
@@ -32,12 +34,17 @@ def grey_at(image, pixels):
 def patches_in_world(image):
     """The pixels of a lattice of patches, and their points on the image's triangles."""
     seen = [each for each in image.points2D if each.has_point3D()]
-    points = image.cam_from_world() * np.array([model.points3D[each.point3D_id].xyz for each in seen])
+    points = image.cam_from_world() * np.array(
+        [model.points3D[each.point3D_id].xyz for each in seen]
+    )
     inverse_depth = LinearNDInterpolator([each.xy for each in seen], 1 / points[:, 2])
     size = np.array([image.camera.width, image.camera.height])
     middles = np.stack(np.meshgrid(*2 * [np.linspace(0.05, 0.95, 20)]), axis=-1).reshape(-1, 1, 2)
     pixels = middles * size + PATCH
-    rays = np.dstack([pixels, np.ones(pixels.shape[:2])]) @ np.linalg.inv(image.camera.calibration_matrix()).T
+    rays = (
+        np.dstack([pixels, np.ones(pixels.shape[:2])])
+        @ np.linalg.inv(image.camera.calibration_matrix()).T
+    )
     in_camera = (rays / inverse_depth(pixels)[..., None]).reshape(-1, 3)
     return pixels, image.cam_from_world().inverse() * in_camera
 

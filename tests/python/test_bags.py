@@ -166,7 +166,9 @@ def test_a_calibration_is_not_lent_to_another_camera(info, own, other):
 
 def test_rectified_images_need_no_model_of_ours():
     rectified = replace(SMALL, fx=75)
-    path = small_bag(topic="/camera/image_rect", d=(0.5, 0.6), model="double_sphere", rectified=rectified)
+    path = small_bag(
+        topic="/camera/image_rect", d=(0.5, 0.6), model="double_sphere", rectified=rectified
+    )
     assert flowslam.Dataset(path).camera == rectified
 
 

@@ -25,7 +25,17 @@ except ModuleNotFoundError as missing:
 _MOST_READINGS = 2_000_000
 _IMAGES = ("Image", "CompressedImage")
 _TRANSPORTS = ("compressed", "compressedDepth", "theora", "zstd")
-_COMMON_WORDS = {"camera", "info", "image", "raw", "rect", "rectified", "color", "mono", "compressed"}
+_COMMON_WORDS = {
+    "camera",
+    "info",
+    "image",
+    "raw",
+    "rect",
+    "rectified",
+    "color",
+    "mono",
+    "compressed",
+}
 
 
 @dataclass
@@ -227,7 +237,9 @@ def _camera_of(name: str) -> frozenset[str]:
 def _describes(info: str, images: str, other_images: list[str]) -> bool:
     """ROS puts a camera_info beside its images. One above them counts if no other camera fits."""
     namespace, camera = _parts(info)[:-1], _camera_of(info)
-    below = [name for name in (images, *other_images) if _parts(name)[: len(namespace)] == namespace]
+    below = [
+        name for name in (images, *other_images) if _parts(name)[: len(namespace)] == namespace
+    ]
     exact = [name for name in below if _camera_of(name) == camera]
     if exact or images not in below:
         return images in exact
