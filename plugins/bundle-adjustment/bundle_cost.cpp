@@ -10,34 +10,49 @@ constexpr int kNodeSize = 7;
 /// The derivatives of the views' small motions and of the lens's change, by the parameter blocks.
 Eigen::MatrixXd MotionsByParameters(const Bundle& bundle, const Unknowns& unknowns) {
   const auto views = std::ssize(bundle.views);
+  const bool with_zooms = !unknowns.log_zooms.empty();
+  const int motion_size = with_zooms ? 7 : 6;
+  const auto lens_row = motion_size * views;
+  const auto lens_column = kNodeSize * (views + 1);
+  const auto zoom_column = lens_column + kLensSize;
   Eigen::MatrixXd chain =
-      Eigen::MatrixXd::Zero(6 * views + kLensSize, kNodeSize * (views + 1) + kLensSize);
+      Eigen::MatrixXd::Zero(lens_row + kLensSize, zoom_column + (with_zooms ? views + 1 : 0));
   const pose_graph::MovedNode host = unknowns.Node(bundle.host);
   for (int i = 0; i < views; ++i) {
     const pose_graph::MovedNode view = unknowns.Node(bundle.views[i].node);
     const Eigen::Isometry3d view_from_host = ViewFromHost(view.pose, host.pose);
     const Eigen::Matrix3d by_shift = view.pose.rigid.linear().transpose() / host.pose.scale;
     const Eigen::Matrix3d by_host_turn = view_from_host.linear() * host.turn_by_change;
-    auto by_host = chain.block<6, kNodeSize>(6 * i, 0);
+    auto by_host = chain.block<6, kNodeSize>(motion_size * i, 0);
     by_host.block<3, 3>(0, 0) = by_shift;
     by_host.block<3, 3>(0, 3) = Skew(view_from_host.translation()) * by_host_turn;
     by_host.block<3, 1>(0, 6) = -view_from_host.translation();
     by_host.block<3, 3>(3, 3) = by_host_turn;
-    auto by_view = chain.block<6, kNodeSize>(6 * i, kNodeSize * (i + 1));
+    auto by_view = chain.block<6, kNodeSize>(motion_size * i, kNodeSize * (i + 1));
     by_view.block<3, 3>(0, 0) = -by_shift;
     by_view.block<3, 3>(3, 3) = -view.turn_by_change;
   }
-  chain.bottomRightCorner<kLensSize, kLensSize>().diagonal() = unknowns.lens_sigmas;
+  chain.block<kLensSize, kLensSize>(lens_row, lens_column).diagonal() = unknowns.lens_sigmas;
+  if (!with_zooms) return chain;
+  // The host's zoom acts as the lens's focal length does, and a view's counts from there.
+  chain(lens_row, zoom_column) = 1;
+  for (int i = 0; i < views; ++i) {
+    chain(motion_size * i + 6, zoom_column) = -1;
+    chain(motion_size * i + 6, zoom_column + i + 1) = 1;
+  }
   return chain;
 }
 
 }  // namespace
 
-BundleCost::BundleCost(Bundle& bundle, const PointOptions& options, double weight)
-    : bundle_(bundle), options_(options), weight_(weight) {
-  mutable_parameter_block_sizes()->assign(bundle.views.size() + 1, kNodeSize);
-  mutable_parameter_block_sizes()->push_back(kLensSize);
-  set_num_residuals(6 * static_cast<int>(bundle.views.size()) + kLensSize + 1);
+BundleCost::BundleCost(Bundle& bundle, const PointOptions& options, double weight, bool with_zooms)
+    : bundle_(bundle), options_(options), weight_(weight), with_zooms_(with_zooms) {
+  const int views = static_cast<int>(bundle.views.size());
+  std::vector<std::int32_t>& sizes = *mutable_parameter_block_sizes();
+  sizes.assign(views + 1, kNodeSize);
+  sizes.push_back(kLensSize);
+  if (with_zooms) sizes.insert(sizes.end(), views + 1, 1);
+  set_num_residuals((with_zooms ? 7 : 6) * views + kLensSize + 1);
   AcceptDepths();
 }
 
@@ -58,6 +73,9 @@ std::vector<double*> BundleCost::ParameterBlocks(Unknowns& unknowns) const {
   std::vector<double*> blocks{unknowns.changes[bundle_.host].data()};
   for (const View& view : bundle_.views) blocks.push_back(unknowns.changes[view.node].data());
   blocks.push_back(unknowns.lens.data());
+  if (!with_zooms_) return blocks;
+  blocks.push_back(&unknowns.log_zooms[bundle_.host]);
+  for (const View& view : bundle_.views) blocks.push_back(&unknowns.log_zooms[view.node]);
   return blocks;
 }
 
@@ -65,7 +83,8 @@ std::vector<double*> BundleCost::ParameterBlocks(Unknowns& unknowns) const {
 // normal equations. One more residual, with no derivatives, makes up the rest of the cost.
 void BundleCost::Linearise(const Unknowns& unknowns, const Cameras& cameras) {
   RestoreDepths();
-  ReducedCost reduced = EliminateDepths(bundle_, cameras, options_);
+  ReducedCost reduced = with_zooms_ ? EliminateDepthsWithZooms(bundle_, cameras, options_)
+                                    : EliminateDepths(bundle_, cameras, options_);
   // A direction that the bundle does not determine must not fail the factorisation.
   reduced.hessian.diagonal().array() += 1e-8 * reduced.hessian.diagonal().array().abs() + 1e-6;
   const Eigen::MatrixXd chain = MotionsByParameters(bundle_, unknowns);
@@ -84,12 +103,12 @@ bool BundleCost::Evaluate(const double* const* /*parameters*/, double* residuals
                           double** jacobians) const {
   using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
   Eigen::VectorXd::Map(residuals, num_residuals()) = residuals_;
-  for (int block = 0; jacobians != nullptr && block < std::ssize(parameter_block_sizes());
-       ++block) {
-    if (jacobians[block] == nullptr) continue;
+  for (int block = 0, column = 0;
+       jacobians != nullptr && block < std::ssize(parameter_block_sizes()); ++block) {
     const int size = parameter_block_sizes()[block];
-    RowMajor::Map(jacobians[block], num_residuals(), size) =
-        jacobian_.middleCols(kNodeSize * block, size);
+    if (jacobians[block] != nullptr)
+      RowMajor::Map(jacobians[block], num_residuals(), size) = jacobian_.middleCols(column, size);
+    column += size;
   }
   return residuals_.allFinite() && jacobian_.allFinite();
 }

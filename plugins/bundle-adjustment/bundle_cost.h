@@ -15,17 +15,18 @@ struct Unknowns {
   /// The lens changes by `lens` times the prior's deviations, so a deviation of 0 holds it fixed.
   LensChange lens_sigmas;
   LensChange lens = LensChange::Zero();
+  std::vector<double> log_zooms = {};  ///< One for each node, or none.
 
   pose_graph::MovedNode Node(int node) const { return {start[node], changes[node]}; }
   LensChange Lens() const { return start_lens + lens.cwiseProduct(lens_sigmas); }
 };
 
-/// A whole bundle as one residual block, on its host, its views and the lens. A block for each
-/// sighting would give the same steps, but take Ceres many times the memory and the time.
+/// A whole bundle as one residual block, on its host, its views, the lens and any zooms. A block
+/// for each sighting would give the same steps, but take Ceres many times the memory and the time.
 class BundleCost : public ceres::CostFunction {
  public:
   /// The bundle's cost is multiplied by `weight`.
-  BundleCost(Bundle& bundle, const PointOptions& options, double weight);
+  BundleCost(Bundle& bundle, const PointOptions& options, double weight, bool with_zooms = false);
 
   std::vector<double*> ParameterBlocks(Unknowns& unknowns) const;
 
@@ -44,6 +45,7 @@ class BundleCost : public ceres::CostFunction {
   Bundle& bundle_;
   PointOptions options_;
   double weight_;
+  bool with_zooms_;
   std::vector<float> accepted_inverse_depths_;
   Eigen::VectorXd residuals_;
   Eigen::MatrixXd jacobian_;  ///< By all the parameter blocks, side by side.

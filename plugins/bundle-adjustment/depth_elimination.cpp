@@ -15,10 +15,6 @@ constexpr double kPriorVarianceFactor = 9;
 constexpr double kLeastDepthRatio = 0.05;
 constexpr double kSquareBehindView = 1e6;
 
-constexpr int kViewSize = 6 + kLensSize;
-using ViewVector = Eigen::Matrix<double, kViewSize, 1>;
-using ViewMatrix = Eigen::Matrix<double, kViewSize, kViewSize>;
-
 /// `worth` times the Geman-McClure loss of a squared error. Unlike Cauchy's it is bounded, so that
 /// the many points of a moving thing have next to no pull.
 struct Loss {
@@ -41,17 +37,6 @@ double SquaredError(const std::optional<Reprojection>& seen) {
   return seen ? seen->Error().squaredNorm() : kSquareBehindView;
 }
 
-/// One view's part in the problem.
-struct ViewTerms {
-  const std::vector<Sighting>& sightings;
-  Eigen::Isometry3d view_from_host;
-  Eigen::Vector3d turn_per_frame;
-  Loss loss;
-
-  ViewMatrix hessian = ViewMatrix::Zero();
-  ViewVector gradient = ViewVector::Zero();
-};
-
 /// One inverse depth's row of the normal equations.
 struct DepthEquation {
   double hessian = 0;
@@ -71,20 +56,28 @@ struct DepthEquation {
   }
 };
 
+/// A view's motion has `kMotionSize` parts: 6, or 7 with its zoom.
+template <int kMotionSize>
 class Eliminator {
  public:
   Eliminator(Bundle& bundle, const Cameras& cameras, const PointOptions& options)
       : bundle_(bundle),
-        cameras_(cameras),
+        host_lens_(cameras.LensOf(bundle.host)),
+        host_turn_per_frame_(cameras.velocities[bundle.host].turn),
         prior_share_(options.depth_prior_share),
         points_(static_cast<int>(std::min(bundle.points.size(), options.max_points))) {
     const auto all = static_cast<double>(bundle.points.size());
     prior_worth_ = WorthOfOne(all, points_ / all);
     const auto add = [&](const View& view, const Eigen::Isometry3d& view_from_host) {
-      views_.push_back({*view.sightings,
-                        view_from_host,
-                        cameras.turns_per_frame[view.node],
-                        {view.noise, view.weight * WorthOfOne(view.seen, points_ / all)}});
+      views_.push_back(
+          {*view.sightings,
+           view_from_host,
+           cameras.LensOf(view.node),
+           cameras.velocities[view.node].turn,
+           view_from_host.linear() * cameras.velocities[bundle.host].travel,
+           cameras.velocities[view.node].travel * cameras.world_from_node[view.node].scale /
+               cameras.world_from_node[bundle.host].scale,
+           {view.noise, view.weight * WorthOfOne(view.seen, points_ / all)}});
     };
     for (const View& view : bundle.views)
       add(view,
@@ -93,7 +86,7 @@ class Eliminator {
   }
 
   ReducedCost Reduce() {
-    const int size = 6 * static_cast<int>(views_.size()) + kLensSize;
+    const int size = kMotionSize * static_cast<int>(views_.size()) + kLensSize;
     couplings_.setZero(size, points_);
     depth_gradients_.resize(points_);
     for (int point = 0; point < points_; ++point) {
@@ -105,14 +98,15 @@ class Eliminator {
                        -couplings_ * couplings_.transpose()};
     for (int view = 0; view < std::ssize(views_); ++view) {
       std::array<int, kViewSize> places{};
-      for (int i = 0; i < kViewSize; ++i) places[i] = i < 6 ? 6 * view + i : size - kViewSize + i;
+      for (int i = 0; i < kViewSize; ++i)
+        places[i] = i < kMotionSize ? kMotionSize * view + i : size - kViewSize + i;
       result.gradient(places) += views_[view].gradient;
       result.hessian(places, places) += views_[view].hessian;
     }
     if (!bundle_.second_camera) return result;
-    // That camera does not move, so its six rows and columns go.
-    std::vector<int> kept(size - 6);
-    for (int i = 0; i < size - 6; ++i) kept[i] = i < size - kViewSize ? i : i + 6;
+    // That camera does not move, so its rows and columns go.
+    std::vector<int> kept(size - kMotionSize);
+    for (int i = 0; i < std::ssize(kept); ++i) kept[i] = i < size - kViewSize ? i : i + kMotionSize;
     return {result.cost, result.gradient(kept), result.hessian(kept, kept)};
   }
 
@@ -131,10 +125,47 @@ class Eliminator {
   }
 
  private:
+  static constexpr int kViewSize = kMotionSize + kLensSize;
+  using ViewVector = Eigen::Matrix<double, kViewSize, 1>;
+  using ViewMatrix = Eigen::Matrix<double, kViewSize, kViewSize>;
+  using Jacobian = Eigen::Matrix<double, 2, kViewSize>;
+
+  /// One view's part in the problem.
+  struct ViewTerms {
+    const std::vector<Sighting>& sightings;
+    Eigen::Isometry3d view_from_host;
+    LensEstimate lens;
+    Eigen::Vector3d turn_per_frame;
+    Eigen::Vector3d host_travel;  ///< These two are in the view's axes and the host's unit.
+    Eigen::Vector3d travel;
+    Loss loss;
+
+    ViewMatrix hessian = ViewMatrix::Zero();
+    ViewVector gradient = ViewVector::Zero();
+
+    /// A rolling shutter takes each row from a place of its own. So for one point, the translation
+    /// grows by this times the readout.
+    Eigen::Vector3d Sweep(int point, const HostRay& host) const {
+      return host.row_time * host_travel -
+             (sightings[point].pixel.y() / lens.camera.height - 0.5) * travel;
+    }
+    Eigen::Vector3d Translation(int point, const HostRay& host) const {
+      return view_from_host.translation() + lens.readout * Sweep(point, host);
+    }
+  };
+
+  static Jacobian WithZoom(const Reprojection::Jacobian& plain, const Reprojection& seen) {
+    if constexpr (kMotionSize == 6) {
+      return plain;
+    } else {
+      return (Jacobian() << plain.leftCols<6>(), seen.ByZoom(), plain.rightCols<kLensSize>())
+          .finished();
+    }
+  }
+
   HostRay Ray(int point) const {
     const cv::Point node = bundle_.points[point].node;
-    return {cameras_.lens, bundle_.grid.Pixel(node.x, node.y),
-            cameras_.turns_per_frame[bundle_.host]};
+    return {host_lens_, bundle_.grid.Pixel(node.x, node.y), host_turn_per_frame_};
   }
 
   /// A Gauss-Newton step on one inverse depth.
@@ -143,7 +174,7 @@ class Eliminator {
     for (const ViewTerms& view : views_) {
       if (const auto seen = Reproject(point, view, host)) {
         equation.Add(view.sightings[point].weight * view.loss.Weight(seen->Error().squaredNorm()),
-                     seen->ByInverseDepth(view.view_from_host), seen->Error());
+                     seen->Along(view.Translation(point, host)), seen->Error());
       }
     }
     // A wrong match beyond the epipole pulls its point towards the host without end.
@@ -169,14 +200,18 @@ class Eliminator {
       if (!seen) continue;
 
       const double weight = view.sightings[index].weight * view.loss.Weight(square);
-      const Eigen::Vector2d slope = seen->ByInverseDepth(view.view_from_host);
-      const auto jacobian = seen->ByPoseAndLens(view.view_from_host, host, point.inverse_depth);
+      const Eigen::Vector2d slope = seen->Along(view.Translation(index, host));
+      Jacobian jacobian =
+          WithZoom(seen->ByPoseAndLens(view.view_from_host, host, point.inverse_depth), *seen);
+      jacobian.col(kMotionSize + kReadoutPart) +=
+          point.inverse_depth * seen->Along(view.Sweep(index, host));
       const Eigen::Matrix<double, kViewSize, 2> weighted = weight * jacobian.transpose();
       view.hessian.noalias() += weighted.lazyProduct(jacobian);
       view.gradient.noalias() += weighted * seen->Error();
       const ViewVector with_depth = weighted * slope;
-      coupling.segment<6>(6 * i) = with_depth.head<6>();
-      coupling.tail<kLensSize>() += with_depth.tail<kLensSize>();
+      coupling.template segment<kMotionSize>(kMotionSize * i) =
+          with_depth.template head<kMotionSize>();
+      coupling.template tail<kLensSize>() += with_depth.template tail<kLensSize>();
       equation.Add(weight, slope, seen->Error());
     }
     coupling /= std::sqrt(equation.hessian);
@@ -202,14 +237,15 @@ class Eliminator {
     if (!view.sightings[point].Seen()) return {};
     const Eigen::Vector3d moved =
         view.view_from_host.linear() * host.ray +
-        bundle_.points[point].inverse_depth * view.view_from_host.translation();
+        bundle_.points[point].inverse_depth * view.Translation(point, host);
     if (moved.z() < kLeastDepthRatio) return {};
-    return std::make_optional<Reprojection>(cameras_.lens, moved, view.sightings[point],
+    return std::make_optional<Reprojection>(view.lens, moved, view.sightings[point],
                                             view.turn_per_frame);
   }
 
   Bundle& bundle_;
-  const Cameras& cameras_;
+  const LensEstimate host_lens_;
+  const Eigen::Vector3d host_turn_per_frame_;
   const double prior_share_;
   const int points_;
   double prior_worth_ = 1;
@@ -224,11 +260,16 @@ class Eliminator {
 }  // namespace
 
 ReducedCost EliminateDepths(Bundle& bundle, const Cameras& cameras, const PointOptions& options) {
-  return Eliminator(bundle, cameras, options).Reduce();
+  return Eliminator<6>(bundle, cameras, options).Reduce();
+}
+
+ReducedCost EliminateDepthsWithZooms(Bundle& bundle, const Cameras& cameras,
+                                     const PointOptions& options) {
+  return Eliminator<7>(bundle, cameras, options).Reduce();
 }
 
 void MeasureNoise(Bundle& bundle, const Cameras& cameras, const PointOptions& options) {
-  std::vector<std::vector<double>> squares = Eliminator(bundle, cameras, options).Squares();
+  std::vector<std::vector<double>> squares = Eliminator<6>(bundle, cameras, options).Squares();
   const std::vector<View*> views = bundle.AllViews();
   for (std::size_t i = 0; i < squares.size(); ++i) {
     if (!squares[i].empty()) views[i]->noise = Median(std::move(squares[i])) / kMedianSquare;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "reprojection.h"
 
 namespace flowslam::bundle_adjustment {
@@ -16,8 +18,13 @@ struct ReducedCost {
 /// What a bundle's errors depend on, apart from its depths.
 struct Cameras {
   const std::vector<Similarity>& world_from_node;
-  const std::vector<Eigen::Vector3d>& turns_per_frame;  ///< One for each node.
+  const std::vector<Velocity>& velocities;  ///< One for each node.
   LensEstimate lens;
+  std::span<const double> log_zooms = {};  ///< One for each node, or none.
+
+  LensEstimate LensOf(int node) const {
+    return log_zooms.empty() ? lens : lens.Zoomed(std::exp(log_zooms[node]));
+  }
 };
 
 struct PointOptions {
@@ -31,6 +38,10 @@ struct PointOptions {
 /// complement.
 ReducedCost EliminateDepths(Bundle& bundle, const Cameras& cameras,
                             const PointOptions& options = {});
+
+/// The same, but each view's motion has a seventh part: its zoom beside the host, as a logarithm.
+ReducedCost EliminateDepthsWithZooms(Bundle& bundle, const Cameras& cameras,
+                                     const PointOptions& options);
 
 /// Moves the inverse depths in the same way, and gives each view the noise that its errors show.
 void MeasureNoise(Bundle& bundle, const Cameras& cameras, const PointOptions& options);

@@ -36,8 +36,12 @@ double ShareWithoutParallax(const Camera& camera, const Bundle& bundle, const Po
 }
 
 /// The edges assume the given lens, so the less sure that is, the less they may hold on to it.
-double ShareLeftByLensPrior(const LensChange& sigmas) {
-  return std::pow(kCalibratedFocalSigma / std::max(sigmas[0], kCalibratedFocalSigma), 2);
+double ShareLeftByLensPrior(const Terms& terms) {
+  const double zoom_sigma =
+      Eigen::VectorXd::Map(terms.zoom_sigmas.data(), std::ssize(terms.zoom_sigmas)).norm();
+  return std::pow(
+      kCalibratedFocalSigma / std::max({terms.lens_sigmas[0], zoom_sigma, kCalibratedFocalSigma}),
+      2);
 }
 
 /// Counts only the steps that are accepted.
@@ -68,12 +72,15 @@ Problem::Problem(const Terms& terms, const Estimate& start)
       unknowns_{start.world_from_node,
                 {start.world_from_node.size(), pose_graph::Vector7d::Zero()},
                 start.lens,
-                terms.lens_sigmas},
+                terms.lens_sigmas,
+                LensChange::Zero(),
+                start.log_zooms},
       world_from_node_(start.world_from_node),
       problem_(WithCallback(this)) {
   const double share = 1 / terms.correlated_edges;
-  const double edge_share = share * ShareLeftByLensPrior(unknowns_.lens_sigmas);
+  const double edge_share = share * ShareLeftByLensPrior(terms);
   AddLensPrior();
+  AddZoomPriors(share);
   for (Bundle& bundle : terms.bundles) AddBundle(bundle, share);
   for (PoseEdge& step : odometry_) {
     const Bundle& bundle = terms.bundles[step.first - terms.bundles.front().host];
@@ -119,12 +126,14 @@ Estimate Problem::Solve(int max_steps) {
   MoveNodes();
   return {world_from_node_, unknowns_.Lens(),
           inertial_ ? std::optional(inertial_->Moved(static_cast<int>(world_from_node_.size()) - 1))
-                    : std::nullopt};
+                    : std::nullopt,
+          unknowns_.log_zooms};
 }
 
 pose_graph::Posterior Problem::Covariance() {
   std::vector<double*> others = inertial_ ? inertial_->Blocks() : std::vector<double*>();
   others.push_back(unknowns_.lens.data());
+  for (double& zoom : unknowns_.log_zooms) others.push_back(&zoom);
   return {problem_, Nodes(), others};
 }
 
@@ -142,8 +151,8 @@ std::optional<ImuEstimate> Problem::AssessImu(const pose_graph::Posterior& poste
 void Problem::PrepareForEvaluation(bool jacobians, bool new_point) {
   if (new_point) {
     MoveNodes();
-    const Cameras cameras{world_from_node_, terms_.turns_per_frame,
-                          ChangedLens(terms_.camera, unknowns_.Lens())};
+    const Cameras cameras{world_from_node_, terms_.velocities,
+                          ChangedLens(terms_.camera, unknowns_.Lens()), unknowns_.log_zooms};
     tbb::parallel_for_each(costs_, [&](BundleCost* cost) { cost->Linearise(unknowns_, cameras); });
   }
   // Ceres asks for Jacobians only where it has accepted a step.
@@ -168,9 +177,28 @@ void Problem::AddLensPrior() {
   if (sigmas.isZero()) problem_.SetParameterBlockConstant(unknowns_.lens.data());
 }
 
+/// A focal length changes only where the bundles show that, and is mostly near the lens's.
+void Problem::AddZoomPriors(double share) {
+  constexpr double kUsualSigma = 0.05;
+  std::vector<double>& zooms = unknowns_.log_zooms;
+  for (double& zoom : zooms) {
+    problem_.AddResidualBlock(
+        new ceres::NormalPrior(ceres::Matrix::Constant(1, 1, std::sqrt(share) / kUsualSigma),
+                               ceres::Vector::Zero(1)),
+        new ceres::CauchyLoss(std::sqrt(share)), &zoom);
+  }
+  for (std::size_t step = 0; step < terms_.zoom_sigmas.size(); ++step) {
+    const Eigen::RowVector2d slopes =
+        Eigen::RowVector2d(-1, 1) * std::sqrt(share) / terms_.zoom_sigmas[step];
+    problem_.AddResidualBlock(
+        new pose_graph::LinearCost({slopes, Eigen::VectorXd::Zero(1)}, {1, 1}), nullptr,
+        &zooms[step], &zooms[step + 1]);
+  }
+}
+
 void Problem::AddBundle(Bundle& bundle, double weight) {
   if (bundle.views.empty()) return;
-  costs_.push_back(new BundleCost(bundle, terms_.points, weight));
+  costs_.push_back(new BundleCost(bundle, terms_.points, weight, !unknowns_.log_zooms.empty()));
   problem_.AddResidualBlock(costs_.back(), nullptr, costs_.back()->ParameterBlocks(unknowns_));
 }
 

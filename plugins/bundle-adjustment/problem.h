@@ -36,6 +36,7 @@ class Problem : private ceres::EvaluationCallback {
   pose_graph::NodeBlocks Nodes() { return {unknowns_.start, unknowns_.changes}; }
   int MiddleNode() const { return terms_.bundles[terms_.bundles.size() / 2].host; }
   void AddLensPrior();
+  void AddZoomPriors(double share);
   void AddBundle(Bundle& bundle, double weight);
   void AddEdge(const PoseEdge& edge, double weight, ceres::LossFunction* loss);
   void AddCue(const MetricCue& cue);

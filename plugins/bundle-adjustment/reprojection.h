@@ -8,6 +8,7 @@ namespace flowslam::bundle_adjustment {
 /// A change of the lens: of the focal length's logarithm, of cx and cy, of k1 and k2, of the
 /// readout time, and of k3.
 inline constexpr int kLensSize = 7;
+inline constexpr int kReadoutPart = 5;
 using LensChange = Eigen::Matrix<double, kLensSize, 1>;
 /// The prior's deviation of a calibrated focal length, as a share of it. A wider one means a guess.
 inline constexpr double kCalibratedFocalSigma = 0.02;
@@ -52,10 +53,17 @@ struct Projection {
   ByLens by_lens;
 };
 
+/// How a keyframe's camera moved over one frame, in its own axes and unit.
+struct Velocity {
+  Eigen::Vector3d turn = Eigen::Vector3d::Zero();  ///< As `turn_per_frame` in RefineRequest.
+  Eigen::Vector3d travel = Eigen::Vector3d::Zero();
+};
+
 /// The ray of a host's pixel.
 struct HostRay {
   HostRay(const LensEstimate& lens, const Eigen::Vector2d& pixel,
-          const Eigen::Vector3d& turn_per_frame) {
+          const Eigen::Vector3d& turn_per_frame)
+      : row_time(pixel.y() / lens.camera.height - 0.5) {
     const Eigen::Vector2d shutter_shift = lens.ShutterShift(pixel, turn_per_frame);
     ray = lens.Ray(pixel - lens.readout * shutter_shift);
     // The pixel stays, so the ray must undo what a change of the lens does to it.
@@ -64,7 +72,8 @@ struct HostRay {
   }
 
   Eigen::Vector3d ray;
-  ByLens by_lens;  ///< Of its x and y.
+  double row_time;  ///< From -1/2 at the top to 1/2 at the bottom.
+  ByLens by_lens;   ///< Of its x and y.
 };
 
 /// error = U (project(R ray + inverse_depth t) - pixel), whose square is a Mahalanobis distance.
@@ -88,9 +97,11 @@ class Reprojection {
 
   const Eigen::Vector2d& Error() const { return error_; }
 
-  Eigen::Vector2d ByInverseDepth(const Eigen::Isometry3d& view_from_host) const {
-    return by_point_ * view_from_host.translation();
-  }
+  /// The derivative along a shift of `point`. Along t, it is that by the inverse depth.
+  Eigen::Vector2d Along(const Eigen::Vector3d& shift) const { return by_point_ * shift; }
+
+  /// By the logarithm of the view's own focal length, with the host's held.
+  Eigen::Vector2d ByZoom() const { return whitener_ * projection_.by_lens.col(0); }
 
   Jacobian ByPoseAndLens(const Eigen::Isometry3d& view_from_host, const HostRay& host,
                          double inverse_depth) const {

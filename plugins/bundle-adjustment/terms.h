@@ -15,7 +15,7 @@ struct MetricCue {
 /// The terms of one least-squares problem.
 struct Terms {
   Camera camera;
-  const std::vector<Eigen::Vector3d>& turns_per_frame;  ///< One for each node.
+  const std::vector<Velocity>& velocities;  ///< One for each node.
   std::span<Bundle> bundles;
   PointOptions points;
   /// The odometry holds together what the bundles leave open, as in a turn on the spot.
@@ -26,12 +26,14 @@ struct Terms {
   LensChange lens_sigmas = LensChange::Zero();  ///< Of the lens's prior. 0 holds a part fixed.
   int first_free_node = 1;
   std::span<const PositionPrior> position_priors = {};
+  std::span<const double> zoom_sigmas = {};  ///< As ZoomSigmas gives them.
 };
 
 struct Estimate {
   std::vector<Similarity> world_from_node;
   LensChange lens = LensChange::Zero();
   std::optional<InertialFit> inertial = {};  ///< Its steps end at the latest node.
+  std::vector<double> log_zooms = {};        ///< One for each node, if the terms have zoom_sigmas.
 };
 
 }  // namespace flowslam::bundle_adjustment

@@ -11,8 +11,8 @@ double WeighViews(const Terms& terms, const Estimate& estimate) {
   constexpr double kLeastNoise = 1e-3;
   // A view that the poses have been fitted to may look better than it is.
   constexpr double kLeastShareOfTypical = 0.3;
-  const Cameras cameras{estimate.world_from_node, terms.turns_per_frame,
-                        ChangedLens(terms.camera, estimate.lens)};
+  const Cameras cameras{estimate.world_from_node, terms.velocities,
+                        ChangedLens(terms.camera, estimate.lens), estimate.log_zooms};
   tbb::parallel_for_each(terms.bundles, [&](Bundle& bundle) {
     if (!bundle.views.empty()) MeasureNoise(bundle, cameras, terms.points);
   });

@@ -68,9 +68,11 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
                                const Options& options) {
   std::vector<Bundle> bundles = measured.bundles;
   const std::vector<PoseEdge> steps = StepsOfRun(measured, request.graph);
+  const std::vector<double> zoom_sigmas =
+      ZoomSigmas(measured.zoom_evidence, static_cast<int>(steps.size()));
   const Terms terms{
       .camera = request.camera,
-      .turns_per_frame = measured.turns_per_frame,
+      .velocities = measured.velocities,
       .bundles = bundles,
       .points = {SIZE_MAX, kDepthPriorShare},
       .odometry = steps,
@@ -82,8 +84,10 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
       .lens_sigmas = measured.lens.FreeSigmas(options.LensSigmas(request.camera), request.camera,
                                               request.graph.world_from_node),
       .first_free_node = 0,
-      .position_priors = request.graph.position_priors};
+      .position_priors = request.graph.position_priors,
+      .zoom_sigmas = zoom_sigmas};
   Estimate estimate{request.graph.world_from_node, measured.lens.Lens(), request.inertial};
+  if (!zoom_sigmas.empty()) estimate.log_zooms.resize(estimate.world_from_node.size());
   for (const DistantPass& pass : DistantPasses(options)) {
     AdjustRoughly(terms, options.points, estimate);
     AddDistantViews(pass, measured.anchors, terms, estimate, request.match);
@@ -91,6 +95,7 @@ RefineRunResult AdjustWholeRun(const RefineRunRequest& request, const Measuremen
   AdjustInRounds(terms, estimate);
 
   RefineRunResult result{estimate.world_from_node};
+  for (const double log_zoom : estimate.log_zooms) result.zooms.push_back(std::exp(log_zoom));
   result.depth_corrections.resize(estimate.world_from_node.size());
   for (const Bundle& bundle : bundles) {
     if (!bundle.views.empty())

@@ -1,5 +1,6 @@
 // Lenses that are no ordinary pinhole, motions that hide them, and the settings that hold them.
 #include "frames/sequence.h"
+#include "health/health.h"
 #include "tests/checks.h"
 #include "tests/support/lens_walks.h"
 
@@ -48,6 +49,46 @@ TEST_CASE("an orbit round a thing before a bare background shows the lens") {
   const RunLog log = orbit.RunWithoutLens();
   CHECK(log.calibration.camera.fx == doctest::Approx(430).epsilon(0.03));
   CHECK(orbit.ErrorM(log) < 0.05);
+}
+
+/// The walk, with each frame's focal length multiplied by `zoom(frame)`.
+static Footage ZoomingWalk(const std::function<double(int frame)>& zoom) {
+  constexpr int kFrames = 48;
+  const auto pose_at = [](int frame) {
+    return BlendPoses(TurningWalk(frame / 2), TurningWalk(frame / 2 + 1), frame % 2 / 2.0);
+  };
+  Footage walk(SmallRoom(), kFrames, pose_at);
+  for (int frame = 0; frame < kFrames; ++frame) {
+    Scene scene = SmallRoom();
+    scene.camera = LensEstimate{scene.camera}.Zoomed(zoom(frame)).camera;
+    walk.frames[frame] = Footage(scene, 1, [&](int /*frame*/) { return pose_at(frame); }).frames[0];
+  }
+  return walk;
+}
+
+TEST_CASE("a lens that breathes is followed") {
+  const Footage walk = ZoomingWalk([](int frame) { return 1 + 0.015 * std::sin(frame / 3.0); });
+  const RunLog log = walk.Run();
+  CHECK(walk.ErrorM(log) < 0.01);
+  CHECK(AssessHealth(log).verdict == Verdict::kGood);
+}
+
+TEST_CASE("a zoom and a change of lens are named with their frames, and no calibration is blamed") {
+  for (const int frames : {16, 1}) {
+    const Footage walk = ZoomingWalk(
+        [&](int frame) { return 1 + 0.5 * std::clamp(frame - 20, 0, frames) / frames; });
+    const RunLog log = walk.Run();
+    const Health health = AssessHealth(log);
+    INFO(Describe(health));
+    CHECK(health.verdict == Verdict::kDoubtful);
+    CHECK(log.lens_doubt.empty());
+    const auto zooming = std::ranges::find_if(
+        health.weak_stretches,
+        [](const WeakStretch& stretch) { return stretch.reason.starts_with("the lens zooms"); });
+    REQUIRE(zooming != health.weak_stretches.end());
+    CHECK(std::abs(zooming->first_frame - 17) <= 4);
+    CHECK(std::abs(zooming->last_frame - (23 + frames)) <= 4);
+  }
 }
 
 TEST_CASE("a lens search that fails gives its true cause") {

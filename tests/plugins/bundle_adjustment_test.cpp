@@ -47,7 +47,7 @@ TEST_CASE("a sighting's Jacobians are its error's derivatives") {
     const Reprojection seen(lens, moved.linear() * host.ray + inverse_depth * moved.translation(),
                             sighting, {-0.02, 0.01, 0.01});
     Eigen::Matrix<double, 2, Unknowns::RowsAtCompileTime> jacobian;
-    jacobian << seen.ByPoseAndLens(moved, host, inverse_depth), seen.ByInverseDepth(moved);
+    jacobian << seen.ByPoseAndLens(moved, host, inverse_depth), seen.Along(moved.translation());
     return std::pair(seen.Error(), jacobian);
   };
   const auto jacobian = evaluate(Unknowns::Zero()).second;
@@ -75,10 +75,10 @@ TEST_CASE("a wild step that is rejected leaves no trace in the depths") {
   BundleCost cost(bundle, {}, 1);
   const auto cost_at = [&](double baseline) {
     const std::vector<Similarity> poses{{}, {Heading({baseline, 0, 0}, 0)}};
-    const std::vector<Eigen::Vector3d> turns(2, Eigen::Vector3d::Zero());
+    const std::vector<Velocity> velocities(2);
     cost.Linearise(
         {poses, {2, pose_graph::Vector7d::Zero()}, LensChange::Zero(), LensChange::Zero()},
-        {poses, turns, {camera}});
+        {poses, velocities, {camera}});
     Eigen::VectorXd residuals(cost.num_residuals());
     return cost.Evaluate(nullptr, residuals.data(), nullptr) ? residuals.squaredNorm() : INFINITY;
   };
@@ -119,6 +119,21 @@ TEST_CASE("bundle adjustment finds the lens and the shutter, and says that it ha
   const LensEstimate held = Refined(world, {"refine.focal_sigma=0"}).lens;
   CHECK(held.camera.fx == 260);
   CHECK(held.focal.determined == 0);
+}
+
+TEST_CASE("a focal length that breathes or zooms is followed, and a steady one is held") {
+  CHECK(Refined(Room()).zooms.empty());
+  const std::function breathing = [](int node) { return 1 + 0.015 * std::sin(node / 1.5); };
+  const std::function zooming = [](int node) { return 1 + 0.03 * std::clamp(node - 40, 0, 10); };
+  for (const auto& zoom : {breathing, zooming}) {
+    ExactWorld world = Room();
+    world.zoom = zoom;
+    const RefinedWorld refined = Refined(world);
+    REQUIRE(refined.zooms.size() == world.world_from_camera.size());
+    for (int node = 0; node < std::ssize(refined.zooms); ++node)
+      CHECK(refined.zooms[node] / refined.zooms[0] == doctest::Approx(zoom(node)).epsilon(0.002));
+    CHECK(Ate(refined.whole_run, world) < 0.01);
+  }
 }
 
 TEST_CASE("a straight drive and a level flight over a plane keep the given lens, and do no harm") {

@@ -16,10 +16,19 @@ Eigen::Vector3d TurnPerFrame(const ExactWorld& world, int node) {
          2;
 }
 
+Eigen::Vector3d TravelPerFrame(const ExactWorld& world, int node) {
+  const int before = std::max(node - 1, 0);
+  const int after = std::min(node + 1, static_cast<int>(world.world_from_camera.size()) - 1);
+  return (world.world_from_camera[after].translation() -
+          world.world_from_camera[before].translation()) /
+         (after - before);
+}
+
 /// The pose at the moment when a row was read.
 Eigen::Isometry3d WorldFromRow(const ExactWorld& world, int node, double y) {
   const double frames = world.lens.readout * (y / ExactWorld::kCamera.height - 0.5);
-  return world.world_from_camera[node] *
+  return Eigen::Translation3d(frames * TravelPerFrame(world, node)) *
+         world.world_from_camera[node] *
          MakePose(RotationFromVector(-frames * TurnPerFrame(world, node)), Eigen::Vector3d::Zero());
 }
 
@@ -27,7 +36,7 @@ Eigen::Isometry3d WorldFromRow(const ExactWorld& world, int node, double y) {
 Eigen::Vector3d WallPoint(const ExactWorld& world, int node, int index) {
   const Eigen::Vector2d pixel = kWorldGrid.Pixel(index % kWorldGrid.cols, index / kWorldGrid.cols);
   const Eigen::Isometry3d pose = WorldFromRow(world, node, pixel.y());
-  const Eigen::Array3d ray = pose.linear() * world.lens.Ray(pixel);
+  const Eigen::Array3d ray = pose.linear() * world.lens.Zoomed(world.zoom(node)).Ray(pixel);
   const Eigen::Array3d reach =
       (world.half_size.array() - ray.sign() * pose.translation().array()) / ray.abs();
   return pose.translation() + reach.minCoeff() * ray.matrix();
@@ -59,7 +68,7 @@ DenseMatches TrueMatches(const ExactWorld& world, int first, int second) {
     for (int pass = 0; pass < (world.lens.readout == 0 ? 1 : 4); ++pass) {
       point = WorldFromRow(world, second, pixel.y()).inverse() * wall;
       point.head<2>() *= world.lens.Distortion(point.hnormalized().squaredNorm());
-      pixel = world.lens.camera.Project(point);
+      pixel = world.lens.Zoomed(world.zoom(second)).camera.Project(point);
     }
     const Eigen::Vector2d flow = pixel - kWorldGrid.Pixel(i % size.width, i / size.width);
     matches.flow(i) = cv::Vec2d(flow.x() + random.gaussian(world.noise_px),
@@ -98,19 +107,16 @@ RefinedWorld RefineWorld(const ExactWorld& world, const Config& config) {
                               sigmas.cwiseAbs2().cwiseInverse().asDiagonal(),
                               1 / (0.005 * 0.005)});
     result.odometry.push_back(result.odometry.back() * step);
+    Keyframe keyframe{node};
+    keyframe.frame.index = node;
     const std::vector<Similarity> latest =
         checked::Refine(stages,
-                        {{node},
-                         ExactWorld::kCamera,
-                         graph.odometry.back(),
+                        {keyframe, ExactWorld::kCamera, graph.odometry.back(),
                          TrueMatches(world, node - 1, node),
                          TrueDepth(world, node - 1).Scaled(stretch(node - 1)),
                          world.metric_cues ? std::optional(ScaleCue{2 / stretch(node), 0.02 * 0.02})
                                            : std::nullopt,
-                         match,
-                         0,
-                         TurnPerFrame(world, node),
-                         TurnPerFrame(world, node - 1)})
+                         match, 0, TurnPerFrame(world, node), TurnPerFrame(world, node - 1)})
             .world_from_node;
     result.live.push_back(result.live.back() * latest.end()[-2].rigid.inverse() *
                           latest.back().rigid);
@@ -119,6 +125,7 @@ RefinedWorld RefineWorld(const ExactWorld& world, const Config& config) {
   const RefineRunResult whole = checked::RefineRun(stages, {graph, ExactWorld::kCamera, match});
   for (const Similarity& pose : whole.world_from_node) result.whole_run.push_back(pose.rigid);
   result.lens = whole.lens.value_or(LensEstimate());
+  result.zooms = whole.zooms;
   return result;
 }
 

@@ -12,6 +12,8 @@ struct ExactWorld {
   std::vector<Eigen::Isometry3d> world_from_camera;
   Eigen::Vector3d half_size{6, 3, 8};
   LensEstimate lens{kCamera};  ///< The true one. The Refiner is told of kCamera.
+  /// Multiplies its focal length.
+  std::function<double(int node)> zoom = [](int /*node*/) { return 1; };
   double noise_px = 0.1;
   /// The odometry's error at each step: a turn, and a growth of its unit.
   double drift_rad = 0.002;
@@ -26,6 +28,7 @@ struct RefinedWorld {
   std::vector<Eigen::Isometry3d> live;  ///< Each step as it was first refined.
   std::vector<Eigen::Isometry3d> whole_run;
   LensEstimate lens;
+  std::vector<double> zooms;
 };
 
 RefinedWorld RefineWorld(const ExactWorld& world, const Config& config);

@@ -157,6 +157,8 @@ class RefineRunResult:
     """For the refined poses, if the request had an IMU."""
     depth_corrections: list[DepthCorrection] = field(default_factory=list)
     """For the dense model: one for each node, in its unit, or none."""
+    zooms: list[float] = field(default_factory=list)
+    """Each node's focal length as a multiple of the lens's, or none if it never changed."""
 
 
 class Refiner(Plugin):

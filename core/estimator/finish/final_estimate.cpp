@@ -163,6 +163,7 @@ void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
                                   uses_imu ? sensors_.Inertial() : std::nullopt});
   lens_ = result.lens;
   depth_corrections_ = result.depth_corrections;
+  zooms_ = result.zooms;
   if (!result.slips.empty()) slips_ = result.slips;
   if (!result.world_from_node.empty()) path_.graph.world_from_node = result.world_from_node;
   if (!result.world_from_node.empty() && history_.HasMeasuredDepth() &&
@@ -196,13 +197,13 @@ void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
 FinalResult FinalEstimate::Result(const FrameSightings& sightings) const {
   const std::vector<Node>& nodes = history_.Nodes();
   const std::vector<int> pieces = PiecesOfNodes();
-  FinalResult result{
-      .world_from_camera = sightings.PoseAgain(PlaceFrames(history_, Poses()), history_, Poses(),
-                                               lens_.value_or(LensEstimate{camera_})),
-      .graph = RigidGraph(),
-      .lens = lens_,
-      .segments = static_cast<int>(std::set(pieces.begin(), pieces.end()).size()),
-      .scale_doubt = scale_doubt_};
+  FinalResult result{.world_from_camera = sightings.PoseAgain(
+                         PlaceFrames(history_, Poses()), history_, Poses(),
+                         {lens_.value_or(LensEstimate{camera_}), ZoomsOfFrames(history_, zooms_)}),
+                     .graph = RigidGraph(),
+                     .lens = lens_,
+                     .segments = static_cast<int>(std::set(pieces.begin(), pieces.end()).size()),
+                     .scale_doubt = scale_doubt_};
   for (std::size_t i = 0; i < loop_weights_.size(); ++i) {
     const PoseEdge& loop = history_.Loops()[i];
     const auto [earlier, later] = std::minmax(loop.first, loop.second);
@@ -225,6 +226,7 @@ FinalResult FinalEstimate::Result(const FrameSightings& sightings) const {
     FinalKeyframe& keyframe = result.keyframes.back();
     keyframe.turn_per_frame =
         TurnPerFrame(result.world_from_camera, nodes[node].position, history_);
+    if (!zooms_.empty()) keyframe.zoom = zooms_[node];
     if (depth_corrections_.empty()) continue;
     const auto& [gain, plane] = depth_corrections_[node];
     keyframe.depth_correction = {gain, plane / nodes[node].live_unit};

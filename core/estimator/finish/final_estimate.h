@@ -43,7 +43,9 @@ class FinalEstimate {
   NodePath path_;                     ///< All nodes, with the best steps and poses so far.
   std::vector<double> loop_weights_;  ///< One for each of the history's.
   std::optional<LensEstimate> lens_;
-  std::vector<DepthCorrection> depth_corrections_;  ///< As in RefineRunResult.
+  // These two are as in RefineRunResult.
+  std::vector<DepthCorrection> depth_corrections_;
+  std::vector<double> zooms_;
   std::vector<SlipQuery> doubts_;
   std::vector<SlipVariances> slips_;  ///< The Refiner's answers to those, if it gave any.
   std::string scale_doubt_;

@@ -40,6 +40,19 @@ std::vector<Eigen::Isometry3d> PlaceFrames(const History& history,
   return poses;
 }
 
+std::vector<double> ZoomsOfFrames(const History& history, const std::vector<double>& node_zooms) {
+  std::vector<double> zooms(history.Frames().size(), node_zooms.empty() ? 1 : node_zooms.back());
+  for (std::size_t node = 1; node < node_zooms.size(); ++node) {
+    const std::size_t first = history.Nodes()[node - 1].position;
+    const std::size_t frames = history.Nodes()[node].position - first;
+    for (std::size_t i = 0; i < frames; ++i) {
+      zooms[first + i] = std::lerp(node_zooms[node - 1], node_zooms[node],
+                                   static_cast<double>(i) / static_cast<double>(frames));
+    }
+  }
+  return zooms;
+}
+
 Eigen::Vector3d TurnPerFrame(const std::vector<Eigen::Isometry3d>& world_from_frame,
                              std::size_t position, const History& history) {
   const std::vector<Node>& nodes = history.Nodes();

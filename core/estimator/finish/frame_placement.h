@@ -9,6 +9,9 @@ namespace flowslam {
 std::vector<Eigen::Isometry3d> PlaceFrames(const History& history,
                                            const std::vector<Similarity>& world_from_node);
 
+/// Each frame's zoom, between those of the keyframes round it. All are 1 if the nodes have none.
+std::vector<double> ZoomsOfFrames(const History& history, const std::vector<double>& node_zooms);
+
 /// As in RefineRequest, for the frame at this position, from the poses on both sides of it.
 Eigen::Vector3d TurnPerFrame(const std::vector<Eigen::Isometry3d>& world_from_frame,
                              std::size_t position, const History& history);

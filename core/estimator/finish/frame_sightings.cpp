@@ -2,6 +2,8 @@
 
 #include <tbb/parallel_for_each.h>
 
+#include <boost/math/tools/minima.hpp>
+
 #include "finish/frame_placement.h"
 #include "flowslam/linear_algebra.h"
 #include "matching/ideal_matches.h"
@@ -60,18 +62,19 @@ void FrameSightings::AddFrame(const TrackedFrame& frame) {
 class FrameSightings::SpanPoser {
  public:
   SpanPoser(const Span& span, const Node& node, const Similarity& world_from_node,
-            const std::vector<Eigen::Isometry3d>& world_from_frame, const LensEstimate& lens,
+            const std::vector<Eigen::Isometry3d>& world_from_frame, const FrameLenses& lenses,
             const Camera& camera, const History& history)
       : span_(span),
         position_(node.position),
         world_from_node_(world_from_node),
         world_from_frame_(world_from_frame),
-        lens_(lens),
+        lenses_(lenses),
         camera_(camera),
         history_(history) {
     // The live depth came from the live poses, and from some of the same matches.
     constexpr double kLiveSigmaShare = 0.05;
     const Eigen::Vector3d turn = TurnAt(node.position);
+    const LensEstimate lens = lenses.lens.Zoomed(lenses.zooms[node.position]);
     for (const Point& point : span.points) {
       MapMatch& added = points_.emplace_back(
           MapMatch{RayThrough(lens, span.grid.Pixel(point.node.x, point.node.y), turn)});
@@ -119,16 +122,37 @@ class FrameSightings::SpanPoser {
            share;
   }
 
+  /// The zoom that fits a frame best, near the one that the two keyframes give it.
+  double BestZoom(std::size_t position, const Sightings& sightings, const Node& next) const {
+    constexpr double kLeastChange = 1e-4;
+    constexpr double kReach = 1.02;
+    constexpr int kBits = 12;
+    const double expected = lenses_.zooms[position];
+    const double change = lenses_.zooms[next.position] / lenses_.zooms[position_] - 1;
+    if (std::abs(change) < kLeastChange || sightings.size() < kLeastSightings) return expected;
+    const auto misfit = [&](double zoom) {
+      const std::array hosts{HostMatches{Matches(sightings, position, zoom)}};
+      const PoseFit fit = FitPose(hosts, {}, {FromNode(world_from_frame_[position])});
+      double sum = 0;
+      for (const MapMatch& match : hosts[0].matches) sum += std::log1p(ChiSquare(match, fit));
+      return sum;
+    };
+    return boost::math::tools::brent_find_minima(misfit, expected / kReach, expected * kReach,
+                                                 kBits)
+        .first;
+  }
+
   Eigen::Isometry3d FromNode(const Eigen::Isometry3d& world_from_camera) const {
     return ScaleTranslation(world_from_camera.inverse() * world_from_node_.rigid,
                             1 / world_from_node_.scale);
   }
 
  private:
+  static constexpr std::size_t kLeastSightings = 12;
+
   Eigen::Isometry3d Fit(std::size_t position, const Sightings& sightings,
                         const Eigen::Isometry3d& start, const Eigen::Isometry3d& expected,
                         double sigma) const {
-    constexpr std::size_t kLeastSightings = 12;
     constexpr double kTurnSigmaRad = 0.05;
     constexpr double kLeastSigma = 1e-9;
     if (sightings.size() < kLeastSightings) return start;
@@ -144,7 +168,13 @@ class FrameSightings::SpanPoser {
   }
 
   std::vector<MapMatch> Matches(const Sightings& sightings, std::size_t position) const {
+    return Matches(sightings, position, lenses_.zooms[position]);
+  }
+
+  std::vector<MapMatch> Matches(const Sightings& sightings, std::size_t position,
+                                double zoom) const {
     const Eigen::Vector3d turn = TurnAt(position);
+    const LensEstimate lens = lenses_.lens.Zoomed(zoom);
     std::vector<MapMatch> matches;
     for (const auto& [flow, whitener, point] : sightings) {
       const cv::Point node = span_.points[point].node;
@@ -153,10 +183,10 @@ class FrameSightings::SpanPoser {
           camera_.fy * float{whitener[2]};
       MapMatch& match = matches.emplace_back(points_[point]);
       match.seen =
-          RayThrough(lens_, span_.grid.Pixel(node.x, node.y) + Eigen::Vector2d(flow[0], flow[1]),
+          RayThrough(lens, span_.grid.Pixel(node.x, node.y) + Eigen::Vector2d(flow[0], flow[1]),
                      turn)
               .head<2>();
-      match.information = upper.transpose() * upper;
+      match.information = zoom * zoom * upper.transpose() * upper;
     }
     return matches;
   }
@@ -165,7 +195,7 @@ class FrameSightings::SpanPoser {
   const std::size_t position_;  ///< Of its keyframe.
   const Similarity& world_from_node_;
   const std::vector<Eigen::Isometry3d>& world_from_frame_;
-  const LensEstimate& lens_;
+  const FrameLenses& lenses_;
   const Camera& camera_;
   const History& history_;
   std::vector<MapMatch> points_;
@@ -177,7 +207,7 @@ class FrameSightings::SpanPoser {
 // first round, each frame is expected half way between its neighbours.
 std::vector<Eigen::Isometry3d> FrameSightings::PoseAgain(
     std::vector<Eigen::Isometry3d> world_from_frame, const History& history,
-    const std::vector<Similarity>& world_from_node, const LensEstimate& lens) const {
+    const std::vector<Similarity>& world_from_node, FrameLenses lenses) const {
   constexpr int kRounds = 4;
   // Without some of its own position, neighbours would only swap their errors.
   constexpr double kOwnShare = 0.2;
@@ -193,7 +223,7 @@ std::vector<Eigen::Isometry3d> FrameSightings::PoseAgain(
     tbb::parallel_for_each(spans_, [&](const auto& entry) {
       const auto& [node, span] = entry;
       if (span.frames.empty()) return;
-      SpanPoser poser(span, nodes[node], world_from_node[node], before, lens, camera_, history);
+      SpanPoser poser(span, nodes[node], world_from_node[node], before, lenses, camera_, history);
       const auto with_depth =
           std::find_if(nodes.begin() + node, nodes.end(),
                        [](const Node& later) { return later.inverse_depth > 0; });
@@ -207,6 +237,8 @@ std::vector<Eigen::Isometry3d> FrameSightings::PoseAgain(
           kSwerveInSteps * reach / static_cast<double>(end - nodes[node].position) +
           (with_depth == nodes.end() ? 0 : kLeastSwerveRad / with_depth->inverse_depth);
       for (const auto& [position, sightings] : span.frames) {
+        if (round == 0 && !span.in_next_keyframe.empty())
+          lenses.zooms[position] = poser.BestZoom(position, sightings, nodes[node + 1]);
         Eigen::Isometry3d expected = before[position];
         double sigma = std::max(reach, poser.FromNode(expected).translation().norm()) / 2;
         if (round > 0) {

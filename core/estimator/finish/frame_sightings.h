@@ -6,6 +6,12 @@
 
 namespace flowslam {
 
+/// The lens that each frame of a run had.
+struct FrameLenses {
+  LensEstimate lens;
+  std::vector<double> zooms;  ///< By the frames' positions.
+};
+
 /// Where each frame saw its keyframe's points, so that it can be posed again in the final map.
 class FrameSightings {
  public:
@@ -15,11 +21,12 @@ class FrameSightings {
   void AddFrame(const TrackedFrame& frame);
 
   /// Triangulates each keyframe's points with the final poses and lens, and fits the frames that
-  /// follow it to them. `world_from_frame` is where they would be without that.
+  /// follow it to them. `world_from_frame` is where they would be without that. Between two
+  /// keyframes whose zooms differ, each frame's zoom is fitted too.
   std::vector<Eigen::Isometry3d> PoseAgain(std::vector<Eigen::Isometry3d> world_from_frame,
                                            const History& history,
                                            const std::vector<Similarity>& world_from_node,
-                                           const LensEstimate& lens) const;
+                                           FrameLenses lenses) const;
 
  private:
   struct Point {

@@ -33,11 +33,11 @@ void MapKeeper::KeepView(const NewKeyframe& next) {
 std::vector<PlacedView> MapKeeper::ViewsOfPiece(const FinalResult& result, int piece) const {
   std::vector<PlacedView> views;
   if (piece == 0 && history_.LoadedMap() != nullptr) views = history_.LoadedMap()->views;
-  const LensEstimate lens = result.lens.value_or(LensEstimate{camera_});
   for (const DepthView& view : views_) {
     if (view.node >= std::ssize(result.keyframes)) break;
     const FinalKeyframe& keyframe = result.keyframes[view.node];
     if (keyframe.piece != piece) continue;
+    const LensEstimate lens = result.lens.value_or(LensEstimate{camera_}).Zoomed(keyframe.zoom);
     views.push_back({RefinedView(view, keyframe.depth_correction, lens, keyframe.turn_per_frame),
                      lens, keyframe.world_from_camera});
     views.back().view.node += first_node_;

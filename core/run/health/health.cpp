@@ -115,7 +115,7 @@ Finding CheckAgreementWithMap(const RunLog& log) {
                   contradicting, posed)};
 }
 
-Finding CheckWeakStretches(const std::vector<WeakStretch>& stretches) {
+Finding CheckStretches(const std::vector<WeakStretch>& stretches, const char* remedy) {
   constexpr std::size_t kMaxNamed = 4;
   if (stretches.empty()) return {};
   std::string named;
@@ -125,9 +125,7 @@ Finding CheckWeakStretches(const std::vector<WeakStretch>& stretches) {
   }
   if (stretches.size() > kMaxNamed)
     named += fmt::format("summary.json has {} more such stretches; ", stretches.size() - kMaxNamed);
-  return DoubtIfAny(named +
-                    "keep near things with texture in view, keep moving while you turn, or come "
-                    "back to a place from before");
+  return DoubtIfAny(named + remedy);
 }
 
 /// Nothing stops dead from full speed, or starts so. A picture that freezes does, and so does a
@@ -181,19 +179,28 @@ const char* VerdictName(Verdict verdict) {
 }
 
 Health AssessHealth(const RunLog& log) {
-  Health health{.weak_stretches = WeakStretches(log)};
+  const std::vector<WeakStretch> zooming = ZoomingStretches(log.result);
+  const std::vector<WeakStretch> weak = WeakStretches(log);
+  Health health;
+  std::ranges::merge(zooming, weak, std::back_inserter(health.weak_stretches), {},
+                     &WeakStretch::first_frame, &WeakStretch::first_frame);
   const std::array findings{CheckOutcome(log),
                             CheckFoundInMap(log),
                             CheckUnposedFrames(log),
                             CheckSegments(log),
                             CheckParallax(log),
+                            CheckStretches(zooming,
+                                           "a zoom is much like a step forward, so keep to one "
+                                           "focal length, or run each part alone with --frames"),
                             DoubtIfAny(log.lens_doubt),
                             DoubtIfAny(log.result.depth_doubt),
                             DoubtIfAny(log.result.scale_doubt),
                             DoubtIfAny(CheckSpeed(log)),
                             CheckUnexplainedFlow(log),
                             CheckAgreementWithMap(log),
-                            CheckWeakStretches(health.weak_stretches),
+                            CheckStretches(weak,
+                                           "keep near things with texture in view, keep moving "
+                                           "while you turn, or come back to a place from before"),
                             CheckDeadStops(log),
                             CheckLeftOut(log)};
   for (const Verdict verdict : {Verdict::kFailed, Verdict::kDoubtful}) {

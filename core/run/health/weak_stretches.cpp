@@ -49,4 +49,26 @@ std::vector<WeakStretch> WeakStretches(const RunLog& log) {
   return stretches;
 }
 
+std::vector<WeakStretch> ZoomingStretches(const FinalResult& result) {
+  constexpr double kLeastStep = 0.005;
+  constexpr double kLeastFactor = 1.05;
+  const std::vector<FinalKeyframe>& keyframes = result.keyframes;
+  const auto is_steady = [&](const FinalKeyframe& before, const FinalKeyframe& after) {
+    return std::abs(after.zoom / before.zoom - 1) < kLeastStep;
+  };
+  std::vector<WeakStretch> stretches;
+  for (auto first = keyframes.begin(); first != keyframes.end();) {
+    const auto last =
+        std::min(std::adjacent_find(first, keyframes.end(), is_steady), keyframes.end() - 1);
+    const auto [least, most] =
+        std::ranges::minmax_element(first, last + 1, {}, &FinalKeyframe::zoom);
+    if (const double factor = most->zoom / least->zoom; factor > kLeastFactor) {
+      stretches.push_back({first->frame, last->frame,
+                           fmt::format("the lens zooms by a factor of {:.1f} or more", factor)});
+    }
+    first = last + 1;
+  }
+  return stretches;
+}
+
 }  // namespace flowslam

@@ -9,6 +9,7 @@
 
 #include "flowslam/pictures.h"
 #include "health/health.h"
+#include "health/weak_stretches.h"
 #include "lenses/lens_guess.h"
 #include "pictures/panel_video.h"
 #include "report/report_samples.h"
@@ -153,7 +154,9 @@ class Runner {
   /// fall with the lens.
   void JudgeLens() {
     bool unfounded = log_.calibration.source == kCommonLensSource;
-    if (input_.check_lens && !SeeksLens(input_, sequence_)) {
+    if (!ZoomingStretches(log_.result).empty()) {
+      unfounded = true;
+    } else if (input_.check_lens && !SeeksLens(input_, sequence_)) {
       DoubtLens(CheckGivenLens(sequence_, log_, request_.stop));
       unfounded = !log_.lens_doubt.empty();
     }

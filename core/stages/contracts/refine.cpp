@@ -49,6 +49,9 @@ void CheckResult(const RefineRunRequest& request, const RefineRunResult& result)
                  request.graph.world_from_node.size());
   }
   std::ranges::for_each(result.depth_corrections, CheckCorrection);
+  if (!result.zooms.empty())
+    RequireCount("the list of zooms", result.zooms.size(), request.graph.world_from_node.size());
+  for (const double zoom : result.zooms) RequirePositive("a zoom", zoom);
   RequireSlips(result.slips, request.doubts.size());
   if (result.imu) RequireImuEstimate(*result.imu);
 }

@@ -33,6 +33,14 @@ struct LensEstimate {
   double k3 = 0;
   Certainty k3_certainty;
 
+  /// The same lens with its focal length multiplied by `zoom`.
+  LensEstimate Zoomed(double zoom) const {
+    LensEstimate zoomed = *this;
+    zoomed.camera.fx *= zoom;
+    zoomed.camera.fy *= zoom;
+    return zoomed;
+  }
+
   /// The shift t.
   Eigen::Vector2d TangentialShift(const Eigen::Vector2d& ray) const {
     const Eigen::Vector2d p(tangential[1], tangential[0]);

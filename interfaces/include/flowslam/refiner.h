@@ -112,6 +112,8 @@ struct RefineRunResult {
   /// For the dense model: one for each node, in its unit, or none. It is for the depth that came as
   /// `previous_depth` with the next keyframe.
   std::vector<DepthCorrection> depth_corrections = {};
+  /// Each node's focal length as a multiple of the lens's, or none if it never changed.
+  std::vector<double> zooms = {};
 };
 
 /// Improves the keyframes' poses with more views than the odometry's two.
