@@ -18,7 +18,7 @@ struct ReducedCost {
 /// What a bundle's errors depend on, apart from its depths.
 struct Cameras {
   const std::vector<Similarity>& world_from_node;
-  const std::vector<Velocity>& velocities;  ///< One for each node.
+  const std::vector<MotionPerFrame>& velocities;  ///< One for each node.
   LensEstimate lens;
   std::span<const double> log_zooms = {};  ///< One for each node, or none.
 

@@ -53,12 +53,6 @@ struct Projection {
   ByLens by_lens;
 };
 
-/// How a keyframe's camera moved over one frame, in its own axes and unit.
-struct Velocity {
-  Eigen::Vector3d turn = Eigen::Vector3d::Zero();  ///< As `turn_per_frame` in RefineRequest.
-  Eigen::Vector3d travel = Eigen::Vector3d::Zero();
-};
-
 /// The ray of a host's pixel.
 struct HostRay {
   HostRay(const LensEstimate& lens, const Eigen::Vector2d& pixel,

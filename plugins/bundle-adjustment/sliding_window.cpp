@@ -8,9 +8,7 @@ namespace flowslam::bundle_adjustment {
 
 std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   std::vector<Similarity>& poses = estimate_.world_from_node;
-  measured_.velocities.push_back({request.turn_per_frame});
-  const int frames =
-      request.keyframe.frame.index - std::exchange(frame_index_, request.keyframe.frame.index);
+  measured_.velocities.push_back({request.turn_per_frame, request.travel_per_frame});
   revisits_.push_back(request.keyframe.revisit);
   const DepthMap previous_depth = std::exchange(measured_depth_, request.measured_depth);
   const std::optional<SecondView> previous_view = std::exchange(second_view_, request.second_view);
@@ -25,12 +23,10 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   poses.push_back(poses.back() * request.step->first_from_second);
   poses.back().rigid.linear() = NearestRotation(poses.back().rigid.linear());
   measured_.odometry.push_back(*request.step);
-  measured_.velocities[node - 1].turn = request.previous_turn_per_frame;
-  if (std::exchange(segment_, request.keyframe.segment) != request.keyframe.segment) {
+  measured_.velocities[node - 1] = {request.previous_turn_per_frame,
+                                    request.previous_travel_per_frame};
+  if (std::exchange(segment_, request.keyframe.segment) != request.keyframe.segment)
     measured_.breaks.push_back(node - 1);
-  } else if (frames > 0) {
-    MeasureTravel(request.step->first_from_second, frames);
-  }
 
   AddBundleOfPrevious(request);
   measured_.bundles.back().AddMeasured(previous_depth, previous_view);
@@ -44,14 +40,6 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   std::vector<Similarity> latest(poses.begin() + first_free_node - 1, poses.end());
   for (Similarity& pose : latest) pose = Similarity{.scale = unit_m_.scale} * pose;
   return latest;
-}
-
-/// A keyframe's travel is the mean of the steps on its two sides, or the one that it has.
-void SlidingWindow::MeasureTravel(const Similarity& previous_from_latest, int frames) {
-  Eigen::Vector3d& previous = measured_.velocities.end()[-2].travel;
-  const Eigen::Vector3d onward = previous_from_latest.rigid.translation() / frames;
-  previous = previous.isZero(0) ? onward : Eigen::Vector3d((previous + onward) / 2);
-  measured_.velocities.back().travel = -previous_from_latest.Inverse().rigid.translation() / frames;
 }
 
 /// The keyframe before gets its points now, since the step has just shown which of them match well.

@@ -17,7 +17,6 @@ class SlidingWindow {
   const Measurements& Measured() const { return measured_; }
 
  private:
-  void MeasureTravel(const Similarity& previous_from_latest, int frames);
   void AddBundleOfPrevious(const RefineRequest& request);
   bool ShowsSomethingNew(int node, const DepthMap& depth) const;
   void MatchNeighbours(const RefineRequest& request);
@@ -34,7 +33,6 @@ class SlidingWindow {
   /// These three are of the latest keyframe.
   DepthMap measured_depth_;
   std::optional<SecondView> second_view_;
-  int frame_index_ = 0;
   int segment_ = 0;
   ScaleCue unit_m_{1, 1e4};  ///< The length of the estimate's unit, which is 1 until the first cue.
 };

@@ -15,7 +15,7 @@ struct MetricCue {
 /// The terms of one least-squares problem.
 struct Terms {
   Camera camera;
-  const std::vector<Velocity>& velocities;  ///< One for each node.
+  const std::vector<MotionPerFrame>& velocities;  ///< One for each node.
   std::span<Bundle> bundles;
   PointOptions points;
   /// The odometry holds together what the bundles leave open, as in a turn on the spot.

@@ -313,7 +313,7 @@ TEST_CASE("the model of a road has no stripes between the rows of a coarse grid"
 TEST_CASE("a refined view has the Refiner's correction, and no skew of a rolling shutter") {
   const Camera camera{.width = 320, .height = 240, .fx = 300, .fy = 300, .cx = 160, .cy = 120};
   const LensEstimate lens{.camera = camera, .readout = 0.8};
-  const Eigen::Vector3d turn_per_frame(0, 0.1, 0);
+  const MotionPerFrame velocity{{0, 0.03, 0}, {0.06, 0, 0.03}};
   const Eigen::Vector3d wall(0.4, 0, 0.5);  // Its inverse depth is wall . ray.
   const DepthCorrection correction{0.05, {0.01, 0.02, -0.03}};
   DenseMatches matches;
@@ -324,13 +324,14 @@ TEST_CASE("a refined view has the Refiner's correction, and no skew of a rolling
   live.variance = 1e-8F;
   live.inverse_depth.forEach([&](float& value, const int* at) {
     const Eigen::Vector2d pixel = live.grid.Pixel(at[1], at[0]);
-    const Eigen::Vector3d ray =
-        camera.Ray(pixel - lens.readout * lens.ShutterShift(pixel, turn_per_frame));
-    value = static_cast<float>((wall.dot(ray) - correction.plane.dot(camera.Ray(pixel))) /
+    const double frames = lens.readout * (pixel.y() / camera.height - 0.5);
+    const Eigen::Vector3d ray = RotationFromVector(-frames * velocity.turn) * camera.Ray(pixel);
+    const double seen = wall.dot(ray) / (1 - frames * wall.dot(velocity.travel));
+    value = static_cast<float>((seen - correction.plane.dot(camera.Ray(pixel))) /
                                (1 + correction.gain));
   });
   const cv::Mat1f refined =
-      RefinedView(PackDepthView(0, matches, live, 0.03).value(), correction, lens, turn_per_frame)
+      RefinedView(PackDepthView(0, matches, live, 0.03).value(), correction, lens, velocity)
           .InverseDepth();
   for (const cv::Point node : {cv::Point(10, 3), {70, 3}, {40, 30}, {10, 56}})
     CHECK(refined(node) / wall.dot(camera.Ray(live.grid.Pixel(node.x, node.y))) ==

@@ -34,16 +34,22 @@ TEST_CASE("the motion model ignores the jitter of times") {
   CHECK(PredictionError({{{0, 0}, {1, 0.032}, {2, 0.068}}}, 2) < 1e-9);
 }
 
-TEST_CASE("the turn through a reference is the mean of those on both sides") {
+TEST_CASE("the motion through a reference is the mean of those on both sides") {
   MotionModel model;
   model.SetReference({0});
   model.Update({2}, PoseFromMotion(0.02 * Vector6d::Unit(4)));
-  CHECK(model.ReferenceTurnPerFrame().y() == doctest::Approx(0.01));
+  CHECK(model.ReferenceVelocity().turn.y() == doctest::Approx(0.01));
   model.SetReference({2});
   model.Update({3}, PoseFromMotion(0.03 * Vector6d::Unit(4)));
   model.Update({4}, PoseFromMotion(0.1 * Vector6d::Unit(4)));
-  CHECK(model.ReferenceTurnPerFrame().y() == doctest::Approx(0.02));
-  CHECK(model.TurnPerFrame().y() == doctest::Approx(0.07));
+  CHECK(model.ReferenceVelocity().turn.y() == doctest::Approx(0.02));
+  CHECK(model.LatestVelocity().turn.y() == doctest::Approx(0.07));
+
+  model.SetReference({4});
+  model.Update({5}, PoseFromMotion(-0.1 * Vector6d::Unit(2)));
+  model.SetReference({5});
+  model.Update({7}, PoseFromMotion(-0.6 * Vector6d::Unit(2)));
+  CHECK(model.ReferenceVelocity().travel.isApprox(Eigen::Vector3d(0, 0, 0.2)));
 }
 
 }  // namespace flowslam::testing

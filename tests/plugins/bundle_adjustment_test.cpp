@@ -75,7 +75,7 @@ TEST_CASE("a wild step that is rejected leaves no trace in the depths") {
   BundleCost cost(bundle, {}, 1);
   const auto cost_at = [&](double baseline) {
     const std::vector<Similarity> poses{{}, {Heading({baseline, 0, 0}, 0)}};
-    const std::vector<Velocity> velocities(2);
+    const std::vector<MotionPerFrame> velocities(2);
     cost.Linearise(
         {poses, {2, pose_graph::Vector7d::Zero()}, LensChange::Zero(), LensChange::Zero()},
         {poses, velocities, {camera}});

@@ -19,17 +19,17 @@ Eigen::Vector3d TurnPerFrame(const ExactWorld& world, int node) {
 Eigen::Vector3d TravelPerFrame(const ExactWorld& world, int node) {
   const int before = std::max(node - 1, 0);
   const int after = std::min(node + 1, static_cast<int>(world.world_from_camera.size()) - 1);
-  return (world.world_from_camera[after].translation() -
-          world.world_from_camera[before].translation()) /
-         (after - before);
+  const std::vector<Eigen::Isometry3d>& poses = world.world_from_camera;
+  return poses[node].linear().transpose() *
+         (poses[after].translation() - poses[before].translation()) / (after - before);
 }
 
 /// The pose at the moment when a row was read.
 Eigen::Isometry3d WorldFromRow(const ExactWorld& world, int node, double y) {
   const double frames = world.lens.readout * (y / ExactWorld::kCamera.height - 0.5);
-  return Eigen::Translation3d(frames * TravelPerFrame(world, node)) *
-         world.world_from_camera[node] *
-         MakePose(RotationFromVector(-frames * TurnPerFrame(world, node)), Eigen::Vector3d::Zero());
+  return world.world_from_camera[node] *
+         MakePose(RotationFromVector(-frames * TurnPerFrame(world, node)),
+                  frames * TravelPerFrame(world, node));
 }
 
 /// Where the ray of a grid node meets the box.
@@ -107,16 +107,24 @@ RefinedWorld RefineWorld(const ExactWorld& world, const Config& config) {
                               sigmas.cwiseAbs2().cwiseInverse().asDiagonal(),
                               1 / (0.005 * 0.005)});
     result.odometry.push_back(result.odometry.back() * step);
-    Keyframe keyframe{node};
-    keyframe.frame.index = node;
     const std::vector<Similarity> latest =
         checked::Refine(stages,
-                        {keyframe, ExactWorld::kCamera, graph.odometry.back(),
+                        {{node},
+                         ExactWorld::kCamera,
+                         graph.odometry.back(),
                          TrueMatches(world, node - 1, node),
                          TrueDepth(world, node - 1).Scaled(stretch(node - 1)),
                          world.metric_cues ? std::optional(ScaleCue{2 / stretch(node), 0.02 * 0.02})
                                            : std::nullopt,
-                         match, 0, TurnPerFrame(world, node), TurnPerFrame(world, node - 1)})
+                         match,
+                         0,
+                         TurnPerFrame(world, node),
+                         TurnPerFrame(world, node - 1),
+                         {},
+                         {},
+                         {},
+                         stretch(node) * TravelPerFrame(world, node),
+                         stretch(node - 1) * TravelPerFrame(world, node - 1)})
             .world_from_node;
     result.live.push_back(result.live.back() * latest.end()[-2].rigid.inverse() *
                           latest.back().rigid);

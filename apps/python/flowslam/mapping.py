@@ -90,6 +90,9 @@ class RefineRequest:
     """What the DepthSource alone gave for this keyframe, in its unit."""
     second_view: SecondView | None = None
     """Present if that depth is from one."""
+    travel_per_frame: Floats = field(default_factory=lambda: np.zeros(3))
+    """How far the camera went in the same frame as its turn, in the keyframe's axes."""
+    previous_travel_per_frame: Floats = field(default_factory=lambda: np.zeros(3))
 
 
 @dataclass(eq=False)

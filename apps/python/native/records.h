@@ -104,7 +104,8 @@ FLOWSLAM_RECORD(Keyframe, node, frame, depth, world_from_camera, travelled, log_
                 segment, covariance, camera, revisit)
 FLOWSLAM_RECORD(MatchQuery, first, second, second_from_first, wanted, tolerance_px, depth)
 FLOWSLAM_RECORD(RefineRequest, keyframe, camera, step, matches, previous_depth, unit_m, match, seed,
-                turn_per_frame, previous_turn_per_frame, inertial, measured_depth, second_view)
+                turn_per_frame, previous_turn_per_frame, inertial, measured_depth, second_view,
+                travel_per_frame, previous_travel_per_frame)
 FLOWSLAM_RECORD(DepthCorrection, gain, plane)
 FLOWSLAM_RECORD(RefineResult, world_from_node, forget, depth_correction, lens)
 FLOWSLAM_RECORD(SlipQuery, before, first, last, after)

@@ -224,8 +224,8 @@ FinalResult FinalEstimate::Result(const FrameSightings& sightings) const {
                                 pieces[node],
                                 scale_sigmas[node]});
     FinalKeyframe& keyframe = result.keyframes.back();
-    keyframe.turn_per_frame =
-        TurnPerFrame(result.world_from_camera, nodes[node].position, history_);
+    keyframe.velocity = VelocityAt(result.world_from_camera, nodes[node].position, history_);
+    keyframe.velocity.travel /= keyframe.world_from_camera.scale;
     if (!zooms_.empty()) keyframe.zoom = zooms_[node];
     if (depth_corrections_.empty()) continue;
     const auto& [gain, plane] = depth_corrections_[node];

@@ -53,8 +53,8 @@ std::vector<double> ZoomsOfFrames(const History& history, const std::vector<doub
   return zooms;
 }
 
-Eigen::Vector3d TurnPerFrame(const std::vector<Eigen::Isometry3d>& world_from_frame,
-                             std::size_t position, const History& history) {
+MotionPerFrame VelocityAt(const std::vector<Eigen::Isometry3d>& world_from_frame,
+                          std::size_t position, const History& history) {
   const std::vector<Node>& nodes = history.Nodes();
   // In the dataset, between two frames of the run.
   const double frames_apart =
@@ -63,9 +63,13 @@ Eigen::Vector3d TurnPerFrame(const std::vector<Eigen::Isometry3d>& world_from_fr
                              static_cast<double>(nodes.back().position - nodes[0].position);
   const std::size_t before = position - std::min<std::size_t>(position, 1);
   const std::size_t after = std::min(position + 1, world_from_frame.size() - 1);
-  return VectorFromRotation(world_from_frame[after].linear().transpose() *
-                            world_from_frame[before].linear()) /
-         static_cast<double>(std::max<std::size_t>(after - before, 1)) / frames_apart;
+  const double frames =
+      frames_apart * static_cast<double>(std::max<std::size_t>(after - before, 1));
+  const Eigen::Isometry3d& from = world_from_frame[before];
+  const Eigen::Isometry3d& to = world_from_frame[after];
+  return {VectorFromRotation(to.linear().transpose() * from.linear()) / frames,
+          world_from_frame[position].linear().transpose() *
+              (to.translation() - from.translation()) / frames};
 }
 
 }  // namespace flowslam

@@ -12,8 +12,8 @@ std::vector<Eigen::Isometry3d> PlaceFrames(const History& history,
 /// Each frame's zoom, between those of the keyframes round it. All are 1 if the nodes have none.
 std::vector<double> ZoomsOfFrames(const History& history, const std::vector<double>& node_zooms);
 
-/// As in RefineRequest, for the frame at this position, from the poses on both sides of it.
-Eigen::Vector3d TurnPerFrame(const std::vector<Eigen::Isometry3d>& world_from_frame,
-                             std::size_t position, const History& history);
+/// Of the frame at this position, from the poses on both sides of it, and in their unit.
+MotionPerFrame VelocityAt(const std::vector<Eigen::Isometry3d>& world_from_frame,
+                          std::size_t position, const History& history);
 
 }  // namespace flowslam

@@ -164,7 +164,7 @@ class FrameSightings::SpanPoser {
   }
 
   Eigen::Vector3d TurnAt(std::size_t position) const {
-    return TurnPerFrame(world_from_frame_, position, history_);
+    return VelocityAt(world_from_frame_, position, history_).turn;
   }
 
   std::vector<MapMatch> Matches(const Sightings& sightings, std::size_t position) const {

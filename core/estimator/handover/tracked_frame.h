@@ -1,6 +1,7 @@
 // What tracking hands to mapping. Lengths are in the unit of the keyframe that they belong to.
 #pragma once
 
+#include "flowslam/lens_estimate.h"
 #include "flowslam/pose_graph.h"
 #include "flowslam/prepared_frame.h"
 #include "flowslam/refiner.h"
@@ -20,9 +21,9 @@ struct NewKeyframe {
   DenseMatches matches;      ///< From the keyframe before. Empty if that did not match.
   DepthMap previous_depth;   ///< Of the keyframe before, in its unit, with what those added.
   bool after_break = false;  ///< Whether tracking was lost since the keyframe before.
-  /// As in RefineRequest.
-  Eigen::Vector3d turn_per_frame = Eigen::Vector3d::Zero();
-  Eigen::Vector3d previous_turn_per_frame = Eigen::Vector3d::Zero();
+  MotionPerFrame velocity;
+  MotionPerFrame
+      previous_velocity;          ///< Of the keyframe before, from the frames on both sides of it.
   double plane_variance = 0;      ///< Of its depth, as in HostMatches.
   bool has_parallax = false;      ///< Whether the step was triangulated.
   std::vector<cv::Point> points;  ///< The nodes at which the frames that follow are matched.

@@ -38,8 +38,8 @@ std::vector<PlacedView> MapKeeper::ViewsOfPiece(const FinalResult& result, int p
     const FinalKeyframe& keyframe = result.keyframes[view.node];
     if (keyframe.piece != piece) continue;
     const LensEstimate lens = result.lens.value_or(LensEstimate{camera_}).Zoomed(keyframe.zoom);
-    views.push_back({RefinedView(view, keyframe.depth_correction, lens, keyframe.turn_per_frame),
-                     lens, keyframe.world_from_camera});
+    views.push_back({RefinedView(view, keyframe.depth_correction, lens, keyframe.velocity), lens,
+                     keyframe.world_from_camera});
     views.back().view.node += first_node_;
   }
   return views;

@@ -105,11 +105,13 @@ RefineResult Mapper::RefineLatestKeyframes(const NewKeyframe& keyframe, StageTim
                               UnitInMetres(keyframe.scale),
                               store_.Service(),
                               stages_.Seed(tracked_.frame.index),
-                              keyframe.turn_per_frame,
-                              keyframe.previous_turn_per_frame,
+                              keyframe.velocity.turn,
+                              keyframe.previous_velocity.turn,
                               follower_.InertialStepTo(latest, times),
                               keyframe.measured_depth,
-                              keyframe.second_view};
+                              keyframe.second_view,
+                              keyframe.velocity.travel,
+                              keyframe.previous_velocity.travel};
   RefineResult result = Timed(times.refine, [&] { return checked::Refine(stages_, request); });
   history_.ApplyRefinement(result.world_from_node);
   for (const int forgotten : result.forget) store_.Forget(forgotten);

@@ -95,18 +95,25 @@ std::optional<DepthView> PackDepthView(int node, const DenseMatches& matches, co
 }
 
 DepthView RefinedView(DepthView view, const DepthCorrection& correction, const LensEstimate& lens,
-                      const Eigen::Vector3d& turn_per_frame) {
+                      const MotionPerFrame& velocity) {
   if (correction.gain == 0 && correction.plane.isZero(0) && lens.readout == 0) return view;
   const cv::Mat1f live = view.InverseDepth();
   cv::Mat1w codes(live.size(), 0);
   for (int row = 0; row < codes.rows; ++row) {
     for (int col = 0; col < codes.cols; ++col) {
-      Eigen::Vector2d pixel = view.grid.Pixel(col, row);
-      pixel += lens.readout * lens.ShutterShift(pixel, turn_per_frame);
-      const double seen = InverseDepthAt(live, view.grid.Node(pixel));
-      const double corrected =
-          (1 + correction.gain) * seen + correction.plane.dot(lens.camera.Ray(pixel));
-      if (seen > 0 && corrected > 0) codes(row, col) = CodeOf(1 / corrected);
+      const Eigen::Vector2d pixel = view.grid.Pixel(col, row);
+      const double frames = lens.readout * (pixel.y() / lens.camera.height - 0.5);
+      // Where a point was seen depends on its depth, so the second pass goes by the first's.
+      const Eigen::Vector3d ray = lens.camera.Ray(pixel);
+      double inverse_depth = 0;
+      for (int pass = 0; pass < 2; ++pass) {
+        const Eigen::Vector3d moved =
+            ray + frames * (velocity.turn.cross(ray) - inverse_depth * velocity.travel);
+        const double seen = InverseDepthAt(live, view.grid.Node(lens.camera.Project(moved)));
+        inverse_depth =
+            seen > 0 ? (1 + correction.gain) * seen * moved.z() + correction.plane.dot(moved) : 0;
+      }
+      if (inverse_depth > 0) codes(row, col) = CodeOf(1 / inverse_depth);
     }
   }
   view.depth_png = Encode(".png", codes);

@@ -27,7 +27,7 @@ std::optional<DepthView> PackDepthView(int node, const DenseMatches& matches, co
 
 /// The view with its depth corrected, and as a camera without a rolling shutter would have seen it.
 DepthView RefinedView(DepthView view, const DepthCorrection& correction, const LensEstimate& lens,
-                      const Eigen::Vector3d& turn_per_frame);
+                      const MotionPerFrame& velocity);
 
 /// A view with its final lens and pose.
 struct PlacedView {

@@ -56,7 +56,7 @@ Host LocalMap::HostOf(const NewKeyframe& keyframe) const {
   Host host = Describe(keyframe.frame, keyframe.depth);
   host.node = static_cast<int>(drift_variances_.size());
   host.plane_variance = keyframe.plane_variance;
-  host.turn_per_frame = keyframe.turn_per_frame;
+  host.turn_per_frame = keyframe.velocity.turn;
   host.measured_depth = keyframe.measured_depth;
   if (Empty()) return host;
   host.world_from_camera.rigid =

@@ -22,18 +22,23 @@ MotionRequest MotionModel::RequestFor(const Frame& frame, const Readings& readin
           inverse_depth};
 }
 
-Eigen::Vector3d MotionModel::TurnPerFrame() const {
-  return VectorFromRotation(step_.linear()) / (interval_.index == 0 ? 1 : interval_.index);
+MotionPerFrame MotionModel::LatestVelocity() const {
+  const double frames = interval_.index == 0 ? 1 : interval_.index;
+  return {VectorFromRotation(step_.linear()) / frames, -step_.translation() / frames};
 }
 
 void MotionModel::Update(const Frame& frame, const Eigen::Isometry3d& frame_from_reference) {
-  const Eigen::Vector3d turn_before = TurnPerFrame();
+  const MotionPerFrame before = LatestVelocity();
   step_ = frame_from_reference * last_from_reference_.inverse();
   interval_ = {frame.time_s - last_.time_s, frame.index - last_.index};
   last_from_reference_ = frame_from_reference;
   last_ = {frame.time_s, static_cast<double>(frame.index)};
   if (last_is_reference_) {
-    reference_turn_ = has_velocity_ ? (turn_before + TurnPerFrame()) / 2 : TurnPerFrame();
+    MotionPerFrame after = LatestVelocity();
+    after.travel = step_.linear().transpose() * after.travel;
+    reference_velocity_ = has_velocity_ ? MotionPerFrame{(before.turn + after.turn) / 2,
+                                                         (before.travel + after.travel) / 2}
+                                        : after;
   }
   has_velocity_ = true;
   last_is_reference_ = false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "flowslam/lens_estimate.h"
 #include "flowslam/motion_prior.h"
 
 namespace flowslam {
@@ -19,15 +20,18 @@ class MotionModel {
   /// The time since the last tracked frame, as a multiple of the time between the last two.
   double IntervalsUntil(const Frame& frame) const;
 
-  /// The rotation vector over one frame: up to the last tracked frame, and through the reference.
-  Eigen::Vector3d TurnPerFrame() const;
-  const Eigen::Vector3d& ReferenceTurnPerFrame() const { return reference_turn_; }
+  /// The motion over one frame: up to the last tracked frame, and through the reference.
+  MotionPerFrame LatestVelocity() const;
+  const MotionPerFrame& ReferenceVelocity() const { return reference_velocity_; }
 
   void Update(const Frame& frame, const Eigen::Isometry3d& frame_from_reference);
   /// `frame` is the last one that was tracked, or one from which tracking starts anew.
   void SetReference(const Frame& frame);
   void ForgetVelocity();
-  void MultiplyLengths(double factor) { step_.translation() *= factor; }
+  void MultiplyLengths(double factor) {
+    step_.translation() *= factor;
+    reference_velocity_.travel *= factor;
+  }
 
  private:
   struct Moment {
@@ -41,7 +45,7 @@ class MotionModel {
   Moment interval_;  ///< The time and the frames that the step took.
   bool has_velocity_ = false;
   bool last_is_reference_ = true;
-  Eigen::Vector3d reference_turn_ = Eigen::Vector3d::Zero();
+  MotionPerFrame reference_velocity_;
 };
 
 }  // namespace flowslam

@@ -69,7 +69,7 @@ void Tracker::PredictMotion(const Frame& frame, const Readings& readings, StageT
 Prediction Tracker::Predict() const {
   const Eigen::Isometry3d& reference = map_.Reference().world_from_camera.rigid;
   return {reference * PredictedFromReference().inverse(), predicted_.covariance,
-          motion_.TurnPerFrame(), predicted_.is_measured};
+          motion_.LatestVelocity().turn, predicted_.is_measured};
 }
 
 ViewChange Tracker::ChangeOfView(const Eigen::Isometry3d& frame_from_reference) const {
@@ -385,8 +385,8 @@ NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation&
     keyframe.previous_depth = reference.depth;
   }
   motion_.Update(frame.frame, keyframe.step.second_from_first);
-  keyframe.turn_per_frame = motion_.TurnPerFrame();
-  keyframe.previous_turn_per_frame = motion_.ReferenceTurnPerFrame();
+  keyframe.velocity = motion_.LatestVelocity();
+  keyframe.previous_velocity = motion_.ReferenceVelocity();
   return keyframe;
 }
 

@@ -6,6 +6,12 @@
 
 namespace flowslam {
 
+/// How a camera moved over one frame, in its own axes. A rolling shutter shows it.
+struct MotionPerFrame {
+  Eigen::Vector3d turn = Eigen::Vector3d::Zero();  ///< The rotation vector of second_from_first.
+  Eigen::Vector3d travel = Eigen::Vector3d::Zero();
+};
+
 /// The lens that the frames turn out to have, although they were taken to be undistorted. The ray
 /// (v, 1) is seen at camera.Project((d v + t, 1)), where d = 1 + k1 r^2 + k2 r^4 + k3 r^6,
 /// r^2 = v.v, t = r^2 p + 2 (v.p) v and p = (p2, p1). This is OpenCV's model.

@@ -57,6 +57,9 @@ struct RefineRequest {
   /// What the DepthSource alone gave for this keyframe, in its unit. May be empty.
   DepthMap measured_depth = {};
   std::optional<SecondView> second_view = {};  ///< Present if that depth is from one.
+  /// How far the camera went in the same frames as the two turns, each in its keyframe's axes.
+  Eigen::Vector3d travel_per_frame = Eigen::Vector3d::Zero();
+  Eigen::Vector3d previous_travel_per_frame = Eigen::Vector3d::Zero();
 };
 
 /// A smooth change of a depth map, such as an error of its poses calls for. The inverse depth r on

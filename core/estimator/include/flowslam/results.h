@@ -105,8 +105,8 @@ struct FinalKeyframe {
   double scale_sigma = 0;
   /// What the Refiner has found to be wrong with its live depth, in that depth's unit.
   DepthCorrection depth_correction = {};
-  Eigen::Vector3d turn_per_frame = Eigen::Vector3d::Zero();  ///< As in RefineRequest.
-  double zoom = 1;  ///< Its focal length as a multiple of the lens's.
+  MotionPerFrame velocity = {};  ///< In the same unit.
+  double zoom = 1;               ///< Its focal length as a multiple of the lens's.
 };
 
 /// Frames of one piece across which the scale or the orientation may have slipped.
