@@ -9,6 +9,7 @@ namespace flowslam::bundle_adjustment {
 std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   std::vector<Similarity>& poses = estimate_.world_from_node;
   measured_.velocities.push_back({request.turn_per_frame, request.travel_per_frame});
+  turns_.push_back({request.turn_per_frame});
   revisits_.push_back(request.keyframe.revisit);
   const DepthMap previous_depth = std::exchange(measured_depth_, request.measured_depth);
   const std::optional<SecondView> previous_view = std::exchange(second_view_, request.second_view);
@@ -25,6 +26,7 @@ std::vector<Similarity> SlidingWindow::Add(const RefineRequest& request) {
   measured_.odometry.push_back(*request.step);
   measured_.velocities[node - 1] = {request.previous_turn_per_frame,
                                     request.previous_travel_per_frame};
+  turns_[node - 1] = {request.previous_turn_per_frame};
   if (std::exchange(segment_, request.keyframe.segment) != request.keyframe.segment)
     measured_.breaks.push_back(node - 1);
 
@@ -109,7 +111,7 @@ void SlidingWindow::AdjustFrom(int first_free_node, const Camera& camera) {
   constexpr double kDepthPriorShare = 0.03;
   const Terms terms{
       .camera = camera,
-      .velocities = measured_.velocities,
+      .velocities = turns_,
       .bundles =
           std::span(measured_.bundles).subspan(std::max(0, first_free_node - options_.neighbours)),
       .points = {static_cast<std::size_t>(options_.points), kDepthPriorShare},
@@ -121,8 +123,7 @@ void SlidingWindow::AdjustFrom(int first_free_node, const Camera& camera) {
 
 void SlidingWindow::LearnLens(int host, const Camera& camera) {
   if (host < 0 || measured_.bundles[host].views.empty()) return;
-  const Cameras cameras{estimate_.world_from_node, measured_.velocities,
-                        ChangedLens(camera, estimate_.lens)};
+  const Cameras cameras{estimate_.world_from_node, turns_, ChangedLens(camera, estimate_.lens)};
   Bundle& bundle = measured_.bundles[host];
   measured_.lens.Add(EliminateDepths(bundle, cameras), options_.LensSigmas(camera), bundle.relief);
   measured_.zoom_evidence.push_back(TestForZoom(bundle, cameras, options_.LensSigmas(camera),

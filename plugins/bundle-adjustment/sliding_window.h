@@ -29,6 +29,9 @@ class SlidingWindow {
   const Options options_;
   Measurements measured_;
   Estimate estimate_;  ///< Its unit stays what it was at the start, whatever the metric cues say.
+  /// The keyframes' velocities without their travel, which over so few views adds more noise than
+  /// it takes away.
+  std::vector<MotionPerFrame> turns_;
   std::vector<bool> revisits_;  ///< As in Keyframe, for each.
   /// These three are of the latest keyframe.
   DepthMap measured_depth_;

@@ -9,6 +9,12 @@
 namespace flowslam {
 namespace {
 
+constexpr double kVagueSigma = 0.04;
+
+bool CanBeTracked(const std::vector<Frame>& frames) {
+  return !frames.empty() && std::min(frames[0].grey.cols, frames[0].grey.rows) >= kMinImageSide;
+}
+
 bool IsPlausible(const Calibration& calibration) {
   const Camera& camera = calibration.camera;
   const double focal_in_sides = camera.fx / std::max(camera.width, camera.height);
@@ -95,10 +101,8 @@ FoundLens FindLensIn(const std::vector<Frame>& frames, const Sequence& sequence,
   constexpr int kMaxPasses = 4;
   // A rough lens that is less certain than this is no better than a guess.
   constexpr double kUsefulSigma = 0.15;
-  constexpr double kVagueSigma = 0.04;
   const Calibration& guess = sequence.CalibrationInUse();
-  if (frames.empty() || std::min(frames[0].grey.cols, frames[0].grey.rows) < kMinImageSide)
-    return WithObstacle({guess}, frames.size(), 0, {});
+  if (!CanBeTracked(frames)) return WithObstacle({guess}, frames.size(), 0, {});
   const std::vector<CornerPair> pairs = PairByCorners(frames, sequence.Mask());
   const RoughLens rough = FitRoughLens(pairs, frames[0].grey.size(), guess.camera);
   // From a focal length that is far too long, a turn looks slight, and the lens seems to matter
@@ -140,6 +144,11 @@ FoundLens FindLensAt(const Sequence& sequence, const std::vector<int>& positions
   for (const int position : positions) {
     if (const auto frame = preview.Next(position - last)) frames.push_back(*frame);
     last = position;
+  }
+  // Most lenses that are checked are right, and one pass shows that.
+  if (CanBeTracked(frames)) {
+    FoundLens found = SettleLens(sequence.CalibrationInUse(), 1, frames, sequence, preview);
+    if (found.settled && found.focal_sigma < kVagueSigma) return found;
   }
   return FindLensIn(frames, sequence, preview);
 }
