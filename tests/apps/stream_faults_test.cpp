@@ -126,7 +126,7 @@ TEST_CASE("a decoder that has fallen behind skips to a key frame, and the arriva
   const AVInputFormat input{};
   format->iformat = &input;
   const auto track =
-      std::make_shared<const Track>(*format, *avformat_new_stream(format.get(), nullptr));
+      std::make_shared<const flowslam::Track>(*format, *avformat_new_stream(format.get(), nullptr));
   format->iformat = nullptr;
   PacketQueue queue;
   const auto moment_of = [](int index) { return Moment(std::chrono::milliseconds(40 * index)); };

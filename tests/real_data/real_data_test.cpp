@@ -66,7 +66,7 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
   TEST_CASE("a depth camera and a second camera give metres") {
     for (const auto& [name, options, ate_m] :
          {std::tuple("corridor", Words{"--depth", "auto"}, 0.03),
-          {"tum_fr1_rpy", {"--depth", "auto", "--frames", "0:60"}, 0.02},
+          {"tum_fr1_rpy", {"--depth", "auto", "--frames", "0:60"}, 0.015},
           {"euroc_mh01", {"--right", "auto", "--config", "aerial", "--frames", "0:150"}, 0.008}}) {
       const MeasuredRun run(Data(name), options);
       CHECK(run.summary.at("score").at("alignment") == "se3");

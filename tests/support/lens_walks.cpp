@@ -51,7 +51,7 @@ std::vector<CubeFace> FacesFor(const cv::Mat3d& rays, double focal_px) {
 }
 
 Footage FootageAlong(const cv::Mat3d& rays, double focal_px, Scene scene, int count,
-                     const PoseAt& pose_at) {
+                     const PoseOfFrame& pose_at) {
   const Sensor sensor = std::exchange(scene.sensor, {.dark_variance = 0});
   scene.path = {};
   Footage footage(scene, 0, pose_at);
@@ -77,7 +77,7 @@ Footage FootageAlong(const cv::Mat3d& rays, double focal_px, Scene scene, int co
 
 }  // namespace
 
-Footage FootageOfSphere(const Scene& scene, cv::Size size, int count, const PoseAt& pose_at) {
+Footage FootageOfSphere(const Scene& scene, cv::Size size, int count, const PoseOfFrame& pose_at) {
   const double px_per_rad = size.height / std::numbers::pi;
   cv::Mat3d rays(size);
   rays.forEach([&](cv::Vec3d& ray, const int* at) {
@@ -101,7 +101,7 @@ Calibration LensOfView(Lens kind, double fov_deg, double k1, cv::Size size,
 }
 
 Footage FootageThrough(const Calibration& lens, const Scene& scene, int count,
-                       const PoseAt& pose_at) {
+                       const PoseOfFrame& pose_at) {
   const Camera& camera = lens.camera;
   const double k1 = lens.distortion.at(0);
   cv::Mat3d rays(camera.height, camera.width);

@@ -65,6 +65,7 @@ from .results import (
     FrameResult,
     Loop,
     MapPoints,
+    MotionPerFrame,
     StageTimes,
     UncertainStretch,
 )
@@ -153,6 +154,7 @@ __all__ = [
     "Masker",
     "MatchQuery",
     "Matches",
+    "MotionPerFrame",
     "MotionPrior",
     "MotionRequest",
     "MotionResult",

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .geometry import Floats, LensEstimate, PoseGraph, Similarity
 from .images import DenseMatches, DepthMap, Image, Mask
+from .mapping import DepthCorrection
 from .sensors import Georeference, GpsFit, ImuEstimate
 
 
@@ -104,6 +105,14 @@ class MapPoints:
 
 
 @dataclass(eq=False)
+class MotionPerFrame:
+    """How a camera moved over one frame, in its own axes. A rolling shutter shows it."""
+
+    turn: Floats = field(default_factory=lambda: np.zeros(3))
+    travel: Floats = field(default_factory=lambda: np.zeros(3))
+
+
+@dataclass(eq=False)
 class FinalKeyframe:
     """A node of the final graph."""
 
@@ -114,6 +123,12 @@ class FinalKeyframe:
     piece: int
     scale_sigma: float = 0.0
     """The deviation of its scale's logarithm, beside the best-known part of its piece."""
+    depth_correction: DepthCorrection = field(default_factory=DepthCorrection)
+    """What the Refiner has found to be wrong with its live depth, in that depth's unit."""
+    velocity: MotionPerFrame = field(default_factory=MotionPerFrame)
+    """In the same unit."""
+    zoom: float = 1.0
+    """Its focal length as a multiple of the lens's."""
 
 
 @dataclass(frozen=True)

@@ -139,8 +139,10 @@ FLOWSLAM_RECORD(StageTimes, prepare, flow, uncertainty, solver, scale, depth, lo
 FLOWSLAM_RECORD(FrameResult, status, world_from_camera, covariance, depth, metric, inliers, scale,
                 scale_source, height, matches, milliseconds, map_from_odometry, keyframe,
                 explained_share, map_agreement, placed, carried, metres_sigma, up, mask)
+FLOWSLAM_RECORD(MotionPerFrame, turn, travel)
 FLOWSLAM_RECORD(Loop, frame, earlier_frame, weight, to_map)
-FLOWSLAM_RECORD(FinalKeyframe, frame, segment, world_from_camera, piece, scale_sigma)
+FLOWSLAM_RECORD(FinalKeyframe, frame, segment, world_from_camera, piece, scale_sigma,
+                depth_correction, velocity, zoom)
 FLOWSLAM_RECORD(UncertainStretch, first_frame, last_frame, scale_sigma, turn_sigma_rad)
 FLOWSLAM_RECORD(FinalResult, world_from_camera, metric, loops, graph, map, keyframes, lens,
                 segments, scale_doubt, metres_need_lens, pieces, weak_stretches, has_own_pose,

@@ -51,9 +51,9 @@ Files ListVideos(const fs::path& folder) {
 /// Moves the files for which `is_taken` holds out of `files`.
 template <typename Predicate>
 Files TakeOut(Files& files, Predicate is_taken) {
-  const auto taken = std::ranges::stable_partition(files, std::not_fn(is_taken));
-  Files result(taken.begin(), taken.end());
-  files.erase(taken.begin(), taken.end());
+  const auto taken = std::stable_partition(files.begin(), files.end(), std::not_fn(is_taken));
+  Files result(taken, files.end());
+  files.erase(taken, files.end());
   return result;
 }
 

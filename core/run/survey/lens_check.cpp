@@ -52,14 +52,15 @@ std::vector<int> SharpestTurn(const RunLog& log) {
 std::string CheckGivenLens(const Sequence& sequence, const RunLog& log,
                            const std::atomic<int>* stop) {
   // Two lenses that differ by this share contradict each other. A lens found from footage errs by
-  // about half of it.
+  // about half of it, and by more where the motion leaves it vague.
   constexpr double kContradiction = 0.06;
   if (!CanPreview(sequence) || RefinerConfirmsLens(log.result, sequence.Pinhole())) return "";
   const std::vector<int> turn = SharpestTurn(log);
   if (turn.empty()) return "";
   const Calibration& given = sequence.CalibrationInUse();
   const FoundLens found = FindLensAt(sequence, turn, stop);
-  if (Disagreement(given, found.calibration) < kContradiction) return "";
+  if (Disagreement(given, found.calibration) < std::hypot(kContradiction, 2 * found.focal_sigma))
+    return "";
   const Camera& camera = found.calibration.camera;
   return fmt::format(
       "the footage contradicts the lens from {}: it shows {}a focal length of {:.1f}, not {:.1f}, "
