@@ -177,7 +177,8 @@ def test_times_go_on_when_the_clock_steps_back():
         bag.camera_info("/camera_info", SMALL)
         for tenths in (100, 101, 102, 53, 54, 56, 55, 57):
             bag.image("/image", tenths * 10**8, GREY)
-    assert "step back by 4.9 s at frame 3" in command("run", bag.path).stderr
+    # The frames are blank, so the run fails, but it keeps their times.
+    assert "step back by 4.9 s at frame 3" in command("run", bag.path, code=1).stderr
     times = [float(line.split()[0]) for line in lines_of("out/trajectory.tum.txt")]
     assert times == pytest.approx([10, 10.1, 10.2, 10.3, 10.4, 10.6, 10.6, 10.7])
 
@@ -209,8 +210,9 @@ def test_a_compressed_bag_is_unpacked_once(images, camera, monkeypatch):
         dataset = flowslam.Dataset(path)
         copies = list(Path("tmp").glob("*/*.db3"))
         assert len(copies) == 1
-        assert np.array_equal([frame.grey for frame in dataset], images[:3])
-        assert list(Path("tmp").glob("*/*.db3")) == copies
+        for frame, image in zip(dataset, images[:3], strict=True):
+            assert np.array_equal(frame.grey, image)
+            assert list(Path("tmp").glob("*/*.db3")) == copies
         del dataset
         gc.collect()
         assert not list(Path("tmp").iterdir())
