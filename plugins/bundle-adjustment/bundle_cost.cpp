@@ -10,8 +10,8 @@ constexpr int kNodeSize = 7;
 /// The derivatives of the views' small motions and of the lens's change, by the parameter blocks.
 Eigen::MatrixXd MotionsByParameters(const Bundle& bundle, const Unknowns& unknowns) {
   const auto views = std::ssize(bundle.views);
-  const bool with_zooms = !unknowns.log_zooms.empty();
-  const int motion_size = with_zooms ? 7 : 6;
+  const bool with_zooms = unknowns.HasZooms();
+  const int motion_size = unknowns.MotionSize();
   const auto lens_row = motion_size * views;
   const auto lens_column = kNodeSize * (views + 1);
   const auto zoom_column = lens_column + kLensSize;
@@ -23,12 +23,12 @@ Eigen::MatrixXd MotionsByParameters(const Bundle& bundle, const Unknowns& unknow
     const Eigen::Isometry3d view_from_host = ViewFromHost(view.pose, host.pose);
     const Eigen::Matrix3d by_shift = view.pose.rigid.linear().transpose() / host.pose.scale;
     const Eigen::Matrix3d by_host_turn = view_from_host.linear() * host.turn_by_change;
-    auto by_host = chain.block<6, kNodeSize>(motion_size * i, 0);
+    auto by_host = chain.block<kPoseSize, kNodeSize>(motion_size * i, 0);
     by_host.block<3, 3>(0, 0) = by_shift;
     by_host.block<3, 3>(0, 3) = Skew(view_from_host.translation()) * by_host_turn;
     by_host.block<3, 1>(0, 6) = -view_from_host.translation();
     by_host.block<3, 3>(3, 3) = by_host_turn;
-    auto by_view = chain.block<6, kNodeSize>(motion_size * i, kNodeSize * (i + 1));
+    auto by_view = chain.block<kPoseSize, kNodeSize>(motion_size * i, kNodeSize * (i + 1));
     by_view.block<3, 3>(0, 0) = -by_shift;
     by_view.block<3, 3>(3, 3) = -view.turn_by_change;
   }
@@ -37,22 +37,23 @@ Eigen::MatrixXd MotionsByParameters(const Bundle& bundle, const Unknowns& unknow
   // The host's zoom acts as the lens's focal length does, and a view's counts from there.
   chain(lens_row, zoom_column) = 1;
   for (int i = 0; i < views; ++i) {
-    chain(motion_size * i + 6, zoom_column) = -1;
-    chain(motion_size * i + 6, zoom_column + i + 1) = 1;
+    chain(motion_size * i + kPoseSize, zoom_column) = -1;
+    chain(motion_size * i + kPoseSize, zoom_column + i + 1) = 1;
   }
   return chain;
 }
 
 }  // namespace
 
-BundleCost::BundleCost(Bundle& bundle, const PointOptions& options, double weight, bool with_zooms)
-    : bundle_(bundle), options_(options), weight_(weight), with_zooms_(with_zooms) {
+BundleCost::BundleCost(Bundle& bundle, const PointOptions& options, double weight,
+                       const Unknowns& unknowns)
+    : bundle_(bundle), options_(options), weight_(weight) {
   const int views = static_cast<int>(bundle.views.size());
   std::vector<std::int32_t>& sizes = *mutable_parameter_block_sizes();
   sizes.assign(views + 1, kNodeSize);
   sizes.push_back(kLensSize);
-  if (with_zooms) sizes.insert(sizes.end(), views + 1, 1);
-  set_num_residuals((with_zooms ? 7 : 6) * views + kLensSize + 1);
+  if (unknowns.HasZooms()) sizes.insert(sizes.end(), views + 1, 1);
+  set_num_residuals(unknowns.MotionSize() * views + kLensSize + 1);
   AcceptDepths();
 }
 
@@ -73,7 +74,7 @@ std::vector<double*> BundleCost::ParameterBlocks(Unknowns& unknowns) const {
   std::vector<double*> blocks{unknowns.changes[bundle_.host].data()};
   for (const View& view : bundle_.views) blocks.push_back(unknowns.changes[view.node].data());
   blocks.push_back(unknowns.lens.data());
-  if (!with_zooms_) return blocks;
+  if (!unknowns.HasZooms()) return blocks;
   blocks.push_back(&unknowns.log_zooms[bundle_.host]);
   for (const View& view : bundle_.views) blocks.push_back(&unknowns.log_zooms[view.node]);
   return blocks;
@@ -83,8 +84,8 @@ std::vector<double*> BundleCost::ParameterBlocks(Unknowns& unknowns) const {
 // normal equations. One more residual, with no derivatives, makes up the rest of the cost.
 void BundleCost::Linearise(const Unknowns& unknowns, const Cameras& cameras) {
   RestoreDepths();
-  ReducedCost reduced = with_zooms_ ? EliminateDepthsWithZooms(bundle_, cameras, options_)
-                                    : EliminateDepths(bundle_, cameras, options_);
+  ReducedCost reduced = unknowns.HasZooms() ? EliminateDepthsWithZooms(bundle_, cameras, options_)
+                                            : EliminateDepths(bundle_, cameras, options_);
   // A direction that the bundle does not determine must not fail the factorisation.
   reduced.hessian.diagonal().array() += 1e-8 * reduced.hessian.diagonal().array().abs() + 1e-6;
   const Eigen::MatrixXd chain = MotionsByParameters(bundle_, unknowns);

@@ -18,6 +18,8 @@ struct Unknowns {
   std::vector<double> log_zooms = {};  ///< One for each node, or none.
 
   pose_graph::MovedNode Node(int node) const { return {start[node], changes[node]}; }
+  bool HasZooms() const { return !log_zooms.empty(); }
+  int MotionSize() const { return HasZooms() ? kZoomingPoseSize : kPoseSize; }
   LensChange Lens() const { return start_lens + lens.cwiseProduct(lens_sigmas); }
 };
 
@@ -26,7 +28,7 @@ struct Unknowns {
 class BundleCost : public ceres::CostFunction {
  public:
   /// The bundle's cost is multiplied by `weight`.
-  BundleCost(Bundle& bundle, const PointOptions& options, double weight, bool with_zooms = false);
+  BundleCost(Bundle& bundle, const PointOptions& options, double weight, const Unknowns& unknowns);
 
   std::vector<double*> ParameterBlocks(Unknowns& unknowns) const;
 
@@ -45,7 +47,6 @@ class BundleCost : public ceres::CostFunction {
   Bundle& bundle_;
   PointOptions options_;
   double weight_;
-  bool with_zooms_;
   std::vector<float> accepted_inverse_depths_;
   Eigen::VectorXd residuals_;
   Eigen::MatrixXd jacobian_;  ///< By all the parameter blocks, side by side.

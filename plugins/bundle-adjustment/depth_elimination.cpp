@@ -56,7 +56,7 @@ struct DepthEquation {
   }
 };
 
-/// A view's motion has `kMotionSize` parts: 6, or 7 with its zoom.
+/// A view's motion has `kMotionSize` parts.
 template <int kMotionSize>
 class Eliminator {
  public:
@@ -146,8 +146,7 @@ class Eliminator {
     /// A rolling shutter takes each row from a place of its own. So for one point, the translation
     /// grows by this times the readout.
     Eigen::Vector3d Sweep(int point, const HostRay& host) const {
-      return host.row_time * host_travel -
-             (sightings[point].pixel.y() / lens.camera.height - 0.5) * travel;
+      return host.row_time * host_travel - lens.RowTime(sightings[point].pixel.y()) * travel;
     }
     Eigen::Vector3d Translation(int point, const HostRay& host) const {
       return view_from_host.translation() + lens.readout * Sweep(point, host);
@@ -155,10 +154,11 @@ class Eliminator {
   };
 
   static Jacobian WithZoom(const Reprojection::Jacobian& plain, const Reprojection& seen) {
-    if constexpr (kMotionSize == 6) {
+    if constexpr (kMotionSize == kPoseSize) {
       return plain;
     } else {
-      return (Jacobian() << plain.leftCols<6>(), seen.ByZoom(), plain.rightCols<kLensSize>())
+      return (Jacobian() << plain.leftCols<kPoseSize>(), seen.ByZoom(),
+              plain.rightCols<kLensSize>())
           .finished();
     }
   }
@@ -260,16 +260,17 @@ class Eliminator {
 }  // namespace
 
 ReducedCost EliminateDepths(Bundle& bundle, const Cameras& cameras, const PointOptions& options) {
-  return Eliminator<6>(bundle, cameras, options).Reduce();
+  return Eliminator<kPoseSize>(bundle, cameras, options).Reduce();
 }
 
 ReducedCost EliminateDepthsWithZooms(Bundle& bundle, const Cameras& cameras,
                                      const PointOptions& options) {
-  return Eliminator<7>(bundle, cameras, options).Reduce();
+  return Eliminator<kZoomingPoseSize>(bundle, cameras, options).Reduce();
 }
 
 void MeasureNoise(Bundle& bundle, const Cameras& cameras, const PointOptions& options) {
-  std::vector<std::vector<double>> squares = Eliminator<6>(bundle, cameras, options).Squares();
+  std::vector<std::vector<double>> squares =
+      Eliminator<kPoseSize>(bundle, cameras, options).Squares();
   const std::vector<View*> views = bundle.AllViews();
   for (std::size_t i = 0; i < squares.size(); ++i) {
     if (!squares[i].empty()) views[i]->noise = Median(std::move(squares[i])) / kMedianSquare;

@@ -16,7 +16,7 @@ LensChange LensFilter::FreeSigmas(LensChange sigmas, const Camera& camera,
   });
   if (has_turned_ || (has_looked_aside && !is_calibrated)) return sigmas;
   if (is_calibrated && 2 * flat_bundles_ >= bundles_) return LensChange::Zero();
-  sigmas({0, 1, 2, 5}).setZero();
+  sigmas({0, 1, 2, kReadoutPart}).setZero();
   return sigmas;
 }
 

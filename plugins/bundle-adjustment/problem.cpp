@@ -198,7 +198,7 @@ void Problem::AddZoomPriors(double share) {
 
 void Problem::AddBundle(Bundle& bundle, double weight) {
   if (bundle.views.empty()) return;
-  costs_.push_back(new BundleCost(bundle, terms_.points, weight, !unknowns_.log_zooms.empty()));
+  costs_.push_back(new BundleCost(bundle, terms_.points, weight, unknowns_));
   problem_.AddResidualBlock(costs_.back(), nullptr, costs_.back()->ParameterBlocks(unknowns_));
 }
 

@@ -9,6 +9,9 @@ namespace flowslam::bundle_adjustment {
 /// readout time, and of k3.
 inline constexpr int kLensSize = 7;
 inline constexpr int kReadoutPart = 5;
+/// The parts of a view's small motion, without and with its zoom, which comes last.
+inline constexpr int kPoseSize = 6;
+inline constexpr int kZoomingPoseSize = 7;
 using LensChange = Eigen::Matrix<double, kLensSize, 1>;
 /// The prior's deviation of a calibrated focal length, as a share of it. A wider one means a guess.
 inline constexpr double kCalibratedFocalSigma = 0.02;
@@ -21,7 +24,7 @@ inline LensEstimate ChangedLens(const Camera& camera, const LensChange& change) 
   return {.camera = {camera.width, camera.height, camera.fx * zoom, camera.fy * zoom,
                      camera.cx + change[1], camera.cy + change[2], camera.removed_k1},
           .radial = {change[3], change[4]},
-          .readout = change[5],
+          .readout = change[kReadoutPart],
           .tangential = {-camera.removed_k1 * change[2] / (camera.fy * zoom),
                          -camera.removed_k1 * change[1] / (camera.fx * zoom)},
           .k3 = change[6]};
@@ -57,7 +60,7 @@ struct Projection {
 struct HostRay {
   HostRay(const LensEstimate& lens, const Eigen::Vector2d& pixel,
           const Eigen::Vector3d& turn_per_frame)
-      : row_time(pixel.y() / lens.camera.height - 0.5) {
+      : row_time(lens.RowTime(pixel.y())) {
     const Eigen::Vector2d shutter_shift = lens.ShutterShift(pixel, turn_per_frame);
     ray = lens.Ray(pixel - lens.readout * shutter_shift);
     // The pixel stays, so the ray must undo what a change of the lens does to it.
@@ -66,15 +69,15 @@ struct HostRay {
   }
 
   Eigen::Vector3d ray;
-  double row_time;  ///< From -1/2 at the top to 1/2 at the bottom.
-  ByLens by_lens;   ///< Of its x and y.
+  double row_time;
+  ByLens by_lens;  ///< Of its x and y.
 };
 
 /// error = U (project(R ray + inverse_depth t) - pixel), whose square is a Mahalanobis distance.
 class Reprojection {
  public:
   /// The derivatives by a small motion of the view, as in a covariance, and then by the lens.
-  using Jacobian = Eigen::Matrix<double, 2, 6 + kLensSize>;
+  using Jacobian = Eigen::Matrix<double, 2, kPoseSize + kLensSize>;
 
   /// `point` is R ray + inverse_depth t, and must be in front of the view.
   Reprojection(const LensEstimate& lens, const Eigen::Vector3d& point, const Sighting& sighting,

@@ -125,10 +125,13 @@ void SlidingWindow::LearnLens(int host, const Camera& camera) {
   if (host < 0 || measured_.bundles[host].views.empty()) return;
   const Cameras cameras{estimate_.world_from_node, turns_, ChangedLens(camera, estimate_.lens)};
   Bundle& bundle = measured_.bundles[host];
-  measured_.lens.Add(EliminateDepths(bundle, cameras), options_.LensSigmas(camera), bundle.relief);
-  measured_.zoom_evidence.push_back(TestForZoom(bundle, cameras, options_.LensSigmas(camera),
-                                                {static_cast<std::size_t>(options_.points)}));
+  const LensChange sigmas = options_.LensSigmas(camera);
+  measured_.lens.Add(EliminateDepths(bundle, cameras), sigmas, bundle.relief);
   estimate_.lens = measured_.lens.Lens();
+  // Only the whole run follows a zoom, and a focal length that is held has none.
+  if (!options_.whole_run || sigmas[0] == 0) return;
+  measured_.zoom_evidence.push_back(
+      TestForZoom(bundle, cameras, sigmas, {static_cast<std::size_t>(options_.points)}));
 }
 
 /// A bundle that has left the window is kept for the whole run, unless its place was seen before.

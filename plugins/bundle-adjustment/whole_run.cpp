@@ -57,7 +57,7 @@ LensEstimate AssessLens(Terms terms, const Estimate& estimate) {
   lens.focal = certainty(0, lens.camera.fx);
   lens.centre = {certainty(1), certainty(2)};
   lens.distortion = {certainty(3), certainty(4)};
-  lens.shutter = certainty(5);
+  lens.shutter = certainty(kReadoutPart);
   lens.k3_certainty = certainty(6);
   return lens;
 }

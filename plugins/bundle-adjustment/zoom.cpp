@@ -18,7 +18,8 @@ ZoomEvidence TestForZoom(Bundle bundle, const Cameras& cameras, const LensChange
   std::vector<int> others(reduced.gradient.size());
   std::iota(others.begin(), others.end(), 0);
   std::vector<int> zooms;
-  for (int view = 0; view < std::ssize(bundle.views); ++view) zooms.push_back(7 * view + 6);
+  for (int view = 0; view < std::ssize(bundle.views); ++view)
+    zooms.push_back(kZoomingPoseSize * view + kPoseSize);
   for (const int zoom : zooms) std::erase(others, zoom);
 
   const Eigen::VectorXd step = SolveSemiDefinite(reduced.hessian, reduced.gradient);

@@ -1,6 +1,7 @@
 // Lenses that are no ordinary pinhole, motions that hide them, and the settings that hold them.
 #include "frames/sequence.h"
 #include "health/health.h"
+#include "health/weak_stretches.h"
 #include "tests/checks.h"
 #include "tests/support/lens_walks.h"
 
@@ -89,6 +90,18 @@ TEST_CASE("a zoom and a change of lens are named with their frames, and no calib
     CHECK(std::abs(zooming->first_frame - 17) <= 4);
     CHECK(std::abs(zooming->last_frame - (23 + frames)) <= 4);
   }
+}
+
+TEST_CASE("a slow zoom is named too, apart from a later one") {
+  FinalResult result;
+  for (int frame = 0; frame < 300; ++frame) {
+    const double slow = std::pow(1.002, std::clamp(frame - 50, 0, 100));
+    result.keyframes.push_back({.frame = frame, .zoom = frame > 250 ? 1 : slow});
+  }
+  const std::vector<WeakStretch> stretches = ZoomingStretches(result);
+  REQUIRE(stretches.size() == 2);
+  CHECK(std::pair(stretches[0].first_frame, stretches[0].last_frame) == std::pair(50, 150));
+  CHECK(std::pair(stretches[1].first_frame, stretches[1].last_frame) == std::pair(250, 251));
 }
 
 TEST_CASE("a lens search that fails gives its true cause") {

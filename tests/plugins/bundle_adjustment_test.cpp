@@ -72,13 +72,14 @@ TEST_CASE("a wild step that is rejected leaves no trace in the depths") {
   }
   bundle.views.push_back({1, sightings, static_cast<double>(bundle.grid.Count())});
 
-  BundleCost cost(bundle, {}, 1);
+  std::vector<Similarity> poses(2);
+  const Unknowns unknowns{
+      poses, {2, pose_graph::Vector7d::Zero()}, LensChange::Zero(), LensChange::Zero()};
+  BundleCost cost(bundle, {}, 1, unknowns);
   const auto cost_at = [&](double baseline) {
-    const std::vector<Similarity> poses{{}, {Heading({baseline, 0, 0}, 0)}};
+    poses[1] = {Heading({baseline, 0, 0}, 0)};
     const std::vector<MotionPerFrame> velocities(2);
-    cost.Linearise(
-        {poses, {2, pose_graph::Vector7d::Zero()}, LensChange::Zero(), LensChange::Zero()},
-        {poses, velocities, {camera}});
+    cost.Linearise(unknowns, {poses, velocities, {camera}});
     Eigen::VectorXd residuals(cost.num_residuals());
     return cost.Evaluate(nullptr, residuals.data(), nullptr) ? residuals.squaredNorm() : INFINITY;
   };
@@ -133,6 +134,7 @@ TEST_CASE("a focal length that breathes or zooms is followed, and a steady one i
     for (int node = 0; node < std::ssize(refined.zooms); ++node)
       CHECK(refined.zooms[node] / refined.zooms[0] == doctest::Approx(zoom(node)).epsilon(0.002));
     CHECK(Ate(refined.whole_run, world) < 0.01);
+    CHECK(Refined(world, {"refine.focal_sigma=0"}).zooms.empty());
   }
 }
 

@@ -1,6 +1,7 @@
 #include "depth/flow_check.h"
 
 #include <fmt/core.h>
+#include <tbb/parallel_for.h>
 
 #include "flowslam/linear_algebra.h"
 #include "flowslam/statistics.h"
@@ -107,10 +108,10 @@ void FlowCheck::Add(const DepthMap& measured, const DepthMap& triangulated) {
   stride_px_ = measured.grid.stride_px;
   const std::vector<Fault> faults = Faults();
   misfits_.resize(faults.size());
-  for (std::size_t i = 0; i < faults.size(); ++i) {
+  tbb::parallel_for(std::size_t{0}, faults.size(), [&](std::size_t i) {
     const std::vector<CheckedNode> moved = CheckedNodes(measured, triangulated, camera_, faults[i]);
     misfits_[i] += MisfitOfRelief(2 * moved.size() < nodes.size() ? nodes : moved);
-  }
+  });
 }
 
 bool FlowCheck::IsContradicted() const {

@@ -1,6 +1,7 @@
 #include "model/dense_model.h"
 
 #include <tbb/parallel_for.h>
+#include <tbb/parallel_invoke.h>
 
 #include <map>
 
@@ -188,6 +189,34 @@ std::vector<AgreedPoint> AgreedPoints(const std::vector<PlacedView>& views,
   return points;
 }
 
+/// The agreed points of some views in a row.
+using Batch = std::vector<std::vector<AgreedPoint>>;
+
+Batch CheckViews(const std::vector<PlacedView>& views, int first, int end, double voxel,
+                 Unpacked& unpacked) {
+  unpacked.erase(unpacked.begin(), unpacked.lower_bound(first + std::ranges::min(kWitnessOffsets)));
+  for (int i = first; i < std::ssize(views) && i < end + std::ranges::max(kWitnessOffsets); ++i) {
+    if (!unpacked.contains(i)) unpacked[i] = views[i].view.InverseDepth();
+  }
+  Batch batch(std::max(0, end - first));
+  tbb::parallel_for(first, end,
+                    [&](int i) { batch[i - first] = AgreedPoints(views, unpacked, i, voxel); });
+  return batch;
+}
+
+void Merge(const Batch& batch, std::size_t points_per_view, double typical_depth,
+           VoxelMerger& merger) {
+  for (const std::vector<AgreedPoint>& agreed : batch) {
+    const std::size_t kept = std::min(agreed.size(), points_per_view);
+    for (std::size_t i = 0; i < kept; ++i) {
+      const AgreedPoint& point = agreed[i * agreed.size() / kept];
+      // The deviation of a triangulated depth grows with its square.
+      const double sharpness = std::pow(typical_depth / point.depth, 2);
+      merger.Add(point.position, point.normal, point.bgr, sharpness * sharpness);
+    }
+  }
+}
+
 double TypicalDepth(const std::vector<PlacedView>& views) {
   std::vector<double> depths;
   depths.reserve(views.size());
@@ -201,32 +230,21 @@ double TypicalDepth(const std::vector<PlacedView>& views) {
 
 void FuseViews(const std::vector<PlacedView>& views, const OutputOptions& options, int piece,
                std::vector<MapPoint>& points) {
-  // This many views are checked in parallel, and their points are then merged in the views' order.
-  constexpr int kBatch = 16;
+  // This many views are checked in parallel, while the last batch is merged in the views' order.
+  constexpr int kBatch = 8;
   const int count = static_cast<int>(views.size());
   const double typical_depth = TypicalDepth(views);
   const double voxel = options.map_voxel * typical_depth;
   VoxelMerger merger(voxel);
   Unpacked unpacked;
-  for (int first = 0; first < count; first += kBatch) {
-    unpacked.erase(unpacked.begin(),
-                   unpacked.lower_bound(first + std::ranges::min(kWitnessOffsets)));
-    for (int i = first; i < std::min(count, first + kBatch + std::ranges::max(kWitnessOffsets));
-         ++i) {
-      if (!unpacked.contains(i)) unpacked[i] = views[i].view.InverseDepth();
-    }
-    std::vector<std::vector<AgreedPoint>> batch(std::min(kBatch, count - first));
-    tbb::parallel_for(0, static_cast<int>(batch.size()),
-                      [&](int i) { batch[i] = AgreedPoints(views, unpacked, first + i, voxel); });
-    for (const std::vector<AgreedPoint>& agreed : batch) {
-      const std::size_t kept = std::min<std::size_t>(agreed.size(), options.map_points);
-      for (std::size_t i = 0; i < kept; ++i) {
-        const AgreedPoint& point = agreed[i * agreed.size() / kept];
-        // The deviation of a triangulated depth grows with its square.
-        const double sharpness = std::pow(typical_depth / point.depth, 2);
-        merger.Add(point.position, point.normal, point.bgr, sharpness * sharpness);
-      }
-    }
+  Batch checked;
+  for (int first = 0; first < count + kBatch; first += kBatch) {
+    const Batch last = std::move(checked);
+    tbb::parallel_invoke(
+        [&] {
+          checked = CheckViews(views, first, std::min(count, first + kBatch), voxel, unpacked);
+        },
+        [&] { Merge(last, options.map_points, typical_depth, merger); });
   }
   merger.AppendTo(points, piece);
 }

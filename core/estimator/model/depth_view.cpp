@@ -102,7 +102,7 @@ DepthView RefinedView(DepthView view, const DepthCorrection& correction, const L
   for (int row = 0; row < codes.rows; ++row) {
     for (int col = 0; col < codes.cols; ++col) {
       const Eigen::Vector2d pixel = view.grid.Pixel(col, row);
-      const double frames = lens.readout * (pixel.y() / lens.camera.height - 0.5);
+      const double frames = lens.readout * lens.RowTime(pixel.y());
       // Where a point was seen depends on its depth, so the second pass goes by the first's.
       const Eigen::Vector3d ray = lens.camera.Ray(pixel);
       double inverse_depth = 0;

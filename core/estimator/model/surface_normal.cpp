@@ -7,20 +7,33 @@ Eigen::Vector3d SurfaceNormal(const cv::Mat1f& inverse_depth, const Grid& grid,
                               const Camera& camera, const cv::Point& node, double max_step) {
   constexpr int kReach = 2;
   const double own = inverse_depth(node);
-  // Where the nodes lie in a line, this keeps the plane from tilting about it.
-  Eigen::Matrix3d normal = Eigen::Vector3d(1e-3, 1e-3, 0).asDiagonal();
-  Eigen::Vector3d right = Eigen::Vector3d::Zero();
-  for (int down = -kReach; down <= kReach; ++down) {
-    for (int across = -kReach; across <= kReach; ++across) {
-      const cv::Point other = node + cv::Point(across, down);
-      if (!cv::Rect({}, grid.Size()).contains(other) || inverse_depth(other) == 0) continue;
-      const double change = inverse_depth(other) - own;
-      if (std::abs(change) > max_step * own * std::max(std::abs(across), std::abs(down))) continue;
-      const Eigen::Vector3d offset(across, down, 1);
-      normal += offset * offset.transpose();
-      right += offset * change;
+  const cv::Rect near = cv::Rect(node.x - kReach, node.y - kReach, 2 * kReach + 1, 2 * kReach + 1) &
+                        cv::Rect({}, grid.Size());
+  // The normal equations, with the sums of the offsets as integers, which is several times quicker.
+  int count = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;
+  double sum = 0, by_x = 0, by_y = 0;
+  for (int down = near.y - node.y; down < near.br().y - node.y; ++down) {
+    const float* row = &inverse_depth(node.y + down, node.x);
+    for (int across = near.x - node.x; across < near.br().x - node.x; ++across) {
+      const double change = row[across] - own;
+      const double most = max_step * own * std::max(std::abs(across), std::abs(down));
+      if (row[across] == 0 || std::abs(change) > most) continue;
+      ++count;
+      x += across;
+      y += down;
+      xx += across * across;
+      xy += across * down;
+      yy += down * down;
+      sum += change;
+      by_x += across * change;
+      by_y += down * change;
     }
   }
+  // Where the nodes lie in a line, this keeps the plane from tilting about it.
+  constexpr double kDamping = 1e-3;
+  Eigen::Matrix3d normal;
+  normal << xx + kDamping, xy, x, xy, yy + kDamping, y, x, y, count;
+  const Eigen::Vector3d right(by_x, by_y, sum);
   const Eigen::Vector2d slope =
       (normal.inverse() * right)
           .head<2>()

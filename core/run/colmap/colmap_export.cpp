@@ -45,7 +45,7 @@ Eigen::Vector3d TurnPerFrame(const RunLog& log, std::size_t row) {
   const std::size_t after = row + 1 < log.frames.size() && !was_lost(row + 1) ? row + 1 : row;
   const auto& poses = log.result.world_from_camera;
   return VectorFromRotation(poses[after].linear().transpose() * poses[before].linear()) /
-         static_cast<double>(std::max<std::size_t>(1, after - before));
+         std::max(1, log.frames[after].index - log.frames[before].index);
 }
 
 }  // namespace

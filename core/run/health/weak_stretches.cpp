@@ -27,6 +27,23 @@ bool HoldsTooLong(const RunLog& log, std::size_t before, std::size_t after) {
           ViewChangeRad(poses[before].inverse() * poses[after], 0) > 2 * kWeakTurnSigmaRad);
 }
 
+/// The shortest spans of keyframes across which the focal length changes by more than focusing does
+/// to it, however slowly. Those that touch are joined.
+std::vector<std::pair<int, int>> ZoomingKeyframes(const std::vector<FinalKeyframe>& keyframes) {
+  constexpr double kLeastFactor = 1.05;
+  std::vector<std::pair<int, int>> spans;
+  for (int earliest = 0, last = 1; last < std::ssize(keyframes); ++last) {
+    for (int first = last - 1; first >= earliest; --first) {
+      const auto [least, most] = std::minmax(keyframes[first].zoom, keyframes[last].zoom);
+      if (most < kLeastFactor * least) continue;
+      if (spans.empty() || spans.back().second < first) spans.emplace_back(first, last);
+      spans.back().second = last;
+      earliest = first + 1;
+    }
+  }
+  return spans;
+}
+
 }  // namespace
 
 std::vector<WeakStretch> WeakStretches(const RunLog& log) {
@@ -50,23 +67,13 @@ std::vector<WeakStretch> WeakStretches(const RunLog& log) {
 }
 
 std::vector<WeakStretch> ZoomingStretches(const FinalResult& result) {
-  constexpr double kLeastStep = 0.005;
-  constexpr double kLeastFactor = 1.05;
-  const std::vector<FinalKeyframe>& keyframes = result.keyframes;
-  const auto is_steady = [&](const FinalKeyframe& before, const FinalKeyframe& after) {
-    return std::abs(after.zoom / before.zoom - 1) < kLeastStep;
-  };
   std::vector<WeakStretch> stretches;
-  for (auto first = keyframes.begin(); first != keyframes.end();) {
-    const auto last =
-        std::min(std::adjacent_find(first, keyframes.end(), is_steady), keyframes.end() - 1);
-    const auto [least, most] =
-        std::ranges::minmax_element(first, last + 1, {}, &FinalKeyframe::zoom);
-    if (const double factor = most->zoom / least->zoom; factor > kLeastFactor) {
-      stretches.push_back({first->frame, last->frame,
-                           fmt::format("the lens zooms by a factor of {:.1f} or more", factor)});
-    }
-    first = last + 1;
+  for (const auto& [first, last] : ZoomingKeyframes(result.keyframes)) {
+    const std::span keyframes = std::span(result.keyframes).subspan(first, last + 1 - first);
+    const auto [least, most] = std::ranges::minmax_element(keyframes, {}, &FinalKeyframe::zoom);
+    stretches.push_back(
+        {keyframes.front().frame, keyframes.back().frame,
+         fmt::format("the lens zooms by a factor of {:.1f} or more", most->zoom / least->zoom)});
   }
   return stretches;
 }

@@ -68,12 +68,16 @@ struct LensEstimate {
         (Distortion(ray.squaredNorm()) * ray + TangentialShift(ray)).homogeneous());
   }
 
+  /// When a rolling shutter takes a row, in readouts: from -1/2 at the top to 1/2 at the bottom. A
+  /// frame's pose is that of its middle row.
+  double RowTime(double y) const { return y / camera.height - 0.5; }
+
   /// How far a rolling shutter has moved a pixel while the camera turned, if its readout takes one
-  /// frame. A frame's pose is that of its middle row.
+  /// frame.
   Eigen::Vector2d ShutterShift(const Eigen::Vector2d& pixel,
                                const Eigen::Vector3d& turn_per_frame) const {
     const Eigen::Vector3d ray = camera.Ray(pixel);
-    const Eigen::Vector3d moved = turn_per_frame.cross(ray) * (pixel.y() / camera.height - 0.5);
+    const Eigen::Vector3d moved = turn_per_frame.cross(ray) * RowTime(pixel.y());
     return {camera.fx * (moved.x() - ray.x() * moved.z()),
             camera.fy * (moved.y() - ray.y() * moved.z())};
   }
