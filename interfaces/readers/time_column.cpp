@@ -50,7 +50,17 @@ long double PreciseNumber(const TextRow& row, std::size_t column) {
   return value;
 }
 
-/// The seconds since 1970 of 2011-09-26T13:02:25.967790592, which is taken to be in UTC.
+/// How far a zone such as Z, +02, +0530 or -04:00 is ahead of UTC. No zone means UTC.
+std::optional<double> ZoneSeconds(std::string zone) {
+  if (zone.empty() || zone == "Z") return 0;
+  std::erase(zone, ':');
+  if (zone.size() == 3) zone += "00";
+  if (zone.size() != 5 || zone[0] == 'Z' || zone.find_first_not_of("0123456789", 1) < 5) return {};
+  const int clock = std::stoi(zone);
+  return 60 * (clock / 100 * 60 + clock % 100);
+}
+
+/// The seconds since 1970 of 2011-09-26T13:02:25.967790592, which may be followed by a zone.
 std::optional<long double> CalendarSeconds(const TextRow& row, std::size_t column) {
   if (column >= row.fields.size()) return {};
   int year = 0;
@@ -59,14 +69,15 @@ std::optional<long double> CalendarSeconds(const TextRow& row, std::size_t colum
   unsigned hour = 0;
   unsigned minute = 0;
   int length = 0;
-  std::string text = row.fields[column];
-  if (text.ends_with('Z')) text.pop_back();
+  const std::string& text = row.fields[column];
   std::sscanf(text.c_str(), "%4d-%2u-%2uT%2u:%2u:%n", &year, &month, &day, &hour, &minute, &length);
   const auto date = std::chrono::year(year) / std::chrono::month(month) / std::chrono::day(day);
-  const std::optional<double> second = ParseNumber(text.substr(length));
-  if (length == 0 || !date.ok() || !second) return {};
+  const std::size_t zone = std::min(text.find_first_of("Z+-", length), text.size());
+  const std::optional<double> second = ParseNumber(text.substr(length, zone - length));
+  const std::optional<double> zone_s = ZoneSeconds(text.substr(zone));
+  if (length == 0 || !date.ok() || !second || !zone_s) return {};
   const auto days = std::chrono::sys_days(date).time_since_epoch().count();
-  return ((days * 24.0L + hour) * 60 + minute) * 60 + *second;
+  return ((days * 24.0L + hour) * 60 + minute) * 60 - *zone_s + *second;
 }
 
 /// The unit in a name such as "timestamp [ns]", "time_us" or "timestampNs", or nothing.
@@ -180,7 +191,7 @@ TimeUnit JudgeTimeUnit(const Table& table, std::size_t column, const std::string
 
 std::string Describe(const TimeUnit& unit) {
   if (unit.name.empty()) return "no times";
-  if (unit.name == "calendar") return "calendar times, taken as UTC";
+  if (unit.name == "calendar") return "calendar times, in UTC unless they name a zone";
   return fmt::format("times in {}, by {}{}", unit.name, unit.reason,
                      unit.rival.empty() ? "" : fmt::format(" ({} is possible)", unit.rival));
 }

@@ -58,6 +58,19 @@ TEST_CASE("calendar times keep their nanoseconds, also past midnight") {
         std::vector<std::int64_t>{1317081599'967790592, 1317081600'070920448});
 }
 
+TEST_CASE("a calendar time may name its zone") {
+  const auto read = [](const std::string& clock) {
+    return ReadTimeColumn(ParseTable("2024-05-13T10:19:00\n2024-05-13 " + clock, "t"), 0, "auto", "")
+        .nanoseconds[1];
+  };
+  for (const char* clock : {"10:20:00.5Z", "10:20:00.5+00:00", "15:50:00.5+05:30", "12:20:00.5+02",
+                            "06:50:00.5-0330"}) {
+    CHECK(read(clock) == 1715595600'500000000);
+  }
+  for (const char* clock : {"10:20:00+5", "10:20:00Z0100", "10:20:00+01:0x"})
+    CheckContains(Refusal([&] { read(clock); }), {"t:2", "calendar times"});
+}
+
 TEST_CASE("a header is found among the titles, and keeps its units") {
   CHECK(ParseTable("# my run\n# Format: Time (s) x [m] y\n# made today\n1 2 3", "").header ==
         Words{"time(s)", "x[m]", "y"});

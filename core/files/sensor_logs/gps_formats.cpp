@@ -57,20 +57,11 @@ void ForEachStretch(std::string_view text, std::string_view mark, const std::str
   }
 }
 
-/// Of 2024-05-06T07:08:09.5Z, or of the same with a zone such as +02:00.
-double SecondsOfGpxTime(std::string time) {
-  double zone_s = 0;
-  if (const std::size_t sign = time.find_first_of("+-", 11); sign != std::string::npos) {
-    unsigned hours = 0;
-    unsigned minutes = 0;
-    std::sscanf(time.c_str() + sign + 1, "%2u:%2u", &hours, &minutes);
-    zone_s = (time[sign] == '-' ? -60.0 : 60.0) * (60 * hours + minutes);
-    time.resize(sign);
-  }
+double SecondsOfGpxTime(const std::string& time) {
   const Table table{.rows = {{"", {time}}}};
   if (time.find('T') == std::string::npos)
     throw InputError(": the point has no date and time; export a recorded track, and not a route");
-  return ReadSeconds(table, 0, "s", "leave the point out")[0] - zone_s;
+  return ReadSeconds(table, 0, "s", "leave the point out")[0];
 }
 
 std::optional<PositionFix> FixOfSubtitle(std::string_view text, double time_s) {
