@@ -1,6 +1,6 @@
 #include "survey/lens_check.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "survey/lens_algebra.h"
 #include "survey/lens_finder.h"
@@ -59,7 +59,7 @@ std::string CheckGivenLens(const Sequence& sequence, const RunLog& log,
   if (turn.empty()) return "";
   const Calibration& given = sequence.CalibrationInUse();
   const FoundLens found = FindLensAt(sequence, turn, stop);
-  if (Disagreement(given, found.calibration) < std::hypot(kContradiction, 2 * found.focal_sigma))
+  if (Disagreement(given, found.calibration) < std::hypot(kContradiction, 2 * found.ray_sigma))
     return "";
   const Camera& camera = found.calibration.camera;
   return fmt::format(

@@ -63,9 +63,13 @@ FoundLens SettleLens(const Calibration& start, int max_passes, const std::vector
     const Calibration better = CombineLenses(found.calibration, rectifier.Pinhole(), *refined);
     if (!IsPlausible(better)) break;
     const double focal_sigma = refined->focal.sigma / refined->camera.fx;
-    found = {better,
-             ChangeOfRays(rectifier.Pinhole(), *refined) < std::max(kSettledChange, focal_sigma),
-             focal_sigma, found.passes + 1};
+    const double change = ChangeOfRays(rectifier.Pinhole(), *refined);
+    const double reach_px =
+        std::hypot(refined->camera.width, refined->camera.height) / std::sqrt(12);
+    const double centre_sigma =
+        std::hypot(refined->centre[0].sigma, refined->centre[1].sigma) / reach_px;
+    found = {better, change < std::max(kSettledChange, focal_sigma), focal_sigma,
+             std::hypot(focal_sigma, centre_sigma, change), found.passes + 1};
   }
   return found;
 }

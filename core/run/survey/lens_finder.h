@@ -10,6 +10,8 @@ struct FoundLens {
   Calibration calibration;  ///< The one it started from, unless `estimated` is set.
   bool settled = false;     ///< Whether the last pass left it nearly as it was.
   double focal_sigma = 0;   ///< As a share of the focal length, if that was estimated.
+  /// Of all its rays, as a share of their reach. The next pass might move them as far as the last.
+  double ray_sigma = 0;
   int passes = 0;
   std::string obstacle = {};  ///< If it was not estimated: why not.
   std::string remedy = {};
