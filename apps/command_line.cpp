@@ -1,6 +1,6 @@
 #include "command_line.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <csignal>
 #include <iostream>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "flowslam/conformance.h"
 #include "plugins_commands.h"

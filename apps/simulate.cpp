@@ -1,5 +1,5 @@
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "command_line.h"
 #include "flowslam/simulation.h"

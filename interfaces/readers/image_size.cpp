@@ -1,6 +1,6 @@
 #include "flowslam/image_size.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <opencv2/imgcodecs.hpp>

@@ -1,6 +1,6 @@
 #include "flowslam/table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "flowslam/table_columns.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -24,7 +24,7 @@ double Overlap(const Bundle& bundle, const Eigen::Isometry3d& view_from_host,
         point.inverse_depth * view_from_host.translation();
     const Eigen::Vector2d pixel = camera.Project(moved);
     seen += static_cast<int>(moved.z() > 1 / kMaxSizeChange && moved.z() < kMaxSizeChange &&
-                             image.contains({pixel.x(), pixel.y()}));
+                             image.contains(cv::Point2d(pixel.x(), pixel.y())));
   }
   return static_cast<double>(seen) / kSampledPoints;
 }

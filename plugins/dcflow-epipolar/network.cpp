@@ -1,6 +1,6 @@
 #include "network.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <opencv2/dnn.hpp>

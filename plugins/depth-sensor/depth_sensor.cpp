@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "flowslam/depth_source.h"
 #include "flowslam/statistics.h"

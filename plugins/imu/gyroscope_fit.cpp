@@ -1,6 +1,6 @@
 #include "gyroscope_fit.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "flowslam/statistics.h"
 #include "rate_match.h"

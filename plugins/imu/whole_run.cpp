@@ -1,6 +1,6 @@
 #include "whole_run.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "inertial_graph.h"
 #include "tolerances.h"

@@ -1,5 +1,5 @@
 // Whole runs with an IMU and with a receiver.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "flowslam/geodesy.h"
 #include "sensor_logs/imu_calibration_file.h"

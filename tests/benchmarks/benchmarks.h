@@ -1,7 +1,7 @@
 // Each section prints tables of docs/results.md. Times are also given as ratios within the one run.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 

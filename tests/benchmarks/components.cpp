@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include <opencv2/calib3d.hpp>
 
 #include "contracts/flow.h"

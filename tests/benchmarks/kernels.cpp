@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include "tests/benchmarks/benchmarks.h"
 #include "tests/support/kernel_inputs.h"
 

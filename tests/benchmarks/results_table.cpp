@@ -1,5 +1,7 @@
 #include "tests/benchmarks/results_table.h"
 
+#include <fmt/ranges.h>
+
 #include <cmath>
 
 namespace flowslam::testing {

@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include <opencv2/video/tracking.hpp>
 
 #include "flowslam/statistics.h"

@@ -1,5 +1,5 @@
 // Depth images and a second camera's, as users store them.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <nlohmann/json.hpp>
 #include <opencv2/imgproc.hpp>

@@ -22,7 +22,7 @@ target_include_directories(flowslam-fuzzer PRIVATE
 target_compile_definitions(flowslam-fuzzer PRIVATE FLOWSLAM_VERSION="fuzz" _GLIBCXX_ASSERTIONS)
 target_link_libraries(flowslam-fuzzer PRIVATE Boost::filesystem Eigen3::Eigen fmt::fmt
   nlohmann_json::nlohmann_json opencv_calib3d opencv_imgcodecs opencv_videoio PkgConfig::deflate
-  PkgConfig::exif PkgConfig::geographiclib PkgConfig::heif SQLite::SQLite3 yaml-cpp)
+  PkgConfig::exif PkgConfig::geographiclib PkgConfig::heif flowslam_sqlite flowslam_yaml)
 set(flags -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(flowslam-fuzzer PRIVATE -O1 -gline-tables-only ${flags})
 target_link_options(flowslam-fuzzer PRIVATE ${flags})

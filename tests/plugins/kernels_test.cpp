@@ -57,7 +57,7 @@ TEST_CASE("convolution and normalisation match their twins") {
 static double PlainCost(const FeatureMap& first, Cell cell, const FeatureMap& second, Cell other,
                         const EpipolarCost& line) {
   double dot = 0;
-  if (cv::Rect(0, 0, second.Width(), second.Height()).contains({other.x, other.y})) {
+  if (cv::Rect(0, 0, second.Width(), second.Height()).contains(cv::Point(other.x, other.y))) {
     for (int i = 0; i < first.RowStride(); i += first.Stride()) {
       dot += DotOfPairs(first.At(cell.x, cell.y)[i], second.At(other.x, other.y)[i]) /
              double{kFeatureUnit * kFeatureUnit};

@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "config/core_options.h"
 #include "flowslam/conformance.h"

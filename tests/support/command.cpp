@@ -1,6 +1,6 @@
 #include "tests/support/command.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <malloc.h>
 #include <spawn.h>
 #include <sys/resource.h>

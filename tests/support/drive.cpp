@@ -1,6 +1,6 @@
 #include "tests/support/drive.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
 #include <numbers>

@@ -74,7 +74,7 @@ DenseMatches TrueMatches(const ExactWorld& world, int first, int second) {
     matches.flow(i) = cv::Vec2d(flow.x() + random.gaussian(world.noise_px),
                                 flow.y() + random.gaussian(world.noise_px));
     matches.valid(i) = cv::Rect2d(0, 0, ExactWorld::kCamera.width, ExactWorld::kCamera.height)
-                               .contains({pixel.x(), pixel.y()})
+                               .contains(cv::Point2d(pixel.x(), pixel.y()))
                            ? 255
                            : 0;
   }

@@ -1,6 +1,6 @@
 #include "tests/support/map_measurements.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "disk/output_file.h"
 #include "flowslam/statistics.h"

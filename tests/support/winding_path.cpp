@@ -1,6 +1,6 @@
 #include "tests/support/winding_path.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace flowslam::testing {
 

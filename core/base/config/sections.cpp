@@ -1,6 +1,6 @@
 #include "config/sections.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/core_options.h"
 #include "config/layers.h"

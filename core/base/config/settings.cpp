@@ -1,6 +1,6 @@
 #include "flowslam/settings.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <boost/algorithm/string/case_conv.hpp>
 #include <cmath>

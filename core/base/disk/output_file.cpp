@@ -1,7 +1,7 @@
 #include "disk/output_file.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 namespace flowslam {

@@ -1,6 +1,6 @@
 #include "disk/output_folder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>

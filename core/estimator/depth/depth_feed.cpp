@@ -1,6 +1,6 @@
 #include "depth/depth_feed.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <opencv2/imgproc.hpp>
 

@@ -1,6 +1,6 @@
 #include "depth/flow_check.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
 #include "flowslam/linear_algebra.h"

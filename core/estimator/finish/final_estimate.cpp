@@ -1,6 +1,6 @@
 #include "finish/final_estimate.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <set>

@@ -1,6 +1,6 @@
 #include "finish/sensor_fusion.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

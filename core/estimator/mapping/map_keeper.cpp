@@ -1,6 +1,6 @@
 #include "mapping/map_keeper.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "contracts/loop.h"
 #include "model/dense_model.h"

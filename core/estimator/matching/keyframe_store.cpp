@@ -1,6 +1,6 @@
 #include "matching/keyframe_store.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "contracts/flow.h"
 #include "contracts/refine.h"

@@ -1,6 +1,6 @@
 #include "pipeline/frame_intake.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <opencv2/core.hpp>
 

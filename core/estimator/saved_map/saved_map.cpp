@@ -1,6 +1,6 @@
 #include "saved_map/saved_map.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/crc.hpp>
 

@@ -1,5 +1,5 @@
 // A calibration that is only numbers, with at most a title.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <span>

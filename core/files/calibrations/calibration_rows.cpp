@@ -1,5 +1,5 @@
 // The calibrations of tools that write rows of text.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

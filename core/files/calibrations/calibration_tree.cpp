@@ -1,5 +1,5 @@
 // Calibrations in YAML, JSON or XML.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "calibrations/calibration_formats.h"
 #include "calibrations/lens_parts.h"

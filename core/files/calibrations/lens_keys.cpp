@@ -1,6 +1,6 @@
 #include "calibrations/lens_keys.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "calibrations/lens_parts.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "flowslam/error.h"
 #include "flowslam/text.h"

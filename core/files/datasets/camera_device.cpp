@@ -1,6 +1,6 @@
 #include "datasets/camera_device.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 

@@ -1,6 +1,6 @@
 #include "datasets/folder_contents.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <regex>

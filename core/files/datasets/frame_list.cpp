@@ -1,6 +1,6 @@
 #include "datasets/frame_list.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "datasets/folder_contents.h"
 #include "times/times_file.h"

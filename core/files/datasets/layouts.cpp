@@ -1,6 +1,6 @@
 #include "datasets/layouts.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <sstream>

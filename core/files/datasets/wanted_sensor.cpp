@@ -1,6 +1,6 @@
 #include "datasets/wanted_sensor.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace flowslam {
 

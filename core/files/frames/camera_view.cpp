@@ -1,6 +1,6 @@
 #include "frames/camera_view.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "images/bit_depth.h"
 #include "images/fields.h"

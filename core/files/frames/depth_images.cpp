@@ -1,6 +1,6 @@
 #include "frames/depth_images.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "datasets/wanted_sensor.h"
 #include "flowslam/files.h"

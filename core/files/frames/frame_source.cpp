@@ -1,6 +1,6 @@
 #include "frames/frame_source.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "images/ros_image.h"
 #include "times/rising_times.h"

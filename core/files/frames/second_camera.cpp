@@ -1,6 +1,6 @@
 #include "frames/second_camera.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "calibrations/calibration_file.h"
 #include "datasets/wanted_sensor.h"

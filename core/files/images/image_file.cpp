@@ -1,6 +1,6 @@
 #include "images/image_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <opencv2/imgcodecs.hpp>

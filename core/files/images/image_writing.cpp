@@ -1,5 +1,5 @@
 #include "images/image_writing.h"
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <array>
 #include <opencv2/imgcodecs.hpp>
 #include "flowslam/write_file.h"

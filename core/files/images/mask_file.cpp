@@ -1,6 +1,6 @@
 #include "images/mask_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>

@@ -1,6 +1,6 @@
 #include "images/ros_image.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstring>
 #include <opencv2/imgproc.hpp>

@@ -1,6 +1,6 @@
 #include "lenses/calibration.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

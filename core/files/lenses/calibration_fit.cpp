@@ -1,5 +1,5 @@
 // Brings a calibration and the frames together.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 

@@ -1,6 +1,6 @@
 #include "rigs/rig_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "calibrations/calibration_formats.h"
 #include "trajectories/pose_fields.h"

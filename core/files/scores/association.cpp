@@ -1,6 +1,6 @@
 #include "scores/association.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "flowslam/statistics.h"
 #include "times/timestamp.h"

@@ -1,5 +1,5 @@
 // Scores two files, and settles by each what the other leaves open.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <nlohmann/json.hpp>

@@ -1,5 +1,5 @@
 // A score as JSON, and as the lines that are printed.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,6 @@
 #include "scores/trajectory_score.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "flowslam/error.h"
 #include "flowslam/linear_algebra.h"

@@ -1,6 +1,6 @@
 #include "sensor_logs/gps_formats.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <memory>

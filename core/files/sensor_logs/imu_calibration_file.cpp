@@ -1,6 +1,6 @@
 #include "sensor_logs/imu_calibration_file.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "calibrations/lens_keys.h"
 #include "flowslam/files.h"

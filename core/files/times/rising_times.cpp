@@ -1,6 +1,6 @@
 #include "times/rising_times.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "times/timestamp.h"
 

@@ -1,6 +1,6 @@
 #include "times/times_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "times/timestamp.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace flowslam {
 

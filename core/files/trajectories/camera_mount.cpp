@@ -1,6 +1,6 @@
 #include "trajectories/camera_mount.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "calibrations/lens_keys.h"
 #include "trajectories/pose_fields.h"

@@ -1,6 +1,6 @@
 #include "trajectories/g2o.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <charconv>
 #include <map>

@@ -1,6 +1,6 @@
 #include "trajectories/pose_text.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include "flowslam/trajectory.h"
 
 namespace flowslam {

@@ -1,6 +1,6 @@
 #include "trajectories/trajectory_file.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 #include <set>

@@ -1,6 +1,6 @@
 #include "video/data_track.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <span>
 

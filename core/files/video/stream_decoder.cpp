@@ -1,6 +1,6 @@
 #include "video/stream_decoder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "text/url.h"
 #include "video/packet_receiver.h"

@@ -1,6 +1,6 @@
 #include "video/track_decoder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/global_control.h>
 
 #include "flowslam/error.h"

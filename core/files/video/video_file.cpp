@@ -1,6 +1,6 @@
 #include "video/video_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "flowslam/error.h"
 #include "video/container.h"

@@ -1,6 +1,6 @@
 #include "colmap/colmap_export.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/parallel_for_each.h>
 
 #include <opencv2/imgcodecs.hpp>

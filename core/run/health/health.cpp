@@ -1,6 +1,6 @@
 #include "health/health.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "health/weak_stretches.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "graph/run_uncertainty.h"
 

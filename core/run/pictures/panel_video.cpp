@@ -1,6 +1,6 @@
 #include "pictures/panel_video.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "flowslam/error.h"
 #include "flowslam/ffmpeg_log.h"

@@ -1,6 +1,6 @@
 #include "flowslam/pictures.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <opencv2/imgproc.hpp>
 

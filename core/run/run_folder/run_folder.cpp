@@ -1,6 +1,6 @@
 #include "run_folder/run_folder.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <nlohmann/json.hpp>
 #include <opencv2/imgproc.hpp>

@@ -1,6 +1,6 @@
 #include "flowslam/flow_pair.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/core_options.h"
 #include "contracts/flow.h"

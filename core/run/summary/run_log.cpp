@@ -1,6 +1,6 @@
 #include "summary/run_log.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,5 +1,5 @@
 #include "calls/stages.h"
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "flowslam/plugin_kinds.h"
 
 namespace flowslam {

@@ -1,5 +1,5 @@
 #include "contracts/loop.h"
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "contracts/rules.h"
 
 namespace flowslam::checked {

@@ -1,5 +1,5 @@
 #include "contracts/refine.h"
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "contracts/rules.h"
 
 namespace flowslam::checked {

@@ -1,5 +1,5 @@
 #include "contracts/rules.h"
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <span>
 #include "flowslam/linear_algebra.h"
 

@@ -1,5 +1,5 @@
 #include "contracts/solver.h"
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "contracts/rules.h"
 
 namespace flowslam::checked {

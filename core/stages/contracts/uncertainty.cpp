@@ -1,5 +1,5 @@
 #include "contracts/uncertainty.h"
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "contracts/rules.h"
 
 namespace flowslam::checked {

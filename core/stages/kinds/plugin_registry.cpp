@@ -1,6 +1,6 @@
 #include "flowslam/plugin_registry.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 #include <sstream>

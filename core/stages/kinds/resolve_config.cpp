@@ -1,5 +1,5 @@
 #include "kinds/resolve_config.h"
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "config/sections.h"
 #include "flowslam/plugin_kinds.h"
 #include "flowslam/suggestion.h"

@@ -1,6 +1,6 @@
 #include "flowslam/conformance.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/layers.h"
 #include "config/sections.h"

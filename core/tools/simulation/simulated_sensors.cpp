@@ -1,6 +1,6 @@
 #include "simulation/simulated_sensors.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 

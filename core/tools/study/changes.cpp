@@ -1,6 +1,6 @@
 #include "study/changes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "flowslam/settings.h"
 

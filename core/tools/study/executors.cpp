@@ -1,6 +1,6 @@
 #include "study/executors.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <list>
 #include <span>

@@ -1,6 +1,6 @@
 #include "study/fingerprint.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <set>

@@ -1,6 +1,6 @@
 #include "study/study.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
