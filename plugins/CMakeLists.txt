@@ -4,6 +4,16 @@ function(flowslam_add_helper name)
   set_target_properties(${name} PROPERTIES CXX_VISIBILITY_PRESET hidden)
 endfunction()
 
+# A helper of vector kernels, each of which Highway includes again for every instruction set. They
+# keep vectors in structs and arrays, which SVE forbids, so on ARM they use NEON.
+function(flowslam_add_kernels name)
+  flowslam_add_helper(${name} ${ARGN})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD OFF)
+  target_link_libraries(${name} PUBLIC hwy::hwy)
+  target_compile_definitions(${name} PUBLIC
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+endfunction()
+
 # A small plugin would spend most of its compile time on reading these headers.
 flowslam_add_helper(plugin_headers "${CMAKE_CURRENT_BINARY_DIR}/empty.cpp")
 file(CONFIGURE OUTPUT empty.cpp CONTENT "")

@@ -1,10 +1,8 @@
-# Highway includes this file again for every instruction set. Products are fused with sums only where
-# it says so, which keeps its results from depending on the compiler.
-flowslam_add_helper(overhead_kernels scale_cues/kernels/overhead.cpp)
-set_target_properties(overhead_kernels PROPERTIES UNITY_BUILD OFF)
+# Products are fused with sums only where the code says so, which keeps its results from depending on
+# the compiler.
+flowslam_add_kernels(overhead_kernels scale_cues/kernels/overhead.cpp)
 target_compile_options(overhead_kernels PRIVATE -ffp-contract=off)
 target_include_directories(overhead_kernels PRIVATE .)
-target_link_libraries(overhead_kernels PUBLIC hwy::hwy)
 
 # flowslam::toolkit: the parts that the shipped plugins are made of, for any plugin to use. It sees
 # only interfaces/, as they do.

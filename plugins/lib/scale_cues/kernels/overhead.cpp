@@ -95,8 +95,8 @@ void DotAtEachShiftKernel(const float* longer, const float* shorter, int rows, i
   for (int first = 0; first < shifts; first += kTogether) {
     std::array<Parts, kTogether> parts;
     for (int part = 0; part < kParts; part += LaneCount()) {
-      std::array<Vector, kTogether> sums;
-      sums.fill(hn::Zero(d));
+      Vector sums[kTogether];
+      for (Vector& sum : sums) sum = hn::Zero(d);
       for (int i = part; i < rows * kOverheadCols; i += kParts) {
         const Vector shared = hn::LoadU(d, shorter + i);
         const float* shifted = longer + first * kOverheadCols + i;
