@@ -1,6 +1,6 @@
 #include "flowslam/command.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <malloc.h>
 
 #include <csignal>
@@ -20,10 +20,17 @@ struct Subcommand {
   const char* summary;
 };
 
+int RosCommand(const Invocation& invocation) {
+  if (!invocation.host.run_ros)
+    throw InputError("the ROS 2 node runs on rclpy; " + HowToInstallPython(""));
+  return invocation.host.run_ros(invocation.arguments);
+}
+
 constexpr std::array kSubcommands{
     Subcommand{"demo", DemoCommand, "Render a short drive and run the pipeline on it"},
     Subcommand{"run", RunCommand,
                "Turn a video, a dataset, a bag or a camera into a trajectory and a map"},
+    Subcommand{"ros", RosCommand, "Track a robot's camera as a ROS 2 node"},
     Subcommand{"flow", FlowCommand, "Compute flow and its uncertainty between two images"},
     Subcommand{"eval", EvalCommand, "Score a trajectory against the truth"},
     Subcommand{"graph", GraphCommand, "Optimise a 3D g2o pose graph"},

@@ -35,6 +35,34 @@ TEST_CASE("if meanwhile throws, the frame is still processed in full") {
   CheckSamePoses(pipeline.Finish(), Track(Drive(), clip.scene.camera, clip.frames).result);
 }
 
+TEST_CASE("a pose is shown before mapping, and an observer that throws changes nothing") {
+  const Clip& clip = SharedClip();
+  const Config config =
+      LoadConfig("kitti", {"odometry.min_parallax_px=8", "refine.plugin=bundle-adjustment"});
+  Pipeline watched(config, clip.scene.camera);
+  Pipeline plain(config, clip.scene.camera);
+  double largest_change_m = 0;
+  for (const Frame& frame : clip.frames) {
+    std::vector<FrameResult> early;
+    const auto observe = [&](const FrameResult& result) {
+      early.push_back(result);
+      throw std::range_error("");
+    };
+    CHECK_THROWS_AS(watched.Process(frame, {}, observe), std::range_error);
+    const FrameResult result = plain.Process(frame);
+    REQUIRE(early.size() == 1);
+    CHECK(std::pair(early[0].status, early[0].keyframe) ==
+          std::pair(result.status, result.keyframe));
+    largest_change_m = std::max(
+        largest_change_m,
+        (early[0].world_from_camera.translation() - result.world_from_camera.translation()).norm());
+  }
+  // The Refiner has moved some keyframe since, but by a small part of a step.
+  CHECK(largest_change_m > 1e-6);
+  CHECK(largest_change_m < 0.05);
+  CheckSamePoses(watched.Finish(), plain.Finish());
+}
+
 TEST_CASE("the caller may reuse its mask") {
   const Clip& clip = SharedClip();
   std::vector<Frame> frames = clip.frames;

@@ -20,6 +20,8 @@ struct Host {
   std::function<LiveView(const std::filesystem::path& file)> open_view;
   /// The words that start this same program, for the cells of a study.
   std::vector<std::string> command;
+  /// Runs the ROS 2 node with the arguments after `ros`, and returns the exit code.
+  std::function<int(const std::vector<std::string>& arguments)> run_ros = {};
 };
 
 /// Does what `flowslam ARGUMENT...` does, and returns the exit code. As a `main` would, it prints

@@ -45,6 +45,7 @@ from .mapping import (
     SlipVariances,
 )
 from .masks import Masker, MaskRequest, MaskResult
+from .messages import MessageReader
 from .motion import (
     IntegrateRequest,
     IntegrateResult,
@@ -64,6 +65,7 @@ from .results import (
     FinalResult,
     FrameResult,
     Loop,
+    MapFrame,
     MapPoints,
     MotionPerFrame,
     StageTimes,
@@ -148,12 +150,14 @@ __all__ = [
     "LoopCloser",
     "LoopRequest",
     "LoopResult",
+    "MapFrame",
     "MapPoints",
     "MaskRequest",
     "MaskResult",
     "Masker",
     "MatchQuery",
     "Matches",
+    "MessageReader",
     "MotionPerFrame",
     "MotionPrior",
     "MotionRequest",

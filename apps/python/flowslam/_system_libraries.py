@@ -1,4 +1,4 @@
-"""Importing this checks for the system's libraries, which a wheel does not hold."""
+"""Importing this checks for the system's libraries, which only a portable wheel holds."""
 
 import ctypes
 from pathlib import Path

@@ -1,19 +1,25 @@
 """Chooses a ROS bag's images, calibration, times and other sensors, for the C++ code."""
 
-import json
-import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
-
+from ._ros_types import (
+    Bag,
+    BagImage,
+    calibration_text,
+    fix_of,
+    image_of,
+    imu_samples,
+    is_rectified,
+    name_parts,
+    stamp_ns,
+)
 from .errors import InputError
-from .sensors import GeodeticPoint, PositionFix, Readings
+from .sensors import Readings
 
 try:
     from ._bag_files import BagFile, Message, Topic, open_bag_file
@@ -24,7 +30,6 @@ except ModuleNotFoundError as missing:
 
 _MOST_READINGS = 2_000_000
 _IMAGES = ("Image", "CompressedImage")
-_TRANSPORTS = ("compressed", "compressedDepth", "theora", "zstd")
 _COMMON_WORDS = {
     "camera",
     "info",
@@ -38,39 +43,6 @@ _COMMON_WORDS = {
 }
 
 
-@dataclass
-class BagImage:
-    """As in the C++ header bag.h."""
-
-    time: int
-    data: object
-    encoding: str
-    compressed: bool
-    width: int = 0
-    height: int = 0
-    step: int = 0
-    big_endian: bool = False
-
-
-@dataclass
-class Bag:
-    """As in the C++ header bag.h."""
-
-    topic: str
-    count: int
-    times_source: str
-    rectified: bool
-    read_from_start: Callable[[], Iterator[BagImage]]
-    imu_topics: list[str]
-    gps_topics: list[str]
-    read_sensor: Callable[[str], Readings]
-    depth_topics: list[str]
-    camera_topics: list[str]
-    camera_info: str = ""
-    camera_info_topic: str = ""
-    warnings: list[str] = field(default_factory=list)
-
-
 def open_bag(path: Path, wanted_topic: str) -> Bag:
     """`wanted_topic` may be empty if the bag has only one topic of a camera's images."""
     with _blaming(path):
@@ -78,13 +50,12 @@ def open_bag(path: Path, wanted_topic: str) -> Bag:
         counts = +file.count_messages()
         topic = _choose_images(path, counts, wanted_topic)
         others = sorted(each.name for each in counts if each.type in _IMAGES and each != topic)
-        stamps = [_stamp_ns(message) for message in islice(file.messages(topic), 10)]
-        stamped = len(set(stamps)) > 1
+        stamped = _is_stamped(file, topic)
         bag = Bag(
             topic=topic.name,
             count=counts[topic],
             times_source=f"the {'headers' if stamped else 'recording'} of {topic.name}",
-            rectified=bool({"rect", "rectified"} & set(re.split("[/_]", topic.name))),
+            rectified=is_rectified(topic.name),
             read_from_start=lambda: _read_images(file, topic, stamped),
             imu_topics=sorted(each.name for each in counts if each.type == "Imu"),
             gps_topics=sorted(each.name for each in counts if each.type == "NavSatFix"),
@@ -138,21 +109,18 @@ def _choose_images(path: Path, counts: Counter[Topic], wanted: str) -> Topic:
     raise InputError(f"{path} {cause}; choose one with --topic:{listing}")
 
 
-def _stamp_ns(message: Message) -> int:
-    stamp = message.content.header.stamp
-    return int(stamp.sec * 10**9 + stamp.nanosec)
+def _is_stamped(file: BagFile, topic: Topic) -> bool:
+    return len({stamp_ns(each.content) for each in islice(file.messages(topic), 10)}) > 1
+
+
+def _time_ns(message: Message, stamped: bool) -> int:
+    return stamp_ns(message.content) if stamped else message.recorded_ns
 
 
 def _read_images(file: BagFile, topic: Topic, stamped: bool) -> Iterator[BagImage]:
     with _blaming(file.path):
         for message in file.messages(topic):
-            time = _stamp_ns(message) if stamped else message.recorded_ns
-            image = message.content
-            if topic.type == "CompressedImage":
-                yield BagImage(time, image.data, image.format, compressed=True)
-            else:
-                layout = (image.width, image.height, image.step, bool(image.is_bigendian))
-                yield BagImage(time, image.data, image.encoding, False, *layout)
+            yield image_of(_time_ns(message, stamped), message.content)
 
 
 def _read_sensor(file: BagFile, counts: Counter[Topic], name: str) -> Readings:
@@ -162,44 +130,11 @@ def _read_sensor(file: BagFile, counts: Counter[Topic], name: str) -> Readings:
             f"{name} in {file.path} is over the limit of {_MOST_READINGS} messages; split the bag"
         )
     with _blaming(file.path):
-        stamped = len({_stamp_ns(each) for each in islice(file.messages(topic), 10)}) > 1
-        timed = (
-            (1e-9 * (_stamp_ns(message) if stamped else message.recorded_ns), message)
-            for message in file.messages(topic)
-        )
+        stamped = _is_stamped(file, topic)
+        timed = ((1e-9 * _time_ns(each, stamped), each.content) for each in file.messages(topic))
         if topic.type == "NavSatFix":
-            return Readings(fixes=[fix for each in timed if (fix := _fix_of(*each))])
-        rows = np.fromiter((value for each in timed for value in _imu_row(*each)), float).reshape(
-            -1, 7
-        )
-        rows = rows[np.isfinite(rows).all(axis=1)]
-        return Readings(imu=rows[np.argsort(rows[:, 0], kind="stable")])
-
-
-def _imu_row(time_s: float, message: Message) -> tuple[float, ...]:
-    """A covariance that starts with -1 says that the sensor gives no such reading."""
-    imu = message.content
-    if -1 in (imu.angular_velocity_covariance[0], imu.linear_acceleration_covariance[0]):
-        return (math.nan,) * 7
-    rate, force = imu.angular_velocity, imu.linear_acceleration
-    return (time_s, rate.x, rate.y, rate.z, force.x, force.y, force.z)
-
-
-def _fix_of(time_s: float, recorded: Message) -> PositionFix | None:
-    """None if the receiver had no fix. Its own deviation leaves out the antenna's distance."""
-    message = recorded.content
-    least_sigma_m, unknown_m = 0.3, 1000.0
-    place = GeodeticPoint(message.latitude, message.longitude, message.altitude)
-    if message.status.status < 0 or not (abs(place.latitude_deg) + abs(place.longitude_deg) > 0):
-        return None
-    fix = PositionFix(time_s, place)
-    east, north, up = message.position_covariance[::4]
-    if message.position_covariance_type > 0 and east + north > 0 and up > 0:
-        sigmas = np.sqrt([(east + north) / 2, up]).clip(least_sigma_m, unknown_m)
-        fix = PositionFix(time_s, place, *sigmas)
-    if math.isnan(place.altitude_m):
-        return replace(fix, place=replace(place, altitude_m=0.0), vertical_sigma_m=unknown_m)
-    return fix
+            return Readings(fixes=[fix for each in timed if (fix := fix_of(*each))])
+        return Readings(imu=imu_samples(timed))
 
 
 def _add_calibration(bag: Bag, file: BagFile, infos: list[Topic], other_images: list[str]) -> None:
@@ -214,31 +149,25 @@ def _add_calibration(bag: Bag, file: BagFile, infos: list[Topic], other_images: 
         return
     info = max(own, key=lambda each: len(_camera_of(each.name)))
     bag.camera_info_topic = info.name
-    bag.camera_info = _calibration_text(next(file.messages(info)))
+    bag.camera_info = calibration_text(next(file.messages(info)).content)
     if not bag.camera_info:
         bag.warnings.append(
             f"{info.name} is of a camera that was never calibrated, and is not used"
         )
 
 
-def _parts(name: str) -> list[str]:
-    """Between the slashes, without what image_transport adds."""
-    parts = name.strip("/").split("/")
-    return parts[:-1] if len(parts) > 1 and parts[-1] in _TRANSPORTS else parts
-
-
 def _camera_of(name: str) -> frozenset[str]:
     """The words of a topic that tell its camera from others."""
-    *namespace, leaf = _parts(name)
+    *namespace, leaf = name_parts(name)
     own_words = set(leaf.split("_")) - _COMMON_WORDS
     return frozenset(word for part in namespace for word in part.split("_")) | own_words
 
 
 def _describes(info: str, images: str, other_images: list[str]) -> bool:
     """ROS puts a camera_info beside its images. One above them counts if no other camera fits."""
-    namespace, camera = _parts(info)[:-1], _camera_of(info)
+    namespace, camera = name_parts(info)[:-1], _camera_of(info)
     below = [
-        name for name in (images, *other_images) if _parts(name)[: len(namespace)] == namespace
+        name for name in (images, *other_images) if name_parts(name)[: len(namespace)] == namespace
     ]
     exact = [name for name in below if _camera_of(name) == camera]
     if exact or images not in below:
@@ -246,39 +175,3 @@ def _describes(info: str, images: str, other_images: list[str]) -> bool:
     fitting = [name for name in below if _camera_of(name) >= camera] or below
     rivals = {_camera_of(name) for name in fitting if name == images or not _is_depth(name)}
     return rivals == {_camera_of(images)}
-
-
-def _calibration_text(message: Message) -> str:
-    """A CameraInfo as a calibration file, for the binned region that the images show."""
-    info = message.content
-    # ROS 1 names the arrays in capitals.
-    d, k, r, p = (
-        getattr(info, name if hasattr(info, name) else name.upper()).tolist() for name in "dkrp"
-    )
-    if k[0] == 0:
-        return ""
-    region, binning = info.roi, (info.binning_x or 1, info.binning_y or 1)
-
-    def for_images(matrix: list[float]) -> list[float]:
-        columns = len(matrix) // 3
-        matrix = matrix.copy()
-        for axis, offset in enumerate((region.x_offset, region.y_offset)):
-            focal, centre = axis * columns + axis, axis * columns + 2
-            matrix[focal] /= binning[axis]
-            if columns == 4:
-                matrix[centre + 1] /= binning[axis]
-            # A binned pixel lies in the middle of those that it sums.
-            matrix[centre] = (matrix[centre] - offset - (binning[axis] - 1) / 2) / binning[axis]
-        return matrix
-
-    return json.dumps(
-        {
-            "image_width": (region.width or info.width) // binning[0],
-            "image_height": (region.height or info.height) // binning[1],
-            "camera_matrix": for_images(k),
-            "projection_matrix": for_images(p if p[0] else [*k[:3], 0, *k[3:6], 0, *k[6:], 0]),
-            "rectification_matrix": r if any(r) else np.eye(3).ravel().tolist(),
-            "distortion_model": info.distortion_model or "plumb_bob",
-            "distortion_coefficients": d or [0.0] * 5,
-        }
-    )

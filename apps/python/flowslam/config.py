@@ -95,3 +95,8 @@ def resolve(config: Config | PathLike, settings: Settings | None = None) -> _nat
 def input_settings(path: PathLike, options: Settings) -> Settings:
     """The config's `input` section, from a function's arguments."""
     return {f"input.{name}": value for name, value in {"path": os.fspath(path), **options}.items()}
+
+
+def input_text(config: Config, name: str) -> str:
+    """A topic or a path of the config's `input` section. Empty if it is not set."""
+    return str(config[f"input.{name}"] or "")

@@ -14,7 +14,7 @@ from ._overlap import overlap
 from .config import Config, PathLike, resolve
 from .geometry import Camera, Floats
 from .images import Frame, grey_or_bgr
-from .results import FinalResult, FrameResult
+from .results import FinalResult, FrameResult, MapFrame
 from .sensors import ImuCalibration, Readings
 
 
@@ -37,6 +37,9 @@ class Pipeline:
         second_from_camera: 4x4, in metres: where the camera of the readings' second frames is.
     """
 
+    map_frame: MapFrame | None
+    """Of the saved map, if there is one."""
+
     def __init__(
         self,
         config: Config | PathLike,
@@ -48,8 +51,7 @@ class Pipeline:
     ) -> None:
         self._lock = threading.Lock()
         self._native = _native.Pipeline(resolve(config), camera)
-        if map is not None:
-            self._native.load_map(map)
+        self.map_frame = None if map is None else self._native.load_map(map)
         if imu_calibration is not None:
             self._native.set_imu_calibration(imu_calibration)
         if second_from_camera is not None:
@@ -62,6 +64,7 @@ class Pipeline:
         *,
         mask: ArrayLike | None = None,
         readings: Readings | None = None,
+        on_pose: Callable[[FrameResult], None] | None = None,
     ) -> FrameResult:
         """Tracks the next frame. It copies the pixels, so the caller may reuse its buffer.
 
@@ -72,10 +75,12 @@ class Pipeline:
             readings: Of other sensors, since the frame before. An IMU and GPS need the frames'
                 true times. An IMU needs `motion.plugin: imu`, and depth or a second camera needs
                 `depth.plugin: sensor` or `stereo`.
+            on_pose: Is called as soon as the frame is tracked, before mapping. Its result has no
+                images, and a keyframe's pose may still move a little. It must not use the pipeline.
         """
         frame = _frame_of(image, time_s, mask)
         with self._lock:
-            return self._native.process(frame, readings or Readings())
+            return self._native.process(frame, readings or Readings(), on_pose)
 
     def process_each(
         self,

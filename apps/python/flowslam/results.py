@@ -76,6 +76,14 @@ class FrameResult:
         return (self.map_from_odometry @ Similarity(self.world_from_camera)).rigid
 
 
+@dataclass(eq=False)
+class MapFrame:
+    """What a saved map knows of its own frame."""
+
+    metric: bool
+    up: Floats | None
+
+
 @dataclass(frozen=True)
 class Loop:
     """A return to a place, by the `index` of its two frames."""

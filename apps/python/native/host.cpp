@@ -26,21 +26,34 @@ LiveView OpenView(const std::filesystem::path& file) {
   });
 }
 
+int RunRos(const std::vector<std::string>& arguments) {
+  return WithGil([&] { return Lookup("flowslam.ros", "main")(ToPython()(arguments)).cast<int>(); });
+}
+
+Bag BagFrom(const py::object& opened) {
+  auto bag = FromPython::As<Bag>(opened, "the bag");
+  bag.read_from_start = [read = Share(opened.attr("read_from_start"))] {
+    return WithGil([&] { return CursorOver((*read)()); });
+  };
+  bag.read_sensor = [read = Share(opened.attr("read_sensor"))](const std::string& name) {
+    return WithGil([&] { return Read<Readings>((*read)(ToPython()(name)), "the readings"); });
+  };
+  return bag;
+}
+
 }  // namespace
 
 Bag OpenBag(const std::filesystem::path& path, const std::string& topic) {
   return WithGil([&] {
-    const py::object opened =
-        Lookup("flowslam.bags", "open_bag")(ToPython()(path), ToPython()(topic));
-    auto bag = FromPython::As<Bag>(opened, "the bag");
-    bag.read_from_start = [read = Share(opened.attr("read_from_start"))] {
-      return WithGil([&] { return CursorOver((*read)()); });
-    };
-    bag.read_sensor = [read = Share(opened.attr("read_sensor"))](const std::string& name) {
-      return WithGil([&] { return Read<Readings>((*read)(ToPython()(name)), "the readings"); });
-    };
-    return bag;
+    return BagFrom(Lookup("flowslam.bags", "open_bag")(ToPython()(path), ToPython()(topic)));
   });
+}
+
+BagOpener OpenTopicsWith(py::object function) {
+  return [function = Share(std::move(function))](const std::filesystem::path& /*path*/,
+                                                 const std::string& topic) {
+    return WithGil([&] { return BagFrom((*function)(ToPython()(topic))); });
+  };
 }
 
 FrameObserver ObserveWith(py::object function) {
@@ -54,7 +67,7 @@ FrameObserver ObserveWith(py::object function) {
 }
 
 Host MakeHost(std::vector<std::string> command) {
-  return {InspectPythonFile, OpenBag, OpenView, std::move(command)};
+  return {InspectPythonFile, OpenBag, OpenView, std::move(command), RunRos};
 }
 
 }  // namespace flowslam::python

@@ -9,6 +9,9 @@ namespace flowslam::python {
 /// A BagOpener.
 Bag OpenBag(const std::filesystem::path& path, const std::string& topic);
 
+/// Calls `function(topic)`, which gives a Bag that is live.
+BagOpener OpenTopicsWith(py::object function);
+
 /// Calls `function(frame, result, camera)`.
 FrameObserver ObserveWith(py::object function);
 

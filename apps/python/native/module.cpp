@@ -49,10 +49,16 @@ void BindPipeline(py::module_& module) {
         return WithoutGil([&] { return Pipeline(config, camera); });
       }))
       .def("process",
-           [](Pipeline& pipeline, py::handle given, py::handle others) {
+           [](Pipeline& pipeline, py::handle given, py::handle others, const py::object& on_pose) {
              const auto frame = Read<Frame>(given, "frame");
              const auto readings = Read<Readings>(others, "readings");
-             return Compute([&] { return pipeline.Process(frame, readings); });
+             PoseObserver observer;
+             if (!on_pose.is_none()) {
+               observer = [&](const FrameResult& early) {
+                 WithGil([&] { on_pose(ToPython()(early)); });
+               };
+             }
+             return Compute([&] { return pipeline.Process(frame, readings, observer); });
            })
       .def("prepare",
            [](const Pipeline& pipeline, py::handle given) {
@@ -89,7 +95,10 @@ void BindPipeline(py::module_& module) {
            })
       .def("load_map", [](Pipeline& pipeline, py::handle given) {
         const auto file = Read<Path>(given, "the map");
-        WithoutGil([&] { pipeline.LoadMap(file); });
+        return Compute([&] {
+          pipeline.LoadMap(file);
+          return pipeline.LoadedMapFrame();
+        });
       });
 }
 
@@ -99,6 +108,11 @@ void BindDataset(py::module_& module) {
              return WithoutGil([&] { return DatasetReader(config, OpenBag, &stop.requested); });
            }),
            py::keep_alive<1, 3>())
+      .def_static("of_topics",
+                  [](const Config& config, const py::object& open_topic) {
+                    const BagOpener opener = OpenTopicsWith(open_topic);
+                    return WithoutGil([&] { return DatasetReader::OfTopics(config, opener); });
+                  })
       .def("camera", [](const DatasetReader& reader) { return ToPython()(reader.Pinhole()); })
       .def("warnings", [](const DatasetReader& reader) { return ToPython()(reader.Warnings()); })
       .def("sensors",

@@ -139,6 +139,7 @@ FLOWSLAM_RECORD(StageTimes, prepare, flow, uncertainty, solver, scale, depth, lo
 FLOWSLAM_RECORD(FrameResult, status, world_from_camera, covariance, depth, metric, inliers, scale,
                 scale_source, height, matches, milliseconds, map_from_odometry, keyframe,
                 explained_share, map_agreement, placed, carried, metres_sigma, up, mask)
+FLOWSLAM_RECORD(MapFrame, metric, up)
 FLOWSLAM_RECORD(MotionPerFrame, turn, travel)
 FLOWSLAM_RECORD(Loop, frame, earlier_frame, weight, to_map)
 FLOWSLAM_RECORD(FinalKeyframe, frame, segment, world_from_camera, piece, scale_sigma,
@@ -158,7 +159,7 @@ FLOWSLAM_PART_OF_RECORD(TrajectoryScore, alignment, association, matched_poses, 
 // bags.py
 FLOWSLAM_RECORD(BagImage, time, data, encoding, compressed, width, height, step, big_endian)
 FLOWSLAM_PART_OF_RECORD(Bag, topic, count, times_source, camera_info, camera_info_topic, rectified,
-                        warnings, imu_topics, gps_topics, depth_topics, camera_topics)
+                        warnings, imu_topics, gps_topics, depth_topics, camera_topics, is_live)
 
 // The names of an enum's values, in their order.
 constexpr auto NamesOf(TwoViewLabel /*any*/) {

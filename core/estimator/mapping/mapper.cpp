@@ -189,6 +189,37 @@ Similarity Mapper::MapFromOdometry() const {
          Similarity{live_.world_from_camera.inverse()};
 }
 
+FrameResult Mapper::InLiveFrame(FrameResult result, const Eigen::Isometry3d& pose,
+                                double unit) const {
+  follower_.Describe(result);
+  result.world_from_camera = pose;
+  result.covariance = ScaleCovariance(result.covariance, unit);
+  result.depth = result.depth.Scaled(unit);
+  result.scale *= unit;
+  if (result.height) *result.height *= unit;
+  result.map_from_odometry = MapFromOdometry();
+  result.placed = correction_.IsPlacedInMap() && result.status != FrameStatus::kLost &&
+                  result.status != FrameStatus::kSkipped;
+  result.keyframe = tracked_.node;
+  return result;
+}
+
+FrameResult Mapper::BeforeMapping(const TrackedFrame& frame) const {
+  FrameResult result = frame.result;
+  result.depth = {};
+  if (history_.Nodes().empty()) return result;
+  // A metric cue makes the tracker's unit the metre.
+  const double unit =
+      frame.keyframe && frame.keyframe->scale.value ? 1 : history_.Nodes().back().live_unit;
+  if (!frame.pose) return InLiveFrame(result, live_pose_, unit);
+  const Eigen::Isometry3d& step =
+      frame.keyframe ? frame.keyframe->step.second_from_first : frame.pose->camera_from_node;
+  result =
+      InLiveFrame(result, live_.world_from_camera * ScaleTranslation(step, unit).inverse(), unit);
+  if (frame.keyframe) ++result.keyframe;
+  return result;
+}
+
 FrameResult Mapper::AddFrame(const TrackedFrame& frame, StageTimes& times) {
   history_.AddFrame(frame);
   sightings_.AddFrame(frame);
@@ -196,7 +227,6 @@ FrameResult Mapper::AddFrame(const TrackedFrame& frame, StageTimes& times) {
   if (history_.Nodes().empty()) return result;
 
   follower_.AddFrame(frame, times);
-  follower_.Describe(result);
   const Node& latest = history_.Nodes().back();
   const double unit = latest.live_unit;
   if (frame.keyframe) {
@@ -207,16 +237,7 @@ FrameResult Mapper::AddFrame(const TrackedFrame& frame, StageTimes& times) {
     live_pose_ =
         live_.world_from_camera * ScaleTranslation(frame.pose->camera_from_node, unit).inverse();
   }
-  result.world_from_camera = live_pose_;
-  result.covariance = ScaleCovariance(result.covariance, unit);
-  result.depth = result.depth.Scaled(unit);
-  result.scale *= unit;
-  if (result.height) *result.height *= unit;
-  result.map_from_odometry = MapFromOdometry();
-  result.placed = correction_.IsPlacedInMap() && result.status != FrameStatus::kLost &&
-                  result.status != FrameStatus::kSkipped;
-  result.keyframe = tracked_.node;
-  return result;
+  return InLiveFrame(result, live_pose_, unit);
 }
 
 FinalResult Mapper::Finish() {

@@ -32,6 +32,8 @@ class Mapper {
   /// Keeps a lost frame for the second look.
   void KeepLostFrame(const Frame& frame);
 
+  /// What AddFrame will give, as far as that is known before the frame's keyframe is added.
+  FrameResult BeforeMapping(const TrackedFrame& frame) const;
   /// Records a frame, and gives its result in the live frame and unit.
   FrameResult AddFrame(const TrackedFrame& frame, StageTimes& times);
 
@@ -46,6 +48,7 @@ class Mapper {
   void BreakAtDissolve(const NewKeyframe& keyframe);
   void ChoosePlaces(const NewKeyframe& keyframe);
   Similarity MapFromOdometry() const;
+  FrameResult InLiveFrame(FrameResult result, const Eigen::Isometry3d& pose, double unit) const;
   std::vector<PoseEdge> AskLoopCloser(LoopQuestion question, Keyframe keyframe,
                                       const PreparedFrame& prepared);
 

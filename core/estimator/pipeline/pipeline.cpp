@@ -1,6 +1,6 @@
 #include "flowslam/pipeline.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/parallel_invoke.h>
 
 #include <opencv2/imgproc.hpp>
@@ -27,18 +27,19 @@ const Camera& Usable(const Camera& camera) {
   return camera;
 }
 
+/// Gives what `work` threw, or nothing.
+std::exception_ptr Attempt(const std::function<void()>& work) try {
+  if (work) work();
+  return {};
+} catch (...) {
+  return std::current_exception();
+}
+
 /// Runs both to their end, side by side, and only then throws what either threw. Left to itself,
 /// oneTBB would cancel the other's parallel loops half way.
 void RunSideBySide(const std::function<void()>& other, const std::function<void()>& main) {
   std::array<std::exception_ptr, 2> failures;
-  const auto attempt = [](const std::function<void()>& work, std::exception_ptr& failure) {
-    try {
-      if (work) work();
-    } catch (...) {
-      failure = std::current_exception();
-    }
-  };
-  tbb::parallel_invoke([&] { attempt(other, failures[1]); }, [&] { attempt(main, failures[0]); });
+  tbb::parallel_invoke([&] { failures[1] = Attempt(other); }, [&] { failures[0] = Attempt(main); });
   for (const std::exception_ptr& failure : failures) {
     if (failure) std::rethrow_exception(failure);
   }
@@ -55,10 +56,16 @@ struct Pipeline::State {
         mapper(OptionsOf<OdometryOptions>(config), OptionsOf<OutputOptions>(config), camera,
                stages) {}
 
+  PreparedFrame Admit(const PreparedFrame& frame, const Readings& readings) {
+    RequireSoundReadings(readings, frame.frame.index, Size());
+    return intake.Take(frame);
+  }
+
   /// One frame through all the stages. Flow keeps both cores busy; the others leave room.
   FrameResult Process(PreparedFrame frame, const Readings& readings,
-                      const std::function<void()>& meanwhile) {
+                      const std::function<void()>& meanwhile, const PoseObserver& on_pose) {
     FrameResult result;
+    std::exception_ptr observers_failure;
     StageTimes times{.prepare = frame.milliseconds};
     const auto map = [&](const std::optional<NewKeyframe>& keyframe) {
       if (!keyframe) return;
@@ -78,6 +85,7 @@ struct Pipeline::State {
           frame, observation, [&] { return mapper.Relocalise(frame, times); }, times));
       // ScaleEstimator, DepthSource, depth fusion
       const TrackedFrame tracked = tracker.EstimatePoseAndDepth(frame, observation, times);
+      if (on_pose) observers_failure = Attempt([&] { on_pose(mapper.BeforeMapping(tracked)); });
       map(tracked.keyframe);
       if (tracked.result.status == FrameStatus::kLost && !observation.is_in_transition)
         mapper.KeepLostFrame(frame.frame);
@@ -86,6 +94,7 @@ struct Pipeline::State {
       result.mask = frame.frame.mask.clone();
       result.depth.ForgetMasked(result.mask);
     });
+    if (observers_failure) std::rethrow_exception(observers_failure);
     result.milliseconds = times;
     return result;
   }
@@ -141,7 +150,12 @@ PreparedFrame Pipeline::Prepare(const Frame& frame) const {
 FrameResult Pipeline::Process(const Frame& frame) { return Process(frame, Readings()); }
 
 FrameResult Pipeline::Process(const Frame& frame, const Readings& readings) {
-  return Process(Prepare(frame), readings, {});
+  return Process(frame, readings, PoseObserver());
+}
+
+FrameResult Pipeline::Process(const Frame& frame, const Readings& readings,
+                              const PoseObserver& on_pose) {
+  return state_->Process(state_->Admit(Prepare(frame), readings), readings, {}, on_pose);
 }
 
 FrameResult Pipeline::Process(const PreparedFrame& frame, const std::function<void()>& meanwhile) {
@@ -150,8 +164,7 @@ FrameResult Pipeline::Process(const PreparedFrame& frame, const std::function<vo
 
 FrameResult Pipeline::Process(const PreparedFrame& frame, const Readings& readings,
                               const std::function<void()>& meanwhile) {
-  RequireSoundReadings(readings, frame.frame.index, state_->Size());
-  return state_->Process(state_->intake.Take(frame), readings, meanwhile);
+  return state_->Process(state_->Admit(frame, readings), readings, meanwhile, {});
 }
 
 void Pipeline::SetImuCalibration(const ImuCalibration& calibration) {
@@ -171,6 +184,12 @@ FinalResult Pipeline::FinishFromOdometry() const {
 }
 
 void Pipeline::LoadMap(const std::filesystem::path& file) { state_->mapper.Keeper().Load(file); }
+
+std::optional<MapFrame> Pipeline::LoadedMapFrame() const {
+  const SavedMap* map = state_->mapper.LoadedMap();
+  if (map == nullptr) return {};
+  return MapFrame{map->metric, map->up};
+}
 
 void Pipeline::RequireSavableMap() { state_->mapper.Keeper().RequireSavable(); }
 

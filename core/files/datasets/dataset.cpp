@@ -1,6 +1,6 @@
 #include "datasets/dataset.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/algorithm/string/classification.hpp>
 #include <boost/algorithm/string/split.hpp>
@@ -22,6 +22,20 @@ std::filesystem::path LocateInput(const std::filesystem::path& given) {
   }
   const std::filesystem::path path = std::filesystem::absolute(given).lexically_normal();
   return path.has_filename() ? path : path.parent_path();
+}
+
+Dataset WithOptions(Dataset dataset, const InputOptions& options) {
+  if (!options.calib.empty() || options.fov_deg > 0) {
+    dataset.calibration = options.calib;
+    dataset.published_lenses.clear();
+  }
+  if (!options.truth.empty()) dataset.truth = options.truth;
+  dataset.half = options.half != "auto" ? options.half : options.right == "half" ? "left" : "";
+  if (dataset.half == "whole") dataset.half.clear();
+  if (dataset.half.empty() && options.right == "half")
+    throw InputError("--right half needs frames of two halves; leave input.half=whole out");
+  if (dataset.half == "right" || dataset.half == "bottom") dataset.camera_index = 1;
+  return dataset;
 }
 
 }  // namespace
@@ -55,17 +69,11 @@ Dataset FindDataset(const InputOptions& options) {
         fmt::format("only a video can be followed by further files, and {} is none; name one input",
                     dataset.path.string()));
   }
-  if (!options.calib.empty() || options.fov_deg > 0) {
-    dataset.calibration = options.calib;
-    dataset.published_lenses.clear();
-  }
-  if (!options.truth.empty()) dataset.truth = options.truth;
-  dataset.half = options.half != "auto" ? options.half : options.right == "half" ? "left" : "";
-  if (dataset.half == "whole") dataset.half.clear();
-  if (dataset.half.empty() && options.right == "half")
-    throw InputError("--right half needs frames of two halves; leave input.half=whole out");
-  if (dataset.half == "right" || dataset.half == "bottom") dataset.camera_index = 1;
-  return dataset;
+  return WithOptions(dataset, options);
+}
+
+Dataset DatasetOfTopics(const InputOptions& options) {
+  return WithOptions({"ROS bag", "ROS"}, options);
 }
 
 ScoreOptions ScoreOptionsFor(const InputOptions& options, const Dataset& dataset,

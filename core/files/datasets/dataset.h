@@ -55,13 +55,17 @@ struct Dataset {
   Recording recording;                ///< Without chapters for any layout but a video.
   std::vector<std::string> warnings;  ///< Of the files that are left out.
 
-  bool IsLive() const { return layout == "stream" || layout == "camera"; }
+  bool IsStream() const { return layout == "stream" || layout == "camera"; }
+  bool IsLive() const { return IsStream() || bag.is_live; }
 };
 
 std::vector<std::string> DatasetLayouts();
 
 /// Recognises the layout of `options.path`. What the options name wins over what it holds.
 Dataset FindDataset(const InputOptions& options);
+
+/// The topics of a running robot, which are read as a bag's are.
+Dataset DatasetOfTopics(const InputOptions& options);
 
 /// How a run of this input is scored.
 ScoreOptions ScoreOptionsFor(const InputOptions& options, const Dataset& dataset,

@@ -32,7 +32,7 @@ class FrameSource {
   virtual SourceNotes Notes() const { return {}; }
 };
 
-/// The frames of any dataset that is not live, as they are stored. It must outlive them.
+/// The frames of any dataset but a stream, as they are stored. It must outlive them.
 std::unique_ptr<FrameSource> OpenStoredFrames(const Dataset& dataset, const FrameRange& range);
 
 }  // namespace flowslam

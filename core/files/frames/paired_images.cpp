@@ -1,6 +1,6 @@
 #include "frames/paired_images.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 
@@ -137,13 +137,22 @@ PairedImages PairFiles(const fs::path& source, const char* flag, const Dataset& 
 }
 
 PairedImages PairMessages(const Bag& bag, BagImageDecoder decode) {
+  const auto decoded = [decode, topic = bag.topic](const BagImage& message, const RawFrame& frame) {
+    return decode(message, fmt::format("the message of {} beside frame {}", topic, frame.index));
+  };
+  if (bag.is_live) {
+    return [present = bag.read_from_start(), decoded](const RawFrame& frame) {
+      const std::optional<BagImage> message = present();
+      return message ? decoded(*message, frame) : cv::Mat();
+    };
+  }
   struct Reader {
     BagCursor next;
     std::optional<BagImage> nearest = next();
     std::optional<BagImage> after = next();
   };
-  return [reader = std::make_shared<Reader>(Reader{bag.read_from_start()}), decode,
-          topic = bag.topic](const RawFrame& frame) {
+  return [reader = std::make_shared<Reader>(Reader{bag.read_from_start()}),
+          decoded](const RawFrame& frame) {
     const auto gap = [&](const std::optional<BagImage>& message) {
       return message ? std::abs(message->time + frame.time_shift - frame.time)
                      : std::numeric_limits<Nanoseconds>::max();
@@ -156,7 +165,7 @@ PairedImages PairMessages(const Bag& bag, BagImageDecoder decode) {
     }
     const std::optional<BagImage>& nearest = reader->nearest;
     if (!nearest || gap(nearest) > kLongestGap) return cv::Mat();
-    return decode(*nearest, fmt::format("the message of {} beside frame {}", topic, frame.index));
+    return decoded(*nearest, frame);
   };
 }
 

@@ -15,7 +15,7 @@ using BagImageDecoder = cv::Mat (*)(const BagImage& message, const std::string& 
 PairedImages PairFiles(const std::filesystem::path& source, const char* flag, const Dataset& input,
                        const InputOptions& options);
 
-/// By the nearest time.
+/// By the nearest time. A live topic gives the right message itself.
 PairedImages PairMessages(const Bag& bag, BagImageDecoder decode);
 
 /// By the frames' numbers.

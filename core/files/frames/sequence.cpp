@@ -1,6 +1,6 @@
 #include "frames/sequence.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <opencv2/imgproc.hpp>
 
@@ -101,12 +101,12 @@ Calibration ChooseCalibration(const Dataset& dataset, const InputOptions& option
 
 }  // namespace
 
-Sequence::Sequence(const InputOptions& options, const BagOpener& open_bag,
+Sequence::Sequence(const Dataset& dataset, const InputOptions& options, const BagOpener& open_bag,
                    const std::atomic<int>* stop)
-    : dataset_(WithBag(WithOrientation(FindDataset(options), options), options, open_bag)),
+    : dataset_(WithBag(WithOrientation(dataset, options), options, open_bag)),
       range_(FrameRange::Parse(options.frames)),
-      source_(dataset_.IsLive() ? OpenLiveFrames(dataset_, options, stop)
-                                : OpenStoredFrames(dataset_, range_)),
+      source_(dataset_.IsStream() ? OpenLiveFrames(dataset_, options, stop)
+                                  : OpenStoredFrames(dataset_, range_)),
       ahead_(ReadAhead()),
       view_(options, dataset_, FirstReadable().image, source_->Notes(),
             CalibratedCamera(dataset_, options, FirstReadable().image.size())),
@@ -123,7 +123,7 @@ Sequence::Sequence(const InputOptions& options, const BagOpener& open_bag,
 void Sequence::OpenOtherImages(const InputOptions& options, const BagOpener& open_bag) {
   if (!options.depth.empty() && !options.right.empty())
     throw InputError("a run takes its depth from one source; leave out --depth or --right");
-  if (dataset_.IsLive() &&
+  if (dataset_.IsStream() &&
       (!options.depth.empty() || (!options.right.empty() && options.right != "half"))) {
     throw InputError(fmt::format(
         "{} is live, so no other images can be paired with its frames; use --right half, or give "

@@ -18,7 +18,10 @@ class Sequence {
   /// Throws InputError for all that can be known before the first frame.
   /// A live source stops waiting for frames once `stop` is not 0.
   explicit Sequence(const InputOptions& options, const BagOpener& open_bag = {},
-                    const std::atomic<int>* stop = nullptr);
+                    const std::atomic<int>* stop = nullptr)
+      : Sequence(FindDataset(options), options, open_bag, stop) {}
+  Sequence(const Dataset& dataset, const InputOptions& options, const BagOpener& open_bag,
+           const std::atomic<int>* stop);
   Sequence(const Sequence&) = delete;
   Sequence& operator=(const Sequence&) = delete;
 

@@ -131,6 +131,7 @@ void OpenImu(const WantedSensor& imu, const InputOptions& options, const Dataset
   const Path source = imu.Source(dataset);
   const std::optional<std::string> topic = imu.Topic(dataset);
   logs.imu_source = topic.value_or(source);
+  if (topic && dataset.bag.is_live) return;
   const bool is_own_video = source == dataset.path && !dataset.recording.chapters.empty();
   logs.readings.imu = topic          ? dataset.bag.read_sensor(*topic).imu
                       : is_own_video ? ReadOfChapters(dataset.recording.chapters, ImuOfGoPro)
@@ -142,7 +143,6 @@ void OpenImu(const WantedSensor& imu, const InputOptions& options, const Dataset
         logs.imu_source +
         " has under two readings with both a gyroscope and an accelerometer; give a log of both");
   }
-  OpenImuCalibration(options, dataset, logs);
 }
 
 void OpenGps(const WantedSensor& gps, const InputOptions& options, const Dataset& dataset,
@@ -150,6 +150,7 @@ void OpenGps(const WantedSensor& gps, const InputOptions& options, const Dataset
   const Path source = gps.Source(dataset);
   const std::optional<std::string> topic = gps.Topic(dataset);
   logs.gps_source = topic.value_or(source);
+  if (topic && dataset.bag.is_live) return;
   std::vector<PositionFix>& fixes = logs.readings.fixes =
       topic ? dataset.bag.read_sensor(*topic).fixes : ReadFixes(source, options, dataset);
   if (fixes.empty())
@@ -165,7 +166,10 @@ SensorLogs OpenSensorLogs(const InputOptions& options, const Dataset& dataset) {
   const WantedSensor imu{"--imu", "IMU", options.imu, OwnImu(dataset), dataset.bag.imu_topics};
   const WantedSensor gps{"--gps", "GPS", options.gps, OwnGps(dataset), dataset.bag.gps_topics};
   SensorLogs logs;
-  if (!imu.given.empty()) OpenImu(imu, options, dataset, logs);
+  if (!imu.given.empty()) {
+    OpenImu(imu, options, dataset, logs);
+    OpenImuCalibration(options, dataset, logs);
+  }
   if (!gps.given.empty()) OpenGps(gps, options, dataset, logs);
   if (imu.given.empty() && !imu.own.empty()) logs.unused.emplace_back("imu");
   if (gps.given.empty() && !gps.own.empty()) logs.unused.emplace_back("gps");

@@ -1,6 +1,6 @@
 #include "video/container.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <span>
 
@@ -49,10 +49,21 @@ int OpenContainer(Owned<AVFormatContext>& format, const std::string& url, const 
   return status;
 }
 
+/// The system's own authorities. A wheel's OpenSSL would look for them where it was built.
+std::filesystem::path SystemsCertificates() {
+  if (const char* chosen = std::getenv("SSL_CERT_FILE")) return chosen;
+  for (const char* file : {"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt",
+                           "/etc/ssl/ca-bundle.pem"}) {
+    if (std::error_code error; std::filesystem::exists(file, error)) return file;
+  }
+  return {};
+}
+
 void AskForCertificateCheck(const StreamAddress& address, AVDictionary** options) {
   av_dict_set_int(options, "tls_verify", static_cast<int>(address.check_certificate), 0);
-  if (!address.certificates.empty())
-    av_dict_set(options, "ca_file", address.certificates.c_str(), 0);
+  const std::filesystem::path file =
+      address.certificates.empty() ? SystemsCertificates() : address.certificates;
+  if (!file.empty()) av_dict_set(options, "ca_file", file.c_str(), 0);
 }
 
 /// A playlist does not pass those options on to its parts, so every connection is opened here.

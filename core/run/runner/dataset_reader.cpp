@@ -6,8 +6,9 @@
 namespace flowslam {
 
 struct DatasetReader::State : Sequence {
-  State(const InputOptions& options, const BagOpener& open_bag, const std::atomic<int>* stop)
-      : Sequence(options, open_bag, stop),
+  State(Dataset (*find)(const InputOptions&), const InputOptions& options,
+        const BagOpener& open_bag, const std::atomic<int>* stop)
+      : Sequence(find(options), options, open_bag, stop),
         warnings(Warnings()),
         sensors(OpenSensors(options, *this)) {
     std::ranges::copy(sensors.warnings, std::back_inserter(warnings));
@@ -23,7 +24,15 @@ struct DatasetReader::State : Sequence {
 
 DatasetReader::DatasetReader(const Config& config, const BagOpener& open_bag,
                              const std::atomic<int>* stop)
-    : state_(std::make_unique<State>(OptionsOf<InputOptions>(config), open_bag, stop)) {}
+    : state_(
+          std::make_unique<State>(FindDataset, OptionsOf<InputOptions>(config), open_bag, stop)) {}
+
+DatasetReader DatasetReader::OfTopics(const Config& config, const BagOpener& open_topic) {
+  return DatasetReader(std::make_unique<State>(DatasetOfTopics, OptionsOf<InputOptions>(config),
+                                               open_topic, nullptr));
+}
+
+DatasetReader::DatasetReader(std::unique_ptr<State> state) : state_(std::move(state)) {}
 DatasetReader::DatasetReader(DatasetReader&& other) noexcept = default;
 DatasetReader& DatasetReader::operator=(DatasetReader&& other) noexcept = default;
 DatasetReader::~DatasetReader() = default;

@@ -10,6 +10,16 @@
 
 namespace flowslam {
 
+/// Is shown a frame's result before the Refiner and the LoopCloser have seen the frame. That has no
+/// images, and a keyframe's pose in it may still move a little.
+using PoseObserver = std::function<void(const FrameResult& early)>;
+
+/// What a saved map knows of its own frame.
+struct MapFrame {
+  bool metric = false;
+  std::optional<Eigen::Vector3d> up;
+};
+
 /// SLAM with the plugins of a config.
 class Pipeline {
  public:
@@ -27,6 +37,9 @@ class Pipeline {
   /// MotionPrior that uses it, and depth or a second camera a DepthSource that does. An IMU and GPS
   /// need the frames' true times.
   FrameResult Process(const Frame& frame, const Readings& readings);
+  /// The same for a robot, which cannot wait for mapping: `on_pose` is called once, as soon as the
+  /// frame is tracked. If it throws, the frame is still processed in full.
+  FrameResult Process(const Frame& frame, const Readings& readings, const PoseObserver& on_pose);
 
   /// Process in two steps, for speed. The second runs `meanwhile` beside its serial stages, which
   /// is the time to read and prepare the frame after. `meanwhile` may overwrite `frame`. If it
@@ -52,6 +65,9 @@ class Pipeline {
   /// Before the first frame, loads a map in which to find the camera. Poses that are `placed`, and
   /// the final ones of piece 0, then have its frame and scale. Throws InputError.
   void LoadMap(const std::filesystem::path& file);
+
+  /// Nothing unless a map has been loaded.
+  std::optional<MapFrame> LoadedMapFrame() const;
 
   /// Writes piece 0 of a result that Finish gave. A file that is there already, such as the loaded
   /// map, is replaced only once the new one is whole.

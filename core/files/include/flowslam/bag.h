@@ -44,6 +44,9 @@ struct Bag {
   /// Its other topics of images: those of depth, and those of cameras.
   std::vector<std::string> depth_topics = {};
   std::vector<std::string> camera_topics = {};
+  /// Whether it is a topic of a running robot. Its cursor then gives the message of the present
+  /// moment, and the caller gives a Pipeline the IMU's and the receiver's readings as they come.
+  bool is_live = false;
 };
 
 /// `topic` is empty if the user named none. Throws InputError.

@@ -17,6 +17,9 @@ class DatasetReader {
   /// Once `stop` is not 0, that search and any wait for a live frame end early.
   explicit DatasetReader(const Config& config, const BagOpener& open_bag = {},
                          const std::atomic<int>* stop = nullptr);
+  /// For a running robot, whose topics `open_topic` gives as bags that are live. The config names
+  /// them. The first moment's messages only show what the images are, and give no frame.
+  static DatasetReader OfTopics(const Config& config, const BagOpener& open_topic);
   DatasetReader(DatasetReader&& other) noexcept;
   DatasetReader& operator=(DatasetReader&& other) noexcept;
   ~DatasetReader();
@@ -41,6 +44,8 @@ class DatasetReader {
 
  private:
   struct State;
+  explicit DatasetReader(std::unique_ptr<State> state);
+
   std::unique_ptr<State> state_;
 };
 
