@@ -130,8 +130,10 @@ void SlidingWindow::LearnLens(int host, const Camera& camera) {
   estimate_.lens = measured_.lens.Lens();
   // Only the whole run follows a zoom, and a focal length that is held has none.
   if (!options_.whole_run || sigmas[0] == 0) return;
+  // Before a flat wall, the travel of a rolling shutter would pass for one.
   measured_.zoom_evidence.push_back(
-      TestForZoom(bundle, cameras, sigmas, {static_cast<std::size_t>(options_.points)}));
+      TestForZoom(bundle, {cameras.world_from_node, measured_.velocities, cameras.lens}, sigmas,
+                  {static_cast<std::size_t>(options_.points)}));
 }
 
 /// A bundle that has left the window is kept for the whole run, unless its place was seen before.

@@ -1,5 +1,6 @@
 // The measures of the benchmark's section `hard`.
 #include "tests/support/slips.h"
+#include "graph/run_uncertainty.h"
 
 #include "scenes/scene_builder.h"
 #include "tests/checks.h"
@@ -35,6 +36,27 @@ TEST_CASE("a slip is found with its size and place, and a slow drift is only a s
   const Poses drifting = StraightWalk([](int frame) { return std::exp(0.001 * frame); }, straight);
   CHECK(WorstScaleSlip(drifting, truth, 30).size ==
         doctest::Approx(100 * std::expm1(0.04)).epsilon(0.01));
+}
+
+TEST_CASE("a Refiner's answer clears a weak stretch, unless it had to turn that far") {
+  History history;
+  for (std::size_t node = 0; node < 4; ++node) {
+    NewKeyframe keyframe{.position = 10 * node, .has_parallax = node > 0};
+    keyframe.step.covariance = IsotropicCovariance(0.01, node == 2 ? 0.05 : 1e-4);
+    history.AddNode(keyframe);
+  }
+  PoseGraph graph{.world_from_node = std::vector<Similarity>(4)};
+  graph.log_scale_prior_information.resize(4);
+  const auto weak_stretches = [&](double turned_rad) {
+    RunUncertainty uncertainty(history, graph, std::vector<int>(4));
+    const std::vector<SlipQuery> doubts = uncertainty.Doubts(graph.world_from_node);
+    REQUIRE_FALSE(doubts.empty());
+    uncertainty.TakeAnswers(doubts, std::vector<SlipVariances>(doubts.size()));
+    uncertainty.DoubtCorrections(doubts, std::vector(doubts.size(), turned_rad));
+    return uncertainty.WeakStretches().size();
+  };
+  CHECK(weak_stretches(0.02) == 0);
+  CHECK(weak_stretches(0.1) == 1);
 }
 
 TEST_CASE("a gyroscope's orientations show a slip, whatever its mounting, bias and clock") {

@@ -138,6 +138,17 @@ TEST_CASE("a focal length that breathes or zooms is followed, and a steady one i
   }
 }
 
+TEST_CASE("a rolling shutter that sways before a wall is no zoom") {
+  ExactWorld world = WorldAlong(60, [](int node) {
+    return Heading({0.06 * node - 2, 0.1 * std::sin(node), 1 + 0.25 * std::sin(1.3 * node)},
+                   0.4 * std::sin(node / 5.0), 0.1 * std::sin(node / 3.0));
+  });
+  world.lens.readout = 0.8;
+  const RefinedWorld refined = Refined(world);
+  CHECK(refined.zooms.empty());
+  CHECK(refined.lens.readout == doctest::Approx(0.8).epsilon(0.05));
+}
+
 TEST_CASE("a straight drive and a level flight over a plane keep the given lens, and do no harm") {
   ExactWorld drive = WorldAlong(40, [](int node) {
     return Heading({0.05 * std::sin(node / 5.0), 0, 0.3 * node - 8}, 0);

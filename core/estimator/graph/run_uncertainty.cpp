@@ -138,6 +138,15 @@ void RunUncertainty::TakeAnswers(std::span<const SlipQuery> doubts,
   for (const auto& [step, share] : shares) scale_edges_[step].variance *= share;
 }
 
+void RunUncertainty::DoubtCorrections(std::span<const SlipQuery> doubts,
+                                      std::span<const double> turns_rad) {
+  constexpr double kShareLeft = 0.25;
+  for (std::size_t i = 0; i < turns_rad.size(); ++i) {
+    std::ranges::lower_bound(windows_, doubts[i].first, {}, &Window::first)->slip.turn +=
+        std::pow(kShareLeft * turns_rad[i], 2);
+  }
+}
+
 bool RunUncertainty::StepsAreWeak(int first, int second) const {
   const Eigen::Array2d sum = (sums_[first] - sums_[second]).abs();
   return Weakness({sum[0], sum[1]}) > 1;
