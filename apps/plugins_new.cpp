@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <boost/algorithm/string/replace.hpp>
 
@@ -35,6 +35,9 @@ void RequireFreeName(const PluginRegistry& registry, const std::string& kind,
   }
 }
 
+/// A portable wheel brings the pixi manifest that it was built with, which a plugin must use too.
+bool NeedsPixi() { return std::filesystem::exists(TemplateFolder() / "pixi.toml"); }
+
 void PrintNextSteps(const std::string& name, bool python, const Host& host) {
   // The native command cannot run a Python plugin, and may not be on the PATH.
   const std::string command =
@@ -45,12 +48,19 @@ void PrintNextSteps(const std::string& name, bool python, const Host& host) {
         "Wrote {0}/plugin.py. Check and run it with:\n\n  flowslam plugins check {0}/plugin.py\n",
         name);
   } else {
+    if (NeedsPixi()) {
+      fmt::print(
+          "This flowslam is from a wheel, so a C++ plugin must be built with that wheel's compiler "
+          "and libraries. pixi (see pixi.sh) gets them by {}/pixi.toml.\n",
+          name);
+    }
     fmt::print(
         "Wrote {0}/plugin.cpp. Build, test and run it with:\n\n"
-        "  cmake -S {0} -B {0}/build -DCMAKE_PREFIX_PATH={1}\n"
-        "  cmake --build {0}/build\n"
-        "  ctest --test-dir {0}/build --verbose\n",
-        name, QuoteShell(InstallPrefix().string()));
+        "  {2}cmake -S {0} -B {0}/build -DCMAKE_PREFIX_PATH={1}\n"
+        "  {2}cmake --build {0}/build\n"
+        "  {2}ctest --test-dir {0}/build --verbose\n",
+        name, QuoteShell(InstallPrefix().string()),
+        NeedsPixi() ? fmt::format("pixi run --manifest-path {} ", name) : "");
   }
   fmt::print(
       "  {1} simulate street --frames 60 --no-dense-truth --out {0}/street\n"
@@ -78,6 +88,7 @@ int PluginsNew(const Invocation& invocation) {
                                            {"config.yaml.in", "config.yaml"},
                                            {"study.yaml.in", "study.yaml"}};
   if (!python) files["CMakeLists.txt.in"] = "CMakeLists.txt";
+  if (!python && NeedsPixi()) files["pixi.toml"] = "pixi.toml";
   std::filesystem::create_directory(name);
   for (const auto& [from, to] : files) {
     std::string text = ReadText(TemplateFolder() / from);

@@ -1,9 +1,3 @@
-# Runs last, on the tree that becomes the wheel.
-
-# A wheel holds no links, so these would become second copies of the libraries.
-file(GLOB links "${CMAKE_INSTALL_PREFIX}/lib/libflowslam_*.so")
-file(REMOVE ${links})
-
 # Lists each system library that the wheel needs beside its Debian package, so that `import
 # flowslam` can name what another machine lacks.
 file(GLOB binaries "${CMAKE_INSTALL_PREFIX}/*.so" "${CMAKE_INSTALL_PREFIX}/lib/*.so.*"

@@ -1,0 +1,106 @@
+"""bundle.py WHEEL BUILD_ENVIRONMENT DIST: adds a wheel's libraries and their notices to it.
+
+It runs in the pixi environment `bundling`. A library that this has too is taken from here.
+"""
+
+import json
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from auditwheel import policy
+from auditwheel.main import main as auditwheel
+from auditwheel.wheeltools import InWheel
+
+# The manylinux policy also counts on libstdc++, X11 and glib, which a system may lack or have old.
+_OF_EVERY_SYSTEM = re.compile(r"lib(c|m|mvec|dl|rt|util|pthread|resolv|anl|gcc_s)\.so|ld-")
+_COMPILED_IN = ("eigen", "libboost-headers", "nlohmann_json")
+_WITHOUT_ICU = ("libsqlite3.so*", "libxml2.so*")
+
+
+@dataclass(frozen=True)
+class Package:
+    name: str
+    version: str
+    licence: str
+    notices: Path
+
+    def is_gpl(self) -> bool:
+        """LGPL is not, nor is GCC's runtime, nor what may also be had under another licence."""
+        return all(
+            re.search(r"(?<![L])GPL(?![^ ]* WITH GCC-exception)", choice)
+            for choice in self.licence.split(" OR ")
+        )
+
+
+def packages_by_file(environment: Path) -> dict[Path, Package]:
+    owners = {}
+    for file in environment.glob("conda-meta/*.json"):
+        record = json.loads(file.read_text())
+        notices = Path(record["extracted_package_dir"], "info/licenses")
+        package = Package(record["name"], record["version"], record.get("license", ""), notices)
+        owners.update({environment / name: package for name in record["files"]})
+    return owners
+
+
+def needed_libraries(tree: Path) -> set[Path]:
+    binaries = [*tree.glob("flowslam/**/*.so*"), tree / "flowslam/bin/flowslam"]
+    listing = subprocess.run(["ldd", *binaries], capture_output=True, text=True, check=True).stdout
+    if missing := set(re.findall(r"(\S+) => not found", listing)):
+        sys.exit(f"error: the environment lacks {', '.join(sorted(missing))}")
+    files = {Path(name).resolve() for name in re.findall(r"=> (/.+) \(0x", listing)}
+    return {
+        file
+        for file in files
+        if not file.is_relative_to(tree.resolve()) and not _OF_EVERY_SYSTEM.match(file.name)
+    }
+
+
+def write_notices(packages: set[Package], folder: Path) -> None:
+    folder.mkdir(parents=True)
+    rows = []
+    for package in sorted(packages, key=lambda each: each.name):
+        if package.is_gpl():
+            sys.exit(f"error: {package.name} is under {package.licence}; pin a build without it")
+        if package.notices.is_dir():
+            shutil.copytree(package.notices, folder / package.name)
+        rows.append(f"{package.name} {package.version}: {package.licence}\n")
+    (folder / "README.txt").write_text(
+        "This wheel holds parts of these packages of conda-forge, whose recipes name the sources.\n"
+        "Each library in flowslam.libs may be replaced by another build of it.\n\n" + "".join(rows)
+    )
+
+
+def narrow_policy(work: Path) -> None:
+    policies = json.loads(policy._POLICY_JSON_MAP[policy.Libc.GLIBC].read_text())
+    for each in policies:
+        each["lib_whitelist"] = list(filter(_OF_EVERY_SYSTEM.match, each["lib_whitelist"]))
+    (work / "policy.json").write_text(json.dumps(policies))
+    policy._POLICY_JSON_MAP[policy.Libc.GLIBC] = work / "policy.json"
+
+
+def main(wheel: Path, environment: Path, dist: Path) -> int:
+    here = Path(sys.prefix)
+    owners = packages_by_file(environment) | packages_by_file(here)
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        with InWheel(wheel, work / wheel.name) as tree:
+            needed = needed_libraries(tree)
+            compiled_in = {each for each in owners.values() if each.name in _COMPILED_IN}
+            notices = next(tree.glob("*.dist-info")) / "licenses/bundled"
+            write_notices({owners[file] for file in needed} | compiled_in, notices)
+        narrow_policy(work)
+        sys.argv[1:] = [
+            *f"repair --plat manylinux_2_28_{platform.machine()} --only-plat --strip -z 9".split(),
+            *("--wheel-dir", str(dist), str(work / wheel.name)),
+        ]
+        return int(auditwheel() or 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*(Path(argument).resolve() for argument in sys.argv[1:])))
