@@ -32,10 +32,10 @@ def live_ate_from_files_m(dataset):
     return ate_m(*zip(*metric, strict=True))
 
 
-def play(topics, camera):
+def play(topics, info):
     robot = Robot(["odometry", "unscaled"])
     try:
-        robot.latch("/camera_info", camera_info(camera))
+        robot.latch("/camera_info", info)
         robot.mount(("base_link", "camera_optical", FORWARD_CAMERA))
         with robot.running("--config", "aerial", "--imu", "/imu"):
             sent_at = robot.play(topics)["/image"]
@@ -62,6 +62,9 @@ def main():
         "/image": list(image_messages(sorted(SEQUENCE.glob("images/*.png")), times_s)),
         "/imu": list(imu_messages(samples)),
     }
+    lens = np.loadtxt(SEQUENCE / "calib.txt").tolist()
+    info = camera_info(flowslam.Camera(dataset.camera.width, dataset.camera.height, *lens[:4]))
+    info.d = lens[4:]
     # This process must not add delays of its own.
     sys.setswitchinterval(0.0005)
     gc.disable()
@@ -71,7 +74,7 @@ def main():
         "| Median delay (ms) | 99th percentile (ms) | Their ratio |\n|---|---|---|---|---|---|---|"
     )
     for _ in range(RUNS):
-        delays_s, in_metres, error_m = play(topics, dataset.camera)
+        delays_s, in_metres, error_m = play(topics, info)
         median_ms, late_ms = 1000 * np.percentile(delays_s, [50, 99])
         print(
             f"| {100 * len(delays_s) / len(times_s):.1f} | {100 * in_metres / len(times_s):.1f} "
