@@ -60,7 +60,8 @@ TEST_CASE("calendar times keep their nanoseconds, also past midnight") {
 
 TEST_CASE("a calendar time may name its zone") {
   const auto read = [](const std::string& clock) {
-    return ReadTimeColumn(ParseTable("2024-05-13T10:19:00\n2024-05-13 " + clock, "t"), 0, "auto", "")
+    return ReadTimeColumn(ParseTable("2024-05-13T10:19:00\n2024-05-13 " + clock, "t"), 0, "auto",
+                          "")
         .nanoseconds[1];
   };
   for (const char* clock : {"10:20:00.5Z", "10:20:00.5+00:00", "15:50:00.5+05:30", "12:20:00.5+02",
