@@ -239,7 +239,7 @@ void FuseViews(const std::vector<PlacedView>& views, const OutputOptions& option
   Unpacked unpacked;
   Batch checked;
   for (int first = 0; first < count + kBatch; first += kBatch) {
-    const Batch last = std::move(checked);
+    const Batch last = std::exchange(checked, {});
     tbb::parallel_invoke(
         [&] {
           checked = CheckViews(views, first, std::min(count, first + kBatch), voxel, unpacked);
