@@ -1,6 +1,6 @@
 """bundle.py WHEEL BUILD_ENVIRONMENT DIST: adds a wheel's libraries and their notices to it.
 
-It runs in the pixi environment `bundling`. A library that this has too is taken from here.
+It runs in the pixi environment `bundling`.
 """
 
 import json
@@ -20,7 +20,6 @@ from auditwheel.wheeltools import InWheel
 # The manylinux policy also counts on libstdc++, X11 and glib, which a system may lack or have old.
 _OF_EVERY_SYSTEM = re.compile(r"lib(c|m|mvec|dl|rt|util|pthread|resolv|anl|gcc_s)\.so|ld-")
 _COMPILED_IN = ("eigen", "libboost-headers", "nlohmann_json")
-_WITHOUT_ICU = ("libsqlite3.so*", "libxml2.so*")
 
 
 @dataclass(frozen=True)
