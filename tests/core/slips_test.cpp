@@ -1,7 +1,7 @@
 // The measures of the benchmark's section `hard`.
 #include "tests/support/slips.h"
-#include "graph/run_uncertainty.h"
 
+#include "graph/run_uncertainty.h"
 #include "scenes/scene_builder.h"
 #include "tests/checks.h"
 #include "tests/support/sensor_truths.h"
@@ -38,25 +38,24 @@ TEST_CASE("a slip is found with its size and place, and a slow drift is only a s
         doctest::Approx(100 * std::expm1(0.04)).epsilon(0.01));
 }
 
-TEST_CASE("a Refiner's answer clears a weak stretch, unless it had to turn that far") {
-  History history;
-  for (std::size_t node = 0; node < 4; ++node) {
-    NewKeyframe keyframe{.position = 10 * node, .has_parallax = node > 0};
-    keyframe.step.covariance = IsotropicCovariance(0.01, node == 2 ? 0.05 : 1e-4);
-    history.AddNode(keyframe);
-  }
-  PoseGraph graph{.world_from_node = std::vector<Similarity>(4)};
-  graph.log_scale_prior_information.resize(4);
-  const auto weak_stretches = [&](double turned_rad) {
+TEST_CASE("a Refiner's answer clears a weak stretch, unless its steps hardly knew their turn") {
+  const auto weak_stretches = [](double step_sigma_rad) {
+    History history;
+    for (std::size_t node = 0; node < 4; ++node) {
+      NewKeyframe keyframe{.position = 10 * node, .has_parallax = node > 0};
+      keyframe.step.covariance = IsotropicCovariance(0.01, node == 2 ? step_sigma_rad : 1e-4);
+      history.AddNode(keyframe);
+    }
+    PoseGraph graph{.world_from_node = std::vector<Similarity>(4)};
+    graph.log_scale_prior_information.resize(4);
     RunUncertainty uncertainty(history, graph, std::vector<int>(4));
     const std::vector<SlipQuery> doubts = uncertainty.Doubts(graph.world_from_node);
     REQUIRE_FALSE(doubts.empty());
     uncertainty.TakeAnswers(doubts, std::vector<SlipVariances>(doubts.size()));
-    uncertainty.DoubtCorrections(doubts, std::vector(doubts.size(), turned_rad));
     return uncertainty.WeakStretches().size();
   };
   CHECK(weak_stretches(0.02) == 0);
-  CHECK(weak_stretches(0.1) == 1);
+  CHECK(weak_stretches(0.06) == 1);
 }
 
 TEST_CASE("a gyroscope's orientations show a slip, whatever its mounting, bias and clock") {

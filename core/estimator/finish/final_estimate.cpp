@@ -55,20 +55,6 @@ std::vector<PoseEdge> LoopsOfKind(std::vector<PoseEdge> loops, bool to_map) {
   return loops;
 }
 
-/// For each stretch, how far the turn across it differs between two estimates.
-std::vector<double> ChangesOfTurnRad(std::span<const SlipQuery> stretches,
-                                     const std::vector<Similarity>& before,
-                                     const std::vector<Similarity>& after) {
-  std::vector<double> changes;
-  for (const SlipQuery& stretch : stretches) {
-    const auto across = [&](const std::vector<Similarity>& poses) {
-      return (poses[stretch.first].Inverse() * poses[stretch.last]).rigid;
-    };
-    changes.push_back(MotionError(across(before), across(after)).tail<3>().norm());
-  }
-  return changes;
-}
-
 }  // namespace
 
 FinalEstimate::FinalEstimate(const History& history, const Camera& camera,
@@ -161,7 +147,6 @@ void FinalEstimate::FitSensors(Stages& stages) {
 void FinalEstimate::FitImu(Stages& stages, PoseGraph graph) {
   doubts_.clear();
   slips_.clear();
-  refined_turns_rad_.clear();
   doubts_ = Uncertainty().Doubts(Poses());
   slips_ = sensors_.FitImu(stages, graph, doubts_);
   if (sensors_.Inertial()) TakePoses(std::move(graph.world_from_node));
@@ -180,10 +165,7 @@ void FinalEstimate::Refine(Stages& stages, const MatchService& match) {
   depth_corrections_ = result.depth_corrections;
   zooms_ = result.zooms;
   if (!result.slips.empty()) slips_ = result.slips;
-  if (!result.world_from_node.empty()) {
-    refined_turns_rad_ = ChangesOfTurnRad(doubts_, Poses(), result.world_from_node);
-    path_.graph.world_from_node = result.world_from_node;
-  }
+  if (!result.world_from_node.empty()) path_.graph.world_from_node = result.world_from_node;
   if (!result.world_from_node.empty() && history_.HasMeasuredDepth() &&
       !stages.Declares(&Refiner::UsesMeasuredDepth)) {
     sensors_.Warn(
@@ -272,7 +254,6 @@ std::vector<PoseEdge> FinalEstimate::KeptOwnLoops() const {
 RunUncertainty FinalEstimate::Uncertainty() const {
   RunUncertainty uncertainty(history_, GraphWithLoops(), PiecesOfNodes());
   uncertainty.TakeAnswers(doubts_, slips_);
-  uncertainty.DoubtCorrections(doubts_, refined_turns_rad_);
   return uncertainty;
 }
 

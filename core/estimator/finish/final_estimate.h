@@ -47,8 +47,7 @@ class FinalEstimate {
   std::vector<DepthCorrection> depth_corrections_;
   std::vector<double> zooms_;
   std::vector<SlipQuery> doubts_;
-  std::vector<SlipVariances> slips_;       ///< The Refiner's answers to those, if it gave any.
-  std::vector<double> refined_turns_rad_;  ///< How far it has turned each of those stretches.
+  std::vector<SlipVariances> slips_;  ///< The Refiner's answers to those, if it gave any.
   std::string scale_doubt_;
   SensorFusion sensors_;
 };

@@ -125,6 +125,9 @@ std::vector<SlipQuery> RunUncertainty::Doubts(
 
 void RunUncertainty::TakeAnswers(std::span<const SlipQuery> doubts,
                                  std::span<const SlipVariances> answers) {
+  // The Refiner has the same matches as the steps, and cannot average away what they get wrong
+  // together. So this share of the steps' deviation of turn always stays.
+  constexpr double kSharedError = 0.125;
   // A step keeps the largest share of its variance that any window over it does.
   std::map<int, double> shares;
   for (std::size_t i = 0; i < answers.size(); ++i) {
@@ -132,19 +135,11 @@ void RunUncertainty::TakeAnswers(std::span<const SlipQuery> doubts,
     const double share = answers[i].log_scale / (window.slip.log_scale + 1e-12);
     for (int step = window.first; step < window.last; ++step)
       shares[step] = std::max(shares[step], std::min(share, 1.0));
+    const double turn = answers[i].turn + kSharedError * kSharedError * window.slip.turn;
     window.slip = {std::min(window.slip.log_scale, answers[i].log_scale),
-                   std::min(window.slip.turn, answers[i].turn)};
+                   std::min(window.slip.turn, turn)};
   }
   for (const auto& [step, share] : shares) scale_edges_[step].variance *= share;
-}
-
-void RunUncertainty::DoubtCorrections(std::span<const SlipQuery> doubts,
-                                      std::span<const double> turns_rad) {
-  constexpr double kShareLeft = 0.25;
-  for (std::size_t i = 0; i < turns_rad.size(); ++i) {
-    std::ranges::lower_bound(windows_, doubts[i].first, {}, &Window::first)->slip.turn +=
-        std::pow(kShareLeft * turns_rad[i], 2);
-  }
 }
 
 bool RunUncertainty::StepsAreWeak(int first, int second) const {

@@ -28,9 +28,6 @@ class RunUncertainty {
   std::vector<SlipQuery> Doubts(const std::vector<Similarity>& world_from_node) const;
   /// Its answers take the place of what the steps and the loops say, where they are surer.
   void TakeAnswers(std::span<const SlipQuery> doubts, std::span<const SlipVariances> answers);
-  /// A variance holds only near its own solution. Where the Refiner has had to turn a window far,
-  /// it may have stopped short by a share of that.
-  void DoubtCorrections(std::span<const SlipQuery> doubts, std::span<const double> turns_rad);
 
   std::vector<WeakSteps> WeakStretches() const;
   /// For each node, beside the middle of the longest stretch of its piece that is not weak.

@@ -31,6 +31,9 @@ bool HoldsTooLong(const RunLog& log, std::size_t before, std::size_t after) {
 /// to it, however slowly. Those that touch are joined.
 std::vector<std::pair<int, int>> ZoomingKeyframes(const std::vector<FinalKeyframe>& keyframes) {
   constexpr double kLeastFactor = 1.05;
+  if (std::ranges::adjacent_find(keyframes, std::not_equal_to(), &FinalKeyframe::zoom) ==
+      keyframes.end())
+    return {};
   std::vector<std::pair<int, int>> spans;
   for (int earliest = 0, last = 1; last < std::ssize(keyframes); ++last) {
     for (int first = last - 1; first >= earliest; --first) {
