@@ -75,7 +75,7 @@ void BenchmarkHard(const Path& data) {
 }
 
 void BenchmarkVerdicts(const Path& /*data*/) {
-  constexpr int kFirstVariation = 161;  // Those before were looked at while the code was written.
+  constexpr int kFirstVariation = 221;  // Those before were looked at while the code was written.
   constexpr int kVariations = 60;
   constexpr double kScaleSlipPercent = 15;
   constexpr double kTurnSlipDeg = 3;

@@ -4,6 +4,7 @@ It runs in the pixi environment `bundling`.
 """
 
 import json
+import os
 import platform
 import re
 import shutil
@@ -19,6 +20,8 @@ from auditwheel.wheeltools import InWheel
 
 # The manylinux policy also counts on libstdc++, X11 and glib, which a system may lack or have old.
 _OF_EVERY_SYSTEM = re.compile(r"lib(c|m|mvec|dl|rt|util|pthread|resolv|anl|gcc_s)\.so|ld-")
+# These come from the environment `bundling`, whose builds of them need no ICU.
+_WITHOUT_ICU = ("lib/libsqlite3.so*", "lib/libxml2.so*")
 _COMPILED_IN = ("eigen", "libboost-headers", "nlohmann_json")
 
 
@@ -47,8 +50,28 @@ def packages_by_file(environment: Path) -> dict[Path, Package]:
     return owners
 
 
-def needed_libraries(tree: Path) -> set[Path]:
-    binaries = [*tree.glob("flowslam/**/*.so*"), tree / "flowslam/bin/flowslam"]
+def gather_libraries(environment: Path, folder: Path) -> dict[Path, Package]:
+    """Links all that may be bundled into one folder, where each library finds the others."""
+    here = Path(sys.prefix)
+    owners = packages_by_file(environment) | packages_by_file(here)
+    files = [*environment.glob("lib/*.so*")]
+    files += [file for pattern in _WITHOUT_ICU for file in here.glob(pattern)]
+    sources = {folder / file.name: file for file in files}
+    folder.mkdir()
+    for link, file in sources.items():
+        os.link(file, link, follow_symlinks=False)
+    return {link: owners[file] for link, file in sources.items() if file in owners}
+
+
+def search_only(folder: Path, binary: Path) -> None:
+    """The binary still finds what is in the wheel itself."""
+    paths = subprocess.check_output(["patchelf", "--print-rpath", binary], text=True).strip()
+    kept = [path for path in paths.split(":") if path.startswith("$ORIGIN")]
+    searched = ":".join([*kept, str(folder)])
+    subprocess.run(["patchelf", "--force-rpath", "--set-rpath", searched, binary], check=True)
+
+
+def needed_libraries(tree: Path, binaries: list[Path]) -> set[Path]:
     listing = subprocess.run(["ldd", *binaries], capture_output=True, text=True, check=True).stdout
     if missing := set(re.findall(r"(\S+) => not found", listing)):
         sys.exit(f"error: the environment lacks {', '.join(sorted(missing))}")
@@ -84,15 +107,20 @@ def narrow_policy(work: Path) -> None:
 
 
 def main(wheel: Path, environment: Path, dist: Path) -> int:
-    here = Path(sys.prefix)
-    owners = packages_by_file(environment) | packages_by_file(here)
-    with tempfile.TemporaryDirectory() as folder:
+    compiled_in = {
+        each for each in packages_by_file(environment).values() if each.name in _COMPILED_IN
+    }
+    # Hard links must stay on the environment's file system.
+    with tempfile.TemporaryDirectory(dir=environment.parent) as folder:
         work = Path(folder)
+        owners = gather_libraries(environment, work / "lib")
         with InWheel(wheel, work / wheel.name) as tree:
-            needed = needed_libraries(tree)
-            compiled_in = {each for each in owners.values() if each.name in _COMPILED_IN}
+            binaries = [*tree.glob("flowslam/**/*.so*"), tree / "flowslam/bin/flowslam"]
+            for binary in binaries:
+                search_only(work / "lib", binary)
+            bundled = {owners[file] for file in needed_libraries(tree, binaries)}
             notices = next(tree.glob("*.dist-info")) / "licenses/bundled"
-            write_notices({owners[file] for file in needed} | compiled_in, notices)
+            write_notices(bundled | compiled_in, notices)
         narrow_policy(work)
         sys.argv[1:] = [
             *f"repair --plat manylinux_2_28_{platform.machine()} --only-plat --strip -z 9".split(),

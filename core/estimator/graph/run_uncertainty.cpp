@@ -125,8 +125,8 @@ std::vector<SlipQuery> RunUncertainty::Doubts(
 
 void RunUncertainty::TakeAnswers(std::span<const SlipQuery> doubts,
                                  std::span<const SlipVariances> answers) {
-  // The Refiner has the same matches as the steps, and cannot average away what they get wrong
-  // together. So this share of the steps' deviation of turn always stays.
+  // The Refiner and a second look have the same pictures as the steps, and cannot average away what
+  // all matches in them get wrong. So this share of the steps' own deviation of turn stays.
   constexpr double kSharedError = 0.125;
   // A step keeps the largest share of its variance that any window over it does.
   std::map<int, double> shares;
@@ -135,7 +135,8 @@ void RunUncertainty::TakeAnswers(std::span<const SlipQuery> doubts,
     const double share = answers[i].log_scale / (window.slip.log_scale + 1e-12);
     for (int step = window.first; step < window.last; ++step)
       shares[step] = std::max(shares[step], std::min(share, 1.0));
-    const double turn = answers[i].turn + kSharedError * kSharedError * window.slip.turn;
+    const double of_steps = sums_[window.last][1] - sums_[window.first][1];
+    const double turn = answers[i].turn + kSharedError * kSharedError * of_steps;
     window.slip = {std::min(window.slip.log_scale, answers[i].log_scale),
                    std::min(window.slip.turn, turn)};
   }
