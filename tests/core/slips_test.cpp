@@ -48,6 +48,8 @@ TEST_CASE("a Refiner's answer clears a weak stretch, unless its steps hardly kne
     }
     PoseGraph graph{.world_from_node = std::vector<Similarity>(4)};
     graph.log_scale_prior_information.resize(4);
+    // A second look across the weak step does not count for the doubt that stays.
+    graph.loops.push_back({0, 3, {}, IsotropicCovariance(100, 50)});
     RunUncertainty uncertainty(history, graph, std::vector<int>(4));
     const std::vector<SlipQuery> doubts = uncertainty.Doubts(graph.world_from_node);
     REQUIRE_FALSE(doubts.empty());
