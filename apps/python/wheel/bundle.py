@@ -54,7 +54,7 @@ def gather_libraries(environment: Path, folder: Path) -> dict[Path, Package]:
     """Links all that may be bundled into one folder, where each library finds the others."""
     here = Path(sys.prefix)
     owners = packages_by_file(environment) | packages_by_file(here)
-    files = [*environment.glob("lib/*.so*")]
+    files = [*environment.glob("lib/*.so*"), *environment.glob("lib/pulseaudio/*.so")]
     files += [file for pattern in _WITHOUT_ICU for file in here.glob(pattern)]
     sources = {folder / file.name: file for file in files}
     folder.mkdir()
