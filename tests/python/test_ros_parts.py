@@ -139,12 +139,16 @@ def test_messages_give_the_frames_of_a_dataset(clip, images):
         assert reader.read({"/image": message(99, data=b"junk", format="jpeg")})[0].grey.size == 0
 
 
-def test_a_pose_is_given_early(camera, images):
-    pipeline = flowslam.Pipeline("kitti", camera)
+def test_a_pose_is_given_early_and_changes_no_result(camera, images):
+    unwatched, pipeline = flowslam.Pipeline("kitti", camera), flowslam.Pipeline("kitti", camera)
     early = []
-    results = [pipeline.process(image, on_pose=early.append) for image in images]
-    assert [each.status for each in early] == [each.status for each in results]
-    np.testing.assert_allclose(early[-1].world_from_camera, results[-1].world_from_camera)
+    for image in images:
+        result = pipeline.process(image, on_pose=early.append)
+        assert np.array_equal(result.world_from_camera, unwatched.process(image).world_from_camera)
+        np.testing.assert_allclose(early[-1].world_from_camera, result.world_from_camera, atol=0.02)
+    assert len(early) == len(images)
+    assert early[-1].status == "small-motion", "sparse matches should have posed it first"
+    assert result.status == "tracked"
     with pytest.raises(ZeroDivisionError):
         pipeline.process(images[-1], on_pose=lambda _: 1 / 0)
 

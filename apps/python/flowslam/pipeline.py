@@ -76,7 +76,8 @@ class Pipeline:
                 true times. An IMU needs `motion.plugin: imu`, and depth or a second camera needs
                 `depth.plugin: sensor` or `stereo`.
             on_pose: Is called as soon as the frame is tracked, before mapping. Its result has no
-                images, and a keyframe's pose may still move a little. It must not use the pipeline.
+                images. A frame that becomes a keyframe may still change its status, and its pose
+                a little. It must not use the pipeline.
         """
         frame = _frame_of(image, time_s, mask)
         with self._lock:

@@ -56,6 +56,15 @@ struct Pipeline::State {
         mapper(OptionsOf<OdometryOptions>(config), OptionsOf<OutputOptions>(config), camera,
                stages) {}
 
+  PreparedFrame Prepare(const Frame& frame, bool sparsely) {
+    RequireSize(frame, fmt::format("frame {}", frame.index), Size());
+    Frame copy = Clone(frame);
+    if (copy.grey.empty() && !copy.colour.empty()) {
+      cv::cvtColor(copy.colour, copy.grey, cv::COLOR_BGR2GRAY);
+    }
+    return checked::Prepare(stages, copy, sparsely);
+  }
+
   PreparedFrame Admit(const PreparedFrame& frame, const Readings& readings) {
     RequireSoundReadings(readings, frame.frame.index, Size());
     return intake.Take(frame);
@@ -67,6 +76,13 @@ struct Pipeline::State {
     FrameResult result;
     std::exception_ptr observers_failure;
     StageTimes times{.prepare = frame.milliseconds};
+    std::function<void(const TrackedFrame&)> show_once;
+    if (on_pose) {
+      show_once = [&, is_shown = false](const TrackedFrame& tracked) mutable {
+        if (!std::exchange(is_shown, true))
+          observers_failure = Attempt([&] { on_pose(mapper.BeforeMapping(tracked)); });
+      };
+    }
     const auto map = [&](const std::optional<NewKeyframe>& keyframe) {
       if (!keyframe) return;
       mapper.AddKeyframe(*keyframe);
@@ -78,14 +94,14 @@ struct Pipeline::State {
     AddMask(frame.frame, camera, stages, times);          // Masker
     tracker.PredictMotion(frame.frame, readings, times);  // MotionPrior
     // FlowEstimator, UncertaintyModel
-    Observation observation = tracker.MatchWithReference(frame, times);
+    Observation observation = tracker.MatchWithReference(frame, show_once != nullptr, times);
     RunSideBySide(meanwhile, [&] {
-      tracker.Locate(frame, observation, times);  // FundamentalSolver, the local map
+      tracker.Locate(frame, observation, show_once, times);  // FundamentalSolver, the local map
       map(tracker.Recover(
           frame, observation, [&] { return mapper.Relocalise(frame, times); }, times));
       // ScaleEstimator, DepthSource, depth fusion
       const TrackedFrame tracked = tracker.EstimatePoseAndDepth(frame, observation, times);
-      if (on_pose) observers_failure = Attempt([&] { on_pose(mapper.BeforeMapping(tracked)); });
+      if (show_once) show_once(tracked);
       map(tracked.keyframe);
       if (tracked.result.status == FrameStatus::kLost && !observation.is_in_transition)
         mapper.KeepLostFrame(frame.frame);
@@ -139,12 +155,7 @@ Pipeline& Pipeline::operator=(Pipeline&& other) noexcept = default;
 Pipeline::~Pipeline() = default;
 
 PreparedFrame Pipeline::Prepare(const Frame& frame) const {
-  RequireSize(frame, fmt::format("frame {}", frame.index), state_->Size());
-  Frame copy = Clone(frame);
-  if (copy.grey.empty() && !copy.colour.empty()) {
-    cv::cvtColor(copy.colour, copy.grey, cv::COLOR_BGR2GRAY);
-  }
-  return checked::Prepare(state_->stages, copy, state_->tracker.NextFrameLooksSparse());
+  return state_->Prepare(frame, state_->tracker.NextFrameLooksSparse());
 }
 
 FrameResult Pipeline::Process(const Frame& frame) { return Process(frame, Readings()); }
@@ -155,7 +166,9 @@ FrameResult Pipeline::Process(const Frame& frame, const Readings& readings) {
 
 FrameResult Pipeline::Process(const Frame& frame, const Readings& readings,
                               const PoseObserver& on_pose) {
-  return state_->Process(state_->Admit(Prepare(frame), readings), readings, {}, on_pose);
+  const PreparedFrame prepared =
+      on_pose ? state_->Prepare(frame, state_->tracker.CanMatchSparsely()) : Prepare(frame);
+  return state_->Process(state_->Admit(prepared, readings), readings, {}, on_pose);
 }
 
 FrameResult Pipeline::Process(const PreparedFrame& frame, const std::function<void()>& meanwhile) {

@@ -1,6 +1,44 @@
 #include "tracking/keyframe_policy.h"
 
+#include "flowslam/statistics.h"
+#include "matching/matching.h"
+
 namespace flowslam {
+
+ViewChange PredictedChange(const Host& reference, const Eigen::Isometry3d& frame_from_reference,
+                           const Eigen::Isometry3d& next_step, bool is_metric, const Grid& grid,
+                           const Camera& camera) {
+  std::vector<double> parallaxes_px;
+  for (const cv::Point point : reference.points) {
+    if (const auto pixel = reference.PixelOf(point, grid, camera, frame_from_reference)) {
+      const Eigen::Vector3d turned =
+          frame_from_reference.linear() * camera.Ray(grid.Pixel(point.x, point.y));
+      parallaxes_px.push_back((*pixel - camera.Project(turned)).norm());
+    }
+  }
+  const Eigen::Vector3d next = (next_step * frame_from_reference).translation();
+  return {.parallax_px = Quantile(parallaxes_px, 0.75),
+          .overlap = static_cast<double>(parallaxes_px.size()) /
+                     std::max<double>(1, static_cast<double>(reference.points.size())),
+          .next_approach = std::abs(next.z()) * reference.near_inverse_depth,
+          // Without depth only the turn is measured, so the camera may have gone any distance.
+          .next_baseline_m = reference.inverse_depth == 0 ? INFINITY
+                             : is_metric                  ? next.norm()
+                                                          : 0};
+}
+
+void MeasureChange(const Frame& frame, const Observation& observation, bool trusts_fit,
+                   const Camera& camera, ViewChange& change) {
+  SolverResult solution = observation.solution;
+  const bool has_failed = solution.label == TwoViewLabel::kFailed;
+  if (has_failed) solution.inliers.assign(observation.matches.size(), true);
+  if (has_failed || trusts_fit) solution.second_from_first = observation.Pose();
+  change.parallax_px = ParallaxPx(observation.matches, solution, camera);
+  change.sharpness = Sharpness(frame.grey) / observation.host->sharpness;
+  const ImageMotion motion = MeasureMotion(observation.matches);
+  change.corner_motion_px = motion.corner_median;
+  change.flow_px = motion.third_quartile;
+}
 
 KeyframeDecision DecideKeyframe(const ViewChange& change, const OdometryOptions& options,
                                 const Camera& camera) {

@@ -19,6 +19,16 @@ struct ViewChange {
   double flow_px = INFINITY;
 };
 
+/// What the reference's points say of a frame at this pose, if `next_step` is to follow it.
+ViewChange PredictedChange(const Host& reference, const Eigen::Isometry3d& frame_from_reference,
+                           const Eigen::Isometry3d& next_step, bool is_metric, const Grid& grid,
+                           const Camera& camera);
+
+/// Puts what the matches and the picture show in the place of what was predicted. The rotation is
+/// the solver's, unless that has failed or `trusts_fit` is set.
+void MeasureChange(const Frame& frame, const Observation& observation, bool trusts_fit,
+                   const Camera& camera, ViewChange& change);
+
 enum class KeyframeDecision {
   kKeepReference,
   kTriangulate,  ///< There is enough parallax for new depth.

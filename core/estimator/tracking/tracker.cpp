@@ -3,10 +3,8 @@
 #include "contracts/motion.h"
 #include "flowslam/depth_fusion.h"
 #include "flowslam/linear_algebra.h"
-#include "flowslam/statistics.h"
-#include "handover/edge_units.h"
 #include "matching/matching.h"
-#include "tracking/picture_quality.h"
+#include "tracking/new_keyframe.h"
 #include "tracking/static_scene.h"
 
 namespace flowslam {
@@ -22,16 +20,6 @@ FrameResult ResultOfMotion(FrameStatus status, const PoseEstimate& motion, Depth
       .scale = motion.second_from_first.translation().norm()};
 }
 
-/// The third quartile of the inliers' motion that the rotation does not explain.
-double MeasuredParallaxPx(const Observation& observation, const Camera& camera, bool by_fit) {
-  SolverResult solution = observation.solution;
-  if (solution.label == TwoViewLabel::kFailed)
-    solution.inliers.assign(observation.matches.size(), true);
-  if (by_fit || solution.label == TwoViewLabel::kFailed)
-    solution.second_from_first = observation.Pose();
-  return ParallaxPx(observation.matches, solution, camera);
-}
-
 /// A few points that leave the turn in doubt tend to be found wherever they were predicted.
 bool IsSureOfTurn(const Observation& observation, const Camera& camera) {
   constexpr double kSureSigmaRad = 0.005;
@@ -39,6 +27,13 @@ bool IsSureOfTurn(const Observation& observation, const Camera& camera) {
                                     .covariance.diagonal()
                                     .tail<3>()
                                     .sum() < kSureSigmaRad * kSureSigmaRad;
+}
+
+PoseEstimate MotionOfFit(const Observation& observation, const ErrorModel& errors,
+                         const Camera& camera) {
+  return {observation.Pose(),
+          errors.Covariance(ErrorsOfFit(observation, observation.fit.value(), {}, camera)),
+          observation.Inliers()};
 }
 
 }  // namespace
@@ -73,46 +68,29 @@ Prediction Tracker::Predict() const {
 }
 
 ViewChange Tracker::ChangeOfView(const Eigen::Isometry3d& frame_from_reference) const {
-  const Host& reference = map_.Reference();
-  std::vector<double> parallaxes_px;
-  for (const cv::Point point : reference.points) {
-    if (const auto pixel = reference.PixelOf(point, grid_, camera_, frame_from_reference)) {
-      parallaxes_px.push_back((*pixel - camera_.Project(frame_from_reference.linear() *
-                                                        camera_.Ray(grid_.Pixel(point.x, point.y))))
-                                  .norm());
-    }
-  }
-  const Eigen::Vector3d next = (motion_.LastStep() * frame_from_reference).translation();
-  return {.parallax_px = Quantile(parallaxes_px, 0.75),
-          .overlap = static_cast<double>(parallaxes_px.size()) /
-                     std::max<double>(1, static_cast<double>(reference.points.size())),
-          .next_approach = std::abs(next.z()) * reference.near_inverse_depth,
-          // Without depth only the turn is measured, so the camera may have gone any distance.
-          .next_baseline_m = reference.inverse_depth == 0 ? INFINITY
-                             : IsMetric()                 ? next.norm()
-                                                          : 0};
+  return PredictedChange(map_.Reference(), frame_from_reference, motion_.LastStep(), IsMetric(),
+                         grid_, camera_);
 }
 
-bool Tracker::SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const {
+bool Tracker::CanPoseSparsely() const {
   // With fewer, the fit would be weaker than on dense flow.
   constexpr int kLeastPoints = 100;
   const Host& reference = map_.Reference();
   return locator_.CanMatchSparsely() &&
          std::ranges::count_if(reference.points,
                                std::bind_front(HasDepthAt, std::cref(reference.depth))) >=
-             kLeastPoints &&
-         DecideKeyframe(ChangeOfView(frame_from_reference), options_, camera_) ==
-             KeyframeDecision::kKeepReference;
+             kLeastPoints;
+}
+
+bool Tracker::SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const {
+  return CanPoseSparsely() && DecideKeyframe(ChangeOfView(frame_from_reference), options_,
+                                             camera_) == KeyframeDecision::kKeepReference;
 }
 
 KeyframeDecision Tracker::Decide(const Frame& frame, const Observation& observation) const {
   const bool has_length = observation.fit.has_value();
   ViewChange change = ChangeOfView(ScaleTranslation(observation.Pose(), has_length ? 1 : 0));
-  const ImageMotion motion = MeasureMotion(observation.matches);
-  change.parallax_px = MeasuredParallaxPx(observation, camera_, options_.pnp_fusion == "weighted");
-  change.sharpness = Sharpness(frame.grey) / observation.host->sharpness;
-  change.corner_motion_px = motion.corner_median;
-  change.flow_px = motion.third_quartile;
+  MeasureChange(frame, observation, options_.pnp_fusion == "weighted", camera_, change);
   // Points are also lost to what hides them, and to a change of light.
   if (!observation.is_sparse)
     change.overlap = std::min(change.overlap, judge_.ShareOfUsual(observation));
@@ -120,25 +98,32 @@ KeyframeDecision Tracker::Decide(const Frame& frame, const Observation& observat
   return DecideKeyframe(change, options_, camera_);
 }
 
-Observation Tracker::MatchWithReference(PreparedFrame& frame, StageTimes& times) {
+Observation Tracker::MatchWithReference(PreparedFrame& frame, bool is_awaited, StageTimes& times) {
   if (frame.frame.grey.empty() || map_.Empty()) return {};
   const Eigen::Isometry3d predicted = PredictedFromReference();
-  const bool sparsely = SparseMayDo(predicted);
+  looks_sparse_ = SparseMayDo(predicted);
   // After a dense frame, the next is probably one step from a new reference that is much like this.
-  next_looks_sparse_ = SparseMayDo(sparsely ? motion_.LastStep() * predicted : motion_.LastStep());
-  return sparsely ? locator_.MatchSparsely(map_.Reference(), frame, Predict(), times)
-                  : locator_.MatchDensely(map_.Reference(), frame, Predict(), times);
+  next_looks_sparse_ =
+      SparseMayDo(looks_sparse_ ? motion_.LastStep() * predicted : motion_.LastStep());
+  return looks_sparse_ || (is_awaited && CanPoseSparsely())
+             ? locator_.MatchSparsely(map_.Reference(), frame, Predict(), times)
+             : locator_.MatchDensely(map_.Reference(), frame, Predict(), times);
 }
 
-void Tracker::Locate(PreparedFrame& frame, Observation& observation, StageTimes& times) {
+void Tracker::Locate(PreparedFrame& frame, Observation& observation,
+                     const std::function<void(const TrackedFrame&)>& on_sparse_pose,
+                     StageTimes& times) {
   if (observation.host == nullptr) return;
   const Prediction prediction = Predict();
   locator_.Solve(frame.frame, prediction, observation, times);
-  if (observation.is_sparse &&
-      !(judge_.IsAmple(observation) && IsSureOfTurn(observation, camera_) &&
-        Decide(frame.frame, observation) == KeyframeDecision::kKeepReference)) {
-    observation = locator_.MatchDensely(map_.Reference(), frame, prediction, times);
-    locator_.Solve(frame.frame, prediction, observation, times);
+  if (observation.is_sparse) {
+    const bool is_sure = judge_.IsAmple(observation) && IsSureOfTurn(observation, camera_);
+    if (!is_sure || !looks_sparse_ ||
+        Decide(frame.frame, observation) != KeyframeDecision::kKeepReference) {
+      if (is_sure && on_sparse_pose) on_sparse_pose(SparselyTracked(observation));
+      observation = locator_.MatchDensely(map_.Reference(), frame, prediction, times);
+      locator_.Solve(frame.frame, prediction, observation, times);
+    }
   }
   if (!observation.is_sparse) {
     const StageTimer timer(times.depth_source);
@@ -146,6 +131,16 @@ void Tracker::Locate(PreparedFrame& frame, Observation& observation, StageTimes&
   }
   if (!judge_.IsLost(observation))
     locator_.AddOtherHosts(map_, frame, prediction, observation, times);
+}
+
+TrackedFrame Tracker::SparselyTracked(const Observation& observation) const {
+  const PoseEstimate motion = MotionOfFit(observation, errors_, camera_);
+  TrackedFrame tracked{
+      .result = ResultOfMotion(FrameStatus::kSmallMotion, motion, {}, errors_.UnitVariance()),
+      .pose = FramePose{position_, observation.host->node, motion.second_from_first}};
+  tracked.result.scale_source = "pnp";
+  tracked.result.metric = IsMetric();
+  return tracked;
 }
 
 std::optional<NewKeyframe> Tracker::Recover(PreparedFrame& frame, Observation& observation,
@@ -297,7 +292,7 @@ TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observa
   FrameStatus status = observation.fit ? FrameStatus::kSmallMotion : FrameStatus::kRotation;
   PoseEstimate motion{observation.Pose(), {}, observation.Inliers()};
   if (observation.fit) {
-    motion.covariance = errors_.Covariance(ErrorsOfFit(observation, *observation.fit, {}, camera_));
+    motion = MotionOfFit(observation, errors_, camera_);
   } else {
     const Eigen::Isometry3d turn = ScaleTranslation(observation.Pose(), 0);
     motion.second_from_first.translation() = turn * last.linear().transpose() * last.translation();
@@ -338,52 +333,14 @@ TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observa
   return tracked;
 }
 
-/// The step is from the observation's host, and the keyframe's is from the reference. Both are in
-/// the keyframe's unit.
 NewKeyframe Tracker::MakeKeyframe(const PreparedFrame& frame, const Observation& observation,
                                   const Step& step) {
-  const Host& host = *observation.host;
-  const Host& reference = map_.Reference();
-  const Similarity frame_from_host{step.motion.second_from_first, step.unit_change};
-  const auto frame_from = [&](const Host& other) {
-    return frame_from_host * host.world_from_camera.Inverse() * other.world_from_camera;
-  };
-  NewKeyframe keyframe{.frame = frame,
-                       .position = position_,
-                       .step = step.motion,
-                       .depth = PropagateDepth(step.host_depth, camera_, frame_from_host.rigid),
-                       .scale = step.evidence,
-                       .unit_variance = errors_.UnitVariance(),
-                       .matches = observation.dense,
-                       .previous_depth = step.unit_change == 1
-                                             ? step.host_depth
-                                             : step.host_depth.Scaled(1 / step.unit_change),
-                       .plane_variance = step.plane_variance,
-                       .images = images_};
-  for (const Host* other : observation.other_hosts) {
-    DepthMap filled = PropagateDepth(other->depth.Scaled(frame_from(*other).scale), camera_,
-                                     frame_from(*other).rigid);
-    filled.Overwrite(keyframe.depth);
-    keyframe.depth = filled;
-  }
-  if (&host != &reference) {
-    keyframe.link = InUnits({host.node,
-                             reference.node + 1,
-                             {frame_from_host.rigid.inverse()},
-                             InvertSemiDefinite(step.motion.covariance),
-                             1 / step.evidence.variance_of_matches},
-                            1 / step.unit_change, 1);
-    // The two keyframes may lie on different branches, so their drifts add up.
-    const double drift = reference.drift_variance + host.drift_variance;
-    keyframe.step.second_from_first = frame_from(reference).rigid;
-    keyframe.step.covariance +=
-        IsotropicCovariance(std::sqrt(drift) / scene_inverse_depth_, std::sqrt(drift));
-    keyframe.scale.change = {-std::log(frame_from(reference).scale),
-                             step.evidence.change.variance + drift};
-    keyframe.scale.variance_of_matches += drift;
-    keyframe.matches = {};
-    keyframe.previous_depth = reference.depth;
-  }
+  NewKeyframe keyframe =
+      KeyframeAfter(step, observation, map_.Reference(), scene_inverse_depth_, camera_);
+  keyframe.frame = frame;
+  keyframe.position = position_;
+  keyframe.unit_variance = errors_.UnitVariance();
+  keyframe.images = images_;
   motion_.Update(frame.frame, keyframe.step.second_from_first);
   keyframe.velocity = motion_.LatestVelocity();
   keyframe.previous_velocity = motion_.ReferenceVelocity();

@@ -20,12 +20,13 @@ class Tracker {
   void PredictMotion(const Frame& frame, const Readings& readings, StageTimes& times);
 
   /// Flow and its uncertainty from the reference. They are sparse unless the frame is expected to
-  /// become a keyframe, and empty for the first frame and for a skipped one.
-  Observation MatchWithReference(PreparedFrame& frame, StageTimes& times);
+  /// become a keyframe and nobody awaits its pose. The first frame and a skipped one have none.
+  Observation MatchWithReference(PreparedFrame& frame, bool is_awaited, StageTimes& times);
 
   /// Finds the pose. A sparse observation is replaced by a dense one if it fails, or if the frame
-  /// is to become a keyframe.
-  void Locate(PreparedFrame& frame, Observation& observation, StageTimes& times);
+  /// may become a keyframe. `on_sparse_pose`, if any, is shown a sound one before that.
+  void Locate(PreparedFrame& frame, Observation& observation,
+              const std::function<void(const TrackedFrame&)>& on_sparse_pose, StageTimes& times);
 
   /// Replaces a poor observation by the best one from any other view. If that view is an earlier
   /// frame that was no keyframe, it becomes one now.
@@ -43,6 +44,7 @@ class Tracker {
 
   /// A guess, which any thread may ask for. It decides when work is done, and changes no result.
   bool NextFrameLooksSparse() const { return next_looks_sparse_; }
+  bool CanMatchSparsely() const { return locator_.CanMatchSparsely(); }
   /// Adds what the ScaleEstimator and the DepthSource say of the run's metres.
   void Describe(FinalResult& result) const;
 
@@ -56,8 +58,10 @@ class Tracker {
   bool IsMetric() const { return has_metric_steps_ || depth_feed_.GivesMetres(); }
   ViewChange ChangeOfView(const Eigen::Isometry3d& frame_from_reference) const;
   KeyframeDecision Decide(const Frame& frame, const Observation& observation) const;
+  bool CanPoseSparsely() const;
   bool SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const;
   double UnseenDistance() const;
+  TrackedFrame SparselyTracked(const Observation& observation) const;
   TrackedFrame TrackSkippedFrame(const Frame& frame) const;
   TrackedFrame TrackLostFrame(const PreparedFrame& frame);
   TrackedFrame TrackStep(const PreparedFrame& frame, const Observation& observation,
@@ -80,8 +84,9 @@ class Tracker {
   LocalMap map_;
   MotionModel motion_;
   std::optional<ImuCalibration> imu_calibration_;
-  MotionResult predicted_;  ///< These two are of the current frame.
+  MotionResult predicted_;  ///< These three are of the current frame.
   Readings images_;
+  bool looks_sparse_ = false;
   ErrorModel errors_;
   ObservationJudge judge_;
   Recovery recovery_;

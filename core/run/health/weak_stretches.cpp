@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "graph/run_uncertainty.h"
 
 namespace flowslam {
@@ -31,18 +33,17 @@ bool HoldsTooLong(const RunLog& log, std::size_t before, std::size_t after) {
 /// to it, however slowly. Those that touch are joined.
 std::vector<std::pair<int, int>> ZoomingKeyframes(const std::vector<FinalKeyframe>& keyframes) {
   constexpr double kLeastFactor = 1.05;
-  if (std::ranges::adjacent_find(keyframes, std::not_equal_to(), &FinalKeyframe::zoom) ==
-      keyframes.end())
-    return {};
+  // The latest keyframes that all lie within that factor, by their zoom.
+  std::set<std::pair<double, int>> alike;
   std::vector<std::pair<int, int>> spans;
-  for (int earliest = 0, last = 1; last < std::ssize(keyframes); ++last) {
-    for (int first = last - 1; first >= earliest; --first) {
-      const auto [least, most] = std::minmax(keyframes[first].zoom, keyframes[last].zoom);
-      if (most < kLeastFactor * least) continue;
-      if (spans.empty() || spans.back().second < first) spans.emplace_back(first, last);
-      spans.back().second = last;
-      earliest = first + 1;
-    }
+  for (int first = 0, last = 0; last < std::ssize(keyframes); ++last) {
+    alike.emplace(keyframes[last].zoom, last);
+    const int earliest = first;
+    for (; alike.rbegin()->first >= kLeastFactor * alike.begin()->first; ++first)
+      alike.erase({keyframes[first].zoom, first});
+    if (first == earliest) continue;
+    if (spans.empty() || spans.back().second < first - 1) spans.emplace_back(first - 1, last);
+    spans.back().second = last;
   }
   return spans;
 }

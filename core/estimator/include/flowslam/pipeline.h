@@ -11,7 +11,8 @@
 namespace flowslam {
 
 /// Is shown a frame's result before the Refiner and the LoopCloser have seen the frame. That has no
-/// images, and a keyframe's pose in it may still move a little.
+/// images. A frame that becomes a keyframe is shown as sparse matches pose it, where they can, so
+/// its status may still change and its pose move a little.
 using PoseObserver = std::function<void(const FrameResult& early)>;
 
 /// What a saved map knows of its own frame.
@@ -38,7 +39,7 @@ class Pipeline {
   /// need the frames' true times.
   FrameResult Process(const Frame& frame, const Readings& readings);
   /// The same for a robot, which cannot wait for mapping: `on_pose` is called once, as soon as the
-  /// frame is tracked. If it throws, the frame is still processed in full.
+  /// frame is tracked. It changes no result. If it throws, the frame is still processed in full.
   FrameResult Process(const Frame& frame, const Readings& readings, const PoseObserver& on_pose);
 
   /// Process in two steps, for speed. The second runs `meanwhile` beside its serial stages, which
