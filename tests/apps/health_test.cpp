@@ -107,6 +107,11 @@ TEST_CASE("a plane that is seen on one side of the path alone, or is a wall, giv
   CheckContains(SpoiltDrive("mounting", 12).Run().result.scale_doubt, {"may be a wall"});
 }
 
+TEST_CASE("a road in a corner of the view gives no metres unless the turns confirm its roll") {
+  CHECK_FALSE(SpoiltDrive("mounting", 52).Run().result.metric);
+  CHECK(SpoiltDrive("mounting", 48).Run().result.metric);
+}
+
 TEST_CASE("a Refiner that is held near a wrong lens does not confirm it") {
   CheckContains(SpoiltDrive("lens", 11).Run({}, "default").lens_doubt, {"contradicts"});
 }

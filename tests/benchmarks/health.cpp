@@ -11,7 +11,7 @@ struct Verdicts {
 
 Verdicts JudgeSpoilt(const std::string& spoiler, const std::string& preset, int seeds) {
   constexpr double kWrong = 0.2;
-  constexpr int kFirstSeed = 48;  // The checks were set on those below.
+  constexpr int kFirstSeed = 64;  // The checks were set on those below.
   Verdicts verdicts;
   for (int seed = kFirstSeed; seed < kFirstSeed + seeds; ++seed) {
     const StreetDrive drive = SpoiltDrive(spoiler, seed);

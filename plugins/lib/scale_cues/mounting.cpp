@@ -54,7 +54,8 @@ double Mounting::RollRad() const { return RollOfIndex(best_, kRolls) + correctio
 
 bool Mounting::IsBacked() const {
   constexpr double kUprightCosine = 0.85;
-  constexpr double kBackingShare = 0.9;
+  // This is cos^2 of 8 degrees. A road that is seen to one side is measured wrongly by more roll.
+  constexpr double kBackingShare = 0.98;
   return std::cos(RollRad()) > kUprightCosine ||
          (turns_rad2_ > kTellingTurnsRad2 && ShareOfTurns(best_) > kBackingShare);
 }
