@@ -77,7 +77,7 @@ class Pipeline:
                 `depth.plugin: sensor` or `stereo`.
             on_pose: Is called as soon as the frame is tracked, before mapping. Its result has no
                 images. A frame that becomes a keyframe may still change its status, and its pose
-                a little. It must not use the pipeline.
+                a little. Loops then show a frame later. It must not use the pipeline.
         """
         frame = _frame_of(image, time_s, mask)
         with self._lock:

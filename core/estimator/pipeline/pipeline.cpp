@@ -85,10 +85,16 @@ struct Pipeline::State {
     }
     const auto map = [&](const std::optional<NewKeyframe>& keyframe) {
       if (!keyframe) return;
+      CloseLoops(times);
       mapper.AddKeyframe(*keyframe);
       tracker.TakeRefinement(mapper.RefineLatestKeyframes(*keyframe, times));  // Refiner
-      mapper.DetectLoops(*keyframe, times);                                    // LoopCloser
-      mapper.CorrectLivePose(times);
+      awaiting_loops = keyframe;
+      // A robot's next frame should not queue behind the search, unless the map has just begun.
+      if (!on_pose || !keyframe->has_parallax) CloseLoops(times);  // LoopCloser
+    };
+    const auto relocalise = [&] {
+      CloseLoops(times);
+      return mapper.Relocalise(frame, times);
     };
     mapper.AddReadings(readings);
     AddMask(frame.frame, camera, stages, times);          // Masker
@@ -97,11 +103,11 @@ struct Pipeline::State {
     Observation observation = tracker.MatchWithReference(frame, show_once != nullptr, times);
     RunSideBySide(meanwhile, [&] {
       tracker.Locate(frame, observation, show_once, times);  // FundamentalSolver, the local map
-      map(tracker.Recover(
-          frame, observation, [&] { return mapper.Relocalise(frame, times); }, times));
+      map(tracker.Recover(frame, observation, relocalise, times));
       // ScaleEstimator, DepthSource, depth fusion
       const TrackedFrame tracked = tracker.EstimatePoseAndDepth(frame, observation, times);
       if (show_once) show_once(tracked);
+      CloseLoops(times);
       map(tracked.keyframe);
       if (tracked.result.status == FrameStatus::kLost && !observation.is_in_transition)
         mapper.KeepLostFrame(frame.frame);
@@ -113,6 +119,13 @@ struct Pipeline::State {
     if (observers_failure) std::rethrow_exception(observers_failure);
     result.milliseconds = times;
     return result;
+  }
+
+  void CloseLoops(StageTimes& times) {
+    if (const std::optional<NewKeyframe> keyframe = std::exchange(awaiting_loops, {})) {
+      mapper.DetectLoops(*keyframe, times);
+      mapper.CorrectLivePose(times);
+    }
   }
 
   FinalResult WithTrackersFindings(FinalResult result) const {
@@ -138,6 +151,7 @@ struct Pipeline::State {
   Stages stages;
   Tracker tracker;
   Mapper mapper;
+  std::optional<NewKeyframe> awaiting_loops;  ///< The LoopCloser has not seen it yet.
 };
 
 const char* StatusName(FrameStatus status) {
@@ -190,7 +204,11 @@ void Pipeline::SetSecondCamera(const Eigen::Isometry3d& second_from_camera) {
   state_->tracker.SetSecondCamera(second_from_camera);
 }
 
-FinalResult Pipeline::Finish() { return state_->WithTrackersFindings(state_->mapper.Finish()); }
+FinalResult Pipeline::Finish() {
+  StageTimes times;
+  state_->CloseLoops(times);
+  return state_->WithTrackersFindings(state_->mapper.Finish());
+}
 
 FinalResult Pipeline::FinishFromOdometry() const {
   return state_->WithTrackersFindings(state_->mapper.FinishFromOdometry());

@@ -29,11 +29,8 @@ bool IsSureOfTurn(const Observation& observation, const Camera& camera) {
                                     .sum() < kSureSigmaRad * kSureSigmaRad;
 }
 
-PoseEstimate MotionOfFit(const Observation& observation, const ErrorModel& errors,
-                         const Camera& camera) {
-  return {observation.Pose(),
-          errors.Covariance(ErrorsOfFit(observation, observation.fit.value(), {}, camera)),
-          observation.Inliers()};
+FrameStatus StatusWithoutParallax(const Observation& observation) {
+  return observation.fit ? FrameStatus::kSmallMotion : FrameStatus::kRotation;
 }
 
 }  // namespace
@@ -72,19 +69,16 @@ ViewChange Tracker::ChangeOfView(const Eigen::Isometry3d& frame_from_reference) 
                          grid_, camera_);
 }
 
-bool Tracker::CanPoseSparsely() const {
+bool Tracker::SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const {
   // With fewer, the fit would be weaker than on dense flow.
   constexpr int kLeastPoints = 100;
   const Host& reference = map_.Reference();
   return locator_.CanMatchSparsely() &&
          std::ranges::count_if(reference.points,
                                std::bind_front(HasDepthAt, std::cref(reference.depth))) >=
-             kLeastPoints;
-}
-
-bool Tracker::SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const {
-  return CanPoseSparsely() && DecideKeyframe(ChangeOfView(frame_from_reference), options_,
-                                             camera_) == KeyframeDecision::kKeepReference;
+             kLeastPoints &&
+         DecideKeyframe(ChangeOfView(frame_from_reference), options_, camera_) ==
+             KeyframeDecision::kKeepReference;
 }
 
 KeyframeDecision Tracker::Decide(const Frame& frame, const Observation& observation) const {
@@ -105,7 +99,7 @@ Observation Tracker::MatchWithReference(PreparedFrame& frame, bool is_awaited, S
   // After a dense frame, the next is probably one step from a new reference that is much like this.
   next_looks_sparse_ =
       SparseMayDo(looks_sparse_ ? motion_.LastStep() * predicted : motion_.LastStep());
-  return looks_sparse_ || (is_awaited && CanPoseSparsely())
+  return looks_sparse_ || (is_awaited && locator_.CanMatchSparsely())
              ? locator_.MatchSparsely(map_.Reference(), frame, Predict(), times)
              : locator_.MatchDensely(map_.Reference(), frame, Predict(), times);
 }
@@ -117,10 +111,14 @@ void Tracker::Locate(PreparedFrame& frame, Observation& observation,
   const Prediction prediction = Predict();
   locator_.Solve(frame.frame, prediction, observation, times);
   if (observation.is_sparse) {
-    const bool is_sure = judge_.IsAmple(observation) && IsSureOfTurn(observation, camera_);
-    if (!is_sure || !looks_sparse_ ||
-        Decide(frame.frame, observation) != KeyframeDecision::kKeepReference) {
-      if (is_sure && on_sparse_pose) on_sparse_pose(SparselyTracked(observation));
+    const bool is_ample = judge_.IsAmple(observation);
+    const bool is_sure = is_ample && IsSureOfTurn(observation, camera_);
+    const bool keeps_reference =
+        is_ample && Decide(frame.frame, observation) == KeyframeDecision::kKeepReference;
+    if (!looks_sparse_ || !is_sure || !keeps_reference) {
+      // Until there is depth, dense matches too will give only a turn, unless they show parallax.
+      if (on_sparse_pose && (observation.fit ? is_sure : keeps_reference))
+        on_sparse_pose(SparselyTracked(observation));
       observation = locator_.MatchDensely(map_.Reference(), frame, prediction, times);
       locator_.Solve(frame.frame, prediction, observation, times);
     }
@@ -134,11 +132,11 @@ void Tracker::Locate(PreparedFrame& frame, Observation& observation,
 }
 
 TrackedFrame Tracker::SparselyTracked(const Observation& observation) const {
-  const PoseEstimate motion = MotionOfFit(observation, errors_, camera_);
+  const PoseEstimate motion = MotionWithoutParallax(observation, motion_.LastFromReference());
   TrackedFrame tracked{
-      .result = ResultOfMotion(FrameStatus::kSmallMotion, motion, {}, errors_.UnitVariance()),
+      .result =
+          ResultOfMotion(StatusWithoutParallax(observation), motion, {}, errors_.UnitVariance()),
       .pose = FramePose{position_, observation.host->node, motion.second_from_first}};
-  tracked.result.scale_source = "pnp";
   tracked.result.metric = IsMetric();
   return tracked;
 }
@@ -279,7 +277,22 @@ TrackedFrame Tracker::TrackStep(const PreparedFrame& frame, const Observation& o
   return tracked;
 }
 
-/// Without depth the camera turns as the solver says, and stays where it was.
+/// Without depth the camera turns as the solver says, and stays where the `last` frame was.
+PoseEstimate Tracker::MotionWithoutParallax(const Observation& observation,
+                                            const Eigen::Isometry3d& last) const {
+  PoseEstimate motion{observation.Pose(), {}, observation.Inliers()};
+  if (observation.fit) {
+    motion.covariance = errors_.Covariance(ErrorsOfFit(observation, *observation.fit, {}, camera_));
+    return motion;
+  }
+  const Eigen::Isometry3d turn = ScaleTranslation(observation.Pose(), 0);
+  motion.second_from_first.translation() = turn * last.linear().transpose() * last.translation();
+  motion.covariance =
+      errors_.Covariance(TwoViewErrors(observation.SomeMatches(), {}, camera_, turn)) +
+      IsotropicCovariance(UnseenDistance(), 0);
+  return motion;
+}
+
 TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observation& observation,
                                        bool carry_depth, StageTimes& times) {
   // A change of pose that moves the image less than this is noise.
@@ -289,17 +302,8 @@ TrackedFrame Tracker::TrackSmallMotion(const PreparedFrame& frame, const Observa
   const bool from_reference = &host == &map_.Reference();
   const Eigen::Isometry3d last =
       from_reference ? motion_.LastFromReference() : Eigen::Isometry3d::Identity();
-  FrameStatus status = observation.fit ? FrameStatus::kSmallMotion : FrameStatus::kRotation;
-  PoseEstimate motion{observation.Pose(), {}, observation.Inliers()};
-  if (observation.fit) {
-    motion = MotionOfFit(observation, errors_, camera_);
-  } else {
-    const Eigen::Isometry3d turn = ScaleTranslation(observation.Pose(), 0);
-    motion.second_from_first.translation() = turn * last.linear().transpose() * last.translation();
-    motion.covariance =
-        errors_.Covariance(TwoViewErrors(observation.SomeMatches(), {}, camera_, turn)) +
-        IsotropicCovariance(UnseenDistance(), 0);
-  }
+  FrameStatus status = StatusWithoutParallax(observation);
+  PoseEstimate motion = MotionWithoutParallax(observation, last);
   const bool unseen_parallax = !observation.fit &&
                                observation.solution.label != TwoViewLabel::kRotationOnly &&
                                MeasureMotion(observation.matches).corner_median > kRestPx;

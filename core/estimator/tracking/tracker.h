@@ -58,9 +58,10 @@ class Tracker {
   bool IsMetric() const { return has_metric_steps_ || depth_feed_.GivesMetres(); }
   ViewChange ChangeOfView(const Eigen::Isometry3d& frame_from_reference) const;
   KeyframeDecision Decide(const Frame& frame, const Observation& observation) const;
-  bool CanPoseSparsely() const;
   bool SparseMayDo(const Eigen::Isometry3d& frame_from_reference) const;
   double UnseenDistance() const;
+  PoseEstimate MotionWithoutParallax(const Observation& observation,
+                                     const Eigen::Isometry3d& last) const;
   TrackedFrame SparselyTracked(const Observation& observation) const;
   TrackedFrame TrackSkippedFrame(const Frame& frame) const;
   TrackedFrame TrackLostFrame(const PreparedFrame& frame);

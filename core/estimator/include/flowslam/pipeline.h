@@ -39,7 +39,8 @@ class Pipeline {
   /// need the frames' true times.
   FrameResult Process(const Frame& frame, const Readings& readings);
   /// The same for a robot, which cannot wait for mapping: `on_pose` is called once, as soon as the
-  /// frame is tracked. It changes no result. If it throws, the frame is still processed in full.
+  /// frame is tracked. If it throws, the frame is still processed in full. The poses stay the same,
+  /// but a loop shows in `map_from_odometry` a frame later.
   FrameResult Process(const Frame& frame, const Readings& readings, const PoseObserver& on_pose);
 
   /// Process in two steps, for speed. The second runs `meanwhile` beside its serial stages, which
