@@ -14,6 +14,12 @@ cd "$work"
 
 quietly() { "$@" >"$work/log" 2>&1 || { cat "$work/log"; return 1; }; }
 
+mkdir old-fmt
+touch old-fmt/fmt-config.cmake
+echo 'set(PACKAGE_VERSION 8.1.1)' >old-fmt/fmt-config-version.cmake
+{ ! cmake -S "$here/../.." -B refused -Dfmt_DIR="$work/old-fmt" 2>&1; } |
+  grep 'fmt is 8.1.1, and must be 9.1 or later'
+
 quietly cmake --install "$build" --prefix installed
 mv installed "moved prefix"
 prefix="$work/moved prefix"

@@ -30,7 +30,7 @@ class Package:
     name: str
     version: str
     licence: str
-    notices: Path
+    notices: tuple[Path, ...]
 
     def is_gpl(self) -> bool:
         """LGPL is not, nor is GCC's runtime, nor what may also be had under another licence."""
@@ -44,18 +44,20 @@ def packages_by_file(environment: Path) -> dict[Path, Package]:
     owners = {}
     for file in environment.glob("conda-meta/*.json"):
         record = json.loads(file.read_text())
-        notices = Path(record["extracted_package_dir"], "info/licenses")
-        package = Package(record["name"], record["version"], record.get("license", ""), notices)
+        notices = [*Path(record["extracted_package_dir"]).glob("info/licenses/*")]
+        notices += [environment / name for name in record["files"] if "share/licenses/" in name]
+        licence = record.get("license", "")
+        package = Package(record["name"], record["version"], licence, tuple(notices))
         owners.update({environment / name: package for name in record["files"]})
     return owners
 
 
-def gather_libraries(environment: Path, folder: Path) -> dict[Path, Package]:
+def gather_libraries(
+    environment: Path, owners: dict[Path, Package], folder: Path
+) -> dict[Path, Package]:
     """Links all that may be bundled into one folder, where each library finds the others."""
-    here = Path(sys.prefix)
-    owners = packages_by_file(environment) | packages_by_file(here)
     files = [*environment.glob("lib/*.so*"), *environment.glob("lib/pulseaudio/*.so")]
-    files += [file for pattern in _WITHOUT_ICU for file in here.glob(pattern)]
+    files += [file for pattern in _WITHOUT_ICU for file in Path(sys.prefix).glob(pattern)]
     sources = {folder / file.name: file for file in files}
     folder.mkdir()
     for link, file in sources.items():
@@ -83,14 +85,27 @@ def needed_libraries(tree: Path, binaries: list[Path]) -> set[Path]:
     }
 
 
-def write_notices(packages: set[Package], folder: Path) -> None:
-    folder.mkdir(parents=True)
+def notices_of(package: Package, packages: set[Package]) -> tuple[Path, ...]:
+    """A recipe that makes several packages may put its notices in only one of them."""
+    alike = [
+        each.notices
+        for each in sorted(packages, key=lambda each: each.name)
+        if (each.version, each.licence) == (package.version, package.licence)
+    ]
+    return next(filter(None, [package.notices, *alike]), ())
+
+
+def write_notices(bundled: set[Package], packages: set[Package], folder: Path) -> None:
     rows = []
-    for package in sorted(packages, key=lambda each: each.name):
+    for package in sorted(bundled, key=lambda each: each.name):
         if package.is_gpl():
             sys.exit(f"error: {package.name} is under {package.licence}; pin a build without it")
-        if package.notices.is_dir():
-            shutil.copytree(package.notices, folder / package.name)
+        if not (notices := notices_of(package, packages)):
+            sys.exit(f"error: {package.name} has no licence text; pin a build with one")
+        (folder / package.name).mkdir(parents=True)
+        for notice in notices:
+            copy = shutil.copytree if notice.is_dir() else shutil.copy
+            copy(notice, folder / package.name / notice.name)
         rows.append(f"{package.name} {package.version}: {package.licence}\n")
     (folder / "README.txt").write_text(
         "This wheel holds parts of these packages of conda-forge, whose recipes name the sources.\n"
@@ -107,20 +122,20 @@ def narrow_policy(work: Path) -> None:
 
 
 def main(wheel: Path, environment: Path, dist: Path) -> int:
-    compiled_in = {
-        each for each in packages_by_file(environment).values() if each.name in _COMPILED_IN
-    }
+    owners = packages_by_file(environment) | packages_by_file(Path(sys.prefix))
+    packages = set(owners.values())
+    compiled_in = {each for each in packages if each.name in _COMPILED_IN}
     # Hard links must stay on the environment's file system.
     with tempfile.TemporaryDirectory(dir=environment.parent) as folder:
         work = Path(folder)
-        owners = gather_libraries(environment, work / "lib")
+        libraries = gather_libraries(environment, owners, work / "lib")
         with InWheel(wheel, work / wheel.name) as tree:
             binaries = [*tree.glob("flowslam/**/*.so*"), tree / "flowslam/bin/flowslam"]
             for binary in binaries:
                 search_only(work / "lib", binary)
-            bundled = {owners[file] for file in needed_libraries(tree, binaries)}
+            bundled = {libraries[file] for file in needed_libraries(tree, binaries)}
             notices = next(tree.glob("*.dist-info")) / "licenses/bundled"
-            write_notices(bundled | compiled_in, notices)
+            write_notices(bundled | compiled_in, packages, notices)
         narrow_policy(work)
         sys.argv[1:] = [
             *f"repair --plat manylinux_2_28_{platform.machine()} --only-plat --strip -z 9".split(),
