@@ -127,6 +127,25 @@ TEST_CASE("a loop corrects the live pose in the map's frame, and leaves the odom
   CHECK(DegreesBetween(closed.MapFromCamera(), scene.FirstFromCamera(69)) < 0.3 * drift_deg);
 }
 
+TEST_CASE("a robot that takes its poses early gets the same loops, a frame later") {
+  const auto& [scene, frames] = SharedCircle();
+  const Config config = LoadConfig("aerial", kEarlyLoops);
+  const Tracked unwatched = Track(config, scene.camera, frames);
+  Pipeline pipeline(config, scene.camera);
+  std::size_t shown = 0;
+  for (const Frame& frame : frames) {
+    const FrameResult result = pipeline.Process(frame, {}, [&](const FrameResult&) { ++shown; });
+    CHECK(result.world_from_camera.matrix() ==
+          unwatched.live[frame.index].world_from_camera.matrix());
+  }
+  CHECK(shown == frames.size());
+  const FinalResult result = pipeline.Finish();
+  REQUIRE_FALSE(result.loops.empty());
+  CHECK(result.loops.size() == unwatched.result.loops.size());
+  CHECK(result.world_from_camera.back().matrix() ==
+        unwatched.result.world_from_camera.back().matrix());
+}
+
 TEST_CASE("a saved map places another lens from its first frame on, in the map's frame and scale") {
   const SharedMap& map = SharedMap::Get();
   for (const auto& [preset, zoom, roll_deg] :
