@@ -141,6 +141,13 @@ TEST_SUITE("real data" * doctest::skip(Data().empty())) {
     CHECK(ScoreHardRun(survey, {PositionsOfPhotos(Data("beach_survey"))}).ate <= 1);
   }
 
+  TEST_CASE("a lens whose last two passes differ by their own errors is not doubted") {
+    const MeasuredRun desk(Data("phone/desk.mp4"), kLoopsOff + Words{"--frames", ":700"});
+    for (const std::string reason : desk.summary.at("health").at("reasons"))
+      CHECK_MESSAGE(reason.find("lens") == std::string::npos, reason);
+    CheckContains(desk.outcome.out, {"from the footage"});
+  }
+
   TEST_CASE("a walk round an office closes its loop, and a cut in a drive is joined") {
     const MeasuredRun office(Data("office_loop"),
                              {"--fov", "60", "--set", "input.find_lens=false"});

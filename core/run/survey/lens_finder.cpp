@@ -56,7 +56,7 @@ FoundLens SettleLens(const Calibration& start, int max_passes, const std::vector
   constexpr double kSettledChange = 0.03;
   const Config config = LoadConfig(PresetFolder() / "internal/find-lens.yaml");
   FoundLens found{start};
-  while (found.passes < max_passes && !found.settled) {
+  while (found.passes < max_passes) {
     const Rectifier rectifier(found.calibration, WorkingSidePx(sequence), sequence.Mask());
     const std::optional<LensEstimate> refined = RefineLens(config, rectifier, frames, preview);
     if (!refined) break;
@@ -68,8 +68,11 @@ FoundLens SettleLens(const Calibration& start, int max_passes, const std::vector
         std::hypot(refined->camera.width, refined->camera.height) / std::sqrt(12);
     const double centre_sigma =
         std::hypot(refined->centre[0].sigma, refined->centre[1].sigma) / reach_px;
-    found = {better, change < std::max(kSettledChange, focal_sigma), focal_sigma,
+    // The change is the difference of two estimates, and has the errors of both.
+    const double change_sigma = std::hypot(focal_sigma, found.focal_sigma);
+    found = {better, change < std::max(kSettledChange, change_sigma), focal_sigma,
              std::hypot(focal_sigma, centre_sigma, change), found.passes + 1};
+    if (change < std::max(kSettledChange, focal_sigma)) break;
   }
   return found;
 }
