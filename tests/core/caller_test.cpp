@@ -42,6 +42,7 @@ TEST_CASE("a pose is shown before mapping, and an observer that throws changes n
   Pipeline watched(config, clip.scene.camera);
   Pipeline plain(config, clip.scene.camera);
   double largest_change_m = 0;
+  int before_keyframes = 0;
   for (const Frame& frame : clip.frames) {
     std::vector<FrameResult> early;
     const auto observe = [&](const FrameResult& result) {
@@ -51,12 +52,15 @@ TEST_CASE("a pose is shown before mapping, and an observer that throws changes n
     CHECK_THROWS_AS(watched.Process(frame, {}, observe), std::range_error);
     const FrameResult result = plain.Process(frame);
     REQUIRE(early.size() == 1);
-    CHECK(std::pair(early[0].status, early[0].keyframe) ==
-          std::pair(result.status, result.keyframe));
+    const bool is_before_keyframe = early[0].keyframe == result.keyframe - 1;
+    before_keyframes += static_cast<int>(is_before_keyframe);
+    CHECK((is_before_keyframe || early[0].keyframe == result.keyframe));
+    CHECK(early[0].status == (is_before_keyframe ? FrameStatus::kSmallMotion : result.status));
     largest_change_m = std::max(
         largest_change_m,
         (early[0].world_from_camera.translation() - result.world_from_camera.translation()).norm());
   }
+  CHECK(before_keyframes > 0);
   // The Refiner has moved some keyframe since, but by a small part of a step.
   CHECK(largest_change_m > 1e-6);
   CHECK(largest_change_m < 0.05);
