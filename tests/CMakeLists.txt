@@ -29,10 +29,12 @@ set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_dependencies(flowslam-tests fixtures)
 
 # A suite is a folder.
+set(FLOWSLAM_SUITE_TIMEOUT_S 2700 CACHE STRING "How long one suite of the tests may take")
 set(suites interfaces core plugins apps real_data)
 foreach(suite IN LISTS suites)
   add_test(NAME ${suite} COMMAND flowslam-tests "--source-file=*/tests/${suite}/*")
-  set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 " TIMEOUT 2700)
+  set_tests_properties(${suite} PROPERTIES
+    FAIL_REGULAR_EXPRESSION "test cases: +0 " TIMEOUT ${FLOWSLAM_SUITE_TIMEOUT_S})
 endforeach()
 set_tests_properties(real_data PROPERTIES
   SKIP_REGULAR_EXPRESSION "test cases: +0 ")
