@@ -89,7 +89,8 @@ struct Pipeline::State {
       mapper.AddKeyframe(*keyframe);
       tracker.TakeRefinement(mapper.RefineLatestKeyframes(*keyframe, times));  // Refiner
       awaiting_loops = keyframe;
-      // A robot's next frame should not queue behind the search, unless the map has just begun.
+      // A robot's next frame should not queue behind the search. But a keyframe with no parallax
+      // may begin a segment, which must be placed at once.
       if (!on_pose || !keyframe->has_parallax) CloseLoops(times);  // LoopCloser
     };
     const auto relocalise = [&] {
