@@ -16,7 +16,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 misreads std::string.
-add_link_options(LINKER:--as-needed)
+add_link_options(LINKER:--as-needed -pthread)  # Before glibc 2.34, threads are a library.
 # Most of a file's compile time goes on templates that the next file needs too, so files are
 # compiled together in a few large units. GCC is quicker on those if it seldom collects its garbage.
 if(NOT DEFINED CMAKE_UNITY_BUILD)

@@ -116,7 +116,7 @@ std::optional<Alignment> AlignPatch(const cv::Mat1i& first, const cv::Mat1i& sec
     if (step.dot(step) < kConvergedPx * kConvergedPx) break;
   }
   const cv::Vec2f flow = start + deformation * shift;
-  const cv::Vec2f target = cv::Vec2f(cv::Point2f(pixel)) + flow;
+  const cv::Point2f target = cv::Point2f(pixel) + cv::Point2f(flow);
   const cv::Rect2f inside(2, 2, static_cast<float>(second.cols - 5),
                           static_cast<float>(second.rows - 5));
   if (correlation < kMinCorrelation || !inside.contains(target)) return {};

@@ -19,5 +19,5 @@ for version in "${versions[@]}"; do
   python=$(bin_of "py${version/./}")/python
   mkdir "$work/$version"
   FLOWSLAM_PYTHON=$python "$here/pack.sh" "$1" "$work/$version" FLOWSLAM_PORTABLE=ON
-  PATH=$bundling:$PATH python "$here/bundle.py" "$work/$version"/*.whl "$CONDA_PREFIX" "$2"
+  PATH=$bundling:$PATH python -B "$here/bundle.py" "$work/$version"/*.whl "$CONDA_PREFIX" "$2"
 done

@@ -11,45 +11,18 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
 from pathlib import Path
 
 from auditwheel import policy
 from auditwheel.main import main as auditwheel
 from auditwheel.wheeltools import InWheel
+from notices import Package, packages_by_file, write_notices
 
 # The manylinux policy also counts on libstdc++, X11 and glib, which a system may lack or have old.
 _OF_EVERY_SYSTEM = re.compile(r"lib(c|m|mvec|dl|rt|util|pthread|resolv|anl|gcc_s)\.so|ld-")
 # These come from the environment `bundling`, whose builds of them need no ICU.
 _WITHOUT_ICU = ("lib/libsqlite3.so*", "lib/libxml2.so*")
 _COMPILED_IN = ("eigen", "libboost-headers", "nlohmann_json")
-
-
-@dataclass(frozen=True)
-class Package:
-    name: str
-    version: str
-    licence: str
-    notices: tuple[Path, ...]
-
-    def is_gpl(self) -> bool:
-        """LGPL is not, nor is GCC's runtime, nor what may also be had under another licence."""
-        return all(
-            re.search(r"(?<![L])GPL(?![^ ]* WITH GCC-exception)", choice)
-            for choice in self.licence.split(" OR ")
-        )
-
-
-def packages_by_file(environment: Path) -> dict[Path, Package]:
-    owners = {}
-    for file in environment.glob("conda-meta/*.json"):
-        record = json.loads(file.read_text())
-        notices = [*Path(record["extracted_package_dir"]).glob("info/licenses/*")]
-        notices += [environment / name for name in record["files"] if "share/licenses/" in name]
-        licence = record.get("license", "")
-        package = Package(record["name"], record["version"], licence, tuple(notices))
-        owners.update({environment / name: package for name in record["files"]})
-    return owners
 
 
 def gather_libraries(
@@ -63,6 +36,32 @@ def gather_libraries(
     for link, file in sources.items():
         os.link(file, link, follow_symlinks=False)
     return {link: owners[file] for link, file in sources.items() if file in owners}
+
+
+def give_highway_its_own_libgcc(libraries: dict[Path, Package], folder: Path) -> None:
+    """It needs GCC 12's half floats. All else keeps the system's, as a process has one unwinder."""
+    highway = (folder / "libhwy.so.1").resolve()
+    own = folder / "libgcc_s_for_hwy.so.1"
+    shutil.copy(folder / "libgcc_s.so.1", own)
+    libraries[own] = libraries[folder / "libgcc_s.so.1"]
+    # A change in place would reach the environment too, through the hard link.
+    patched = folder / "patched"
+    replace = ("--replace-needed", "libgcc_s.so.1", own.name)
+    subprocess.run(["patchelf", *replace, "--output", patched, highway], check=True)
+    patched.replace(highway)
+
+
+def leave_out_ffmpegs_devices(folder: Path) -> None:
+    """OpenCV links them, and so 8 MB of filters, sound and graphics. We open cameras by V4L2."""
+    library = next(file for file in folder.glob("libavdevice.so.*") if not file.is_symlink())
+    major = library.name.split(".")[2]
+    versions = folder / "versions"
+    versions.write_text(f"LIBAVDEVICE_{major} {{ global: avdevice_*; }};")
+    library.unlink()
+    linking = f"-Wl,-soname,libavdevice.so.{major},--version-script,{versions}"
+    source = Path(__file__).with_name("no_devices.c")
+    compiler = [os.environ["CC"], *os.environ["CFLAGS"].split()]
+    subprocess.run([*compiler, "-shared", linking, source, "-o", library], check=True)
 
 
 def search_only(folder: Path, binary: Path) -> None:
@@ -85,38 +84,15 @@ def needed_libraries(tree: Path, binaries: list[Path]) -> set[Path]:
     }
 
 
-def notices_of(package: Package, packages: set[Package]) -> tuple[Path, ...]:
-    """A recipe that makes several packages may put its notices in only one of them."""
-    alike = [
-        each.notices
-        for each in sorted(packages, key=lambda each: each.name)
-        if (each.version, each.licence) == (package.version, package.licence)
-    ]
-    return next(filter(None, [package.notices, *alike]), ())
-
-
-def write_notices(bundled: set[Package], packages: set[Package], folder: Path) -> None:
-    rows = []
-    for package in sorted(bundled, key=lambda each: each.name):
-        if package.is_gpl():
-            sys.exit(f"error: {package.name} is under {package.licence}; pin a build without it")
-        if not (notices := notices_of(package, packages)):
-            sys.exit(f"error: {package.name} has no licence text; pin a build with one")
-        (folder / package.name).mkdir(parents=True)
-        for notice in notices:
-            copy = shutil.copytree if notice.is_dir() else shutil.copy
-            copy(notice, folder / package.name / notice.name)
-        rows.append(f"{package.name} {package.version}: {package.licence}\n")
-    (folder / "README.txt").write_text(
-        "This wheel holds parts of these packages of conda-forge, whose recipes name the sources.\n"
-        "Each library in flowslam.libs may be replaced by another build of it.\n\n" + "".join(rows)
-    )
-
-
 def narrow_policy(work: Path) -> None:
     policies = json.loads(policy._POLICY_JSON_MAP[policy.Libc.GLIBC].read_text())
     for each in policies:
         each["lib_whitelist"] = list(filter(_OF_EVERY_SYSTEM.match, each["lib_whitelist"]))
+        # It would hold the bundled libraries' symbols to an old system's versions too.
+        for versions in each["symbol_versions"].values():
+            versions["GCC"].append("12.0.0")
+            for bundled in ("CXXABI", "GLIBCXX", "ZLIB"):
+                versions.pop(bundled, None)
     (work / "policy.json").write_text(json.dumps(policies))
     policy._POLICY_JSON_MAP[policy.Libc.GLIBC] = work / "policy.json"
 
@@ -129,6 +105,8 @@ def main(wheel: Path, environment: Path, dist: Path) -> int:
     with tempfile.TemporaryDirectory(dir=environment.parent) as folder:
         work = Path(folder)
         libraries = gather_libraries(environment, owners, work / "lib")
+        give_highway_its_own_libgcc(libraries, work / "lib")
+        leave_out_ffmpegs_devices(work / "lib")
         with InWheel(wheel, work / wheel.name) as tree:
             binaries = [*tree.glob("flowslam/**/*.so*"), tree / "flowslam/bin/flowslam"]
             for binary in binaries:

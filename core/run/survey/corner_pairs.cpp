@@ -24,7 +24,7 @@ CornerPair FollowedInto(const CornerPair& pair, const cv::Mat1b& from, const cv:
   const cv::Rect inside(cv::Point(patch / 2), to.size() - patch);
   CornerPair followed;
   for (std::size_t i = 0; i < there.size(); ++i) {
-    if (found[i] == 0 || found_back[i] == 0 || !inside.contains(there[i]) ||
+    if (found[i] == 0 || found_back[i] == 0 || !inside.contains(cv::Point(there[i])) ||
         cv::norm(back[i] - pair.second[i]) > kMostGapPx) {
       continue;
     }

@@ -30,14 +30,17 @@ int WriteSimulation(const Scene& scene, const std::filesystem::path& out,
   const int distinct = scene.lap_frames > 0 ? std::min(frames, scene.lap_frames) : frames;
   Progress progress("frames rendered", distinct);
   std::mutex mutex;
+  const auto claim = [&](const char* name, int index) {
+    const std::scoped_lock lock(mutex);
+    return folder.Claim(fmt::format("{}/{:06}.png", name, index));
+  };
   tbb::parallel_for(0, distinct, [&](int frame) {
     const View view = Render(scene, frame, std::min(frame + 1, frames - 1));
     // Later laps are links to the files of the first.
     const auto write = [&](const char* name, int end, const auto& writer) {
       std::filesystem::path original;
       for (int index = frame; index < end; index += distinct) {
-        const auto file =
-            (std::scoped_lock(mutex), folder.Claim(fmt::format("{}/{:06}.png", name, index)));
+        const auto file = claim(name, index);
         std::error_code error;
         if (index > frame) std::filesystem::create_hard_link(original, file, error);
         if (index == frame || error) writer(original = file);
