@@ -40,6 +40,6 @@ install(SCRIPT wheel/remove_links.cmake)
 if(FLOWSLAM_PORTABLE)
   install(FILES wheel/bundled.cmake DESTINATION lib/cmake/flowslam)
   install(FILES ../../pixi.toml DESTINATION share/flowslam/templates)
-else()
+elseif(OpenCV_DIR MATCHES "^/usr/")  # The libraries are the system's, and not pixi's.
   install(SCRIPT wheel/list_debian_packages.cmake)
 endif()

@@ -1,4 +1,5 @@
 // Streams that start badly, break or come too fast, on the loopback address.
+#include <cstring>
 #include <nlohmann/json.hpp>
 
 #include "images/image_writing.h"
@@ -174,7 +175,17 @@ TEST_CASE("a stream's certificate is checked, unless that is waived") {
     CheckContains(opening({url}), {"certificate", "input.check_certificate=false"});
     CheckContains(opening({fmt::format("rtsps://127.0.0.1:{}/main", port)}), {"certificate"});
     CHECK(opening({url, false}) == "accepted");
-    CHECK((opening({url, true, folder / "cert.pem"}) == "accepted") == is_own);
+    // On OpenSSL, FFmpeg does not ask whom the certificate at a numeric address is for.
+    const bool on_openssl = std::strstr(avformat_configuration(), "--enable-openssl") != nullptr;
+    CHECK((opening({url, true, folder / "cert.pem"}) == "accepted") == (is_own || on_openssl));
+    if (is_own) continue;
+    // Another's certificate is refused even if the system's authorities vouch for it.
+    CheckContains(Flowslam({"run", url, "--fov", "60", "--out", folder / "out"},
+                           fmt::format("export SSL_CERT_FILE={};", (folder / "cert.pem").string()))
+                      .err,
+                  {"input.check_certificate=false"});
+    const std::string by_name = fmt::format("https://localhost:{}/clip.ts", port);
+    CheckContains(opening({by_name, true, folder / "cert.pem"}), {"certificate"});
   }
 }
 

@@ -15,10 +15,11 @@ if [[ ! -f $build/system.done ]]; then
   rm -rf "$system"
   quietly mmdebstrap --variant=extract --architectures=arm64 --include="libc6-dev libstdc++6 $*" \
     "$(source /etc/os-release && echo "$VERSION_CODENAME")" "$system"
-  # Unpacking makes no alternatives, and leaves links that point out of the tree.
-  ln -sfr "$libraries"/{blas,lapack}/lib*.so* "$libraries"
+  # Unpacking makes no alternatives, and leaves links and paths that point out of the tree.
+  ln -sfr "$libraries"/*/lib{blas,lapack}.so* "$libraries"
   find "$system" -type l -lname '/*' -printf '%l\0%p\0' |
     while IFS= read -rd '' target && IFS= read -rd '' link; do ln -sfnr "$system$target" "$link"; done
+  sed -i "/INTERFACE_LINK_LIBRARIES/s|\([;:\"]\)/usr/lib/|\1$system/usr/lib/|g" "$libraries/cmake/Ceres/CeresTargets.cmake"
   touch "$build/system.done"
 fi
 

@@ -1,4 +1,5 @@
 import inspect
+import os
 import shutil
 import sys
 from pathlib import Path
@@ -37,6 +38,7 @@ assert cv2.DISOpticalFlow_create().calc(first.copy(), second.copy(), None).shape
     command("-c", script, program=sys.executable)
 
 
+@pytest.mark.skipif("FLOWSLAM_IN_PIXI" in os.environ, reason="pixi has no Debian packages")
 def test_a_missing_library_is_named_by_its_debian_package():
     table = shutil.copytree(PACKAGE, Path("flowslam")) / "debian-packages.txt"
     assert "libavcodec" in table.read_text()

@@ -1,7 +1,9 @@
 #include "video/container.h"
 
 #include <fmt/ranges.h>
+#include <netdb.h>
 
+#include <cstring>
 #include <span>
 
 #include "flowslam/error.h"
@@ -59,10 +61,39 @@ std::filesystem::path SystemsCertificates() {
   return {};
 }
 
-void AskForCertificateCheck(const StreamAddress& address, AVDictionary** options) {
+struct Server {
+  std::string host;
+  int port = -1;
+};
+
+Server ServerOf(const std::string& url) {
+  std::array<char, 1024> host{};
+  int port = -1;
+  av_url_split(nullptr, 0, nullptr, 0, host.data(), host.size(), &port, nullptr, 0, url.c_str());
+  return {host.data(), port};
+}
+
+/// On OpenSSL, FFmpeg does not ask whom a certificate is for if the host is given by its number.
+bool ChecksOwnerOfCertificate(const std::string& url) {
+  if (std::strstr(avformat_configuration(), "--enable-openssl") == nullptr) return true;
+  const addrinfo only_numbers{.ai_flags = AI_NUMERICHOST};
+  addrinfo* number = nullptr;
+  if (getaddrinfo(ServerOf(url).host.c_str(), nullptr, &only_numbers, &number) != 0) return true;
+  freeaddrinfo(number);
+  return false;
+}
+
+std::filesystem::path CertificatesToTrust(const StreamAddress& address, const std::string& url) {
+  if (!address.certificates.empty()) return address.certificates;
+  // The authorities vouch for anyone's own name, so without that check they prove nothing.
+  return ChecksOwnerOfCertificate(url) ? SystemsCertificates() : "/dev/null";
+}
+
+void AskForCertificateCheck(const StreamAddress& address, const std::string& url,
+                            AVDictionary** options) {
   av_dict_set_int(options, "tls_verify", static_cast<int>(address.check_certificate), 0);
-  const std::filesystem::path file =
-      address.certificates.empty() ? SystemsCertificates() : address.certificates;
+  if (!address.check_certificate) return;
+  const std::filesystem::path file = CertificatesToTrust(address, url);
   if (!file.empty()) av_dict_set(options, "ca_file", file.c_str(), 0);
 }
 
@@ -71,7 +102,7 @@ int OpenConnection(AVFormatContext* format, AVIOContext** bytes, const char* url
                    AVDictionary** given) {
   FfmpegOptions own{};
   AVDictionary** options = given != nullptr ? given : &own.dictionary;
-  AskForCertificateCheck(*static_cast<const StreamAddress*>(format->opaque), options);
+  AskForCertificateCheck(*static_cast<const StreamAddress*>(format->opaque), url, options);
   av_dict_set(options, "protocol_whitelist", format->protocol_whitelist, 0);
   return avio_open2(bytes, url, flags, &format->interrupt_callback, options);
 }
@@ -79,16 +110,12 @@ int OpenConnection(AVFormatContext* format, AVIOContext** bytes, const char* url
 /// Nor does RTSP pass them on, so its server first shows its certificate on another connection.
 int CheckRtspCertificate(const StreamAddress& address, const AVIOInterruptCB& interrupt) {
   constexpr int kDefaultPort = 322;
-  std::array<char, 1024> host{};
-  int port = -1;
-  av_url_split(nullptr, 0, nullptr, 0, host.data(), host.size(), &port, nullptr, 0,
-               address.url.c_str());
-  const std::string name = host.data();
+  const auto [name, port] = ServerOf(address.url);
   const std::string url =
       fmt::format("tls://{}:{}", name.find(':') == std::string::npos ? name : "[" + name + "]",
                   port < 0 ? kDefaultPort : port);
   FfmpegOptions options{};
-  AskForCertificateCheck(address, &options.dictionary);
+  AskForCertificateCheck(address, url, &options.dictionary);
   AVIOContext* bytes = nullptr;
   const int error =
       avio_open2(&bytes, url.c_str(), AVIO_FLAG_READ, &interrupt, &options.dictionary);
@@ -172,7 +199,7 @@ Owned<AVFormatContext> OpenStream(const StreamAddress& address, AVIOInterruptCB 
                         {"formatprobesize", "65536"},
                         // Unlike UDP, TCP loses no part of a picture.
                         {"rtsp_flags", "prefer_tcp"}};
-  AskForCertificateCheck(address, &options.dictionary);
+  AskForCertificateCheck(address, address.url, &options.dictionary);
   const int error = OpenContainer(format, scheme + address.url.substr(scheme.size()),
                                   WithoutPassword(address.url), options);
   if (error < 0) RefuseStream(address, error);
