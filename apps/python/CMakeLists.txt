@@ -38,6 +38,8 @@ set_target_properties(_native PROPERTIES
 install(TARGETS _native LIBRARY DESTINATION .)
 install(SCRIPT wheel/remove_links.cmake)
 if(FLOWSLAM_PORTABLE)
+  # It has a C++ library of its own, so it must not share pybind11's state with other modules.
+  target_compile_definitions(_native PRIVATE PYBIND11_STDLIB="_flowslam_libstdcpp")
   install(FILES wheel/bundled.cmake DESTINATION lib/cmake/flowslam)
   install(FILES ../../pixi.toml DESTINATION share/flowslam/templates)
 elseif(OpenCV_DIR MATCHES "^/usr/")  # The libraries are the system's, and not pixi's.

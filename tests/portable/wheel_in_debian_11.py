@@ -4,6 +4,7 @@
 env/. NATIVE is the command of this system's own build, for comparison.
 """
 
+import itertools
 import json
 import os
 import re
@@ -61,8 +62,10 @@ def check_video_and_python():
     assert summary("video")["lost_frames"] == 0 and (FOLDER / "panels.mp4").stat().st_size > 10000
     there(BIN / "flowslam", *"plugins new flow mine --python".split())
     there(BIN / "flowslam", *"plugins check mine/plugin.py".split())
-    for imports in ("cv2, flowslam", "flowslam, cv2"):
-        script = f"""import {imports}
+    # PyTorch and ROS offer the system's C++ library to all that is loaded later.
+    offer = "import ctypes; ctypes.CDLL('libstdc++.so.6', ctypes.RTLD_GLOBAL)"
+    for imports in itertools.permutations(("import cv2", "import flowslam", offer)):
+        script = f"""{"; ".join(imports)}
 video = cv2.VideoCapture("v.mp4")
 assert flowslam.flow(video.read()[1], video.read()[1]).valid.mean() > 0.3"""
         there(BIN / "python", "-c", script)

@@ -16,6 +16,7 @@ from pathlib import Path
 from auditwheel import policy
 from auditwheel.main import main as auditwheel
 from auditwheel.wheeltools import InWheel
+from isolation import isolate
 from notices import Package, packages_by_file, write_notices
 
 # The manylinux policy also counts on libstdc++, X11 and glib, which a system may lack or have old.
@@ -91,8 +92,7 @@ def narrow_policy(work: Path) -> None:
         # It would hold the bundled libraries' symbols to an old system's versions too.
         for versions in each["symbol_versions"].values():
             versions["GCC"].append("12.0.0")
-            for bundled in ("CXXABI", "GLIBCXX", "ZLIB"):
-                versions.pop(bundled, None)
+            versions.pop("ZLIB", None)
     (work / "policy.json").write_text(json.dumps(policies))
     policy._POLICY_JSON_MAP[policy.Libc.GLIBC] = work / "policy.json"
 
@@ -111,7 +111,10 @@ def main(wheel: Path, environment: Path, dist: Path) -> int:
             binaries = [*tree.glob("flowslam/**/*.so*"), tree / "flowslam/bin/flowslam"]
             for binary in binaries:
                 search_only(work / "lib", binary)
-            bundled = {libraries[file] for file in needed_libraries(tree, binaries)}
+            needed = needed_libraries(tree, binaries)
+            for file in (*binaries, *needed):
+                isolate(file, is_ours=file in binaries)
+            bundled = {libraries[file] for file in needed}
             notices = next(tree.glob("*.dist-info")) / "licenses/bundled"
             write_notices(bundled | compiled_in, packages, notices)
         narrow_policy(work)
