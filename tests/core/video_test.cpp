@@ -49,7 +49,9 @@ TEST_CASE("a whole video is not called truncated, and one that is cut off is") {
 
 TEST_CASE("a variable frame rate keeps its times to the last frame") {
   const TemporaryFolder folder;
+  // The edit list that FFmpeg 7 writes would cut off the last frame.
   const Decoded video(Ffmpeg(kPattern +
+                                 "-use_editlist 0 "
                                  "-vf 'settb=1/1000,setpts=if(lt(N\\,20)\\,N*33\\,660+(N-20)*100)' "
                                  "-fps_mode vfr -enc_time_base 1/1000 -pix_fmt yuv420p",
                              folder / "vfr.mp4"));
