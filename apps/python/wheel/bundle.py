@@ -30,7 +30,7 @@ def gather_libraries(
     environment: Path, owners: dict[Path, Package], folder: Path
 ) -> dict[Path, Package]:
     """Links all that may be bundled into one folder, where each library finds the others."""
-    files = [*environment.glob("lib/*.so*"), *environment.glob("lib/pulseaudio/*.so")]
+    files = [*environment.glob("lib/*.so*")]
     files += [file for pattern in _WITHOUT_ICU for file in Path(sys.prefix).glob(pattern)]
     sources = {folder / file.name: file for file in files}
     folder.mkdir()
@@ -53,7 +53,7 @@ def give_highway_its_own_libgcc(libraries: dict[Path, Package], folder: Path) ->
 
 
 def leave_out_ffmpegs_devices(folder: Path) -> None:
-    """OpenCV links them, and so 8 MB of filters, sound and graphics. We open cameras by V4L2."""
+    """OpenCV links them, and so 6 MB of filters, sound and graphics. We open cameras by V4L2."""
     library = next(file for file in folder.glob("libavdevice.so.*") if not file.is_symlink())
     major = library.name.split(".")[2]
     versions = folder / "versions"

@@ -62,5 +62,7 @@ def write_notices(bundled: set[Package], packages: set[Package], folder: Path) -
         rows.append(f"{package.name} {package.version}: {package.licence}\n")
     (folder / "README.txt").write_text(
         "This wheel holds parts of these packages of conda-forge, whose recipes name the sources.\n"
+        "The names of their files and of their C++ symbols' versions are changed, and libavdevice\n"
+        "is replaced by one that has no devices.\n"
         "Each library in flowslam.libs may be replaced by another build of it.\n\n" + "".join(rows)
     )
